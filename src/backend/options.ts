@@ -1,0 +1,13 @@
+export interface ModelOptions {
+  /** openai, codex, claude or command. */
+  backend?: string;
+  model?: string;
+  /** For the `command` backend. */
+  command?: string;
+  /** Seconds allowed for one request, retries included. */
+  timeout?: number;
+  /** Where keys, URLs and the choice of backend are looked up. The default is `process.env`. */
+  env?: NodeJS.ProcessEnv;
+  /** Receives what `--verbose` shows. */
+  log?: (line: string) => void;
+}

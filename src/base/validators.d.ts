@@ -1,0 +1,4 @@
+declare module "#validators/*" {
+  const validate: import("./validator.js").Validator;
+  export default validate;
+}

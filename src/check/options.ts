@@ -1,0 +1,43 @@
+import type { ModelOptions } from "../backend/options.js";
+import type { CacheOptions } from "../cache/options.js";
+import type { Progress } from "../report/progress.js";
+
+/** Which repository, which content and which rules. */
+export interface ProjectOptions {
+  /** Any folder of the repository. Relative paths in other options start here. */
+  cwd?: string;
+  spec?: string;
+  /** A commit to check instead of the working tree. Its own spec is used, unless `spec` or `rulesFrom` is given. */
+  at?: string;
+  /** Check the index instead of the working tree. */
+  staged?: boolean;
+  /** A trusted commit to take the spec, baseline and context files from. Ignores that it lacks do not count. */
+  rulesFrom?: string;
+}
+
+export interface CheckOptions extends ProjectOptions, ModelOptions, CacheOptions {
+  /** Ids to check. The other invariants are reported as skipped. */
+  only?: readonly string[];
+  /** Skip the invariants that need a model. */
+  exactOnly?: boolean;
+  /** Compare with the merge base of this ref: skip what is unchanged, and mark findings as new or inherited. */
+  changed?: string;
+  /** Check share `index` (from 1) of `count`. */
+  shard?: { index: number; count: number };
+  /** The most bytes of source in one request. */
+  budget?: number;
+  /** The most requests under way at once. */
+  concurrency?: number;
+  /** Send nothing that would take the run past this many tokens. */
+  maxTokens?: number;
+  /** Overrides the spec's `votes`. */
+  votes?: number;
+  /** A stronger model that must confirm a fail. */
+  confirmModel?: string;
+  /** Let an agent backend explore a scratch copy of the scope. */
+  explore?: boolean;
+  /** A folder of requests and answers to use in place of a backend. */
+  answers?: string;
+  onProgress?: (progress: Progress) => void;
+  signal?: AbortSignal;
+}

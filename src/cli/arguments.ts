@@ -1,0 +1,51 @@
+// What the command definitions share. These load on every run, so they import nothing heavy.
+import { type Command, InvalidArgumentError, Option } from "commander";
+
+/** The headings of `--help`, by task. */
+export const GROUPS = {
+  check: "Check code:",
+  rules: "Write and tune rules:",
+  review: "Review and merge pull requests:",
+  release: "Gate releases:",
+  setup: "Set up:",
+} as const;
+
+export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): (text: string) => number {
+  return (text) => {
+    const value = /^\d[\d_]*$/.test(text.trim()) ? Number(text.replaceAll("_", "")) : Number.NaN;
+    if (value >= least && value <= most) return value;
+    const range = most === Number.MAX_SAFE_INTEGER ? `of ${least} or more` : `from ${least} to ${most}`;
+    throw new InvalidArgumentError(`Give a whole number ${range}.`);
+  };
+}
+
+/** For a flag that may be given several times. */
+export function collect(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, value];
+}
+
+export function examples(...lines: string[]): string {
+  return `\nExamples:\n${lines.map((line) => `  ${line}`).join("\n")}`;
+}
+
+export function specOption(): Option {
+  return new Option("--spec <file>", "the spec (default: invariants/invariants.toml at the repository root)");
+}
+
+/** The flags of `ModelOptions`, under the same names. */
+export function addModelOptions(command: Command): Command {
+  return command
+    .optionsGroup("Model:")
+    .option("--backend <name>", "openai, codex, claude or command")
+    .option("--model <name>", "the model to ask")
+    .option("--command <command>", "with --backend command: gets {prompt, schema} on stdin, prints the answer")
+    .option("--timeout <seconds>", "deadline for one request, retries included (default: 600)", wholeNumber(1, 86_400))
+    .optionsGroup("Options:");
+}
+
+/** The flags of `CacheOptions`, under the same names. */
+export function addCacheOptions(command: Command): Command {
+  return command
+    .option("--cache-dir <dir>", "where to keep readings and verdicts (default: the user's cache folder)")
+    .option("--no-cache", "neither read nor write the cache");
+}

@@ -1,0 +1,30 @@
+import { CommanderError } from "commander";
+import { codeOf, UserError } from "../base/errors.js";
+import { tell } from "./output.js";
+import { createProgram } from "./program.js";
+
+/** Runs one command line. A command sets `process.exitCode`. Whatever it throws is exit 2, never 1 and never 0. */
+export async function main(args: readonly string[]): Promise<void> {
+  process.stdout.on("error", (error) => {
+    // A reader such as `head` may leave early. The exit code still tells the verdict.
+    if (codeOf(error) !== "EPIPE") crash(error);
+  });
+  process.on("uncaughtException", crash);
+  try {
+    await createProgram().parseAsync(args, { from: "user" });
+  } catch (error) {
+    if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+    else fail(error);
+  }
+}
+
+function fail(error: unknown): void {
+  process.exitCode = 2;
+  if (error instanceof UserError) tell(error.message);
+  else tell(`This is a bug in invariant-gate:\n${error instanceof Error ? error.stack : String(error)}`);
+}
+
+function crash(error: unknown): never {
+  fail(error);
+  process.exit(2);
+}

@@ -1,0 +1,37 @@
+import { type AST, parseTOML } from "toml-eslint-parser";
+import type { Place } from "./schema.js";
+
+const keyOf = (place: Place) => JSON.stringify(place.map((step) => String(step).trim().toLowerCase()));
+
+/** Finds the line of a value in TOML text, or of the nearest thing that holds it. */
+export function lineFinder(text: string): (place: Place) => number {
+  const lines = new Map<string, number>();
+
+  function note(place: Place, node: AST.TOMLNode): void {
+    for (let depth = 1; depth <= place.length; depth++) {
+      const key = keyOf(place.slice(0, depth));
+      if (!lines.has(key)) lines.set(key, node.loc.start.line);
+    }
+  }
+
+  function visit(node: AST.TOMLNode, place: Place): void {
+    if (node.type === "TOMLKeyValue") {
+      const keys = node.key.keys.map((key) => (key.type === "TOMLBare" ? key.name : key.value));
+      visit(node.value, [...place, ...keys]);
+      return;
+    }
+    const here = node.type === "TOMLTable" ? node.resolvedKey : place;
+    note(here, node);
+    if (node.type === "TOMLArray") for (const [index, item] of node.elements.entries()) visit(item, [...here, index]);
+    else if ("body" in node) for (const child of node.body) visit(child, here);
+  }
+
+  try {
+    visit(parseTOML(text), []);
+  } catch {
+    // The two parsers disagree on a few corners. The problems are still worth reporting, at line 1.
+  }
+  const find = (place: Place): number =>
+    place.length === 0 ? 1 : (lines.get(keyOf(place)) ?? find(place.slice(0, -1)));
+  return find;
+}

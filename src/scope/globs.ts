@@ -1,0 +1,54 @@
+import picomatch from "picomatch";
+
+export type PathTest = (path: string) => boolean;
+
+/**
+ * Matches paths from the repository root against globs. A `!` glob takes paths away wherever it stands in the list.
+ * With no other glob, nothing matches.
+ */
+export function matchGlobs(globs: readonly string[]): PathTest {
+  const included = includesOf(globs).map(matchGlob);
+  const excluded = globs.filter(isNegated).map((glob) => matchGlob(glob.slice(1)));
+  return (path) => included.some((test) => test(path)) && !excluded.some((test) => test(path));
+}
+
+/** As `matchGlobs`, but a list that includes nothing in particular starts from the whole repository. */
+export function matchScope(globs: readonly string[]): PathTest {
+  return matchGlobs(includesOf(globs).length > 0 ? globs : ["**", ...globs]);
+}
+
+export function includesOf(globs: readonly string[]): string[] {
+  return globs.filter((glob) => !isNegated(glob));
+}
+
+function isNegated(glob: string): boolean {
+  return glob.startsWith("!");
+}
+
+export function matchGlob(written: string): PathTest {
+  const glob = normalise(written);
+  if (glob === "" || glob === "**") return () => true;
+  // Routers name folders [id] and (group), so brackets are tried as plain characters too.
+  const readings = new Set([glob, glob.replace(/(?<!\\)[[\]()]/g, "\\$&")]);
+  // A name with no wildcard may be a folder's, and then means all that is in it.
+  const mayBeFolder = !/[*?][^/]*$/.test(glob);
+  const expressions = [...readings]
+    .flatMap((reading) => (mayBeFolder ? [reading, `${reading}/**`] : [reading]))
+    .map((reading) => picomatch.makeRe(reading, { dot: true, nonegate: true, windows: false, flags: "s" }));
+  return (path) => {
+    const name = path.normalize("NFC");
+    return name === glob || name.startsWith(`${glob}/`) || expressions.some((expression) => expression.test(name));
+  };
+}
+
+function normalise(glob: string): string {
+  // With no forward slash, a backslash is a Windows separator. Otherwise it is one only where it escapes nothing.
+  const separator = glob.includes("/") ? /\\(?![[\](){}*?!+@\\])/g : /\\(?![[\](){}])/g;
+  return glob
+    .trim()
+    .normalize("NFC")
+    .replace(separator, "/")
+    .replace(/\/{2,}/g, "/")
+    .replace(/^(\.?\/)+|^\.$/, "")
+    .replace(/\/$/, "/**");
+}

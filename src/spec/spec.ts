@@ -1,0 +1,54 @@
+export const SPEC_PATH = "invariants/invariants.toml";
+
+export type Kind = "must" | "allowed";
+export type Severity = "error" | "warning";
+
+/** An `[invariant.check]` table, with the keys as they are written. */
+export interface Check {
+  forbid_imports?: string[];
+  forbid_packages?: string[];
+  only_imports?: string[];
+  no_cycles?: boolean;
+  forbid_patterns?: string[];
+  ignore_type_imports?: boolean;
+  transitive?: boolean;
+  allow_imports?: string[];
+}
+
+/** A small labelled case that tests an invariant's wording. */
+export interface Example {
+  expect: "pass" | "fail";
+  files: Record<string, string>;
+}
+
+export interface Invariant {
+  id: string;
+  area?: string;
+  kind: Kind;
+  statement: string;
+  /** Globs from the repository root. Empty means the whole repository. */
+  scope: string[];
+  hint?: string;
+  context: string[];
+  severity: Severity;
+  votes: number;
+  check?: Check;
+  examples: Example[];
+}
+
+export interface ModelSettings {
+  backend?: "openai" | "codex" | "claude";
+  name?: string;
+  confirm?: string;
+  votes?: number;
+}
+
+export interface Spec {
+  version: 1;
+  name: string;
+  exclude: string[];
+  model: ModelSettings;
+  invariants: Invariant[];
+  /** SHA-256 of the decoded text, so the same for every encoding and line end. */
+  digest: string;
+}

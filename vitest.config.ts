@@ -1,0 +1,12 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["test/**/*.test.ts"],
+    exclude: ["**/node_modules/**", "test/agents/**", "test/fixtures/**"],
+    setupFiles: ["test/support/isolate.ts"],
+    // Most tests spawn git or the binary. The limit catches a hang; it is not a speed target.
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
+});
