@@ -1,0 +1,61 @@
+import { count, formatNumber } from "../../base/words.js";
+import type { Standing } from "../../format/standing.js";
+import { keepStart, padTo, widthOf } from "../../format/text/columns.js";
+import { createPen, visible } from "../../format/text/pen.js";
+import type { Progress } from "../../report/progress.js";
+
+export interface Screen {
+  columns: number;
+  rows: number;
+  colour: boolean;
+}
+
+type State = Progress["invariants"][number]["state"];
+
+export const FRAME_MS = 100;
+const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
+const MOST_LISTED = 12;
+
+/** `rank` decides who keeps a row when there are too few. A grade is not final: a baseline or a severity may soften it. */
+const STATES: Record<State, { rank: number; words: string; standing?: Standing }> = {
+  fail: { rank: 0, words: "has findings", standing: "failed" },
+  error: { rank: 1, words: "undecided", standing: "undecided" },
+  deciding: { rank: 2, words: "deciding" },
+  reading: { rank: 3, words: "reading" },
+  pass: { rank: 4, words: "passed", standing: "passed" },
+  skipped: { rank: 5, words: "skipped", standing: "skipped" },
+};
+
+/** One frame of the live view. It is always shorter than the screen, since what scrolls off cannot be erased. */
+export function liveLines({ invariants, requests, usage }: Progress, elapsedMs: number, screen: Screen): string[] {
+  const pen = createPen(screen);
+  const spinner = pen.place(SPINNER.charAt(Math.floor(elapsedMs / FRAME_MS) % SPINNER.length));
+  const fit = (text: string) => keepStart(text, Math.max(1, screen.columns - 3));
+  const room = Math.max(0, Math.min(MOST_LISTED, screen.rows - 3));
+  const kept = new Set(
+    invariants
+      .toSorted((a, b) => STATES[a.state].rank - STATES[b.state].rank)
+      .slice(0, invariants.length > room ? Math.max(0, room - 1) : room),
+  );
+  const listed = invariants.filter((invariant) => kept.has(invariant));
+  const idWidth = Math.max(0, ...listed.map(({ id }) => widthOf(visible(id))));
+  const rows = listed.map(({ id, state }) => {
+    const { words, standing } = STATES[state];
+    return `${standing ? pen.mark(standing) : spinner} ${fit(`${padTo(visible(id), idWidth)}  ${words}`)}`;
+  });
+  if (room > 0 && kept.size < invariants.length)
+    rows.push(`  ${pen.dim(fit(`and ${invariants.length - kept.size} more`))}`);
+  const tokens = usage.input_tokens + usage.output_tokens;
+  const status = [
+    clock(elapsedMs),
+    `${requests.done}/${count(requests.total, "request")}`,
+    `${invariants.filter(({ state }) => STATES[state].standing).length}/${invariants.length} done`,
+    ...(tokens > 0 ? [`${formatNumber(tokens)} tokens`] : []),
+  ];
+  return [...rows, `${rows.length > 0 ? " " : spinner} ${pen.dim(fit(status.join(" · ")))}`];
+}
+
+function clock(ms: number): string {
+  const seconds = Math.floor(ms / 1000);
+  return `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}`;
+}

@@ -1,0 +1,65 @@
+// The flags that choose a report's formats. This loads on every run, so the work itself loads later.
+import { resolve } from "node:path";
+import { type Command, InvalidArgumentError } from "commander";
+import { FORMATS, type FormatName } from "../format/formats.js";
+import type { Source } from "../format/view.js";
+import type { Report } from "../report/report.js";
+import type { ReportFile } from "./report-writer.js";
+
+export interface ReportFlags {
+  format?: FormatName;
+  output?: ReportFile[];
+  jsonOut?: string;
+  verbose?: boolean;
+}
+
+const NAMES = Object.keys(FORMATS) as FormatName[];
+
+export function addReportOptions(command: Command): Command {
+  return command
+    .optionsGroup("Report:")
+    .option("--format <format>", `what to print: ${NAMES.join(", ")} (default: text)`, parseFormat)
+    .option("--output <format=file>", "also write a format to a file; may be repeated", parseOutput)
+    .option("--json-out <file>", "the same as --output json=FILE", parseFile)
+    .option("--verbose", "also show why each pass passed, and every list in full")
+    .optionsGroup("Options:")
+    .hook("preAction", () => refuseClashes(command));
+}
+
+/** Prints the report and writes its files. A file that cannot be written is a `UserError`, after all the rest is done. */
+export async function emitReport(report: Report, flags: ReportFlags, source?: Source): Promise<void> {
+  const { writeReport } = await import("./report-writer.js");
+  await writeReport(report, flags.format ?? "text", filesOf(flags), { source, verbose: flags.verbose });
+}
+
+function filesOf({ output = [], jsonOut }: ReportFlags): ReportFile[] {
+  return jsonOut === undefined ? output : [{ format: "json", file: jsonOut }, ...output];
+}
+
+function parseFormat(text: string): FormatName {
+  const format = NAMES.find((name) => name === text.trim().toLowerCase());
+  if (format) return format;
+  throw new InvalidArgumentError(`The formats are ${NAMES.join(", ")}.`);
+}
+
+function parseFile(file: string): string {
+  if (file.trim() === "") throw new InvalidArgumentError("Name a file.");
+  if (file.startsWith("-")) throw new InvalidArgumentError("Name a file. To print a format, use --format.");
+  return file;
+}
+
+function parseOutput(text: string, earlier: readonly ReportFile[] = []): ReportFile[] {
+  const equals = text.indexOf("=");
+  if (equals === -1) throw new InvalidArgumentError("Write FORMAT=FILE, such as sarif=invariants.sarif.");
+  return [...earlier, { format: parseFormat(text.slice(0, equals)), file: parseFile(text.slice(equals + 1)) }];
+}
+
+function refuseClashes(command: Command): void {
+  const formats = new Map<string, FormatName>();
+  for (const { format, file } of filesOf(command.opts<ReportFlags>())) {
+    const other = formats.get(resolve(file)) ?? format;
+    if (other !== format)
+      command.error(`error: ${file} is named for both ${other} and ${format}. Give each its own file.`);
+    formats.set(resolve(file), format);
+  }
+}

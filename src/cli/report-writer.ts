@@ -1,0 +1,49 @@
+import { appendFileSync, statSync } from "node:fs";
+import { UserError } from "../base/errors.js";
+import { describeFileError, MIB, writeUserFile } from "../base/files.js";
+import { FORMATS, type FormatName } from "../format/formats.js";
+import type { View } from "../format/view.js";
+import { defuseCommands } from "../format/workflow-commands.js";
+import type { Report } from "../report/report.js";
+import { print, tell, wantsColour } from "./output.js";
+
+export interface ReportFile {
+  format: FormatName;
+  file: string;
+}
+
+/** GitHub drops the whole summary of a step that writes more. */
+const STEP_SUMMARY_LIMIT = MIB;
+
+export async function writeReport(report: Report, format: FormatName, files: ReportFile[], view: View): Promise<void> {
+  const { stdout, env } = process;
+  const terminal = { colour: wantsColour(stdout), columns: stdout.isTTY ? stdout.columns : undefined };
+  const text = (await FORMATS[format]())(report, { ...view, ...terminal });
+  const isInActions = Boolean(env.GITHUB_ACTIONS || env.GITEA_ACTIONS || env.FORGEJO_ACTIONS);
+  print(isInActions && format !== "github" ? defuseCommands(text) : text);
+  const failures: string[] = [];
+  for (const { format, file } of files) {
+    try {
+      writeUserFile(file, (await FORMATS[format]())(report, view));
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      failures.push(error.message);
+    }
+  }
+  if (format === "github" && env.GITHUB_STEP_SUMMARY) await appendStepSummary(env.GITHUB_STEP_SUMMARY, report, view);
+  if (failures.length > 0) throw new UserError(failures.join("\n"));
+}
+
+/** Nobody named this file, and the log holds the same report, so a failure here leaves the exit code alone. */
+async function appendStepSummary(file: string, report: Report, view: View): Promise<void> {
+  const { renderMarkdownWithin } = await import("../format/markdown.js");
+  try {
+    const taken = statSync(file, { throwIfNoEntry: false })?.size ?? 0;
+    const gap = taken > 0 ? "\n\n" : "";
+    const summary = renderMarkdownWithin(STEP_SUMMARY_LIMIT - taken - gap.length, report, view);
+    if (summary === "") tell("The step summary is full, so the report was not added to it.");
+    else appendFileSync(file, gap + summary);
+  } catch (error) {
+    tell(`Cannot add to the step summary ${file}: ${describeFileError(error)}.`);
+  }
+}

@@ -1,0 +1,67 @@
+import { oneLine, printable } from "../base/words.js";
+import { isBlocking, isUndecided } from "../report/outcome.js";
+import type { Report, Result } from "../report/report.js";
+import { skipReasonOf } from "./facts.js";
+import { sourceLines } from "./source-lines.js";
+import { describeStanding, doubtOf, standingOf } from "./standing.js";
+import { createPen } from "./text/pen.js";
+import { resultBlock } from "./text/result.js";
+import type { View } from "./view.js";
+
+type Outcome = "failure" | "error" | "skipped";
+type Attributes = Record<string, string | number | undefined>;
+
+/** One test case for each invariant. */
+export function renderJunit(report: Report, { source, verbose }: View = {}): string {
+  const page = { pen: createPen({ verbose }), linesOf: sourceLines(source) };
+  const outcomes = report.results.map(outcomeOf);
+  const total = (outcome: Outcome) => outcomes.filter((each) => each === outcome).length;
+  const totals = { tests: outcomes.length, failures: total("failure"), errors: total("error") };
+  return [
+    '<?xml version="1.0" encoding="UTF-8"?>',
+    `<testsuites${attributes({ name: "invariants", ...totals })}>`,
+    `  <testsuite${attributes({ name: report.name, ...totals, skipped: total("skipped"), time: 0 })}>`,
+    ...report.results.flatMap((result) => testCase(result, report.name, resultBlock(result, page).join("\n"))),
+    "  </testsuite>",
+    "</testsuites>\n",
+  ].join("\n");
+}
+
+/** JUnit has no warning. What neither holds nor changes the exit code is skipped, which is neither red nor green. */
+function outcomeOf(result: Result): Outcome | null {
+  if (isBlocking(result)) return "failure";
+  if (isUndecided(result)) return "error";
+  return standingOf(result) === "passed" ? null : "skipped";
+}
+
+function testCase(result: Result, suite: string, details: string): string[] {
+  const { id, statement, area, findings } = result;
+  const name = statement === "" ? id : `${id}: ${statement}`;
+  const file = findings.find(({ line }) => line !== null)?.path;
+  const outcome = outcomeOf(result);
+  const reason = result.grade === "skipped" ? skipReasonOf(result) : (doubtOf(result) ?? result.rationale);
+  const message = `${describeStanding(result)}: ${reason}`;
+  const output = `<system-out>${xmlText(details)}</system-out>`;
+  const children =
+    outcome === "failure" || outcome === "error"
+      ? [`<${outcome}${attributes({ message, type: standingOf(result) })}>${xmlText(details)}</${outcome}>`]
+      : [...(outcome === "skipped" ? [`<skipped${attributes({ message })}/>`] : []), output];
+  return [
+    `    <testcase${attributes({ name, classname: area ? `${suite}.${area}` : suite, file, time: 0 })}>`,
+    ...children.map((child) => `      ${child}`),
+    "    </testcase>",
+  ];
+}
+
+function attributes(values: Attributes): string {
+  return Object.entries(values)
+    .map(([key, value]) => (value === undefined ? "" : ` ${key}="${xmlText(oneLine(String(value)))}"`))
+    .join("");
+}
+
+const ENTITIES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
+
+function xmlText(text: string): string {
+  // XML cannot hold a lone surrogate, U+FFFE or U+FFFF, even as a reference.
+  return printable(text).replace(/[&<>"\p{Cs}\uFFFE\uFFFF]/gu, (character) => ENTITIES[character] ?? "\uFFFD");
+}

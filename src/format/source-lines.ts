@@ -1,0 +1,35 @@
+import { linesOf } from "../base/decode.js";
+import type { Finding } from "../report/report.js";
+import type { Source } from "./view.js";
+
+export type LinesOf = (path: string) => readonly string[];
+
+/** Splits each file once, however many findings it has. A file that cannot be shown has no lines. */
+export function sourceLines(source: Source | undefined): LinesOf {
+  const known = new Map<string, string[]>();
+  return (path) => {
+    const lines = known.get(path) ?? linesOf(source?.textOf(path) ?? "");
+    known.set(path, lines);
+    return lines;
+  };
+}
+
+export function quotedLines({ quote }: Finding): string[] {
+  return (quote ?? "").trim().split(/\r?\n/);
+}
+
+export function withoutSpace(text: string): string {
+  return text.replace(/\s+/g, "");
+}
+
+/** The file's line that a finding points at. Null unless it holds the quote, as it may not for a saved report. */
+export function lineAt(finding: Finding, lines: readonly string[]): string | null {
+  const line = finding.line === null ? undefined : lines[finding.line - 1];
+  if (line === undefined) return null;
+  const [quoted = ""] = quotedLines(finding);
+  if (line.includes(quoted)) return line;
+  // A quote may differ from the file in its spacing, and so in where its lines end.
+  const start = (finding.line ?? 1) - 1;
+  const passage = lines.slice(start, start + 20).join("");
+  return withoutSpace(passage).includes(withoutSpace(quoted)) ? line : null;
+}

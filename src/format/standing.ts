@@ -1,0 +1,50 @@
+import { count } from "../base/words.js";
+import { exitCodeOf, newFindings } from "../report/outcome.js";
+import type { Report, Result } from "../report/report.js";
+
+/** What a result means to a reader, who has no need to weigh grade, severity and the status of each finding. */
+export type Standing = "passed" | "failed" | "warning" | "inherited" | "undecided" | "skipped";
+
+export function standingOf(result: Result): Standing {
+  if (result.grade === "skipped") return "skipped";
+  if (result.grade === "fail" && newFindings(result).length > 0)
+    return result.severity === "error" ? "failed" : "warning";
+  if (doubtOf(result) !== null) return "undecided";
+  return result.grade === "pass" ? "passed" : "inherited";
+}
+
+/** Why the invariant could not be decided, in whole or in part. Null when it was. */
+export function doubtOf({ grade, rationale, incomplete }: Result): string | null {
+  if (grade === "error") return rationale;
+  return incomplete === undefined ? null : `There may be more findings. ${incomplete}`;
+}
+
+/** "failed, 2 new findings, 1 inherited". */
+export function describeStanding(result: Result): string {
+  const standing = standingOf(result);
+  const added = newFindings(result).length;
+  const inherited = result.findings.length - added;
+  if (standing === "inherited") return `${count(inherited, "inherited finding")}, none new`;
+  const isCompared = result.findings.some((finding) => finding.status !== undefined);
+  return [
+    standing === "passed" && result.kind === "allowed" ? "allowed" : standing,
+    standing === "undecided" && result.severity === "warning" && "as a warning",
+    added > 0 && count(added, isCompared ? "new finding" : "finding"),
+    inherited > 0 && `${inherited} inherited`,
+  ]
+    .filter(Boolean)
+    .join(", ");
+}
+
+/** The whole run in a few words, with the standing whose mark it takes. It follows the exit code. */
+export function verdictOf(report: Report): { standing: Standing; words: string } {
+  const code = exitCodeOf(report);
+  if (code === 1) return { standing: "failed", words: "Failed" };
+  if (code === 2) return { standing: "undecided", words: "Undecided" };
+  const standings = new Set(report.results.map(standingOf));
+  if (standings.has("undecided")) return { standing: "undecided", words: "Not blocked, but not all decided" };
+  if (standings.has("warning")) return { standing: "warning", words: "Passed with warnings" };
+  if (standings.has("inherited")) return { standing: "inherited", words: "No new findings" };
+  const isChecked = report.results.some(({ grade, kind }) => grade === "pass" && kind === "must");
+  return isChecked ? { standing: "passed", words: "Passed" } : { standing: "skipped", words: "Nothing checked" };
+}

@@ -1,0 +1,57 @@
+import picocolors from "picocolors";
+import { printable } from "../../base/words.js";
+import type { Standing } from "../standing.js";
+import type { View } from "../view.js";
+import { wrap } from "./columns.js";
+
+export type Paint = (text: string) => string;
+
+/** Lays out and colours text for one terminal, or for none. */
+export interface Pen {
+  verbose: boolean;
+  /** The width for lines that are cut and never wrapped. */
+  columns: number;
+  bold: Paint;
+  dim: Paint;
+  place: Paint;
+  paint(standing: Standing): Paint;
+  mark(standing: Standing): string;
+  /** Untrusted text as indented lines that fit. */
+  prose(text: string, indent: number, paint?: Paint): string[];
+}
+
+const STYLES = {
+  passed: { mark: "✓", colour: "green" },
+  failed: { mark: "✗", colour: "red" },
+  warning: { mark: "!", colour: "yellow" },
+  inherited: { mark: "~", colour: "cyan" },
+  undecided: { mark: "?", colour: "magenta" },
+  skipped: { mark: "-", colour: "dim" },
+} as const satisfies Record<Standing, unknown>;
+
+const WIDEST = 120;
+const NARROWEST = 30;
+
+export function createPen({ verbose = false, colour = false, columns }: View): Pen {
+  const colours = picocolors.createColors(colour);
+  const width = Math.min(Math.max(columns || WIDEST, NARROWEST), WIDEST);
+  const paint = (standing: Standing) => colours[STYLES[standing].colour];
+  return {
+    verbose,
+    columns: width,
+    bold: colours.bold,
+    dim: colours.dim,
+    place: colours.cyan,
+    paint,
+    mark: (standing) => paint(standing)(STYLES[standing].mark),
+    prose: (text, indent, paintLine = String) =>
+      (text.trim() === "" ? [] : text.trim().split(/\r?\n/))
+        .flatMap((line) => wrap(visible(line), columns ? width - indent : Number.POSITIVE_INFINITY))
+        .map((line) => (line.trim() === "" ? "" : " ".repeat(indent) + paintLine(line))),
+  };
+}
+
+/** Untrusted text for one line, in which every character takes the columns that it seems to. */
+export function visible(text: string): string {
+  return printable(text).replaceAll("\t", "    ").replaceAll("\n", "\\n");
+}

@@ -1,0 +1,90 @@
+import { oneLine } from "../../base/words.js";
+import { newFindings } from "../../report/outcome.js";
+import type { Finding, Result } from "../../report/report.js";
+import { basisOf, chainOf, noteOf, omissionsOf, placeOf, skipReasonOf, suppressionOf } from "../facts.js";
+import type { LinesOf } from "../source-lines.js";
+import { describeStanding, doubtOf, standingOf } from "../standing.js";
+import { widthOf } from "./columns.js";
+import { codeFrame, type FrameStyle } from "./frame.js";
+import { type Pen, visible } from "./pen.js";
+
+export interface Page {
+  pen: Pen;
+  linesOf: LinesOf;
+}
+
+/** Past this many findings of one invariant, each shows its own lines only. */
+const MOST_WITH_SURROUNDINGS = 10;
+
+/** All that there is to say about one invariant: the rule, each finding, why, and how it was decided. */
+export function resultBlock(result: Result, page: Page): string[] {
+  const { pen } = page;
+  const findings = findingsOf(result, page);
+  return [
+    ...headingOf(result, pen),
+    ...(findings.length > 0 ? [...findings, ""] : []),
+    ...reasonsOf(result, pen),
+    ...(result.warnings ?? []).flatMap((warning) => pen.prose(`Warning: ${warning}`, 2, pen.paint("warning"))),
+    ...pen.prose(basisOf(result).join(" · "), 2, pen.dim),
+    ...(pen.verbose ? listsOf(result).flatMap((line) => pen.prose(line, 2, pen.dim)) : []),
+  ];
+}
+
+export function headingOf(result: Result, pen: Pen): string[] {
+  const standing = standingOf(result);
+  const area = pen.verbose && result.area ? pen.dim(` (${visible(result.area)})`) : "";
+  return [
+    `${pen.mark(standing)} ${pen.bold(visible(result.id))}${area}  ${pen.paint(standing)(describeStanding(result))}`,
+    ...pen.prose(oneLine(result.statement), 2, pen.bold),
+  ];
+}
+
+function reasonsOf(result: Result, pen: Pen): string[] {
+  if (result.grade === "skipped") return pen.prose(`Why: ${skipReasonOf(result)}`, 2);
+  const doubt = result.grade === "error" ? null : doubtOf(result);
+  return [
+    ...pen.prose(result.rationale && `Why: ${result.rationale}`, 2),
+    ...pen.prose(doubt ?? "", 2, pen.paint("undecided")),
+  ];
+}
+
+function findingsOf(result: Result, { pen, linesOf }: Page): string[] {
+  const added = newFindings(result);
+  const inherited = result.findings.filter(({ status }) => status === "inherited");
+  const around = pen.verbose ? 2 : Number(added.length <= MOST_WITH_SURROUNDINGS);
+  const framed = (style: FrameStyle) => (finding: Finding) => [
+    "",
+    ...captionOf(finding, pen),
+    ...codeFrame(finding, finding.line === null ? [] : linesOf(finding.path), style),
+  ];
+  const paint = pen.paint(result.severity === "error" ? "failed" : "warning");
+  const older = pen.verbose
+    ? inherited.flatMap(framed({ pen, paint: pen.paint("inherited"), around }))
+    : inherited.flatMap((finding, index) => [...(index === 0 ? [""] : []), ...captionOf(finding, pen)]);
+  return [...added.flatMap(framed({ pen, paint, around })), ...older];
+}
+
+/** `path:line: note`, as editors and terminals expect it. A note that would not fit goes below. */
+function captionOf(finding: Finding, pen: Pen): string[] {
+  const place = visible(placeOf(finding));
+  const note = oneLine(noteOf(finding));
+  const [beside = "", more] = pen.prose(note, widthOf(place) + 4);
+  const chain = chainOf(finding);
+  return [
+    ...(more === undefined
+      ? [`  ${pen.place(place)}: ${beside.trimStart()}`]
+      : [`  ${pen.place(place)}:`, ...pen.prose(note, 4)]),
+    ...pen.prose(chain === null ? "" : `through ${visible(chain)}`, 4, pen.dim),
+  ];
+}
+
+function listsOf(result: Result): string[] {
+  const { findings, evidence, suppressed = [], read } = result;
+  const verb = read?.mode === "explored" ? "Given to explore" : "Read";
+  return [
+    ...(findings.length === 0 ? evidence.map((passage) => `Evidence: ${passage}`) : []),
+    ...suppressed.map((finding) => `Suppressed: ${placeOf(finding)}: ${finding.note} (${suppressionOf(finding)})`),
+    ...omissionsOf([result]),
+    ...(read?.paths.length ? [`${verb}: ${read.paths.join(", ")}`] : []),
+  ].map(visible);
+}

@@ -1,0 +1,110 @@
+import { groupBy } from "../../base/collections.js";
+import { listSome, oneLine } from "../../base/words.js";
+import { summarise } from "../../report/outcome.js";
+import type { Report, Result } from "../../report/report.js";
+import { basisOf, omissionsOf, runFactsOf, skipReasonOf, warningsOf } from "../facts.js";
+import { sourceLines } from "../source-lines.js";
+import { type Standing, standingOf, verdictOf } from "../standing.js";
+import type { View } from "../view.js";
+import { keepStart, padTo, widthOf } from "./columns.js";
+import { createPen, type Pen, visible } from "./pen.js";
+import { headingOf, type Page, resultBlock } from "./result.js";
+
+const WIDEST_ID = 24;
+
+/** Invariants in spec order, a line for a pass and a block for anything else, and the verdict last. */
+export function renderText(report: Report, view: View = {}): string {
+  const pen = createPen(view);
+  const paragraphs = [
+    ...resultParagraphs(report.results, { pen, linesOf: sourceLines(view.source) }),
+    pen.verbose ? [] : asidesOf(report.results, pen),
+    closingOf(report, pen),
+  ].filter((lines) => lines.length > 0);
+  return `${paragraphs.map((lines) => lines.join("\n")).join("\n\n")}\n`;
+}
+
+function resultParagraphs(results: readonly Result[], page: Page): string[][] {
+  const { pen } = page;
+  // Warnings are gathered at the end, where one that many invariants share is said once.
+  const shown = pen.verbose
+    ? results
+    : results.filter(({ grade }) => grade !== "skipped").map((result) => ({ ...result, warnings: [] }));
+  const isBrief = (result: Result) => !pen.verbose && standingOf(result) === "passed";
+  const idWidth = Math.min(WIDEST_ID, Math.max(0, ...shown.filter(isBrief).map(({ id }) => widthOf(id))));
+  const paragraphs: string[][] = [];
+  let passes: string[] = [];
+  for (const group of groupBy(shown, sharedCauseOf).values()) {
+    const [result] = group;
+    if (isBrief(result)) {
+      if (passes.length === 0) paragraphs.push(passes);
+      passes.push(...passLines(result, idWidth, pen));
+    } else {
+      paragraphs.push(group.length > 1 ? undecidedBlock(group, pen) : resultBlock(result, page));
+      passes = [];
+    }
+  }
+  return paragraphs;
+}
+
+/** Undecided invariants with the same rationale share a block. Any other result is in a group of its own. */
+function sharedCauseOf(result: Result): unknown {
+  return result.grade === "error" && result.findings.length === 0 ? result.rationale : result;
+}
+
+function undecidedBlock(group: [Result, ...Result[]], pen: Pen): string[] {
+  const blocks = group.flatMap((result) =>
+    pen.verbose ? resultBlock({ ...result, rationale: "" }, { pen, linesOf: () => [] }) : headingOf(result, pen),
+  );
+  return [...blocks, "", ...pen.prose(`Why: ${group[0].rationale}`, 2)];
+}
+
+function passLines(result: Result, idWidth: number, pen: Pen): string[] {
+  const id = padTo(visible(result.id), idWidth);
+  const statement = visible(oneLine(`${result.kind === "allowed" ? "(allowed) " : ""}${result.statement}`));
+  const line = `${pen.mark("passed")} ${id}  ${keepStart(statement, Math.max(1, pen.columns - widthOf(id) - 4))}`;
+  return [line.trimEnd(), ...(isQualified(result) ? pen.prose(basisOf(result).join(" · "), 4, pen.dim) : [])];
+}
+
+/** Whether a pass rests on more than one reading of the whole scope that found nothing. */
+function isQualified({ read, votes, confirmation, suppressed = [] }: Result): boolean {
+  const isSplit = votes !== undefined && votes.fail + votes.error > 0;
+  return (
+    (read !== undefined && read.mode !== "whole") || isSplit || confirmation !== undefined || suppressed.length > 0
+  );
+}
+
+function asidesOf(results: readonly Result[], pen: Pen): string[] {
+  const skipped = results.filter(({ grade }) => grade === "skipped");
+  const skips = [...groupBy(skipped, skipReasonOf)].map(([reason, group]) => `Skipped (${reason}): ${idsOf(group)}`);
+  return [
+    ...warningsOf(results).flatMap((warning) => marked("warning", `Warning: ${warning}`, pen)),
+    ...[...skips, ...omissionsOf(results, 3)].flatMap((aside) => marked("skipped", visible(aside), pen)),
+  ];
+}
+
+function closingOf(report: Report, pen: Pen): string[] {
+  const { standing, words } = verdictOf(report);
+  // After a long report, the blocks that matter have scrolled away.
+  const named = (label: string, wanted: Standing) => {
+    const group = report.results.filter((result) => standingOf(result) === wanted);
+    return group.length > 0 && group.length < report.results.length ? pen.prose(`${label}: ${idsOf(group)}`, 2) : [];
+  };
+  return [
+    ...marked(standing, `${words}. ${summarise(report.results)}`, pen),
+    ...named("Failed", "failed"),
+    ...named("Undecided", "undecided"),
+    ...pen.prose(runFactsOf(report).join(" · "), 2, pen.dim),
+  ];
+}
+
+function idsOf(results: readonly Result[]): string {
+  return listSome(
+    results.map(({ id }) => id),
+    10,
+  );
+}
+
+function marked(standing: Standing, text: string, pen: Pen): string[] {
+  const [first = "", ...rest] = pen.prose(text, 2, pen.paint(standing));
+  return [`${pen.mark(standing)} ${first.slice(2)}`, ...rest];
+}
