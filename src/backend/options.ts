@@ -8,6 +8,8 @@ export interface ModelOptions {
   timeout?: number;
   /** Where keys, URLs and the choice of backend are looked up. The default is `process.env`. */
   env?: NodeJS.ProcessEnv;
+  /** A folder of the repository under review. The `command` backend starts there. */
+  cwd?: string;
   /** Receives what `--verbose` shows. */
   log?: (line: string) => void;
 }

@@ -1,0 +1,52 @@
+import { MIB } from "../base/files.js";
+import { estimateTokens, type ModelRequest } from "./backend.js";
+
+/** No verdict is this long, and a model that repeats itself without end must not fill the memory. */
+export const MAX_ANSWER_BYTES = 8 * MIB;
+
+/** What every backend is made from. */
+export interface Setup {
+  model: string | undefined;
+  env: NodeJS.ProcessEnv;
+  cwd: string;
+  /** Seconds for one request, retries included. */
+  timeout: number;
+  /** Hides keys. */
+  log(line: string): void;
+}
+
+export interface Tokens {
+  input: number;
+  output: number;
+}
+
+/** What an attempt is given: when to stop, and where to note its cost, which counts even if it then fails. */
+export interface Meter {
+  signal: AbortSignal;
+  countRequest(): void;
+  countTokens(tokens: Tokens): void;
+}
+
+/** One try at a request. It gives the answer's text or throws a `Failure`. */
+export type Attempt = (request: ModelRequest, meter: Meter) => Promise<string>;
+
+/** How far a failure reaches: this attempt, this request, or every request of the run. */
+export type Reach = "attempt" | "request" | "run";
+
+export class Failure extends Error {
+  override name = "Failure";
+
+  constructor(
+    message: string,
+    readonly reach: Reach = "request",
+    /** The wait that the server asked for. */
+    readonly retryAfterMs = 0,
+  ) {
+    super(message);
+  }
+}
+
+/** The figures that were reported, with an estimate for any that was not. */
+export function tokensOf(prompt: string, answer: string, reported: Partial<Tokens> = {}): Tokens {
+  return { input: reported.input || estimateTokens(prompt), output: reported.output || estimateTokens(answer) };
+}

@@ -1,0 +1,76 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import pRetry from "p-retry";
+import { UserError } from "../base/errors.js";
+import { formatBytes, formatNumber, printable, shorten } from "../base/words.js";
+import { type Attempt, Failure, MAX_ANSWER_BYTES, type Meter, type Setup } from "./attempt.js";
+import { BackendError, type ModelRequest, type Reply } from "./backend.js";
+import { hideKeys } from "./keys.js";
+
+const RETRIES = 3;
+const FIRST_WAIT_MS = 400;
+
+/** Tries a request until it is answered, cannot be, or runs out of time. One deadline covers attempts and waits. */
+export async function askWithinDeadline(
+  attempt: Attempt,
+  setup: Setup,
+  request: ModelRequest,
+  cancel?: AbortSignal,
+): Promise<Reply> {
+  cancel?.throwIfAborted();
+  const usage = { requests: 0, input_tokens: 0, output_tokens: 0 };
+  const stop = new AbortController();
+  const meter: Meter = {
+    signal: stop.signal,
+    countRequest: () => usage.requests++,
+    countTokens({ input, output }) {
+      usage.input_tokens += input;
+      usage.output_tokens += output;
+    },
+  };
+  const abort = () => stop.abort();
+  const started = performance.now();
+  const elapsedMs = () => performance.now() - started;
+  const timer = setTimeout(abort, setup.timeout * 1000);
+  cancel?.addEventListener("abort", abort);
+
+  let previous: Failure | undefined;
+  async function shouldRetry({ error }: { error: Error }): Promise<boolean> {
+    if (!(error instanceof Failure) || error.reach !== "attempt" || stop.signal.aborted) return false;
+    previous = error;
+    if (elapsedMs() + error.retryAfterMs >= setup.timeout * 1000) {
+      const wait = formatNumber(error.retryAfterMs / 1000);
+      throw new Failure(`${error.message} It asks for a wait of ${wait} s, which is past the deadline (--timeout).`);
+    }
+    setup.log(`Trying again: ${error.message}`);
+    await sleep(error.retryAfterMs, undefined, { signal: stop.signal });
+    return true;
+  }
+
+  try {
+    const policy = { retries: RETRIES, minTimeout: FIRST_WAIT_MS, randomize: true, signal: stop.signal, shouldRetry };
+    const text = await pRetry(() => attempt(request, meter), policy);
+    if (text.trim() === "") throw new Failure("The answer was empty. Try again, or choose another model.");
+    if (Buffer.byteLength(text) > MAX_ANSWER_BYTES) throw tooLong();
+    const spent = `${formatNumber(usage.input_tokens)} tokens in, ${formatNumber(usage.output_tokens)} out`;
+    setup.log(`Answered in ${(elapsedMs() / 1000).toFixed(1)} s: ${spent}`);
+    return { text, usage };
+  } catch (error) {
+    cancel?.throwIfAborted();
+    const failure = stop.signal.aborted ? outOfTime(setup.timeout, previous) : error;
+    if (!(failure instanceof Failure || failure instanceof UserError)) throw failure;
+    const message = shorten(printable(hideKeys(failure.message, setup.env)), 1000);
+    throw new BackendError(message, { usage, isFatal: failure instanceof UserError || failure.reach === "run" });
+  } finally {
+    clearTimeout(timer);
+    cancel?.removeEventListener("abort", abort);
+  }
+}
+
+export function tooLong(): Failure {
+  return new Failure(`The answer is longer than the limit of ${formatBytes(MAX_ANSWER_BYTES)}, so it was dropped.`);
+}
+
+function outOfTime(seconds: number, previous: Failure | undefined): Failure {
+  const before = previous ? ` Before that: ${previous.message}` : "";
+  return new Failure(`The request timed out: no answer within ${seconds} s. Allow more with --timeout.${before}`);
+}

@@ -1,0 +1,35 @@
+// Servers and CLIs bend their own formats, so what they send is read field by field.
+import { isRecord } from "../base/collections.js";
+
+/** Undefined when it is not JSON. */
+export function parseLoosely(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+export function valueAt(value: unknown, ...path: string[]): unknown {
+  return path.reduce((inner, key) => (isRecord(inner) ? inner[key] : undefined), value);
+}
+
+export function textAt(value: unknown, ...path: string[]): string {
+  const found = valueAt(value, ...path);
+  return typeof found === "string" ? found : "";
+}
+
+/** A whole number above zero, or else 0. */
+export function amountAt(value: unknown, ...path: string[]): number {
+  const found = valueAt(value, ...path);
+  return typeof found === "number" && Number.isSafeInteger(found) && found > 0 ? found : 0;
+}
+
+export function listAt(value: unknown, ...path: string[]): unknown[] {
+  const found = valueAt(value, ...path);
+  return Array.isArray(found) ? found : [];
+}
+
+export function ofType(items: readonly unknown[], type: string): unknown[] {
+  return items.filter((item) => textAt(item, "type") === type);
+}

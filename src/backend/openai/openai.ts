@@ -1,0 +1,102 @@
+import type OpenAI from "openai";
+import { APIError } from "openai";
+import { listSome } from "../../base/words.js";
+import { type Attempt, Failure, type Meter, type Setup, tokensOf } from "../attempt.js";
+import type { ModelRequest } from "../backend.js";
+import { cutOff, refused } from "../failures.js";
+import { excerpt } from "../keys.js";
+import { listAt, parseLoosely, textAt, valueAt } from "../loose.js";
+import { addressOf } from "../server.js";
+import { isTooFew, isWindowSized, truncated } from "../truncation.js";
+import { createClient } from "./client.js";
+import { type Completion, DIALECTS, type Question } from "./dialects.js";
+import type { Endpoint } from "./endpoint.js";
+import { bodyFailure, failureFrom } from "./errors.js";
+
+const PADDING = "\nThis line only tests the size of the context window.".repeat(8);
+
+export function openaiAttempt(setup: Setup, endpoint: Endpoint): Attempt {
+  const { env, log } = setup;
+  const { url, isOpenai } = endpoint;
+  const dialect = DIALECTS[endpoint.api];
+  let client: OpenAI | undefined;
+  // What the server has shown about itself, kept for the requests that follow.
+  let { model } = endpoint;
+  let takesSchema = true;
+
+  function connect(): OpenAI {
+    client ??= createClient(endpoint, env);
+    return client;
+  }
+
+  async function complete(question: Question, meter: Meter): Promise<Completion> {
+    const sending = dialect.send(connect(), question, meter.signal);
+    meter.countRequest();
+    const raw = await (await sending).text();
+    const body = parseLoosely(raw);
+    const error = valueAt(body, "error") || valueAt(listAt(body, "choices")[0], "error");
+    if (error) throw bodyFailure(error, url, env);
+    const completion = dialect.read(body);
+    if (!completion) {
+      const sent = excerpt(raw, env) || "nothing";
+      throw new Failure(`${addressOf(url)} sent no completion, but: ${sent}. Check OPENAI_BASE_URL; most end in /v1.`);
+    }
+    meter.countTokens(tokensOf(question.prompt, completion.text, completion.tokens));
+    return completion;
+  }
+
+  /** Asks in the best way first, and in another only when the server objects to that one. */
+  async function negotiate({ prompt, schema }: ModelRequest, meter: Meter): Promise<[Question, Completion]> {
+    const inWords = () => `${prompt}\n\nAnswer with JSON alone, matching this schema:\n${JSON.stringify(schema)}`;
+    const question = takesSchema ? { model, prompt, schema } : { model, prompt: inWords(), schema: undefined };
+    try {
+      return [question, await complete(question, meter)];
+    } catch (error) {
+      if (isOpenai) throw error;
+      if (question.schema && objectsTo(/response_format|json_schema|text\.format|structured output/i, error)) {
+        log(`${url.host} does not take a schema, so it goes in the prompt`);
+        takesSchema = false;
+      } else if (question.model === undefined && objectsTo(/\bmodel\b(?!'s)/i, error, /context|too long/i)) {
+        model ??= await onlyModel(connect(), url, meter.signal);
+        log(`${url.host} has one model: ${model}`);
+      } else throw error;
+      return negotiate({ prompt, schema }, meter);
+    }
+  }
+
+  /** A prompt that just fills the window may or may not have been cut. A longer one that counts no more tells. */
+  async function hasFilledWindow(question: Question, read: number, meter: Meter): Promise<boolean> {
+    if (isOpenai || !isWindowSized(read)) return false;
+    log(`${url.host} read ${read} tokens, the size of a context window, so it is tested with more`);
+    const { tokens } = await complete({ ...question, prompt: question.prompt + PADDING, maxOutputTokens: 16 }, meter);
+    return tokens.input <= read + 4;
+  }
+
+  return async (request, meter) => {
+    try {
+      const [question, { text, refusal, stoppedBy, tokens }] = await negotiate(request, meter);
+      if (refusal !== undefined) throw refused(excerpt(refusal, env));
+      if (isTooFew(tokens.input, request.prompt)) throw truncated(tokens.input);
+      if (stoppedBy === "content_filter") throw refused("the server's content filter stopped it");
+      if (stoppedBy !== undefined) throw cutOff(excerpt(stoppedBy, env));
+      if (await hasFilledWindow(question, tokens.input, meter)) throw truncated(tokens.input);
+      return text;
+    } catch (error) {
+      throw failureFrom(error, url, env);
+    }
+  };
+}
+
+function objectsTo(subject: RegExp, error: unknown, unless?: RegExp): boolean {
+  if (!(error instanceof APIError) || ![400, 404, 422].includes(error.status)) return false;
+  return subject.test(error.message) && !unless?.test(error.message);
+}
+
+async function onlyModel(client: OpenAI, url: URL, signal: AbortSignal): Promise<string> {
+  const listing = await client.models.list({ signal }).catch(() => undefined);
+  const names = listAt(listing, "data").map((entry) => textAt(entry, "id"));
+  const [only, ...others] = names.filter((name) => !/embed/i.test(name));
+  if (only && others.length === 0) return only;
+  const offer = only ? ` It has ${listSome([only, ...others], 10)}.` : "";
+  throw new Failure(`${url.host} needs the name of a model. Pass --model or set INVARIANTS_MODEL.${offer}`, "run");
+}
