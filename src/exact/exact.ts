@@ -1,0 +1,99 @@
+import { compareText, uniqueBy } from "../base/collections.js";
+import { digestOf } from "../base/digest.js";
+import { count, listSome } from "../base/words.js";
+import type { Cache } from "../cache/cache.js";
+import { ImportGraph } from "../imports/graph.js";
+import { isUnsupportedSource, mayBeSource } from "../imports/languages.js";
+import { once } from "../imports/memo.js";
+import type { Finding } from "../report/report.js";
+import { matchGlobs } from "../scope/globs.js";
+import { describeUnreadable, type OmittedFile } from "../scope/scope.js";
+import type { Snapshot } from "../scope/snapshot.js";
+import { type Task, undecided, type Verdict } from "../verdict/verdict.js";
+import { checkBoundaries } from "./boundaries.js";
+import { checkCycles } from "./cycles.js";
+import { Reading } from "./reading.js";
+
+export interface ExactContext {
+  snapshot: Snapshot;
+  cache: Cache;
+  /** The spec's `exclude`. Imports are not followed into these files. */
+  exclude: readonly string[];
+}
+
+export interface ExactVerdict extends Verdict {
+  /** A digest of everything that the verdict depended on. Computed when it is first read. */
+  readonly inputs: string;
+}
+
+const MOST_WARNINGS = 20;
+
+/** Decides invariants that have a `check` table. Gives one verdict for each task, in order. */
+export async function checkExactly(tasks: readonly Task[], context: ExactContext): Promise<ExactVerdict[]> {
+  const graph = new ImportGraph(context.snapshot, context.cache);
+  const isExcluded = matchGlobs(context.exclude);
+  return tasks.map((task) => {
+    const reading = new Reading(task, graph, isExcluded);
+    const verdict = { ...decide(reading), ...caveatsOf(reading) };
+    const inputs = once(() => digestInputs(reading, verdict));
+    return {
+      ...verdict,
+      get inputs() {
+        return inputs();
+      },
+    };
+  });
+}
+
+function decide(reading: Reading): Verdict {
+  const { sources, problems } = reading;
+  if (sources.length === 0) {
+    return undecided(
+      "The scope has no TypeScript, JavaScript, Python, Rust or Go file, so there is nothing to check exactly. " +
+        "Mend the scope, or remove the check table to have a model judge the rule.",
+    );
+  }
+  if (reading.check.forbid_patterns) return undecided("Patterns cannot be checked.");
+  const findings = inOrder([...checkBoundaries(reading), ...checkCycles(reading)]);
+  const unread = [...problems].map(([path, problem]) => ({ path, problem }));
+  const incomplete = unread.length > 0 ? describeUnreadable(unread) : undefined;
+  if (findings.length === 0) {
+    if (incomplete) return undecided(incomplete);
+    return { grade: "pass", rationale: `No violation in ${count(sources.length, "file")}.`, findings };
+  }
+  const files = new Set(findings.map(({ path }) => path)).size;
+  const rationale = `${count(findings.length, "violation")} in ${files} of ${count(sources.length, "file")}.`;
+  return { grade: "fail", rationale, findings, ...(incomplete && { incomplete }) };
+}
+
+function inOrder(findings: readonly Finding[]): Finding[] {
+  return uniqueBy(findings, ({ path, line, target, note }) => `${path}\0${line}\0${target ?? note}`).sort(
+    (a, b) =>
+      compareText(a.path, b.path) || (a.line ?? 0) - (b.line ?? 0) || compareText(a.target ?? "", b.target ?? ""),
+  );
+}
+
+function caveatsOf({ task, graph, sources, warnings: noted }: Reading): Pick<Verdict, "warnings" | "not_sent"> {
+  const unsupported = sources.length > 0 ? task.scope.paths.filter(isUnsupportedSource) : [];
+  const all = [...noted];
+  if (unsupported.length > 0)
+    all.unshift(`Not checked, as there is no parser for the language: ${listSome(unsupported)}.`);
+  const warnings = all.slice(0, MOST_WARNINGS);
+  if (all.length > MOST_WARNINGS) warnings.push(`And ${count(all.length - MOST_WARNINGS, "more warning")}.`);
+  const omitted = task.scope.paths.flatMap((path): OmittedFile[] => {
+    const reason = graph.project.snapshot.kindOf(path);
+    return reason === "submodule" || (reason === "link" && mayBeSource(path)) ? [{ path, reason }] : [];
+  });
+  return { ...(warnings.length > 0 && { warnings }), ...(omitted.length > 0 && { not_sent: omitted }) };
+}
+
+/** Settings such as a tsconfig.json enter through what they did: where each import led. */
+function digestInputs({ task, graph, visited, check }: Reading, verdict: Verdict): string {
+  const { project } = graph;
+  project.snapshot.preload(task.scope.paths);
+  const files = [...new Set([...task.scope.paths, ...visited])].map((path) =>
+    digestOf(path, project.digest(path), visited.has(path) && graph.importsOf(path)),
+  );
+  const permissions = task.permissions.map(({ invariant }) => [invariant.scope, invariant.check]);
+  return digestOf(check, permissions, files, verdict);
+}

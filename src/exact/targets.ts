@@ -1,0 +1,54 @@
+import { isBuiltin } from "node:module";
+import type { Edge, Language } from "../imports/edge.js";
+import { memo } from "../imports/memo.js";
+import { includesOf, matchGlobs } from "../scope/globs.js";
+
+export type EdgeTest = (edge: Edge) => boolean;
+
+const SEPARATORS: Record<Language, string> = { javascript: "/", go: "/", python: "\\.", rust: "::" };
+
+/** Tests where an import leads in the repository. A folder or a Go package matches by its own path or by any file. */
+export function matchFiles(globs: readonly string[]): EdgeTest {
+  const isIncluded = memo(matchGlobs(includesOf(globs)));
+  const isTakenAway = memo(matchGlobs(negatedIn(globs)));
+  return ({ files, alias }) =>
+    files.some((file) => {
+      if (alias === undefined) return isIncluded(file) && !isTakenAway(file);
+      return (isIncluded(file) || isIncluded(alias)) && !isTakenAway(file) && !isTakenAway(alias);
+    });
+}
+
+/** Gives the listed package that an import uses, spelled as far as the entry goes. Namesakes do not match. */
+export function findPackage(entries: readonly string[]): (edge: Edge) => string | undefined {
+  const finder = memo((language: Language) => {
+    const [included = [], excluded = []] = [includesOf(entries), negatedIn(entries)].map((list) =>
+      list.map((entry) => expressionFor(language, entry)),
+    );
+    return memo((written: string) => {
+      const name = comparable(language, written);
+      const match = included.map((expression) => expression.exec(name)?.[0]).find(Boolean);
+      return match && !excluded.some((expression) => expression.test(name))
+        ? written.slice(0, match.length)
+        : undefined;
+    });
+  });
+  return ({ language, packages }) => (entries.length === 0 ? undefined : packages.map(finder(language)).find(Boolean));
+}
+
+function negatedIn(entries: readonly string[]): string[] {
+  return entries.flatMap((entry) => (entry.startsWith("!") ? [entry.slice(1)] : []));
+}
+
+function expressionFor(language: Language, written: string): RegExp {
+  // "lodash/**", "lodash/" and Go's "example.com/sdk/..." all mean the package with what is below it.
+  const entry = comparable(language, written.trim().replace(/\/(\*\*|\.\.\.)?$/, ""));
+  const body = entry.replace(/[.+?^${}()|[\]\\]/g, "\\$&").replace(/\*+/g, ".*?");
+  const prefix = language === "javascript" && isBuiltin(entry.split("/")[0] ?? "") ? "(node:)?" : "";
+  return new RegExp(`^${prefix}${body}(?=${SEPARATORS[language]}|$)`);
+}
+
+/** Registries spell with capitals and dashes what code spells without. */
+function comparable(language: Language, name: string): string {
+  const lower = name.toLowerCase();
+  return language === "python" || language === "rust" ? lower.replaceAll("-", "_") : lower;
+}

@@ -1,0 +1,131 @@
+import type { CallExpression, Node, Program } from "oxc-parser";
+import type { Parsed } from "../edge.js";
+import { oxc } from "./narrow.js";
+
+/** Stands for the part of a name that is known only at run time. */
+const COMPUTED = "\0";
+
+const LOADING_METHODS = /^(module\.require|require\.main\.require|(globalThis\.)?process\.getBuiltinModule)$/;
+const BULK_LOADERS = /^(import\.meta\.glob(Eager)?|require\.context)$/;
+
+/** Every import in a syntax tree, in the order of the source. */
+export function collectImports(program: Program, lineAt: (offset: number) => number): Parsed {
+  const parsed: Parsed = { imports: [], computed: [] };
+  const add = (node: Node, name: Node | undefined, isTypeOnly = false) => {
+    const line = lineAt(node.start);
+    for (const spelling of spellingsOf(name)) {
+      if (spelling.includes(COMPUTED)) parsed.computed.push(line);
+      // A known folder or package still says much: `../web/${name}.js` is in ../web.
+      if (!/^[^/]*\0/.test(spelling))
+        parsed.imports.push({ specifier: spelling.replace(/\0+/g, "*"), line, isTypeOnly });
+    }
+  };
+  const loaders = new Set(["require", "getBuiltinModule"]);
+  const calls: CallExpression[] = [];
+  for (const node of nodesOf(program)) {
+    switch (node.type) {
+      case "ImportDeclaration": {
+        const kinds = node.specifiers.map((name) => name.type === "ImportSpecifier" && name.importKind);
+        add(node, node.source, node.importKind === "type" || areAllTypes(kinds));
+        break;
+      }
+      case "ExportNamedDeclaration": {
+        const kinds = node.specifiers.map((name) => name.exportKind);
+        if (node.source) add(node, node.source, node.exportKind === "type" || areAllTypes(kinds));
+        break;
+      }
+      case "ExportAllDeclaration":
+        add(node, node.source, node.exportKind === "type");
+        break;
+      case "TSImportEqualsDeclaration":
+        if (node.moduleReference.type === "TSExternalModuleReference") {
+          add(node, node.moduleReference.expression, node.importKind === "type");
+        }
+        break;
+      case "TSImportType":
+        add(node, node.source, true);
+        break;
+      case "ImportExpression":
+        add(node, node.source);
+        break;
+      case "VariableDeclarator":
+        if (node.id.type === "Identifier" && node.init && isRequire(node.init)) loaders.add(node.id.name);
+        break;
+      case "CallExpression":
+        calls.push(node);
+    }
+  }
+  for (const call of calls.filter(({ arguments: given }) => given.length > 0)) {
+    const name = dottedName(call.callee);
+    if (loaders.has(name) || LOADING_METHODS.test(name) || isRequire(call.callee)) add(call, call.arguments[0]);
+    else if (BULK_LOADERS.test(name)) parsed.computed.push(lineAt(call.start));
+  }
+  parsed.imports.sort((a, b) => a.line - b.line);
+  return parsed;
+}
+
+function nodesOf(program: Program): Node[] {
+  const { visitorKeys } = oxc();
+  const nodes: Node[] = [program];
+  for (const node of nodes) {
+    if (node.type === "ImportDeclaration") continue;
+    for (const key of visitorKeys[node.type] ?? []) {
+      const value = (node as unknown as Record<string, Node | (Node | null)[] | null>)[key];
+      for (const child of Array.isArray(value) ? value : [value]) if (child) nodes.push(child);
+    }
+  }
+  return nodes;
+}
+
+function areAllTypes(kinds: readonly unknown[]): boolean {
+  return kinds.length > 0 && kinds.every((kind) => kind === "type");
+}
+
+function isRequire(node: Node): boolean {
+  const inner = withoutTypes(node);
+  if (inner.type === "CallExpression") return /(^|\.)createRequire$/.test(dottedName(inner.callee));
+  return dottedName(inner) === "require";
+}
+
+function dottedName(wrapped: Node): string {
+  const node = withoutTypes(wrapped);
+  if (node.type === "Identifier") return node.name;
+  if (node.type === "MetaProperty") return `${node.meta.name}.${node.property.name}`;
+  if (node.type !== "MemberExpression" || node.computed) return "";
+  return `${dottedName(node.object)}.${node.property.name}`;
+}
+
+function withoutTypes(node: Node): Node {
+  switch (node.type) {
+    case "TSAsExpression":
+    case "TSSatisfiesExpression":
+    case "TSNonNullExpression":
+    case "TSTypeAssertion":
+      return withoutTypes(node.expression);
+    default:
+      return node;
+  }
+}
+
+/** The strings that an expression can be. */
+function spellingsOf(wrapped: Node | undefined): string[] {
+  const node = wrapped && withoutTypes(wrapped);
+  const only = (part: Node) => {
+    const [spelling = COMPUTED, ...others] = spellingsOf(part);
+    return others.length === 0 ? spelling : COMPUTED;
+  };
+  switch (node?.type) {
+    case "Literal":
+      return [String(node.value)];
+    case "TemplateLiteral": {
+      const parts = node.expressions.map(only);
+      return [node.quasis.map(({ value }, index) => `${value.cooked}${parts[index] ?? ""}`).join("")];
+    }
+    case "BinaryExpression":
+      return [node.operator === "+" ? only(node.left) + only(node.right) : COMPUTED];
+    case "ConditionalExpression":
+      return [...spellingsOf(node.consequent), ...spellingsOf(node.alternate)];
+    default:
+      return [COMPUTED];
+  }
+}

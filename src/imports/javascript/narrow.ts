@@ -1,0 +1,72 @@
+import type { ParserOptions, Span } from "oxc-parser";
+import { firstIndex, lineFinder } from "../lines.js";
+import { load } from "../load.js";
+
+/** What `experimentalLazy` gives: nodes are made only when they are touched. */
+interface LazyResult {
+  program: { body: ArrayLike<Span> };
+  comments: ArrayLike<Span>;
+  errors: ArrayLike<unknown>;
+  dispose(): void;
+}
+
+// Every way to import has one of these. An escape could spell a name in disguise.
+const SIGN_OF_IMPORT = /import|require|Require|getBuiltinModule|from\s*["'/]|\\u00[67]|\\u\{/g;
+
+let isLazyAvailable = true;
+
+export function oxc(): typeof import("oxc-parser") {
+  return load("oxc-parser");
+}
+
+/**
+ * Parses a file and keeps only the top-level statements that could import, each on its own line. Building a whole
+ * syntax tree in JavaScript costs five times as much as the parse, and most statements are of no interest.
+ * Null when the file has errors or needs to be seen whole.
+ */
+export function narrow(code: string, options: ParserOptions): string | null {
+  // The function that this returns can go by any name.
+  if (code.includes("createRequire")) return null;
+  const result = parseLazily(code, options);
+  if (!result) return null;
+  try {
+    return result.errors.length === 0 ? keepImporting(code, result) : null;
+  } finally {
+    result.dispose();
+  }
+}
+
+function parseLazily(code: string, options: ParserOptions): LazyResult | null {
+  try {
+    const lazy = { ...options, experimentalLazy: true };
+    return isLazyAvailable ? (oxc().parseSync("file", code, lazy) as unknown as LazyResult) : null;
+  } catch {
+    // It reserves gigabytes of address space, which some platforms and limits refuse.
+    isLazyAvailable = false;
+    return null;
+  }
+}
+
+function keepImporting(code: string, { program: { body }, comments }: LazyResult): string {
+  const lineAt = lineFinder(code);
+  const firstEndingAfter = (spans: ArrayLike<Span>, offset: number) =>
+    firstIndex(spans.length, (index) => (spans[index]?.end ?? 0) > offset);
+  const signs = new RegExp(SIGN_OF_IMPORT);
+  let kept = "";
+  let keptTo = 0;
+  for (let sign = signs.exec(code); sign; sign = signs.exec(code)) {
+    const comment = comments[firstEndingAfter(comments, sign.index)];
+    if (comment && comment.start <= sign.index) {
+      signs.lastIndex = comment.end;
+      continue;
+    }
+    const index = firstEndingAfter(body, sign.index);
+    // Decorators lie before the span of an export, so a statement is taken from the end of the one before.
+    const start = index === 0 ? 0 : (body[index - 1]?.end ?? 0);
+    const end = body[index]?.end ?? code.length;
+    kept += `${"\n".repeat(lineAt(start) - lineAt(keptTo))}${code.slice(start, end)};`;
+    keptTo = end;
+    signs.lastIndex = end;
+  }
+  return kept;
+}

@@ -1,0 +1,90 @@
+import { posix } from "node:path";
+import { groupBy } from "../base/collections.js";
+import { digestOf, sha256 } from "../base/digest.js";
+import type { Cache } from "../cache/cache.js";
+import type { Snapshot } from "../scope/snapshot.js";
+import { memo, once } from "./memo.js";
+import { folderOf, joinPath, upwardsFrom } from "./paths.js";
+
+/** Raise this when a parser or its output changes. */
+const CACHE_FORMAT = "imports 1";
+
+/** A file that resolving depends on, such as a tsconfig.json, is broken. Any answer would be a guess. */
+export class SettingsError extends Error {
+  override name = "SettingsError";
+}
+
+/** A snapshot, with the look-ups that resolvers share. */
+export class Project {
+  readonly #cache: Cache;
+  readonly #byFolder = once(() => groupBy(this.snapshot.paths, folderOf));
+  readonly #byName = once(() => groupBy(this.snapshot.paths, (path) => posix.basename(path)));
+  readonly #byLowerCase = once(() => groupBy(this.snapshot.paths, (path) => path.toLowerCase()));
+  readonly #folders = once(() => new Set([...this.#byFolder().keys()].flatMap(upwardsFrom)));
+  readonly #hasLinks = once(() => this.snapshot.paths.some((path) => this.snapshot.kindOf(path) === "link"));
+
+  constructor(
+    readonly snapshot: Snapshot,
+    cache: Cache,
+  ) {
+    this.#cache = cache;
+  }
+
+  /** The path with its links followed. One that leaves the repository stays as it is. */
+  readonly real = memo((path: string) => (this.#hasLinks() && this.snapshot.realPath(path)) || path);
+
+  readonly digest = memo((path: string) => {
+    const content = this.snapshot.read(path);
+    return content.kind === "text" ? sha256(content.text) : digestOf(content);
+  });
+
+  /** Every file of this name, loaded in one go, apart from those of installed packages. */
+  readonly named = memo((name: string): string[] => {
+    const paths = (this.#byName().get(name) ?? []).filter((path) => !/(^|\/)node_modules\//.test(path));
+    this.snapshot.preload(paths);
+    return paths;
+  });
+
+  isFile(path: string): boolean {
+    const kind = this.snapshot.kindOf(this.real(path));
+    return kind === "file" || kind === "link";
+  }
+
+  isFolder(path: string): boolean {
+    return this.#folders().has(this.real(path));
+  }
+
+  filesIn(folder: string): string[] {
+    return this.#byFolder().get(this.real(folder)) ?? [];
+  }
+
+  /** The files that a path would name on a file system that ignores case. */
+  inAnyCase(path: string): string[] {
+    return this.#byLowerCase().get(path.toLowerCase()) ?? [];
+  }
+
+  /** The files with one of these names in a folder and above it, nearest first. */
+  above(folder: string, ...names: string[]): string[] {
+    for (const name of names) this.named(name);
+    return upwardsFrom(folder)
+      .flatMap((parent) => names.map((name) => joinPath(parent, name)))
+      .filter((path) => this.isFile(path));
+  }
+
+  /** The text of a file that says how imports resolve. */
+  settings(path: string): string {
+    const content = this.snapshot.read(this.real(path));
+    if (content.kind === "text") return content.text;
+    throw new SettingsError(`${path} ${content.kind === "unreadable" ? content.problem : "cannot be read"}`);
+  }
+
+  /** Runs `parse` unless the cache has its result for this text. `purpose` holds all else that the result depends on. */
+  parsed<T>(path: string, purpose: string, parse: (text: string) => T): T {
+    const key = digestOf(CACHE_FORMAT, purpose, this.digest(path));
+    const stored = this.#cache.get<T>(key);
+    if (stored !== undefined) return stored;
+    const result = parse(this.snapshot.text(path) ?? "");
+    this.#cache.set(key, result);
+    return result;
+  }
+}
