@@ -1,0 +1,58 @@
+import { unlessAbsent } from "../errors.js";
+import type { Forge, Review, ReviewState } from "../forge.js";
+import type { Http } from "../http.js";
+import { commitAt, numberAt, requireList, textAt, timeAt, valueAt } from "../json.js";
+import type { ForgeLocation } from "../location.js";
+import { allOf, countedPages, mapPages } from "../paging.js";
+import { restReaders } from "../rest-forge.js";
+import { loginAt } from "../rest-pull.js";
+
+const STATES = new Map<string | null, ReviewState>([
+  ["APPROVED", "approved"],
+  ["REQUEST_CHANGES", "changes-requested"],
+  ["COMMENT", "commented"],
+  ["PENDING", "none"],
+  ["REQUEST_REVIEW", "none"],
+  [null, "none"],
+]);
+
+/** Gitea and Forgejo. */
+export function giteaForge(location: ForgeLocation, http: Http): Forge {
+  const { shared, readPull, readOwnPulls } = restReaders(location, http, "pulls");
+  const { route } = shared;
+  const pulls = (state: string) =>
+    mapPages(countedPages(http, `${route}/pulls`, { state, sort: "recentupdate" }), readPull);
+  return {
+    ...shared,
+    openPulls: () => allOf(pulls("open")),
+    closedPulls: () => pulls("closed"),
+    async pullsOf(commit) {
+      const item = await unlessAbsent(http.get(`${route}/commits/${commit}/pull`));
+      return item ? readOwnPulls([item]) : [];
+    },
+    reviews: ({ number }) => allOf(mapPages(countedPages(http, `${route}/pulls/${number}/reviews`), readGiteaReview)),
+    async finalHead({ number }) {
+      const query = { page: 1, limit: 1, files: false, verification: false };
+      const commits = await unlessAbsent(http.get(`${route}/pulls/${number}/commits`, query));
+      // Gitea lists the newest commit first.
+      return commitAt(requireList(commits ?? [], "commits")[0], "sha");
+    },
+  };
+}
+
+export function readGiteaReview(item: unknown): Review {
+  const state = STATES.get(textAt(item, "state")) ?? "unknown";
+  const isVerdict = state === "approved" || state === "changes-requested";
+  return {
+    id: numberAt(item, "id") ?? 0,
+    reviewer: loginAt(item, "user"),
+    // A dismissed review keeps its state.
+    state: isVerdict && valueAt(item, "dismissed") === true ? "dismissed" : state,
+    commit: commitAt(item, "commit_id"),
+    submittedAt: timeAt(item, "submitted_at"),
+    body: textAt(item, "body") ?? "",
+    // The API has no route that edits a review. Pushes never move commit_id, so the record decides nothing alone.
+    isUnedited: true,
+    isStale: valueAt(item, "stale") === true,
+  };
+}

@@ -1,0 +1,93 @@
+import { ForgeError } from "../errors.js";
+import type { Pull, Review } from "../forge.js";
+import type { Http } from "../http.js";
+import { commitAt, requireList, requireNumber, textAt, textsAt, timeAt, valueAt } from "../json.js";
+import { allOf, type Pages } from "../paging.js";
+import { loginAt } from "../rest-pull.js";
+import { graphql } from "./graphql.js";
+import { placeInTime, readGraphqlReview } from "./reviews.js";
+
+const MORE = "pageInfo { hasNextPage endCursor }";
+const REVIEWS = `${MORE} nodes { fullDatabaseId author { __typename login } state commit { oid } submittedAt lastEditedAt body }`;
+const EVENT_TYPES = "itemTypes: [HEAD_REF_FORCE_PUSHED_EVENT, BASE_REF_CHANGED_EVENT]";
+const EVENTS = `${MORE} nodes { __typename ... on HeadRefForcePushedEvent { createdAt } ... on BaseRefChangedEvent { createdAt } }`;
+const HISTORY = `reviews(first: 30) { ${REVIEWS} } timelineItems(first: 30, ${EVENT_TYPES}) { ${EVENTS} }`;
+
+const inRepository = (variables: string, selection: string) =>
+  `query($owner: String!, $name: String!, ${variables}) { repository(owner: $owner, name: $name) { ${selection} } }`;
+
+const MERGED = inRepository(
+  "$after: String",
+  `pullRequests(states: [MERGED], orderBy: {field: UPDATED_AT, direction: DESC}, first: 50, after: $after) {
+    ${MORE}
+    nodes {
+      number title url state isDraft author { __typename login } baseRefName headRefName headRefOid
+      mergeCommit { oid } mergedAt updatedAt labels(first: 30) { nodes { name } } ${HISTORY}
+    }
+  }`,
+);
+const inPull = (selection: string, variables = "") =>
+  inRepository(`$number: Int!${variables}`, `pullRequest(number: $number) { ${selection} }`);
+const FURTHER = {
+  reviews: inPull(`reviews(first: 100, after: $after) { ${REVIEWS} }`, ", $after: String"),
+  timelineItems: inPull(`timelineItems(first: 100, after: $after, ${EVENT_TYPES}) { ${EVENTS} }`, ", $after: String"),
+};
+
+/** Runs a query that takes `$owner` and `$name`, and gives its `repository`. */
+export async function askRepository(http: Http, slug: string, query: string, variables: object): Promise<unknown> {
+  const [owner, name] = slug.split("/");
+  return valueAt(await graphql(http, query, { owner, name, ...variables }), "repository");
+}
+
+/** The pages of a connection, from one that is at hand. */
+export async function* connectionPages(first: unknown, next: (after: string) => Promise<unknown>): Pages {
+  const cursors = new Set<string>();
+  for (let connection = first; ; ) {
+    yield requireList(valueAt(connection, "nodes"), "a GraphQL query");
+    if (valueAt(connection, "pageInfo.hasNextPage") !== true) return;
+    const after = textAt(connection, "pageInfo.endCursor");
+    if (!after || cursors.has(after)) throw new ForgeError("GitHub's GraphQL has more pages, but no cursor to them.");
+    cursors.add(after);
+    connection = await next(after);
+  }
+}
+
+/** Pages of merged pull requests, each with the start of its reviews. */
+export async function* mergedNodes(http: Http, slug: string): Pages {
+  const page = async (after: string | null) =>
+    valueAt(await askRepository(http, slug, MERGED, { after }), "pullRequests");
+  yield* connectionPages(await page(null), page);
+}
+
+/** All reviews of a pull request. `node`, from `mergedNodes`, saves the first request. */
+export async function graphqlReviews(http: Http, slug: string, number: number, node?: unknown): Promise<Review[]> {
+  const ask = async (query: string, after?: string) =>
+    valueAt(await askRepository(http, slug, query, { number, after }), "pullRequest");
+  const start = node ?? (await ask(inPull(HISTORY)));
+  const all = async (field: keyof typeof FURTHER) => {
+    const next = async (after: string) => valueAt(await ask(FURTHER[field], after), field);
+    return allOf(connectionPages(valueAt(start, field), next));
+  };
+  const [reviews, events] = await Promise.all([all("reviews"), all("timelineItems")]);
+  return placeInTime(reviews.map(readGraphqlReview), events);
+}
+
+export function readMergedNode(node: unknown): Pull {
+  const mergedAt = timeAt(node, "mergedAt");
+  const isMerged = (textAt(node, "state") ?? (mergedAt && "MERGED")) === "MERGED";
+  return {
+    number: requireNumber(node, "number"),
+    title: textAt(node, "title") ?? "",
+    url: textAt(node, "url") ?? "",
+    author: loginAt(node, "author"),
+    state: isMerged ? "merged" : "closed",
+    isDraft: valueAt(node, "isDraft") === true,
+    base: textAt(node, "baseRefName") ?? "",
+    head: commitAt(node, "headRefOid"),
+    headBranch: textAt(node, "headRefName") ?? "",
+    landedAs: isMerged ? commitAt(node, "mergeCommit.oid") : null,
+    mergedAt,
+    updatedAt: timeAt(node, "updatedAt"),
+    labels: textsAt(node, "labels.nodes", "name"),
+  };
+}

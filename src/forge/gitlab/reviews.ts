@@ -1,0 +1,94 @@
+// GitLab has no reviews. It has a list of present approvers, with no commit, and notes. This makes reviews of them.
+import { isSameLogin } from "../approval.js";
+import type { Review } from "../forge.js";
+import { commitAt, numberAt, textAt, timeAt, valueAt } from "../json.js";
+import { parseRecord, trustedRecord } from "../record.js";
+
+export interface MergeRequestReplies {
+  approvers: unknown[];
+  versions: unknown[];
+  notes: unknown[];
+  reviewers: unknown[];
+}
+
+type Note = Review & { isSystem: boolean };
+
+export function reviewsOf(replies: MergeRequestReplies): Review[] {
+  const notes = replies.notes.map(readNote).sort((a, b) => inOrder(a, b) || a.id - b.id);
+  const written = notes.filter((note) => !note.isSystem && parseRecord(note.body) !== null).map(asReview);
+  const events = notes.filter((note) => note.isSystem);
+  const approvals = replies.approvers.map((item) => readApproval(item, written, events, replies.versions));
+  const objections = events
+    .filter(({ body }) => /^requested changes/.test(body))
+    .map((note): Review => ({ ...asReview(note), state: "changes-requested", body: "" }));
+  // The reviewer's state is the present one, so it outranks whatever came before.
+  const standing = replies.reviewers
+    .filter((item) => textAt(item, "state") === "requested_changes")
+    .map((item): Review => ({ ...BLANK, reviewer: textAt(item, "user.username"), state: "changes-requested" }));
+  const others = written.filter((note) => !approvals.some(({ id }) => id === note.id));
+  return [...[...others, ...objections, ...approvals].sort(inOrder), ...standing];
+}
+
+const BLANK: Review = {
+  id: 0,
+  reviewer: null,
+  state: "none",
+  commit: null,
+  submittedAt: null,
+  body: "",
+  isUnedited: false,
+};
+
+function inOrder(a: Review, b: Review): number {
+  return (a.submittedAt ?? 0) - (b.submittedAt ?? 0);
+}
+
+function readNote(item: unknown): Note {
+  const submittedAt = timeAt(item, "created_at");
+  return {
+    ...BLANK,
+    id: numberAt(item, "id") ?? 0,
+    reviewer: textAt(item, "author.username"),
+    submittedAt,
+    body: textAt(item, "body") ?? "",
+    isUnedited: submittedAt !== null && submittedAt === timeAt(item, "updated_at"),
+    isSystem: valueAt(item, "system") === true,
+  };
+}
+
+/** A note alone never approves. One that says so, with no approval behind it, has been withdrawn. */
+function asReview({ isSystem: _, ...note }: Note): Review {
+  const record = parseRecord(note.body);
+  const state = record?.verdict === "approved" ? "dismissed" : (record?.verdict ?? "none");
+  return { ...note, state, commit: record?.head ?? null };
+}
+
+function readApproval(item: unknown, written: Review[], events: Note[], versions: unknown[]): Review {
+  const reviewer = textAt(item, "user.username");
+  const isOwn = (note: Review) => isSameLogin(note.reviewer, reviewer);
+  // Older servers give no time, but leave a system note.
+  const told = events.findLast((note) => isOwn(note) && /^approved this merge request/.test(note.body));
+  const approvedAt = timeAt(item, "approved_at") ?? told?.submittedAt ?? null;
+  const note = written.findLast((other) => isOwn(other) && parseRecord(other.body)?.verdict === "approved");
+  const submittedAt = approvedAt === null ? null : Math.max(approvedAt, note?.submittedAt ?? 0);
+  if (note && trustedRecord(note)) return { ...note, state: "approved", submittedAt };
+
+  const isAfter = (time: number | null) => time === null || approvedAt === null || time >= approvedAt;
+  const pushes = versions.map((version) => ({
+    id: numberAt(version, "id") ?? 0,
+    head: commitAt(version, "head_commit_sha"),
+    at: timeAt(version, "created_at"),
+  }));
+  const before = pushes.filter(({ at }) => !isAfter(at)).sort((a, b) => (a.at ?? 0) - (b.at ?? 0) || a.id - b.id);
+  return {
+    ...(note ?? BLANK),
+    reviewer,
+    state: "approved",
+    submittedAt,
+    commit: pushes.some(({ at }) => at === null) ? null : (before.at(-1)?.head ?? null),
+    isInferred: true,
+    precedesRetarget:
+      approvedAt !== null &&
+      events.some((event) => /^changed target branch/.test(event.body) && isAfter(event.submittedAt)),
+  };
+}
