@@ -11,3 +11,13 @@ export function redact(text: string, env: NodeJS.ProcessEnv, more: readonly stri
     .reduce((hidden, secret) => hidden.replaceAll(secret, "[redacted]"), text)
     .replace(/\b(https?:\/\/)[^\s/@]+@/g, "$1[redacted]@");
 }
+
+/** Blanks the body of PEM private keys that sit inside source. Line numbers, and any code in between, stay. */
+export function maskPrivateKeys(text: string): string {
+  if (!text.includes("PRIVATE KEY")) return text;
+  return text.replace(
+    /(-----BEGIN [A-Z0-9 ]*PRIVATE KEY(?: BLOCK)?-----)([\s\S]{0,20000}?)(?=-----END )/g,
+    (_, begin: string, body: string) =>
+      begin + body.replace(/[A-Za-z0-9+/]{40,}={0,2}|[A-Za-z0-9+/]{8,}={0,2}(?=(\\n|[\s"',+])*$)/g, "[private key]"),
+  );
+}
