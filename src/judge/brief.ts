@@ -1,0 +1,94 @@
+import { posix } from "node:path";
+import { digestOf } from "../base/digest.js";
+import { listSome } from "../base/words.js";
+import { PROMPT_VERSION } from "../prompt/instructions.js";
+import type { Subject } from "../prompt/question.js";
+import { renderSubject } from "../prompt/render.js";
+import { Source } from "../prompt/source.js";
+import { matchGlobs, matchScope } from "../scope/globs.js";
+import { describeUnreadable, type OmittedFile, readScope, resolveScope, type SourceFile } from "../scope/scope.js";
+import type { Snapshot } from "../scope/snapshot.js";
+import { type Task, undecided, type Verdict } from "../verdict/verdict.js";
+import type { Facts } from "../verdict/verify.js";
+
+/** All that a model may be told about one invariant, and all that its answers are checked against. */
+export interface Brief extends Facts {
+  subject: Subject;
+  context: Source[];
+  omitted: OmittedFile[];
+  /** Digests: of the context, of the rule with its permissions and context, and of the scope's content. */
+  contextKey: string;
+  ruleKey: string;
+  scopeKey: string;
+}
+
+export interface Material {
+  snapshot: Snapshot;
+  /** Where context files come from. */
+  trusted: Snapshot;
+  exclude: readonly string[];
+  /** The spec and baseline. They quote rules and old violations, which a model would take for code. */
+  ruleFiles: readonly string[];
+}
+
+/** Gives a function that gathers a task's brief, or the reason why no model should be asked. */
+export function briefer({ snapshot, trusted, exclude, ruleFiles }: Material): (task: Task) => Brief | Verdict {
+  const isExcluded = matchGlobs(exclude);
+  const known = new Map<string, Source>();
+  const sourceOf = (file: SourceFile) => {
+    const source = known.get(file.path) ?? new Source(file);
+    known.set(file.path, source);
+    return source;
+  };
+
+  return ({ invariant, scope, permissions }) => {
+    const isWithheld = (path: string) =>
+      ruleFiles.includes(path) && !invariant.scope.some((glob) => glob.startsWith(posix.dirname(path)));
+    const { files, omitted, unreadable } = readScope(
+      snapshot,
+      scope.paths.filter((path) => !isWithheld(path)),
+    );
+    omitted.push(...scope.paths.filter(isWithheld).map((path) => ({ path, reason: "rules" as const })));
+    const refuse = (why: string): Verdict => ({ ...undecided(why), not_sent: omitted });
+    if (unreadable.length > 0) return refuse(describeUnreadable(unreadable));
+    if (files.length === 0)
+      return refuse("Nothing in the scope can be sent to a model. Point the scope at source files.");
+    const context = readContext(trusted, invariant.context);
+    if (typeof context === "string") return refuse(context);
+
+    const subject = { invariant, permissions: permissions.map((one) => one.invariant), claims: [], passages: [] };
+    const sources = files.map(sourceOf);
+    const contextKey = digestOfSources(context);
+    return {
+      subject,
+      context,
+      omitted,
+      sources: new Map(sources.map((source) => [source.path, source])),
+      isLacking(path) {
+        if (/^(\/|\.\.(\/|$))/.test(path) || isExcluded(path) || !matchScope(invariant.scope)(path)) return false;
+        const real = snapshot.realPath(path.replace(/\/$/, ""));
+        return real !== null && snapshot.pathsAt(real).length === 0;
+      },
+      contextKey,
+      ruleKey: digestOf(PROMPT_VERSION, renderSubject(subject), contextKey),
+      scopeKey: digestOf(digestOfSources(sources), omitted),
+    };
+  };
+}
+
+function readContext(trusted: Snapshot, globs: readonly string[]): Source[] | string {
+  if (globs.length === 0) return [];
+  const { paths, emptyGlobs } = resolveScope(trusted, globs, []);
+  if (emptyGlobs.length > 0) return `The context ${listSome(emptyGlobs)} matches no file. Correct or remove it.`;
+  const { files, omitted, unreadable } = readScope(trusted, paths);
+  const [bad] = unreadable;
+  if (bad) return `The context file ${bad.path} ${bad.problem}. Mend it, or take it out of "context".`;
+  // A folder of notes may hold pictures. A file that the spec names and we cannot show is another matter.
+  const named = omitted.find(({ path }) => globs.includes(path) || files.length === 0);
+  if (named) return `The context file ${named.path} cannot be sent (${named.reason}). Take it out of "context".`;
+  return files.map((file) => new Source(file));
+}
+
+function digestOfSources(sources: readonly Source[]): string {
+  return digestOf(sources.map(({ path, digest }) => [path, digest]));
+}
