@@ -1,0 +1,118 @@
+// --changed: what is the same as at the merge base is skipped, and what was already wrong there is inherited.
+import { InvalidFileError, UserError } from "../base/errors.js";
+import { oneLine } from "../base/words.js";
+import { mergeBase, renamesBetween, requireCommit } from "../git/repository.js";
+import type { Result } from "../report/report.js";
+import { commitSnapshot } from "../scope/committed.js";
+import { marker, pairMarks } from "../suppress/mark.js";
+import { grade } from "./grade.js";
+import type { ProjectOptions } from "./options.js";
+import type { Case, Project } from "./project.js";
+import { requireGit } from "./root.js";
+import { rulesIn } from "./rules.js";
+import type { Session } from "./session.js";
+import { type Surveyed, survey } from "./survey.js";
+
+export interface Base {
+  commit: string;
+  /** The merge base under the rules that it had. Null when it had none that can be read. */
+  asItWas: Case | null;
+  /** The merge base under the rules that decide what is inherited. A rule that the change adds inherits nothing. */
+  asJudged: Case | null;
+  /** Old paths by new path. */
+  renames(): Promise<Map<string, string>>;
+}
+
+export async function openBase(project: Project, ref: string, options: ProjectOptions): Promise<Base> {
+  requireGit(project, "--changed");
+  const { root, files, ruleFiles, spec, baseline } = project;
+  const head = project.snapshot.commit;
+  const commit = head && (await mergeBase(root, await requireCommit(root, ref, "--changed"), head));
+  if (!commit) {
+    throw new UserError(
+      `--changed ${ref}: it shares no history with what is checked. In a shallow clone, run \`git fetch --unshallow\`.`,
+    );
+  }
+  const snapshot = await commitSnapshot(root, commit);
+  const underOurRules = { snapshot, ruleFiles, spec, baseline };
+  const own = await rulesIn(snapshot, ref, files).catch((error: unknown) => {
+    if (error instanceof InvalidFileError) return null;
+    throw error;
+  });
+  // A spec that is kept outside the repository is no part of the change.
+  const rules = files.spec.path === null ? underOurRules : own;
+  const asItWas = rules && { ...rules, snapshot, trusted: snapshot, ruleFiles };
+  return {
+    commit,
+    asItWas,
+    asJudged: options.rulesFrom === undefined ? asItWas : { ...underOurRules, trusted: project.trusted },
+    renames: () => renamesBetween(root, commit, options.at === undefined ? null : head),
+  };
+}
+
+/** The ids of the invariants whose every input is as it was at the merge base. */
+export async function unchangedSince(
+  base: Base,
+  surveyed: readonly Surveyed[],
+  session: Session,
+): Promise<Set<string>> {
+  const inputs = new Map(surveyed.map((one) => [one.task.invariant.id, one.inputs()]));
+  const earlier = await surveyAt(base.asItWas, (id) => Boolean(inputs.get(id)), session);
+  return new Set(
+    earlier.filter((one) => one.inputs() === inputs.get(one.task.invariant.id)).map(({ task }) => task.invariant.id),
+  );
+}
+
+/**
+ * Marks findings as new or inherited by checking the merge base too. An untouched line is no proof of an old
+ * violation: a change can break a rule by deleting a call, or by adding a second copy somewhere else.
+ */
+export async function markInherited(
+  base: Base,
+  project: Case,
+  results: readonly Result[],
+  session: Session,
+): Promise<Result[]> {
+  const failed = results.filter((result) => result.grade === "fail");
+  if (failed.length === 0) return [...results];
+  const renames = await base.renames();
+  const oldPath = (path: string) => renames.get(path) ?? path;
+  const mark = marker(project.snapshot);
+  const marksOf = ({ findings }: Result) =>
+    findings.map(mark).map((one) => ({ ...one, path: oldPath(one.path), target: one.target && oldPath(one.target) }));
+
+  // Where every finding is on a line that the base lacks, there is no need to pay for judging the base.
+  const before = base.asJudged;
+  before?.snapshot.preload(failed.flatMap(({ findings }) => findings.map(({ path }) => oldPath(path))));
+  const mayInherit = ({ findings, decided_by }: Result) =>
+    decided_by === "exact" ||
+    findings.some(({ path, quote }) =>
+      oneLine(before?.snapshot.text(oldPath(path)) ?? "").includes(oneLine(quote?.split("\n")[0] ?? "")),
+    );
+  const ids = new Set(failed.filter(mayInherit).map(({ id }) => id));
+  const earlier = before
+    ? await grade(before, await surveyAt(before, (id) => ids.has(id), session), session.panel)
+    : [];
+
+  return results.map((result) => {
+    const old = earlier.find(({ id }) => id === result.id);
+    const partners = pairMarks(marksOf(result), before && old ? old.findings.map(marker(before.snapshot)) : []);
+    const findings = result.findings.map(
+      (finding, index) => ({ ...finding, status: partners[index] ? "inherited" : "new" }) as const,
+    );
+    if (old?.grade !== "error") return { ...result, findings };
+    const warning = `The merge base could not be judged, so every finding counts as new. ${old.rationale}`;
+    return { ...result, findings, warnings: [...(result.warnings ?? []), warning] };
+  });
+}
+
+async function surveyAt(
+  subject: Case | null,
+  isWanted: (id: string) => boolean,
+  session: Session,
+): Promise<Surveyed[]> {
+  if (!subject) return [];
+  const invariants = subject.spec.invariants.filter(({ id }) => isWanted(id));
+  // A scope that was empty at the base has nothing to compare with, which is no failure.
+  return (await survey(subject, invariants, session.cache)).filter(({ task }) => task.scope.paths.length > 0);
+}

@@ -1,0 +1,68 @@
+import { summarise } from "../report/outcome.js";
+import type { Report } from "../report/report.js";
+import { markInherited, openBase, unchangedSince } from "./changed.js";
+import { grade } from "./grade.js";
+import type { CheckOptions } from "./options.js";
+import { openProject, type Project } from "./project.js";
+import { skippedResult } from "./results.js";
+import { skipsOf } from "./select.js";
+import { openSession, type Session, type SessionOptions } from "./session.js";
+import { digestOfInput } from "./shards.js";
+import { survey } from "./survey.js";
+
+/**
+ * Checks a repository against its invariants. Whatever cannot be decided is a result with the grade `error`.
+ * Rejects with a `UserError` only when the spec or the call is wrong.
+ */
+export async function check(options: CheckOptions = {}): Promise<Report> {
+  return (await checkProject(await openProject(options), options)).report;
+}
+
+/** A finished check, with the session for what the report does not hold. */
+export interface Checked {
+  report: Report;
+  session: Session;
+}
+
+export async function checkProject(opened: Project, options: SessionOptions): Promise<Checked> {
+  const skips = skipsOf(opened.spec, options);
+  const session = await openSession(opened, opened.spec.model, options);
+  const spec = { ...opened.spec, exclude: [...opened.spec.exclude, ...session.ownFiles] };
+  const project = { ...opened, spec };
+  const base = options.changed === undefined ? null : await openBase(project, options.changed, options);
+
+  const surveyed = await survey(
+    project,
+    spec.invariants.filter(({ id }) => !skips.has(id)),
+    session.cache,
+  );
+  if (base) for (const id of await unchangedSince(base, surveyed, session)) skips.set(id, "unchanged");
+  const graded = await grade(
+    project,
+    surveyed.filter(({ task }) => !skips.has(task.invariant.id)),
+    session.panel,
+  );
+  const marked = base ? await markInherited(base, project, graded, session) : graded;
+  session.close();
+
+  const results = spec.invariants.map(
+    (invariant) =>
+      marked.find(({ id }) => id === invariant.id) ??
+      skippedResult(invariant, skips.get(invariant.id) ?? "not-selected"),
+  );
+  const rulesFrom = options.rulesFrom === undefined ? null : project.trusted.commit;
+  const { shard, only, exactOnly } = options;
+  const report: Report = {
+    version: 1,
+    name: spec.name,
+    tree: project.snapshot.tree,
+    spec_digest: spec.digest,
+    summary: summarise(results),
+    results,
+    usage: session.dispatcher.usage,
+    ...(base && { base: base.commit }),
+    ...(rulesFrom && { rules_from: rulesFrom }),
+    ...(shard && { shard: { ...shard, input: digestOfInput(project, base?.commit, rulesFrom, only, exactOnly) } }),
+  };
+  return { report, session };
+}

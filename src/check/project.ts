@@ -1,0 +1,62 @@
+import { UserError } from "../base/errors.js";
+import { requireCommit } from "../git/repository.js";
+import { commitSnapshot, stagedSnapshot } from "../scope/committed.js";
+import type { Snapshot } from "../scope/snapshot.js";
+import { folderSnapshot, workingTreeSnapshot } from "../scope/working-tree.js";
+import type { ProjectOptions } from "./options.js";
+import { findRoot, type Root, requireGit } from "./root.js";
+import { locateRules, type RuleFiles, type Rules, rulesIn, rulesOnDisk } from "./rules.js";
+
+/** Content, and the rules to hold it to. */
+export interface Case extends Rules {
+  snapshot: Snapshot;
+  /** The source of context files, and of the ignores that count. It is `snapshot` unless the rules come from elsewhere. */
+  trusted: Snapshot;
+  /** The paths of the spec and the baseline, where they are in the repository. */
+  ruleFiles: string[];
+}
+
+export interface Project extends Root, Case {
+  files: RuleFiles;
+}
+
+/** Finds the repository, takes the snapshot that the options ask for, and loads its rules. */
+export async function openProject(options: ProjectOptions): Promise<Project> {
+  const root = await findRoot(options);
+  const files = locateRules(root, options.spec);
+  const ruleFiles = [files.spec.path, files.baseline.path].filter((path) => path !== null);
+
+  if (options.rulesFrom !== undefined) {
+    const [snapshot, trusted] = await Promise.all([
+      takeSnapshot(root, options),
+      snapshotAt(root, options.rulesFrom, "--rules-from"),
+    ]);
+    const rules = await rulesIn(trusted, options.rulesFrom, files);
+    if (rules) return { ...root, files, ruleFiles, snapshot, trusted, ...rules };
+    const missing = `--rules-from ${options.rulesFrom}: that commit has no ${files.spec.path ?? files.spec.name}.`;
+    throw new UserError(`${missing} Merge the spec first, or check without --rules-from.`);
+  }
+
+  // A commit is held to its own spec. One from before the spec existed is held to the one on disk.
+  const taking = takeSnapshot(root, options);
+  const hasOwnRules = options.spec === undefined && (options.at !== undefined || options.staged);
+  const own = hasOwnRules ? await rulesIn(await taking, options.at ?? "", files) : null;
+  const [snapshot, rules] = await Promise.all([taking, own ?? rulesOnDisk(files)]);
+  return { ...root, files, ruleFiles, snapshot, trusted: snapshot, ...rules };
+}
+
+export async function takeSnapshot(
+  root: Root,
+  { at, staged }: Pick<ProjectOptions, "at" | "staged">,
+): Promise<Snapshot> {
+  if (at !== undefined && staged) throw new UserError("--at and --staged name different content. Drop one of them.");
+  if (at !== undefined) return snapshotAt(root, at, "--at");
+  if (!staged) return root.isGit ? workingTreeSnapshot(root.root) : folderSnapshot(root.root);
+  requireGit(root, "--staged");
+  return stagedSnapshot(root.root);
+}
+
+async function snapshotAt(root: Root, ref: string, flag: string): Promise<Snapshot> {
+  requireGit(root, flag);
+  return commitSnapshot(root.root, await requireCommit(root.root, ref, flag));
+}

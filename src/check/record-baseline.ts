@@ -1,0 +1,58 @@
+import { UserError } from "../base/errors.js";
+import { writeAtomically } from "../base/files.js";
+import { formatBytes } from "../base/words.js";
+import type { Result } from "../report/report.js";
+import { BASELINE_LIMIT, type BaselineEntry, formatBaseline } from "../suppress/baseline.js";
+import { marker } from "../suppress/mark.js";
+import { type Checked, checkProject } from "./check.js";
+import type { CheckOptions } from "./options.js";
+import { openProject } from "./project.js";
+
+export interface BaselineOptions extends CheckOptions {
+  /** Only drop the entries that are fixed. Add none. */
+  prune?: boolean;
+}
+
+export interface Recorded extends Checked {
+  file: string;
+  added: number;
+  removed: number;
+  total: number;
+  /** Invariants whose entries were left as they were, because today's findings are not all known. */
+  undecided: Result[];
+}
+
+/** Records today's findings beside the spec, so that only new ones fail. */
+export async function recordBaseline(options: BaselineOptions): Promise<Recorded> {
+  const project = await openProject(options);
+  const checked = await checkProject(project, options);
+  const mark = marker(project.snapshot);
+  const isUndecided = (result: Result) => result.grade === "error" || result.incomplete !== undefined;
+
+  let added = 0;
+  const entries = checked.report.results.flatMap((result): BaselineEntry[] => {
+    if (result.grade === "skipped" || isUndecided(result)) return project.baseline.filter(({ id }) => id === result.id);
+    const known = (result.suppressed ?? []).filter(({ by }) => by === "baseline");
+    const fresh = options.prune ? [] : result.findings;
+    added += fresh.length;
+    return [...known, ...fresh].map((finding) => ({ id: result.id, ...mark(finding) }));
+  });
+  const removed = project.baseline.length + added - entries.length;
+
+  const { file, name } = project.files.baseline;
+  const text = formatBaseline(entries);
+  if (Buffer.byteLength(text) > BASELINE_LIMIT) {
+    throw new UserError(
+      `${name} would be ${formatBytes(Buffer.byteLength(text))}, past its limit of 4 MiB. Narrow the scopes, or record fewer invariants with --only.`,
+    );
+  }
+  if (added + removed > 0) writeAtomically(file, text);
+  return {
+    ...checked,
+    file: name,
+    added,
+    removed,
+    total: entries.length,
+    undecided: checked.report.results.filter(isUndecided),
+  };
+}

@@ -1,0 +1,46 @@
+import { evidenceOf } from "../report/outcome.js";
+import type { Result, SkipReason } from "../report/report.js";
+import type { Invariant } from "../spec/spec.js";
+import type { Suppressed } from "../suppress/suppress.js";
+
+const SKIPS: Record<SkipReason, string> = {
+  "not-selected": "Not named by --only.",
+  "exact-only": "It needs a model, and --exact-only was given.",
+  unchanged: "Nothing that it depends on has changed.",
+  "other-shard": "Another shard checks it.",
+};
+
+export function skippedResult(invariant: Invariant, because: SkipReason): Result {
+  const verdict = { grade: "skipped", decided_by: null, cached: false, rationale: SKIPS[because] } as const;
+  return { ...headOf(invariant), ...verdict, evidence: [], findings: [], skipped_because: because };
+}
+
+export function resultOf(invariant: Invariant, verdict: Suppressed, moreWarnings: readonly string[]): Result {
+  const { grade, rationale, findings, incomplete, suppressed = [], not_sent = [], read, votes, confirmation } = verdict;
+  const warnings = [...moreWarnings, ...(verdict.warnings ?? [])];
+  return {
+    ...headOf(invariant),
+    grade,
+    decided_by: grade === "error" ? null : deciderOf(invariant),
+    cached: verdict.cached ?? false,
+    rationale,
+    evidence: evidenceOf(grade === "fail" ? findings : (verdict.support ?? [])),
+    findings,
+    ...(incomplete !== undefined && { incomplete }),
+    ...(suppressed.length > 0 && { suppressed }),
+    ...(warnings.length > 0 && { warnings }),
+    ...(not_sent.length > 0 && { not_sent }),
+    ...(read && { read }),
+    ...(votes && { votes }),
+    ...(confirmation && { confirmation }),
+  };
+}
+
+export function deciderOf({ kind, check }: Invariant): NonNullable<Result["decided_by"]> {
+  if (kind === "allowed") return "permission";
+  return check ? "exact" : "model";
+}
+
+function headOf({ id, kind, severity, area, statement }: Invariant) {
+  return { id, kind, severity, ...(area && { area }), statement };
+}

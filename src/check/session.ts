@@ -1,0 +1,90 @@
+// The one place where the real backends, cache and dispatcher are built and joined.
+import { type Backend, BackendError } from "../backend/backend.js";
+import { HOW_TO_GET_A_MODEL, selectBackend } from "../backend/select.js";
+import { UserError } from "../base/errors.js";
+import { type Cache, memoryCache } from "../cache/cache.js";
+import { Dispatcher } from "../judge/dispatch.js";
+import type { Panel } from "../judge/judge.js";
+import type { Progress } from "../report/progress.js";
+import type { ModelSettings } from "../spec/spec.js";
+import type { CheckOptions } from "./options.js";
+import type { Root } from "./root.js";
+import { openStorage, type Storage } from "./storage.js";
+
+/** About 50,000 tokens, which leaves room to think in a window of 128,000. */
+const DEFAULT_BUDGET = 160_000;
+const DEFAULT_CONCURRENCY = 4;
+
+export interface SessionOptions extends CheckOptions {
+  /** Plan the requests and send none. */
+  dryRun?: boolean;
+}
+
+export interface Session extends Storage {
+  cache: Cache;
+  dispatcher: Dispatcher;
+  /** Null when there is no model to ask. */
+  panel: Panel | null;
+  /** Trims the cache, and lists what an exchange still waits for. */
+  close(): void;
+}
+
+/** Lets a dry run plan its requests on a machine that has no model. */
+const NO_BACKEND: Backend = {
+  identity: "none",
+  canExplore: true,
+  ask: () => Promise.reject(new BackendError(HOW_TO_GET_A_MODEL)),
+};
+
+export async function openSession(root: Root, settings: ModelSettings, options: SessionOptions): Promise<Session> {
+  const { env = process.env, maxTokens, dryRun, signal, log, explore = false } = options;
+  const storage = await openStorage(root, options);
+  const cache = storage.disk ?? memoryCache();
+  const states = new Map<string, Progress["invariants"][number]["state"]>();
+  const onChange = () => {
+    const { planned, finished, usage } = dispatcher;
+    if (planned.length === 0 || dryRun || storage.exchange) return;
+    const invariants = [...states].map(([id, state]) => ({ id, state }));
+    options.onProgress?.({ invariants, requests: { done: finished, total: planned.length }, usage: { ...usage } });
+  };
+  const concurrency = inRange(
+    "--concurrency",
+    options.concurrency ?? (env.INVARIANTS_CONCURRENCY || DEFAULT_CONCURRENCY),
+    1,
+    64,
+  );
+  const dispatcher = new Dispatcher({ concurrency, maxTokens, dryRun, signal, log, onChange });
+
+  const choose = (model: string | undefined) =>
+    storage.exchange ?? selectBackend({ ...options, cwd: root.root, model }, settings);
+  const backend = options.exactOnly ? null : (choose(options.model) ?? (dryRun ? NO_BACKEND : null));
+  if (explore && backend && !backend.canExplore)
+    throw new UserError("--explore needs an agent. Add --backend codex or --backend claude.");
+  const model = options.confirmModel ?? (env.INVARIANTS_CONFIRM_MODEL?.trim() || settings.confirm);
+
+  const panel = backend && {
+    backend,
+    confirmer: model ? { model, backend: choose(model) ?? backend } : undefined,
+    dispatcher,
+    // Nobody can tell who answered an exchange, so its answers stay in its own folder.
+    cache: storage.exchange ? memoryCache() : cache,
+    budget: inRange("--budget", options.budget ?? (env.INVARIANTS_BUDGET || DEFAULT_BUDGET), 2000, 4_000_000),
+    explore,
+    votes: options.votes === undefined ? undefined : inRange("--votes", options.votes, 1, 9),
+    onState(id: string, state: Progress["invariants"][number]["state"]) {
+      states.set(id, state);
+      onChange();
+    },
+  };
+  const close = () => {
+    storage.disk?.trim();
+    storage.exchange?.writePending();
+  };
+  return { ...storage, cache, dispatcher, panel, close };
+}
+
+function inRange(name: string, given: number | string, least: number, most: number): number {
+  const value = Number(given);
+  if (Number.isInteger(value) && value >= least && value <= most) return value;
+  throw new UserError(`${name} is ${given}. Give a whole number from ${least} to ${most}.`);
+}

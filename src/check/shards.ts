@@ -1,0 +1,83 @@
+import { groupBy, sum } from "../base/collections.js";
+import { digestOf, sha256 } from "../base/digest.js";
+import { UserError } from "../base/errors.js";
+import { listSome } from "../base/words.js";
+import { summarise } from "../report/outcome.js";
+import type { Report, Result } from "../report/report.js";
+import { readScope } from "../scope/scope.js";
+import type { Case } from "./project.js";
+import { tasker } from "./tasks.js";
+
+/** What the shards of one run have in common. It goes by content, since a working tree has no id. */
+export function digestOfInput(subject: Case, ...settings: unknown[]): string {
+  const { snapshot, spec, baseline } = subject;
+  const musts = spec.invariants.filter(({ kind }) => kind === "must").map(tasker(subject));
+  const { files } = readScope(snapshot, [...new Set(musts.flatMap(({ scope }) => scope.paths))]);
+  return digestOf(
+    spec.digest,
+    baseline,
+    files.map(({ path, text }) => [path, sha256(text)]),
+    settings,
+  );
+}
+
+export interface ShardReport {
+  file: string;
+  report: Report;
+}
+
+/** Joins the reports of every shard of one run. Anything less, or a mixture of runs, is refused. */
+export function mergeReports(shards: readonly ShardReport[]): Report {
+  const [first] = shards;
+  if (!first) throw new UserError("There are no reports to merge. Name the JSON report of each shard.");
+  refuseIncomplete(shards, first);
+  const reports = shards.map(({ report }) => report);
+  const { shard: _, ...common } = first.report;
+  const results = common.results.map(({ id }) => resultFor(id, reports));
+  const total = (key: keyof Report["usage"]) => sum(reports, ({ usage }) => usage[key]);
+  return {
+    ...common,
+    tree: reports.every(({ tree }) => tree === common.tree) ? common.tree : null,
+    summary: summarise(results),
+    results,
+    usage: { requests: total("requests"), input_tokens: total("input_tokens"), output_tokens: total("output_tokens") },
+  };
+}
+
+function refuseIncomplete(shards: readonly ShardReport[], first: ShardReport): void {
+  const runOf = ({ spec_digest, shard, results }: Report) =>
+    digestOf(
+      spec_digest,
+      shard?.input,
+      shard?.count,
+      results.map(({ id }) => id),
+    );
+  const trees = new Set<string>();
+  for (const { file, report } of shards) {
+    if (!report.shard) throw new UserError(`${file} is not the report of a shard. Make it with --shard I/N.`);
+    if (report.tree) trees.add(report.tree);
+    if (runOf(report) !== runOf(first.report) || trees.size > 1) {
+      throw new UserError(
+        `${file} and ${first.file} are not from one run: the code, rules or flags differ. Run every shard on the same commit.`,
+      );
+    }
+  }
+  const byIndex = groupBy(shards, ({ report }) => report.shard?.index);
+  for (const [index, [one, other]] of byIndex) {
+    if (other) throw new UserError(`${one.file} and ${other.file} are both shard ${index}. Name each shard once.`);
+  }
+  const count = first.report.shard?.count ?? 0;
+  const indexes = Array.from({ length: Math.min(count, shards.length + 10) }, (_, index) => index + 1);
+  const missing = indexes.filter((index) => !byIndex.has(index)).map((index) => `${index}/${count}`);
+  if (missing.length > 0)
+    throw new UserError(`Missing shard ${listSome(missing)}. Run it, and merge all ${count} reports.`);
+}
+
+function resultFor(id: string, reports: readonly Report[]): Result {
+  const all = reports.flatMap(({ results }) => results.filter((result) => result.id === id));
+  const [own, ...others] = all.filter((result) => result.skipped_because !== "other-shard");
+  if (own && others.every(({ grade }) => grade === "skipped" && own.grade === "skipped")) return own;
+  throw new UserError(
+    `${own ? "More than one" : "No"} shard checked ${id}. Run every shard with the same version and flags.`,
+  );
+}

@@ -1,0 +1,39 @@
+import { join, resolve } from "node:path";
+import { EXCHANGE_FILES, Exchange } from "../backend/exchange.js";
+import { UserError } from "../base/errors.js";
+import { DiskCache } from "../cache/disk.js";
+import { CACHE_FOLDER, cacheDirectory, cacheLimit } from "../cache/location.js";
+import { pathFromRoot, realLocation, trackedAt } from "../git/tracked.js";
+import type { CheckOptions } from "./options.js";
+import type { Root } from "./root.js";
+
+/** The folders that verdicts are read back from. */
+export interface Storage {
+  disk?: DiskCache;
+  exchange?: Exchange;
+  /** Globs for those of our files that lie in the repository, which no scope should hold. */
+  ownFiles: string[];
+}
+
+export async function openStorage(root: Root, options: CheckOptions): Promise<Storage> {
+  const { env = process.env, answers } = options;
+  const storage: Storage = { ownFiles: [] };
+  const claim = async (folder: string, flag: string, names: readonly string[]) => {
+    // A change that could commit these files could plant its own verdict.
+    const tracked = root.isGit ? await trackedAt(root.root, folder) : null;
+    if (tracked)
+      throw new UserError(
+        `${folder} cannot be trusted, because git tracks ${tracked}. Give ${flag} a folder outside the tracked tree.`,
+      );
+    const inside = pathFromRoot(root.root, realLocation(folder));
+    if (inside !== null) storage.ownFiles.push(...names.map((name) => `${inside}/${name}`));
+    return folder;
+  };
+  if (options.cache !== false) {
+    const folder = join(cacheDirectory(options.cacheDir, root.cwd, env), CACHE_FOLDER);
+    storage.disk = new DiskCache(await claim(folder, "--cache-dir", ["**"]), cacheLimit(env));
+  }
+  if (answers !== undefined)
+    storage.exchange = new Exchange(await claim(resolve(root.cwd, answers), "the exchange", EXCHANGE_FILES));
+  return storage;
+}

@@ -1,0 +1,22 @@
+import { resolveScope, type Scope } from "../scope/scope.js";
+import type { Invariant } from "../spec/spec.js";
+import type { Task } from "../verdict/verdict.js";
+import type { Case } from "./project.js";
+
+/** Gives a function that resolves an invariant's scope, and finds the permissions that overlap it. */
+export function tasker({ snapshot, spec }: Pick<Case, "snapshot" | "spec">): (invariant: Invariant) => Task {
+  const scopes = new Map<string, Scope>();
+  const scoped = (invariant: Invariant) => {
+    const key = JSON.stringify(invariant.scope);
+    const scope = scopes.get(key) ?? resolveScope(snapshot, invariant.scope, spec.exclude);
+    scopes.set(key, scope);
+    return { invariant, scope };
+  };
+  const allowed = spec.invariants.filter(({ kind }) => kind === "allowed");
+  return (invariant) => {
+    const task = scoped(invariant);
+    const paths = new Set(allowed.length > 0 ? task.scope.paths : []);
+    const permissions = allowed.map(scoped).filter(({ scope }) => scope.paths.some((path) => paths.has(path)));
+    return { ...task, permissions };
+  };
+}

@@ -1,0 +1,36 @@
+import type { Command } from "commander";
+import { UserError } from "../../base/errors.js";
+import { maskPrivateKeys } from "../../base/secrets.js";
+import { checkProject } from "../../check/check.js";
+import { openProject } from "../../check/project.js";
+import type { SessionOptions } from "../../check/session.js";
+import { suggest } from "../../document/complaints.js";
+import { exitCodeOf } from "../../report/outcome.js";
+import { emitReport, type ReportFlags } from "../report-output.js";
+import { tellLeftovers, watched } from "./watched.js";
+
+export async function runCheck(flags: SessionOptions & ReportFlags, command: Command): Promise<void> {
+  refuseArguments(command);
+  const project = await openProject(flags);
+  const checked = await watched(flags, (listeners) => checkProject(project, { ...flags, ...listeners }));
+  if (flags.dryRun) return (await import("./dry-run.js")).printPlan(checked, flags);
+
+  process.exitCode = exitCodeOf(checked.report);
+  await emitReport(checked.report, flags, {
+    specPath: project.files.spec.path ?? project.files.spec.name,
+    textOf(path) {
+      const text = project.snapshot.text(path);
+      return text === null ? null : maskPrivateKeys(text);
+    },
+  });
+  tellLeftovers(checked.session);
+}
+
+/** `check` is the default command, so a mistyped command arrives here as an argument. */
+function refuseArguments({ args: [word], parent }: Command): void {
+  if (word === undefined) return;
+  if (parent?.args[0] === "check")
+    throw new UserError(`check takes no argument, but got "${word}". Scopes are set in the spec.`);
+  const names = parent?.commands.map((command) => command.name()) ?? [];
+  throw new UserError(`There is no command "${word}". ${suggest(word, names)}`);
+}
