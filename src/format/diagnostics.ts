@@ -3,7 +3,7 @@ import { digestOf } from "../base/digest.js";
 import { oneLine, printable } from "../base/words.js";
 import type { Finding, Report, Result } from "../report/report.js";
 import { SPEC_PATH } from "../spec/spec.js";
-import { chainOf } from "./facts.js";
+import { chainOf, titleOf } from "./facts.js";
 import { type LinesOf, lineAt, sourceLines, withoutSpace } from "./source-lines.js";
 import { doubtOf } from "./standing.js";
 import type { Source } from "./view.js";
@@ -29,7 +29,7 @@ export function diagnosticsOf({ results }: Report, source?: Source): Diagnostic[
   const doubts = results.flatMap((result): Diagnostic[] => {
     const doubt = doubtOf(result);
     if (doubt === null) return [];
-    const message = sentences(`${result.id} is undecided`, doubt, ruleOf(result));
+    const message = sentences(`${result.id} is undecided`, doubt, result.statement && `The rule: ${result.statement}`);
     const fingerprint = digestOf(result.id, "undecided");
     return [{ result, finding: null, level: result.severity, ...inSpec(result), message, fingerprint }];
   });
@@ -55,12 +55,8 @@ function messageOf(finding: Finding, result: Result): string {
     finding.status === "inherited" ? "Inherited, not new in this change" : "",
     finding.line === null ? `${finding.path} is missing: ${finding.note}` : finding.note,
     chain === null ? "" : `Through ${chain}`,
-    ruleOf(result),
+    titleOf(result),
   );
-}
-
-function ruleOf({ id, statement }: Result): string {
-  return statement === "" ? id : `${id}: ${statement}`;
 }
 
 function sentences(...parts: string[]): string {

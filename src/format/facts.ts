@@ -21,6 +21,11 @@ const OMISSIONS: Record<Omission, string> = {
   rules: "the rules themselves",
 };
 
+/** "ID: statement". A report saved by another version may have no statement. */
+export function titleOf({ id, statement }: Result): string {
+  return statement === "" ? id : `${id}: ${statement}`;
+}
+
 export function placeOf({ path, line }: Finding): string {
   return line === null ? path : `${path}:${line}`;
 }

@@ -1,7 +1,7 @@
 import { oneLine, printable } from "../base/words.js";
 import { isBlocking, isUndecided } from "../report/outcome.js";
 import type { Report, Result } from "../report/report.js";
-import { skipReasonOf } from "./facts.js";
+import { skipReasonOf, titleOf } from "./facts.js";
 import { sourceLines } from "./source-lines.js";
 import { describeStanding, doubtOf, standingOf } from "./standing.js";
 import { createPen } from "./text/pen.js";
@@ -35,11 +35,11 @@ function outcomeOf(result: Result): Outcome | null {
 }
 
 function testCase(result: Result, suite: string, details: string): string[] {
-  const { id, statement, area, findings } = result;
-  const name = statement === "" ? id : `${id}: ${statement}`;
+  const { area, findings } = result;
+  const name = titleOf(result);
   const file = findings.find(({ line }) => line !== null)?.path;
   const outcome = outcomeOf(result);
-  const reason = result.grade === "skipped" ? skipReasonOf(result) : (doubtOf(result) ?? result.rationale);
+  const reason = reasonOf(result);
   const message = `${describeStanding(result)}: ${reason}`;
   const output = `<system-out>${xmlText(details)}</system-out>`;
   const children =
@@ -51,6 +51,11 @@ function testCase(result: Result, suite: string, details: string): string[] {
     ...children.map((child) => `      ${child}`),
     "    </testcase>",
   ];
+}
+
+function reasonOf(result: Result): string {
+  if (result.grade === "skipped") return skipReasonOf(result);
+  return (standingOf(result) === "undecided" ? doubtOf(result) : null) ?? result.rationale;
 }
 
 function attributes(values: Attributes): string {

@@ -14,7 +14,7 @@ import {
   suppressionOf,
   warningsOf,
 } from "./facts.js";
-import { describeStanding, doubtOf, type Standing, standingOf, verdictOf } from "./standing.js";
+import { causeOf, describeStanding, doubtOf, type Standing, standingOf, verdictOf } from "./standing.js";
 import type { View } from "./view.js";
 
 const MARKS: Record<Standing, string> = {
@@ -52,18 +52,15 @@ function blocksOf(report: Report, verbose: boolean, mostFindings: number): strin
   const { results } = report;
   const quiet: Standing[] = verbose ? ["skipped"] : ["skipped", "passed"];
   const detailed = results.filter((result) => !quiet.includes(standingOf(result)));
-  // Undecided invariants with one cause share a section.
-  const sections = groupBy(detailed, (result) =>
-    result.grade === "error" && result.findings.length === 0 ? result.rationale : result,
-  );
+  const notes = [
+    ...warningsOf(results).map((warning) => `${MARKS.warning} ${markdownText(warning)}`),
+    ...omissionsOf(results, verbose ? undefined : 5).map(markdownText),
+  ];
   return [
     ...headOf(report),
     tableOf(results),
-    ...[...sections.values()].flatMap((group) => sectionOf(group, verbose, mostFindings)),
-    listOf([
-      ...warningsOf(results).map((warning) => `${MARKS.warning} ${markdownText(warning)}`),
-      ...omissionsOf(results, verbose ? undefined : 5).map(markdownText),
-    ]),
+    ...[...groupBy(detailed, causeOf).values()].flatMap((group) => sectionOf(group, verbose, mostFindings)),
+    ...(notes.length > 0 ? ["### Notes", listOf(notes)] : []),
     markdownText(runFactsOf(report).join(" · ")),
   ];
 }
@@ -115,7 +112,7 @@ function itemOf(finding: Finding): string {
   return [
     `${markdownCode(placeOf(finding))}: ${markdownText(noteOf(finding))}`,
     chain && `Through ${markdownCode(chain)}`,
-    finding.quote && markdownBlock(shorten(finding.quote.replaceAll("\r\n", "\n"), LONGEST_QUOTE)),
+    finding.quote && markdownBlock(shorten(finding.quote, LONGEST_QUOTE)),
   ]
     .filter(Boolean)
     .join("\n");

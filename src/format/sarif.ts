@@ -21,6 +21,7 @@ export function renderSarif(report: Report, { source }: View = {}): string {
     tool: { driver: { name: manifest.name, semanticVersion: manifest.version, rules: results.map(ruleOf) } },
     invocations: [
       {
+        // When this is false GitHub refuses the file. Otherwise it would close an undecided invariant's alerts as fixed.
         executionSuccessful: !results.some(isUndecided),
         exitCode: exitCodeOf(report),
         toolExecutionNotifications: results.flatMap(notificationsOf),
@@ -69,6 +70,7 @@ function resultOf({ result, finding, level, path, line, message, fingerprint }: 
     level,
     message: messageOf(message),
     locations: [{ physicalLocation: { artifactLocation: artifactAt(path), region } }],
+    // Not under `primaryLocationLineHash`: GitHub's upload action fills that in, and warns of any value but its own.
     partialFingerprints: { "invariantFinding/v1": fingerprint },
     baselineState: report.base === undefined ? undefined : baselineState,
   };
@@ -76,7 +78,8 @@ function resultOf({ result, finding, level, path, line, message, fingerprint }: 
 
 /** In a SARIF message, `[text](target)` is a link and `{0}` a placeholder. */
 function messageOf(text: string): { text: string } {
-  return { text: text.replace(/\](?=\()/g, "\\]").replace(/\{\d+\}/g, "{$&}") };
+  const unlinked = text.includes("](") ? text.replace(/[\\[\]]/g, "\\$&") : text;
+  return { text: unlinked.replace(/\{\d+\}/g, "{$&}") };
 }
 
 function artifactAt(path: string) {

@@ -19,6 +19,11 @@ export function doubtOf({ grade, rationale, incomplete }: Result): string | null
   return incomplete === undefined ? null : `There may be more findings. ${incomplete}`;
 }
 
+/** A key to group by: undecided invariants with the same rationale share one, and any other result has its own. */
+export function causeOf(result: Result): unknown {
+  return result.grade === "error" && result.findings.length === 0 ? result.rationale : result;
+}
+
 /** "failed, 2 new findings, 1 inherited". */
 export function describeStanding(result: Result): string {
   const standing = standingOf(result);
@@ -31,6 +36,7 @@ export function describeStanding(result: Result): string {
     standing === "undecided" && result.severity === "warning" && "as a warning",
     added > 0 && count(added, isCompared ? "new finding" : "finding"),
     inherited > 0 && `${inherited} inherited`,
+    standing !== "undecided" && result.incomplete !== undefined && "incomplete",
   ]
     .filter(Boolean)
     .join(", ");

@@ -34,5 +34,5 @@ export function showProgress(): ProgressDisplay {
 /** Some CI runners give a job a terminal, but keep every frame in the log. */
 function canRedraw({ stderr, env } = process): boolean {
   const isCi = [env.CI, env.CONTINUOUS_INTEGRATION].some((value) => !["0", "false"].includes(value ?? "0"));
-  return stderr.isTTY === true && env.TERM !== "dumb" && !isCi;
+  return stderr.isTTY === true && env.TERM !== "dumb" && !isCi && env.INK_SCREEN_READER !== "true";
 }

@@ -1,4 +1,5 @@
-import { render, Text } from "ink";
+import { clearScreenDown, cursorTo, moveCursor } from "node:readline";
+import { type Instance, render, Text } from "ink";
 import { createElement } from "react";
 import { onExit } from "signal-exit";
 import type { Progress } from "../../report/progress.js";
@@ -8,22 +9,31 @@ import { FRAME_MS, liveLines } from "./lines.js";
 /** Redraws the latest progress on stderr until the returned function is called, or the process ends. */
 export function openLiveView(latest: () => Progress, started: number): () => void {
   const { stderr } = process;
+  // A terminal that tells no size has 0 rows, and ink would wipe the screen and its history for every frame.
+  stderr.columns ||= 80;
+  stderr.rows ||= 24;
+  let height = 0;
   const frame = () => {
     // Ink's own colours go by stdout, which may be a pipe while stderr is a terminal.
-    const screen = { columns: stderr.columns || 80, rows: stderr.rows || 24, colour: wantsColour(stderr) };
-    return createElement(Text, null, liveLines(latest(), Date.now() - started, screen).join("\n"));
+    const screen = { columns: stderr.columns, rows: stderr.rows, colour: wantsColour(stderr) };
+    const lines = liveLines(latest(), Date.now() - started, screen);
+    height = lines.length;
+    return createElement(Text, null, lines.join("\n"));
   };
-  let isOpen = true;
+  let ink: Instance | undefined;
   const close = () => {
-    if (!isOpen) return;
-    isOpen = false;
+    if (!ink) return;
     clearInterval(timer);
-    ink.clear();
+    // Unmounting draws any frame that was held back, so erasing comes after it, when ink's `clear` no longer acts.
     ink.unmount();
+    ink = undefined;
+    cursorTo(stderr, 0);
+    moveCursor(stderr, 0, -height);
+    clearScreenDown(stderr);
   };
   // Registered before ink's own handler, which would leave the last frame behind. The signal goes on to end the process.
   onExit(close);
-  const ink = render(frame(), { stdout: stderr, exitOnCtrlC: false, patchConsole: false });
-  const timer = setInterval(() => ink.rerender(frame()), FRAME_MS).unref();
+  ink = render(frame(), { stdout: stderr, exitOnCtrlC: false, patchConsole: false });
+  const timer = setInterval(() => ink?.rerender(frame()), FRAME_MS).unref();
   return close;
 }

@@ -53,16 +53,20 @@ export function padTo(text: string, columns: number): string {
   return text + " ".repeat(Math.max(0, columns - widthOf(text)));
 }
 
+/** Joins as many pieces to a row as fit. A piece that is too long has a row to itself. */
+export function fill(pieces: readonly string[], separator: string, columns: number): string[] {
+  const rows: string[] = [];
+  for (const piece of pieces) {
+    const longer = `${rows.at(-1)}${separator}${piece}`;
+    if (rows.length > 0 && widthOf(longer) <= columns) rows[rows.length - 1] = longer;
+    else rows.push(piece);
+  }
+  return rows;
+}
+
 /** Breaks at spaces only, so that a path or a URL stays whole for a click. Later lines keep the first one's indent. */
 export function wrap(line: string, columns: number): string[] {
   if (columns === Number.POSITIVE_INFINITY) return [line];
   const indent = /^ */.exec(line)?.[0] ?? "";
-  const lines: string[] = [];
-  let current = "";
-  for (const word of line.match(/ *[^ ]+/g) ?? []) {
-    const fits = current === "" || widthOf(current + word) <= columns;
-    if (!fits) lines.push(current);
-    current = fits ? current + word : indent + word.trimStart();
-  }
-  return [...lines, current];
+  return fill(line.slice(indent.length).split(" "), " ", columns - indent.length).map((row) => indent + row.trim());
 }

@@ -2,7 +2,7 @@ import picocolors from "picocolors";
 import { printable } from "../../base/words.js";
 import type { Standing } from "../standing.js";
 import type { View } from "../view.js";
-import { wrap } from "./columns.js";
+import { fill, wrap } from "./columns.js";
 
 export type Paint = (text: string) => string;
 
@@ -18,6 +18,8 @@ export interface Pen {
   mark(standing: Standing): string;
   /** Untrusted text as indented lines that fit. */
   prose(text: string, indent: number, paint?: Paint): string[];
+  /** Short facts in a dim row, which breaks between them. */
+  facts(facts: readonly string[], indent: number): string[];
 }
 
 const STYLES = {
@@ -36,6 +38,11 @@ export function createPen({ verbose = false, colour = false, columns }: View): P
   const colours = picocolors.createColors(colour);
   const width = Math.min(Math.max(columns || WIDEST, NARROWEST), WIDEST);
   const paint = (standing: Standing) => colours[STYLES[standing].colour];
+  const roomAfter = (indent: number) => (columns ? width - indent : Number.POSITIVE_INFINITY);
+  const prose: Pen["prose"] = (text, indent, paintLine = String) =>
+    (text.trim() === "" ? [] : text.trim().split(/\r?\n/))
+      .flatMap((line) => wrap(visible(line), roomAfter(indent)))
+      .map((line) => (line.trim() === "" ? "" : " ".repeat(indent) + paintLine(line)));
   return {
     verbose,
     columns: width,
@@ -44,10 +51,8 @@ export function createPen({ verbose = false, colour = false, columns }: View): P
     place: colours.cyan,
     paint,
     mark: (standing) => paint(standing)(STYLES[standing].mark),
-    prose: (text, indent, paintLine = String) =>
-      (text.trim() === "" ? [] : text.trim().split(/\r?\n/))
-        .flatMap((line) => wrap(visible(line), columns ? width - indent : Number.POSITIVE_INFINITY))
-        .map((line) => (line.trim() === "" ? "" : " ".repeat(indent) + paintLine(line))),
+    prose,
+    facts: (facts, indent) => fill(facts, " · ", width - indent).flatMap((row) => prose(row, indent, colours.dim)),
   };
 }
 

@@ -6,7 +6,7 @@ import type { LinesOf } from "../source-lines.js";
 import { describeStanding, doubtOf, standingOf } from "../standing.js";
 import { widthOf } from "./columns.js";
 import { codeFrame, type FrameStyle } from "./frame.js";
-import { type Pen, visible } from "./pen.js";
+import { type Paint, type Pen, visible } from "./pen.js";
 
 export interface Page {
   pen: Pen;
@@ -25,18 +25,26 @@ export function resultBlock(result: Result, page: Page): string[] {
     ...(findings.length > 0 ? [...findings, ""] : []),
     ...reasonsOf(result, pen),
     ...(result.warnings ?? []).flatMap((warning) => pen.prose(`Warning: ${warning}`, 2, pen.paint("warning"))),
-    ...pen.prose(basisOf(result).join(" · "), 2, pen.dim),
+    ...pen.facts(basisOf(result), 2),
     ...(pen.verbose ? listsOf(result).flatMap((line) => pen.prose(line, 2, pen.dim)) : []),
   ];
 }
 
 export function headingOf(result: Result, pen: Pen): string[] {
   const standing = standingOf(result);
-  const area = pen.verbose && result.area ? pen.dim(` (${visible(result.area)})`) : "";
+  const name = visible(pen.verbose && result.area ? `${result.id} (${result.area})` : result.id);
+  const lead = `${pen.mark(standing)} ${pen.bold(name)}`;
   return [
-    `${pen.mark(standing)} ${pen.bold(visible(result.id))}${area}  ${pen.paint(standing)(describeStanding(result))}`,
+    ...beside({ lead, gap: "  ", column: widthOf(name) + 4 }, describeStanding(result), pen, pen.paint(standing)),
     ...pen.prose(oneLine(result.statement), 2, pen.bold),
   ];
+}
+
+/** Text after a lead, from `column` on. If it would not fit there, it goes below. */
+function beside(start: { lead: string; gap: string; column: number }, text: string, pen: Pen, paint?: Paint): string[] {
+  const [first = "", more] = pen.prose(text, start.column, paint);
+  if (more !== undefined) return [start.lead, ...pen.prose(text, 4, paint)];
+  return [start.lead + start.gap + first.trimStart()];
 }
 
 function reasonsOf(result: Result, pen: Pen): string[] {
@@ -64,16 +72,12 @@ function findingsOf(result: Result, { pen, linesOf }: Page): string[] {
   return [...added.flatMap(framed({ pen, paint, around })), ...older];
 }
 
-/** `path:line: note`, as editors and terminals expect it. A note that would not fit goes below. */
+/** `path:line: note`, as editors and terminals expect it. */
 function captionOf(finding: Finding, pen: Pen): string[] {
   const place = visible(placeOf(finding));
-  const note = oneLine(noteOf(finding));
-  const [beside = "", more] = pen.prose(note, widthOf(place) + 4);
   const chain = chainOf(finding);
   return [
-    ...(more === undefined
-      ? [`  ${pen.place(place)}: ${beside.trimStart()}`]
-      : [`  ${pen.place(place)}:`, ...pen.prose(note, 4)]),
+    ...beside({ lead: `  ${pen.place(place)}:`, gap: " ", column: widthOf(place) + 4 }, oneLine(noteOf(finding)), pen),
     ...pen.prose(chain === null ? "" : `through ${visible(chain)}`, 4, pen.dim),
   ];
 }

@@ -4,7 +4,7 @@ import { summarise } from "../../report/outcome.js";
 import type { Report, Result } from "../../report/report.js";
 import { basisOf, omissionsOf, runFactsOf, skipReasonOf, warningsOf } from "../facts.js";
 import { sourceLines } from "../source-lines.js";
-import { type Standing, standingOf, verdictOf } from "../standing.js";
+import { causeOf, type Standing, standingOf, verdictOf } from "../standing.js";
 import type { View } from "../view.js";
 import { keepStart, padTo, widthOf } from "./columns.js";
 import { createPen, type Pen, visible } from "./pen.js";
@@ -33,7 +33,7 @@ function resultParagraphs(results: readonly Result[], page: Page): string[][] {
   const idWidth = Math.min(WIDEST_ID, Math.max(0, ...shown.filter(isBrief).map(({ id }) => widthOf(id))));
   const paragraphs: string[][] = [];
   let passes: string[] = [];
-  for (const group of groupBy(shown, sharedCauseOf).values()) {
+  for (const group of groupBy(shown, causeOf).values()) {
     const [result] = group;
     if (isBrief(result)) {
       if (passes.length === 0) paragraphs.push(passes);
@@ -44,11 +44,6 @@ function resultParagraphs(results: readonly Result[], page: Page): string[][] {
     }
   }
   return paragraphs;
-}
-
-/** Undecided invariants with the same rationale share a block. Any other result is in a group of its own. */
-function sharedCauseOf(result: Result): unknown {
-  return result.grade === "error" && result.findings.length === 0 ? result.rationale : result;
 }
 
 function undecidedBlock(group: [Result, ...Result[]], pen: Pen): string[] {
@@ -62,7 +57,7 @@ function passLines(result: Result, idWidth: number, pen: Pen): string[] {
   const id = padTo(visible(result.id), idWidth);
   const statement = visible(oneLine(`${result.kind === "allowed" ? "(allowed) " : ""}${result.statement}`));
   const line = `${pen.mark("passed")} ${id}  ${keepStart(statement, Math.max(1, pen.columns - widthOf(id) - 4))}`;
-  return [line.trimEnd(), ...(isQualified(result) ? pen.prose(basisOf(result).join(" · "), 4, pen.dim) : [])];
+  return [line.trimEnd(), ...(isQualified(result) ? pen.facts(basisOf(result), 4) : [])];
 }
 
 /** Whether a pass rests on more than one reading of the whole scope that found nothing. */
@@ -93,7 +88,7 @@ function closingOf(report: Report, pen: Pen): string[] {
     ...marked(standing, `${words}. ${summarise(report.results)}`, pen),
     ...named("Failed", "failed"),
     ...named("Undecided", "undecided"),
-    ...pen.prose(runFactsOf(report).join(" · "), 2, pen.dim),
+    ...pen.facts(runFactsOf(report), 2),
   ];
 }
 
