@@ -3,10 +3,13 @@ import { estimateTokens, type ModelRequest } from "./backend.js";
 
 /** No verdict is this long, and a model that repeats itself without end must not fill the memory. */
 export const MAX_ANSWER_BYTES = 8 * MIB;
+export const RETRIES = 3;
 
 /** What every backend is made from. */
 export interface Setup {
   model: string | undefined;
+  /** Chosen by a flag or a variable, and not by the spec or by what happens to be installed. */
+  isExplicit: boolean;
   env: NodeJS.ProcessEnv;
   cwd: string;
   /** Seconds for one request, retries included. */
@@ -24,6 +27,8 @@ export interface Tokens {
 export interface Meter {
   signal: AbortSignal;
   countRequest(): void;
+  /** For a retry that an agent CLI makes by itself. */
+  countRetry(after: Failure): void;
   countTokens(tokens: Tokens): void;
 }
 

@@ -2,11 +2,10 @@ import { setTimeout as sleep } from "node:timers/promises";
 import pRetry from "p-retry";
 import { UserError } from "../base/errors.js";
 import { formatBytes, formatNumber, printable, shorten } from "../base/words.js";
-import { type Attempt, Failure, MAX_ANSWER_BYTES, type Meter, type Setup } from "./attempt.js";
+import { type Attempt, Failure, MAX_ANSWER_BYTES, type Meter, RETRIES, type Setup } from "./attempt.js";
 import { BackendError, type ModelRequest, type Reply } from "./backend.js";
 import { hideKeys } from "./keys.js";
 
-const RETRIES = 3;
 const FIRST_WAIT_MS = 400;
 
 /** Tries a request until it is answered, cannot be, or runs out of time. One deadline covers attempts and waits. */
@@ -19,9 +18,18 @@ export async function askWithinDeadline(
   cancel?.throwIfAborted();
   const usage = { requests: 0, input_tokens: 0, output_tokens: 0 };
   const stop = new AbortController();
+  let previous: Failure | undefined;
+  function noteRetry(after: Failure): void {
+    previous = after;
+    setup.log(`Trying again: ${after.message}`);
+  }
   const meter: Meter = {
     signal: stop.signal,
     countRequest: () => usage.requests++,
+    countRetry(after) {
+      usage.requests++;
+      noteRetry(after);
+    },
     countTokens({ input, output }) {
       usage.input_tokens += input;
       usage.output_tokens += output;
@@ -33,15 +41,13 @@ export async function askWithinDeadline(
   const timer = setTimeout(abort, setup.timeout * 1000);
   cancel?.addEventListener("abort", abort);
 
-  let previous: Failure | undefined;
   async function shouldRetry({ error }: { error: Error }): Promise<boolean> {
     if (!(error instanceof Failure) || error.reach !== "attempt" || stop.signal.aborted) return false;
-    previous = error;
     if (elapsedMs() + error.retryAfterMs >= setup.timeout * 1000) {
       const wait = formatNumber(error.retryAfterMs / 1000);
       throw new Failure(`${error.message} It asks for a wait of ${wait} s, which is past the deadline (--timeout).`);
     }
-    setup.log(`Trying again: ${error.message}`);
+    noteRetry(error);
     await sleep(error.retryAfterMs, undefined, { signal: stop.signal });
     return true;
   }

@@ -10,7 +10,7 @@ import type { Backend } from "./backend.js";
 import { hideKeys } from "./keys.js";
 import { endpointFrom } from "./openai/endpoint.js";
 import type { ModelOptions } from "./options.js";
-import { addressOf } from "./server.js";
+import { addressOf, serverFrom } from "./server.js";
 
 export const HOW_TO_GET_A_MODEL =
   "No model is set up. Set OPENAI_API_KEY, or OPENAI_BASE_URL for a local server; install the Codex CLI; " +
@@ -21,8 +21,6 @@ const LONGEST_TIMEOUT = 86_400;
 
 interface Choice extends Setup {
   command: string | undefined;
-  /** Chosen by a flag or a variable, and not by the spec or by what happens to be installed. */
-  isExplicit: boolean;
 }
 
 /** A backend before its code is loaded, which a run with every answer cached never needs. */
@@ -34,6 +32,8 @@ interface Plan {
 
 const PLANS = new Map<string, (choice: Choice) => Plan>([
   ["openai", planOpenai],
+  ["codex", planCodex],
+  ["claude", planClaude],
   ["command", planCommand],
 ]);
 
@@ -96,6 +96,24 @@ function planOpenai(choice: Choice): Plan {
     traits: [endpoint.model, addressOf(endpoint.url), endpoint.api],
     canExplore: false,
     load: async () => (await import("./openai/openai.js")).openaiAttempt(choice, endpoint),
+  };
+}
+
+function planCodex(choice: Choice): Plan {
+  const server = serverFrom(choice.env, "OPENAI_BASE_URL");
+  return {
+    traits: [choice.model, server && addressOf(server)],
+    canExplore: true,
+    load: async () => (await import("./agents/codex.js")).codexAttempt(choice, server),
+  };
+}
+
+function planClaude(choice: Choice): Plan {
+  const server = serverFrom(choice.env, "ANTHROPIC_BASE_URL");
+  return {
+    traits: [choice.model ?? variable(choice.env, "ANTHROPIC_MODEL"), server && addressOf(server)],
+    canExplore: true,
+    load: async () => (await import("./agents/claude.js")).claudeAttempt(choice, server),
   };
 }
 

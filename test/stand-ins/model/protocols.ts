@@ -108,7 +108,9 @@ const responses: Protocol = {
 
 function outputItem(turn: Turn): object {
   if (turn.kind === "tool") {
-    return { type: "function_call", call_id: newId("call"), name: turn.name, arguments: JSON.stringify(turn.input) };
+    const call = { call_id: newId("call"), name: turn.name };
+    if (typeof turn.input === "string") return { type: "custom_tool_call", ...call, input: turn.input };
+    return { type: "function_call", ...call, arguments: JSON.stringify(turn.input) };
   }
   const part =
     turn.kind === "refusal"

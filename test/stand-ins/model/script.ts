@@ -3,7 +3,7 @@ import type { IncomingHttpHeaders } from "node:http";
 
 export interface SeenRequest {
   api: "chat" | "responses" | "messages";
-  /** The text of the last user message; from an agent CLI, of all of them. */
+  /** The text of the user's messages. An agent CLI adds some of its own. */
   prompt: string;
   schema: Record<string, unknown>;
   model: string | undefined;
@@ -22,7 +22,7 @@ export type Action =
   | { kind: "answer"; text: string; usage?: Partial<Counts> | null }
   | { kind: "refusal"; text: string }
   | { kind: "cut off"; text: string }
-  | { kind: "tool"; name: string; input: object }
+  | { kind: "tool"; name: string; input: object | string }
   | { kind: "http"; status: number; body: string; headers: Record<string, string> }
   | { kind: "hang" | "stall" | "hang up" };
 
@@ -80,8 +80,8 @@ export const reply = {
   /** An answer with other usage figures than the true ones, or with none. */
   withUsage: (answer: unknown, usage: Partial<Counts> | null) =>
     new Behaviour({ kind: "answer", text: asText(answer), usage }),
-  /** Calls one of an agent CLI's tools. Its result comes with the next request. */
-  tool: (name: string, input: object) => new Behaviour({ kind: "tool", name, input }),
+  /** Calls one of an agent CLI's tools. Its result comes with the next request. Codex's `exec` takes a script. */
+  tool: (name: string, input: object | string) => new Behaviour({ kind: "tool", name, input }),
   /** Never answers. */
   hang: () => new Behaviour({ kind: "hang" }),
   /** Sends the headers, and never the body. */

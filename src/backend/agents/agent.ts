@@ -1,0 +1,154 @@
+// What running Codex and running Claude Code have in common.
+import { mkdirSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { type ChildResult, runChild } from "../../process/child.js";
+import { withoutForgeTokens } from "../../process/environment.js";
+import { findProgram, searchPath } from "../../process/programs.js";
+import { withScratchFolder } from "../../process/scratch.js";
+import { type Attempt, Failure, type Meter, type Setup, type Tokens, tokensOf } from "../attempt.js";
+import type { ModelRequest } from "../backend.js";
+import { describeEnding } from "../failures.js";
+import { parseLoosely } from "../loose.js";
+import { isTooFew, isWindowSized, truncated } from "../truncation.js";
+import { copyFiles, showsSource, whereToLook } from "./exploring.js";
+
+/** An agent's own instructions take more than this, so a lower count is a gateway's placeholder and no window. */
+const SMALLEST_WINDOW = 1000;
+
+export interface Workspace {
+  program: string;
+  /** For files that the CLI needs and the model must not see. */
+  scratch: string;
+  empty: string;
+  /** The folder with the request's files, when it has any. */
+  copy: string | undefined;
+}
+
+/** What a CLI's events amount to. */
+export interface Outcome {
+  /** Undefined when the events tell of neither an answer nor a failure. */
+  answer: string | Failure | undefined;
+  /** Summed over the model's turns. Zero where the CLI gave none. */
+  tokens: Tokens;
+  /** What the agent's tools gave back, of those that succeeded. */
+  toolOutputs: string[];
+}
+
+export interface Agent {
+  name: string;
+  program: string;
+  npmPackage: string;
+  /** Whether it talks to a server other than its maker's, which may truncate. */
+  hasOtherServer: boolean;
+  /** Whether it signs in with a key, which unlike a subscription's token no retry can refresh. */
+  usesKey: boolean;
+  invocation(request: ModelRequest, workspace: Workspace): { args: string[]; cwd: string; env: NodeJS.ProcessEnv };
+  /** The failure that an event announces a retry of. */
+  retryIn(event: unknown): Failure | undefined;
+  outcomeOf(events: readonly unknown[]): Outcome;
+}
+
+export function agentAttempt(agent: Agent, setup: Setup): Attempt {
+  const { outside, inside } = searchPath(setup.env, setup.cwd);
+  const program = findProgram(agent.program, setup.isExplicit ? [...outside, ...inside] : outside);
+  return async (request, meter) => {
+    if (!program) throw notInstalled(agent, findProgram(agent.program, inside));
+    return withScratchFolder(async (scratch) => {
+      const folder = (name: string) => {
+        mkdirSync(join(scratch, name));
+        return join(scratch, name);
+      };
+      const copy = request.files && copyFiles(request.files, folder("repository"));
+      const { args, cwd, env } = agent.invocation(request, { program, scratch, empty: folder("start"), copy });
+      const input = copy ? `${request.prompt}\n\n${whereToLook(copy)}` : request.prompt;
+      // The CLI runs `node`, `git` and `rg`, none of which may come from the repository.
+      const childEnv = { ...withoutForgeTokens(env), PATH: outside.join(delimiter), TMPDIR: folder("tmp"), PWD: cwd };
+      setup.log(`Running ${program}${copy ? ` on a copy in ${copy}` : ""}`);
+      const run = await follow(agent, program, args, { cwd, env: childEnv, input }, meter, setup);
+      return answerOf(agent, run, request, meter, setup);
+    });
+  };
+}
+
+function notInstalled({ name, program, npmPackage }: Agent, inRepository: string | undefined): Failure {
+  const message = inRepository
+    ? `The only ${program} on PATH is inside the repository: ${inRepository}. To run it, pass --backend ${program}.`
+    : `Cannot find ${program} on PATH. Install ${name} (npm install -g ${npmPackage}), or choose another --backend.`;
+  return new Failure(message, "run");
+}
+
+interface Run {
+  result: ChildResult;
+  events: unknown[];
+  hasRetried: boolean;
+}
+
+/** Reads the CLI's events as they come, to count its retries and to end those that cannot help. */
+async function follow(
+  agent: Agent,
+  program: string,
+  args: string[],
+  start: { cwd: string; env: NodeJS.ProcessEnv; input: string },
+  meter: Meter,
+  { log }: Setup,
+): Promise<Run> {
+  const stop = new AbortController();
+  const abort = () => stop.abort(meter.signal.reason);
+  const events: unknown[] = [];
+  let hasRetried = false;
+  let unfinished = "";
+
+  function take(line: string): void {
+    const event = parseLoosely(line);
+    events.push(event);
+    const failure = agent.retryIn(event);
+    if (!failure) return;
+    if (failure.reach === "run" && agent.usesKey) {
+      stop.abort(failure);
+      return;
+    }
+    hasRetried = true;
+    meter.countRetry(failure);
+  }
+
+  function onOutput(text: string, stream: string): void {
+    if (stream !== "stdout") return;
+    const lines = text.split("\n");
+    lines[0] = unfinished + lines[0];
+    unfinished = lines.pop() ?? "";
+    lines.forEach(take);
+  }
+
+  meter.signal.throwIfAborted();
+  meter.signal.addEventListener("abort", abort);
+  meter.countRequest();
+  try {
+    const result = await runChild(program, args, { ...start, signal: stop.signal, onOutput });
+    take(unfinished);
+    if (result.stderr.trim()) log(`${agent.name} said: ${result.stderr.trim()}`);
+    return { result, events, hasRetried };
+  } finally {
+    meter.signal.removeEventListener("abort", abort);
+  }
+}
+
+function answerOf(agent: Agent, run: Run, { prompt, files }: ModelRequest, meter: Meter, { env }: Setup): string {
+  const { answer, tokens, toolOutputs } = agent.outcomeOf(run.events);
+  meter.countTokens(typeof answer === "string" ? tokensOf(prompt, answer, tokens) : tokens);
+  if (answer instanceof Failure) {
+    // The CLI's retries and ours must not multiply.
+    throw run.hasRetried && answer.reach === "attempt" ? new Failure(answer.message) : answer;
+  }
+  if (answer === undefined || run.result.status !== 0) {
+    const ending = describeEnding(agent.name, run.result, env);
+    throw new Failure(`${ending} It gave no answer. Check that it works, and update it if it is old.`);
+  }
+  const mayBeCut = agent.hasOtherServer && tokens.input >= SMALLEST_WINDOW;
+  if (mayBeCut && (isTooFew(tokens.input, prompt) || isWindowSized(tokens.input))) throw truncated(tokens.input);
+  if (files && !showsSource(toolOutputs, files)) {
+    throw new Failure(
+      `${agent.name} answered without reading any of the files, or its sandbox could not run. Check without --explore.`,
+    );
+  }
+  return answer;
+}
