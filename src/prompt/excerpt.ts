@@ -52,7 +52,7 @@ export function cutIntoPieces(source: Source, limit: number): Excerpt[] {
     const penalty = /^\s*($|[})\]])/.test(line) ? 100 : startsParagraph ? 0 : 3;
     return 2 * source.enclosing(index).length + penalty + scatter(lines.slice(index, index + 3).join("\n"));
   });
-  return splitStably(lines.map(weightOfLine), ranks, limit).map(([from, to]) => ({ source, from, to }));
+  return splitStably(lines.map(weightOfLine), ranks, { limit }).map(([from, to]) => ({ source, from, to }));
 }
 
 /** Packs pieces, in order, into the parts that requests carry. Keeps a file together where it can. */
@@ -62,7 +62,9 @@ export function packIntoParts(pieces: readonly Excerpt[], limit: number): Excerp
       ? 1 + scatter(source.lines.slice(from, from + 3).join("\n"))
       : scatter(source.path),
   );
-  return splitStably(pieces.map(weightOfExcerpt), ranks, limit).map(([from, to]) => pieces.slice(from, to));
+  // Every request repeats the instructions, so a sliver is not worth one of its own.
+  const runs = splitStably(pieces.map(weightOfExcerpt), ranks, { limit, least: limit / 3 });
+  return runs.map(([from, to]) => pieces.slice(from, to));
 }
 
 /** Joins the excerpts of a file that touch or overlap. */

@@ -1,21 +1,30 @@
 /**
  * Cuts a list into runs that weigh at most `limit`, by cutting before the item of lowest rank again and again.
  * Where ranks come from content, an edit moves no boundary but those around it; filling each run in turn would
- * move every later one. An item heavier than the limit gets a run of its own.
+ * move every later one. An item heavier than the limit gets a run of its own. Where it can, no run is lighter
+ * than `least`.
  */
-export function splitStably(weights: readonly number[], ranks: readonly number[], limit: number): [number, number][] {
+export function splitStably(
+  weights: readonly number[],
+  ranks: readonly number[],
+  { limit, least = 0 }: { limit: number; least?: number },
+): [number, number][] {
   const before = [0];
   for (const weight of weights) before.push((before.at(-1) ?? 0) + weight);
+  const weigh = (from: number, to: number) => (before[to] ?? 0) - (before[from] ?? 0);
   const runs: [number, number][] = [];
   const open: [number, number][] = weights.length > 0 ? [[0, weights.length]] : [];
   for (let run = open.pop(); run; run = open.pop()) {
     const [from, to] = run;
-    if (to - from === 1 || (before[to] ?? 0) - (before[from] ?? 0) <= limit) {
+    if (to - from === 1 || weigh(from, to) <= limit) {
       runs.push(run);
-    } else {
-      const cut = lowestRanked(ranks, from + 1, to);
-      open.push([cut, to], [from, cut]);
+      continue;
     }
+    let [first, last] = [from + 1, to - 1];
+    while (first < last && weigh(from, first) < least) first++;
+    while (first < last && weigh(last, to) < least) last--;
+    const cut = lowestRanked(ranks, first, last + 1);
+    open.push([cut, to], [from, cut]);
   }
   return runs;
 }

@@ -1,5 +1,5 @@
-import type { Command } from "commander";
-import { collect, examples, GROUPS, specOption } from "../arguments.js";
+import { type Command, Option } from "commander";
+import { collect, examples, GROUPS, specOption, wholeNumber } from "../arguments.js";
 import { addReportOptions } from "../report-output.js";
 import { addJudgeOptions, addRequestOptions, addSelectionOptions } from "./options.js";
 
@@ -72,4 +72,22 @@ export function addCheckCommands(program: Command): void {
   addJudgeOptions(baseline)
     .addHelpText("after", examples("invariants baseline", "invariants baseline --prune"))
     .action(async (flags) => (await import("./baseline.js")).runBaseline(flags));
+
+  const evaluate = program
+    .command("eval")
+    .helpGroup(GROUPS.rules)
+    .summary("measure how often the verdicts are right")
+    .description("Run labelled cases: the examples in the spec, or the pairs of commits in a JSON Lines file.")
+    .argument("[pairs]", "a file with one pair of commits a line")
+    .addOption(specOption())
+    .option("--clones <dir>", "a folder that holds the pairs' repositories, as NAME or OWNER/NAME")
+    .option("--clone <repo=dir>", "where one repository is; may be repeated", collect)
+    .option("--only <id>", "run only this pair, or this invariant's examples; may be repeated", collect)
+    .option("--repeat <n>", "judge each case N times, and count the flips", wholeNumber(1, 100))
+    .addOption(new Option("--format <format>", "what to print").choices(["text", "json"]).default("text"))
+    .option("--verbose", "log each request");
+  addJudgeOptions(evaluate)
+    .addHelpText("after", "\nExit 0: every case is right. 1: one is wrong. 2: none is wrong, but one is undecided.")
+    .addHelpText("after", examples("invariants eval --repeat 3", "invariants eval pairs.jsonl --clones ~/src"))
+    .action(async (pairs: string | undefined, flags) => (await import("./eval.js")).runEval({ ...flags, pairs }));
 }
