@@ -1,6 +1,7 @@
 // The flags that choose a report's formats. This loads on every run, so the work itself loads later.
 import { resolve } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
+import { redact } from "../base/secrets.js";
 import { FORMATS, type FormatName } from "../format/formats.js";
 import type { Source } from "../format/view.js";
 import type { Report } from "../report/report.js";
@@ -29,7 +30,21 @@ export function addReportOptions(command: Command): Command {
 /** Prints the report and writes its files. A file that cannot be written is a `UserError`, after all the rest is done. */
 export async function emitReport(report: Report, flags: ReportFlags, source?: Source): Promise<void> {
   const { writeReport } = await import("./report-writer.js");
-  await writeReport(report, flags.format ?? "text", filesOf(flags), { source, verbose: flags.verbose });
+  await writeReport(report, flags.format ?? "text", filesOf(flags), {
+    source: source && withoutKeys(source),
+    verbose: flags.verbose,
+  });
+}
+
+/** A code frame shows the lines around a finding, where a key of this environment may be written. */
+function withoutKeys(source: Source): Source {
+  return {
+    specPath: source.specPath,
+    textOf(path) {
+      const text = source.textOf(path);
+      return text && redact(text, process.env);
+    },
+  };
 }
 
 function filesOf({ output = [], jsonOut }: ReportFlags): ReportFile[] {

@@ -36,9 +36,10 @@ export function noteOf({ note, line, status }: Finding): string {
   return tags.length > 0 ? `(${tags.join(", ")}) ${note}` : note;
 }
 
-/** The way from a finding's file to its target. Null for a direct import. */
-export function chainOf({ chain = [] }: Finding): string | null {
-  return chain.length > 1 ? chain.join(" → ") : null;
+/** The way from a finding's file to its target. Null for a direct import, and where the note tells the way. */
+export function chainOf({ chain = [], note }: Finding): string | null {
+  const way = chain.join(" -> ");
+  return chain.length > 1 && !note.includes(way) ? way : null;
 }
 
 export function suppressionOf({ by, reason }: SuppressedFinding): string {
@@ -111,7 +112,7 @@ export function runFactsOf({ name, results, usage, base, rules_from, shard }: Re
     shard && `shard ${shard.index}/${shard.count}`,
     base && `changes since ${base.slice(0, 12)}`,
     rules_from && `rules from ${rules_from.slice(0, 12)}`,
-    files > 0 && `${count(files, "file")} read`,
+    files > 0 && `${count(files, "file")} read by a model`,
     cached > 0 && `${count(cached, "verdict")} cached`,
     usage.requests > 0 && describeUsage(usage),
   ].filter((fact): fact is string => Boolean(fact));

@@ -14,8 +14,9 @@ export function sourceLines(source: Source | undefined): LinesOf {
   };
 }
 
+/** The lines of the quote, without the ellipsis that ends one that was cut short. */
 export function quotedLines({ quote }: Finding): string[] {
-  return (quote ?? "").trim().split(/\r?\n/);
+  return (quote ?? "").trim().replace(/…$/, "").split(/\r?\n/);
 }
 
 export function withoutSpace(text: string): string {
@@ -31,5 +32,6 @@ export function lineAt(finding: Finding, lines: readonly string[]): string | nul
   // A quote may differ from the file in its spacing, and so in where its lines end.
   const start = (finding.line ?? 1) - 1;
   const passage = lines.slice(start, start + 20).join("");
-  return withoutSpace(passage).includes(withoutSpace(quoted)) ? line : null;
+  const at = withoutSpace(passage).indexOf(withoutSpace(quoted));
+  return at !== -1 && at < withoutSpace(line).length ? line : null;
 }

@@ -1,9 +1,9 @@
 import validate from "#validators/report";
 import { groupBy, isRecord } from "../base/collections.js";
-import { InvalidFileError, messageOf } from "../base/errors.js";
+import { InvalidFileError } from "../base/errors.js";
 import { MIB, readUserFile } from "../base/files.js";
 import { type SchemaError, schemaErrors } from "../base/validator.js";
-import { oneLine, shorten } from "../base/words.js";
+import { parseJson } from "../document/json.js";
 import type { Report, Result } from "./report.js";
 
 const REPORT_LIMIT = 128 * MIB;
@@ -12,23 +12,13 @@ const MEND = "Write the report again with `invariants check --json-out FILE`.";
 
 /** Opens a saved report. One that is malformed or contradicts itself is refused, so that it cannot stand for a pass. */
 export function readReport(file: string): Report {
-  const data = parse(readUserFile(file, REPORT_LIMIT), file);
+  const text = readUserFile(file, REPORT_LIMIT);
+  if (text.trim() === "") refuse(file, ["the file is empty"]);
+  const data = parseJson(text, file, MEND);
   refuse(file, shapeProblems(data));
   const report = data as Report;
   refuse(file, contradictions(report.results));
   return { ...report, results: report.results.map((result) => ({ ...result, statement: result.statement ?? "" })) };
-}
-
-function parse(text: string, file: string): unknown {
-  if (text.trim() === "") refuse(file, ["the file is empty"]);
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    const position = /at position (\d+)/.exec(messageOf(error))?.[1];
-    const line = position === undefined ? null : text.slice(0, Number(position)).split("\n").length;
-    const message = `this is not JSON (${shorten(oneLine(messageOf(error)), 120)}). ${MEND}`;
-    throw new InvalidFileError([{ file, line, message }]);
-  }
 }
 
 function refuse(file: string, problems: readonly string[]): void {

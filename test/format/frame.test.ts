@@ -52,11 +52,18 @@ test("a quote of several lines marks each, and the gutter grows with the numbers
   ]);
 });
 
+test("a quote that was cut short still finds its line", () => {
+  expect(frameOf(["first", "x = bad(1, 2);"], 2, "x = bad(1…").slice(0, 2)).toEqual([
+    "    1 │ first",
+    "  > 2 │ x = bad(1, 2);",
+  ]);
+});
+
 test("a quote that differs in spacing still shows the file's line", () => {
   expect(frameOf(["x = a  *  2;"], 1, "a * 2")).toEqual(["  > 1 │ x = a  *  2;"]);
 });
 
-test.each([[[]], [["something", "else now"]]])(
+test.each([[[]], [["something", "else now", "bad()"]]])(
   "without a line that holds the quote, the quote stands alone",
   (lines) => {
     expect(frameOf(lines, 2, "bad()")).toEqual(["  > 2 │ bad()"]);

@@ -56,7 +56,7 @@ test("every field that a reader needs is shown", () => {
       The domain avoids the web.
 
       src/a.ts:1: (new) reaches src/web.ts
-        through src/a.ts → src/b.ts → src/web.ts
+        through src/a.ts -> src/b.ts -> src/web.ts
       > 1 │ import "./b.js";
 
       Why: 1 import.
@@ -77,7 +77,7 @@ test("every field that a reader needs is shown", () => {
     ✗ Failed. 8 invariants: 3 passed, 1 failed, 1 failed as a warning, 2 undecided, 1 skipped; 2 findings suppressed.
       Failed: BROKEN
       Undecided: UNKNOWN-1, UNKNOWN-2
-      shop · shard 1/2 · changes since aaaaaaaaaaaa · rules from bbbbbbbbbbbb · 3 files read · 1 verdict cached
+      shop · shard 1/2 · changes since aaaaaaaaaaaa · rules from bbbbbbbbbbbb · 3 files read by a model · 1 verdict cached
       12 requests (450,000 tokens in, 3,000 out)
     "
   `);
@@ -105,6 +105,11 @@ test.each([false, true])("a rationale that undecided invariants share is said on
   expect(text.split("No model is set up")).toHaveLength(2);
   expect(text).toContain("\n    export OPENAI_API_KEY=…\n");
   expect(text.match(/^\? \w {2}undecided$/gm)).toEqual(["? A  undecided", "? C  undecided", "? D  undecided"]);
+});
+
+test("a chain that the note tells is not repeated", () => {
+  const cycle = finding({ note: "is in a cycle: a.ts -> b.ts -> a.ts", chain: ["a.ts", "b.ts", "a.ts"] });
+  expect(renderText(reportOf([failed("A", [cycle])])).match(/b\.ts/g)).toHaveLength(1);
 });
 
 test("every finding is listed, however many", () => {

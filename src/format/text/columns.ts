@@ -2,7 +2,7 @@
 // loads, which a report in plain ASCII should not wait for.
 import { eastAsianWidth } from "get-east-asian-width";
 
-const NARROW = /^[ -~·…→]*$/;
+const NARROW = /^[ -~·…]*$/;
 let segmenter: Intl.Segmenter | undefined;
 
 function charactersOf(text: string): string[] {
