@@ -38,7 +38,8 @@ function judge({ check, scope, task }: Reading): (edge: Edge) => Breach | undefi
   return (edge) => {
     if (isForbidden(edge)) return { edge, target: edge.target, why: "which is forbidden" };
     const name = forbiddenPackage(edge);
-    if (name !== undefined) return { edge, target: name, why: "a forbidden package" };
+    const isReportedAtUse = edge.through && forbiddenPackage({ ...edge, packages: edge.through }) !== undefined;
+    if (name !== undefined && !isReportedAtUse) return { edge, target: name, why: "a forbidden package" };
     if (!check.only_imports || edge.kind === "package" || isInScope(edge) || isListed(edge)) return undefined;
     return { edge, target: edge.target, why: "which is outside the scope and not in only_imports" };
   };

@@ -12,6 +12,7 @@ import type { Snapshot } from "../scope/snapshot.js";
 import { type Task, undecided, type Verdict } from "../verdict/verdict.js";
 import { checkBoundaries } from "./boundaries.js";
 import { checkCycles } from "./cycles.js";
+import { checkPatterns } from "./patterns.js";
 import { Reading } from "./reading.js";
 
 export interface ExactContext {
@@ -53,10 +54,10 @@ function decide(reading: Reading): Verdict {
         "Mend the scope, or remove the check table to have a model judge the rule.",
     );
   }
-  if (reading.check.forbid_patterns) return undecided("Patterns cannot be checked.");
-  const findings = inOrder([...checkBoundaries(reading), ...checkCycles(reading)]);
+  const patterns = checkPatterns(reading);
+  const findings = inOrder([...checkBoundaries(reading), ...checkCycles(reading), ...patterns.findings]);
   const unread = [...problems].map(([path, problem]) => ({ path, problem }));
-  const incomplete = unread.length > 0 ? describeUnreadable(unread) : undefined;
+  const incomplete = [...patterns.mistakes, ...(unread.length > 0 ? [describeUnreadable(unread)] : [])].join(" ");
   if (findings.length === 0) {
     if (incomplete) return undecided(incomplete);
     return { grade: "pass", rationale: `No violation in ${count(sources.length, "file")}.`, findings };

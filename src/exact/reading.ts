@@ -1,6 +1,6 @@
 import { linesOf } from "../base/decode.js";
 import { shorten } from "../base/words.js";
-import { type Edge, isWithin } from "../imports/edge.js";
+import { type Edge, type FileImports, isWithin } from "../imports/edge.js";
 import type { ImportGraph } from "../imports/graph.js";
 import { memo } from "../imports/memo.js";
 import type { Finding } from "../report/report.js";
@@ -41,11 +41,17 @@ export class Reading {
     });
   }
 
+  /** Reads a file, and notes it if that fails. */
+  visit(path: string): FileImports {
+    const imports = this.graph.importsOf(path);
+    this.visited.add(path);
+    if (imports.problem) this.problems.set(path, imports.problem);
+    return imports;
+  }
+
   /** The imports of a file that count: not those that are permitted, in test code, or of ignored types. */
   readonly edgesFrom = memo((path: string): Edge[] => {
-    const { edges, warnings, problem } = this.graph.importsOf(path);
-    this.visited.add(path);
-    if (problem) this.problems.set(path, problem);
+    const { edges, warnings } = this.visit(path);
     for (const warning of warnings) this.warnings.add(warning);
     const counted = edges.filter(
       (edge) =>
@@ -64,8 +70,8 @@ export class Reading {
     return this.#permissions.some(({ paths, allows }) => paths.has(path) && allows(edge));
   }
 
-  isTestCode(path: string, line: number): boolean {
-    return isWithin(this.graph.importsOf(path).testLines ?? [], line) && !this.#asksForTests(path);
+  isTestCode(path: string, offset: number): boolean {
+    return isWithin(this.graph.importsOf(path).testSpans ?? [], offset) && !this.#asksForTests(path);
   }
 
   /** The files that an import leads on to. */

@@ -15,6 +15,8 @@ export interface Resolution {
   alias?: string;
   /** What it is called as a package, with the subpath. Workspace members have such names too. */
   packages: string[];
+  /** For a Rust path that starts with an imported name: the `packages` of the `use` that brought the name in. */
+  through?: string[];
 }
 
 export interface Edge extends Resolution {
@@ -28,8 +30,8 @@ export interface Edge extends Resolution {
   isTest: boolean;
 }
 
-/** The first and the last line. */
-export type LineRange = [number, number];
+/** Offsets in a file's text. The end is not included. */
+export type Span = [start: number, end: number];
 
 export interface FileImports {
   edges: Edge[];
@@ -38,7 +40,7 @@ export interface FileImports {
   /** Why there may be more imports than these. Completes a sentence that starts with the path. */
   problem?: string;
   /** Rust code that is compiled only for tests. */
-  testLines?: LineRange[];
+  testSpans?: Span[];
 }
 
 /** An import as a parser sees it. */
@@ -72,8 +74,8 @@ export function unresolved(target: string, files: string[], packages: string[] =
   return { kind: "unresolved", target, files, alias: target, packages };
 }
 
-export function isWithin(ranges: readonly LineRange[], line: number): boolean {
-  return ranges.some(([first, last]) => first <= line && line <= last);
+export function isWithin(spans: readonly Span[], offset: number): boolean {
+  return spans.some(([start, end]) => start <= offset && offset < end);
 }
 
 /** Joins what a parser saw with where each import leads. */
@@ -85,8 +87,8 @@ export function link<T extends Written>(
 ): FileImports {
   const edges = parsed.imports.flatMap((written) => {
     const { specifier, isTypeOnly = false, isTest = false } = written;
-    return resolve(written).map(({ kind, target, files, alias, packages, line = written.line }) => {
-      return { from, line, language, specifier, isTypeOnly, isTest, kind, target, files, alias, packages };
+    return resolve(written).map(({ kind, target, files, alias, packages, through, line = written.line }) => {
+      return { from, line, language, specifier, isTypeOnly, isTest, kind, target, files, alias, packages, through };
     });
   });
   const warnings = parsed.computed.map(

@@ -1,19 +1,25 @@
 import { type Cache, memoryCache } from "../cache/cache.js";
 import type { Snapshot } from "../scope/snapshot.js";
 import type { Edge, FileImports, Language, Reader } from "./edge.js";
+import { goReader } from "./go/reader.js";
 import { javascriptReader } from "./javascript/reader.js";
 import { languageOf, mayBeSource } from "./languages.js";
 import { memo } from "./memo.js";
 import { Project, SettingsError } from "./project.js";
+import { pythonReader } from "./python/reader.js";
+import { rustReader } from "./rust/reader.js";
 
-const READERS: Partial<Record<Language, (project: Project) => Reader>> = {
+const READERS: Record<Language, (project: Project) => Reader> = {
   javascript: javascriptReader,
+  python: pythonReader,
+  rust: rustReader,
+  go: goReader,
 };
 
 /** The imports of a snapshot. A file is parsed when it is first asked about. */
 export class ImportGraph {
   readonly project: Project;
-  readonly #reader = memo((language: Language) => READERS[language]?.(this.project));
+  readonly #reader = memo((language: Language) => READERS[language](this.project));
 
   constructor(snapshot: Snapshot, cache: Cache = memoryCache()) {
     this.project = new Project(snapshot, cache);
@@ -39,7 +45,7 @@ export class ImportGraph {
     const content = this.project.snapshot.read(path);
     if (content.kind !== "text") return unread(content.kind === "unreadable" ? content.problem : "was not read");
     try {
-      return this.#reader(language)?.(path) ?? unread("is in a language whose imports cannot be read");
+      return this.#reader(language)(path);
     } catch (error) {
       if (error instanceof SettingsError) return unread(`has imports that cannot be resolved, as ${error.message}`);
       if (error instanceof RangeError) return unread("is nested too deeply to be read");

@@ -17,6 +17,7 @@ export function parseJavascript(ending: string, text: string): Parsed {
   const markupLineAt = lineFinder(script.markup ?? "");
   // With no parser for markup, such a call cannot be told from prose.
   for (const { index } of script.markup?.matchAll(/\b(import|require)\(/g) ?? []) computed.push(markupLineAt(index));
+  if (script.dialects[0] === "dts") for (const written of imports) written.isTypeOnly = true;
   return { imports: [...referencesIn(text), ...sources, ...imports], computed, problem };
 }
 

@@ -1,0 +1,73 @@
+import type { Rule, SgNode } from "@ast-grep/napi";
+import { flawsIn, type Grammar, kindOf, parseLoosely, spanOf } from "../imports/syntax.js";
+
+const TYPESCRIPT = ["@", "let [] : @", "({ @ })", "class { @ }", "<_ @ />"];
+
+/**
+ * The places where a pattern may stand, at the `@`. The same text parses differently in each: at the top of a Go file
+ * `pkg.Func(x)` is a conversion, and `pkg.Name` is an expression in one place and a type in another.
+ */
+const CONTEXTS: Record<Grammar, string[]> = {
+  TypeScript: TYPESCRIPT,
+  Tsx: TYPESCRIPT,
+  python: ["@", "@\ndef _(): pass", "try: pass\n@"],
+  rust: ["@", "fn _f() { @ }", "fn _f() { @; }", "fn _f(_: @) {}", "fn _f() { let @ = 0; }"],
+  go: ["@\n", "func _() {\n@\n}\n", "func _() {\n_ = @\n}\n", "func _(@) {}\n"],
+};
+
+const METAVARIABLE = /\$+[A-Z_][A-Z\d_]*|\$\$\$/g;
+
+/** A rule that matches a pattern in each way that it can be read. Undefined when it is not valid in this grammar. */
+export function compilePattern(grammar: Grammar, written: string): Rule | undefined {
+  const pattern = written.trim();
+  const readings = spellingsOf(grammar, pattern).flatMap((spelling) =>
+    CONTEXTS[grammar].flatMap((context) => readIn(grammar, context, spelling) ?? []),
+  );
+  return readings.length > 0 ? { any: readings } : undefined;
+}
+
+/** The words that any match has to contain. */
+export function wordsOf(pattern: string): string[] {
+  return pattern.replace(METAVARIABLE, " ").match(/\w+/g) ?? [];
+}
+
+/** Which quotes a string has is the formatter's choice. */
+function spellingsOf(grammar: Grammar, pattern: string): string[] {
+  if (grammar === "rust" || grammar === "go") return [pattern];
+  return [...new Set([pattern, pattern.replaceAll('"', "'"), pattern.replaceAll("'", '"')])];
+}
+
+function readIn(grammar: Grammar, place: string, pattern: string): Rule | undefined {
+  const [before = "", after = ""] = place.split("@");
+  // As ast-grep does, where `$` cannot be part of a name.
+  const code = /^T/.test(grammar) ? pattern : pattern.replace(METAVARIABLE, (name) => name.replaceAll("$", "µ"));
+  const root = parseLoosely(grammar, before + code + after);
+  const node = innermostAt(root, before.length, before.length + code.length);
+  if (!node || flawsIn(root).some((flaw) => !isWildcard(flaw))) return undefined;
+  const selector = kindOf(node);
+  // A selector picks the first node of its kind, which has to be this one.
+  const first = root.find({ rule: { kind: selector } });
+  if (node.id() === root.id() || selector === "ERROR" || first?.id() !== node.id()) return undefined;
+  const rule = { pattern: { context: before + pattern + after, selector } };
+  try {
+    root.find({ rule });
+    return rule;
+  } catch {
+    return undefined;
+  }
+}
+
+/** `$$$` stands in lists where the grammar takes no bare name, and ast-grep makes sense of it there. */
+function isWildcard(flaw: SgNode): boolean {
+  return /^[$µ]{3}[A-Z\d_]*$/.test(flaw.text());
+}
+
+function innermostAt(node: SgNode, start: number, end: number): SgNode | undefined {
+  const [from, to] = spanOf(node);
+  if (from > start || to < end) return undefined;
+  const inner = node
+    .namedChildren()
+    .map((child) => innermostAt(child, start, end))
+    .find(Boolean);
+  return inner ?? (from === start && to === end ? node : undefined);
+}

@@ -1,0 +1,36 @@
+import { link, type Parsed, type Reader } from "../edge.js";
+import { memo } from "../memo.js";
+import { folderOf } from "../paths.js";
+import type { Project } from "../project.js";
+import { lineOf, parseSyntax } from "../syntax.js";
+import { GoModules } from "./modules.js";
+
+export function goReader(project: Project): Reader {
+  const modules = new GoModules(project);
+  const resolverFor = memo((folder: string) => memo((specifier: string) => [modules.resolve(folder, specifier)]));
+  return (path) => {
+    const resolve = resolverFor(folderOf(path));
+    return link(path, "go", project.parsed(path, "go", parseGo), ({ specifier }) => resolve(specifier));
+  };
+}
+
+function parseGo(text: string): Parsed {
+  // The grammar wants the last declaration to end its line.
+  const { root, problem } = parseSyntax("go", `${text}\n`);
+  const imports = root
+    .children()
+    .filter((node) => node.is("import_declaration") || node.is("ERROR"))
+    .flatMap((declaration) => declaration.findAll({ rule: { kind: "import_spec" } }))
+    .map((spec) => ({ specifier: unquote(spec.field("path")?.text() ?? ""), line: lineOf(spec) }));
+  return { imports, computed: [], problem };
+}
+
+function unquote(literal: string): string {
+  return literal
+    .slice(1, -1)
+    .replace(
+      /\\(?:x(\w\w)|u(\w{4})|U0000(\w{4})|([0-7]{3}))/g,
+      (_, x?: string, u?: string, wide?: string, octal = "") =>
+        String.fromCharCode(Number.parseInt(x ?? u ?? wide ?? octal, octal ? 8 : 16)),
+    );
+}
