@@ -1,6 +1,6 @@
 // The wording that formats share. All of it is plain text, which each format escapes in its own way.
 import { groupBy, uniqueBy } from "../base/collections.js";
-import { count, formatBytes, formatNumber, listSome } from "../base/words.js";
+import { count, formatBytes, formatNumber, listSome, oneLine } from "../base/words.js";
 import type { Coverage, Finding, Report, Result, SkipReason, SuppressedFinding, Usage } from "../report/report.js";
 import type { Omission } from "../scope/content.js";
 
@@ -102,18 +102,24 @@ export function describeUsage({ requests, input_tokens, output_tokens }: Usage):
   return `${count(requests, "request")}${input_tokens + output_tokens > 0 ? ` (${tokens})` : ""}`;
 }
 
-/** What was checked, against what, and at what cost. */
-export function runFactsOf({ name, results, usage, base, rules_from, shard }: Report): string[] {
+/** What was checked, and against what. */
+export function subjectOf({ name, base, rules_from, shard }: Report): string[] {
+  return [
+    `Invariants of ${oneLine(name) || "this repository"}`,
+    ...(shard ? [`shard ${shard.index}/${shard.count}`] : []),
+    ...(base ? [`changes since ${base.slice(0, 12)}`] : []),
+    ...(rules_from ? [`rules from ${rules_from.slice(0, 12)}`] : []),
+  ];
+}
+
+/** What a model read, and what that cost. Empty when none was needed. */
+export function costOf({ results, usage }: Report): string[] {
   const readings = results.flatMap(({ read }) => (read && read.mode !== "explored" ? [read] : []));
   const files = new Set(readings.flatMap(({ paths }) => paths)).size;
   const cached = results.filter((result) => result.cached).length;
   return [
-    name,
-    shard && `shard ${shard.index}/${shard.count}`,
-    base && `changes since ${base.slice(0, 12)}`,
-    rules_from && `rules from ${rules_from.slice(0, 12)}`,
     files > 0 && `${count(files, "file")} read by a model`,
     cached > 0 && `${count(cached, "verdict")} cached`,
     usage.requests > 0 && describeUsage(usage),
-  ].filter((fact): fact is string => Boolean(fact));
+  ].filter((fact) => fact !== false);
 }

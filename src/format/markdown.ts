@@ -6,11 +6,12 @@ import type { Finding, Report, Result } from "../report/report.js";
 import {
   basisOf,
   chainOf,
+  costOf,
   noteOf,
   omissionsOf,
   placeOf,
-  runFactsOf,
   skipReasonOf,
+  subjectOf,
   suppressionOf,
   warningsOf,
 } from "./facts.js";
@@ -61,7 +62,7 @@ function blocksOf(report: Report, verbose: boolean, mostFindings: number): strin
     tableOf(results),
     ...[...groupBy(detailed, causeOf).values()].flatMap((group) => sectionOf(group, verbose, mostFindings)),
     ...(notes.length > 0 ? ["### Notes", listOf(notes)] : []),
-    markdownText(runFactsOf(report).join(" · ")),
+    markdownText([...subjectOf(report), ...costOf(report)].join(" · ")),
   ];
 }
 

@@ -61,7 +61,7 @@ test("the verdict and a table come first, then a section for all that did not pa
     - Not sent (likely secret): .env
     - Not sent (binary): logo.png
 
-    shop · shard 1/2 · changes since aaaaaaaaaaaa · rules from bbbbbbbbbbbb · 3 files read by a model · 1 verdict cached · 12 requests (450,000 tokens in, 3,000 out)
+    Invariants of shop · shard 1/2 · changes since aaaaaaaaaaaa · rules from bbbbbbbbbbbb · 3 files read by a model · 1 verdict cached · 12 requests (450,000 tokens in, 3,000 out)
     "
   `);
 });

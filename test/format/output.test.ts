@@ -52,7 +52,7 @@ test("files get no colour, and their folders are made", async () => {
   vi.stubEnv("FORCE_COLOR", "1");
   await run(["--format", " TEXT", "--output", `Text=${at("new/a=b.txt")}`]);
   expect(printed.stdout).toContain("\u001b[31m");
-  expect(readFileSync(at("new/a=b.txt"), "utf8")).toMatch(/^✗ A {2}failed/);
+  expect(readFileSync(at("new/a=b.txt"), "utf8")).toMatch(/^✗ A {2}failed/m);
 });
 
 test("a file that cannot be written loses neither stdout nor the other files", async () => {

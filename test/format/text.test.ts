@@ -18,18 +18,21 @@ import {
 test("a passing run is a line for each invariant and the verdict", () => {
   expect(renderText(reportOf([passed("A"), passed("LONGER")]))).toBe(
     [
+      "Invariants of shop",
+      "",
       "✓ A       Prices are computed in one place.",
       "✓ LONGER  Prices are computed in one place.",
       "",
-      "✓ Passed. 2 invariants: 2 passed.",
-      "  shop\n",
+      "✓ Passed. 2 invariants: 2 passed.\n",
     ].join("\n"),
   );
 });
 
 test("every field that a reader needs is shown", () => {
   expect(renderText(EVERYTHING, { source: sourceOf() })).toMatchInlineSnapshot(`
-    "✓ PLAIN      Prices are computed in one place.
+    "Invariants of shop · shard 1/2 · changes since aaaaaaaaaaaa · rules from bbbbbbbbbbbb
+
+    ✓ PLAIN      Prices are computed in one place.
     ✓ PERMIT     (allowed) Handlers may format amounts.
     ✓ OVERRULED  Prices are computed in one place.
         judged by a model · an agent explored 1 file (2 KB) and chose what to read · fail not confirmed by large
@@ -77,8 +80,7 @@ test("every field that a reader needs is shown", () => {
     ✗ Failed. 8 invariants: 3 passed, 1 failed, 1 failed as a warning, 2 undecided, 1 skipped; 2 findings suppressed.
       Failed: BROKEN
       Undecided: UNKNOWN-1, UNKNOWN-2
-      shop · shard 1/2 · changes since aaaaaaaaaaaa · rules from bbbbbbbbbbbb · 3 files read by a model · 1 verdict cached
-      12 requests (450,000 tokens in, 3,000 out)
+      3 files read by a model · 1 verdict cached · 12 requests (450,000 tokens in, 3,000 out)
     "
   `);
 });
@@ -143,7 +145,8 @@ test("users' text cannot control the terminal, or start a line as a verdict does
       (report, verbose, columns) => {
         const text = renderText(report, { verbose, columns: columns ?? undefined });
         expect(text.replaceAll("\n", "")).not.toMatch(/[\p{Cc}\u2028\u202e]/u);
-        for (const line of text.split("\n")) expect(line).toMatch(/^($| {2}|✗ A\b|\? B\b|! Warning:|✗ Failed\.)/);
+        for (const line of text.slice(text.indexOf("\n\n")).split("\n"))
+          expect(line).toMatch(/^($| {2}|✗ A\b|\? B\b|! Warning:|✗ Failed\.)/);
       },
     ),
     SEEDED,

@@ -1,4 +1,4 @@
-import { clearScreenDown, cursorTo, moveCursor } from "node:readline";
+import { clearLine, cursorTo, moveCursor } from "node:readline";
 import { type Instance, render, Text } from "ink";
 import { createElement } from "react";
 import { onExit } from "signal-exit";
@@ -28,8 +28,11 @@ export function openLiveView(latest: () => Progress, started: number): () => voi
     ink.unmount();
     ink = undefined;
     cursorTo(stderr, 0);
-    moveCursor(stderr, 0, -height);
-    clearScreenDown(stderr);
+    clearLine(stderr, 0);
+    for (let row = 0; row < height; row++) {
+      moveCursor(stderr, 0, -1);
+      clearLine(stderr, 0);
+    }
   };
   // Registered before ink's own handler, which would leave the last frame behind. The signal goes on to end the process.
   onExit(close);

@@ -2,7 +2,7 @@ import { groupBy } from "../../base/collections.js";
 import { listSome, oneLine } from "../../base/words.js";
 import { summarise } from "../../report/outcome.js";
 import type { Report, Result } from "../../report/report.js";
-import { basisOf, omissionsOf, runFactsOf, skipReasonOf, warningsOf } from "../facts.js";
+import { basisOf, costOf, omissionsOf, skipReasonOf, subjectOf, warningsOf } from "../facts.js";
 import { sourceLines } from "../source-lines.js";
 import { causeOf, type Standing, standingOf, verdictOf } from "../standing.js";
 import type { View } from "../view.js";
@@ -16,6 +16,7 @@ const WIDEST_ID = 24;
 export function renderText(report: Report, view: View = {}): string {
   const pen = createPen(view);
   const paragraphs = [
+    pen.facts(subjectOf(report), 0),
     ...resultParagraphs(report.results, { pen, linesOf: sourceLines(view.source) }),
     pen.verbose ? [] : asidesOf(report.results, pen),
     closingOf(report, pen),
@@ -88,7 +89,7 @@ function closingOf(report: Report, pen: Pen): string[] {
     ...marked(standing, `${words}. ${summarise(report.results)}`, pen),
     ...named("Failed", "failed"),
     ...named("Undecided", "undecided"),
-    ...pen.facts(runFactsOf(report), 2),
+    ...pen.facts(costOf(report), 2),
   ];
 }
 
