@@ -40,14 +40,19 @@ export type Reach = "attempt" | "request" | "run";
 
 export class Failure extends Error {
   override name = "Failure";
+  /** The wait that the server asked for. */
+  readonly retryAfterMs: number;
+  /** Whether it ends the run, once no retry is left. */
+  readonly isFatal: boolean;
 
   constructor(
     message: string,
     readonly reach: Reach = "request",
-    /** The wait that the server asked for. */
-    readonly retryAfterMs = 0,
+    { retryAfterMs = 0, isFatal = reach === "run" } = {},
   ) {
     super(message);
+    this.retryAfterMs = retryAfterMs;
+    this.isFatal = isFatal;
   }
 }
 

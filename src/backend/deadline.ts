@@ -65,7 +65,7 @@ export async function askWithinDeadline(
     const failure = stop.signal.aborted ? outOfTime(setup.timeout, previous) : error;
     if (!(failure instanceof Failure || failure instanceof UserError)) throw failure;
     const message = shorten(printable(hideKeys(failure.message, setup.env)), 1000);
-    throw new BackendError(message, { usage, isFatal: failure instanceof UserError || failure.reach === "run" });
+    throw new BackendError(message, { usage, isFatal: failure instanceof UserError || failure.isFatal });
   } finally {
     clearTimeout(timer);
     cancel?.removeEventListener("abort", abort);

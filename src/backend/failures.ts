@@ -20,6 +20,7 @@ export interface ServerError {
 const OVERFLOW =
   /context[_ ](length|size|window)|maximum context|prompt[_ ](is )?too[_ ]long|input[_ ](is )?too[_ ](long|large)|exceeds the maximum length|request too large/i;
 const NO_CREDIT = /insufficient_quota|exceeded your current quota|quota exceeded|credit balance|usage limit/i;
+const SOON = /retry in \d/i;
 const NO_LOGIN = /invalid_api_key|authentication_(error|failed)|not logged in|(log|sign) ?in again/i;
 const NO_MODEL = /model_not_found|\bmodel\b.{0,80}(not found|not exist|is required|not supported)|invalid model/i;
 const PASSING = /server_error|rate_limit|overloaded/i;
@@ -28,15 +29,23 @@ export function serverFailure({ who, status, said, code = "", retryAfterMs, howT
   const what = `${who} failed${status ? ` with HTTP ${status}` : ""}${said ? `: ${said}` : ""}.`;
   const says = (pattern: RegExp) => pattern.test(`${code} ${said}`);
   if (status === 401 || says(NO_LOGIN)) return new Failure(`${what} ${howToSignIn}`, "run");
-  if (status === 402 || says(NO_CREDIT)) return new Failure(`${what} Check the account's credit and limits.`, "run");
-  if (status === 413 || says(OVERFLOW)) {
-    return new Failure(`${what} The prompt is too long for this model. Lower --budget, or choose another model.`);
-  }
+  // Some servers call a limit for each minute a quota, but they also say when it ends.
+  const isForGood = says(NO_CREDIT) && (code.includes("insufficient_quota") || !(retryAfterMs || says(SOON)));
+  if (status === 402 || isForGood) return new Failure(`${what} Check the account's credit and limits.`, "run");
+  if (status === 413 || says(OVERFLOW)) return overflowed(what);
   if (status === 404 || says(NO_MODEL)) return new Failure(`${what} Check --model and the server's URL.`, "run");
   // Not the end of the run: a firewall or a moderator may object to this prompt alone.
   if (status === 403) return new Failure(`${what} Check that the account may use this model.`);
   const mayPass = status === undefined ? says(PASSING) : status >= 500 || [408, 409, 429].includes(status);
-  return mayPass ? new Failure(what, "attempt", retryAfterMs) : new Failure(what);
+  return mayPass ? new Failure(what, "attempt", { retryAfterMs }) : new Failure(what);
+}
+
+export function isOverflow(said: string): boolean {
+  return OVERFLOW.test(said);
+}
+
+export function overflowed(what: string): Failure {
+  return new Failure(`${what} The prompt is too long for this model. Lower --budget, or choose another model.`);
 }
 
 export function refused(said: string): Failure {

@@ -11,6 +11,7 @@ const PIECE = /[^\n\p{L}\p{N}]?[\p{L}\p{M}]+|\p{N}{1,3}| ?[^\s\p{L}\p{N}]+\n*|\s
 const SHARE_OF_PIECES = 0.8;
 /** Room for proxies that do not count, but divide the length by four or five. */
 const MOST_CHARACTERS_A_TOKEN = 5.5;
+const FEWEST_BYTES_A_TOKEN = 1.5;
 
 /** The fewest tokens that a server can report for all of this text. */
 export function fewestTokens(text: string): number {
@@ -24,10 +25,19 @@ export function isTooFew(reported: number, prompt: string): boolean {
   return reported > 0 && reported < fewestTokens(prompt);
 }
 
-/** Whether a count is what a full context window, or half of one, looks like: a power of two, give or take. */
-export function isWindowSized(reported: number): boolean {
-  const window = 2 ** Math.round(Math.log2(reported));
-  return window >= 2048 && Math.abs(reported - window) <= 2;
+/** Whether a count is what a full default window, or half of one, looks like: a power of two, give or take. */
+export function isUsualWindow(reported: number): boolean {
+  return isNear(reported, 2 ** Math.round(Math.log2(reported)));
+}
+
+/** Whether a count is a round number that someone may have set as a window, and the prompt could be longer than it. */
+export function mayBeWindow(reported: number, prompt: string): boolean {
+  const isRound = [1000, 1024].some((step) => isNear(reported, step * Math.round(reported / step)));
+  return isRound && reported < Buffer.byteLength(prompt) / FEWEST_BYTES_A_TOKEN;
+}
+
+function isNear(reported: number, window: number): boolean {
+  return window >= 2000 && Math.abs(reported - window) <= 2;
 }
 
 export function truncated(reported: number): Failure {

@@ -1,7 +1,6 @@
 import { execa } from "execa";
-import { onExit } from "signal-exit";
 import { MIB } from "../base/files.js";
-import { forgetSoon } from "./scratch.js";
+import { atExit } from "./exit.js";
 import { killTree } from "./tree.js";
 
 /** How long output may trail an exit. Past it, the pipes are held by a daemon that the child started. */
@@ -46,7 +45,7 @@ export async function runChild(program: string, args: readonly string[], options
     if (leader !== undefined) killTree(leader);
     leader = undefined;
   };
-  const forget = onExit(kill);
+  const forget = atExit(kill);
   const detached = process.platform !== "win32";
   const settings = { cwd, env, input, shell, detached, extendEnv: false, buffer: false, reject: false } as const;
   const child = execa(program, args, settings);
@@ -85,7 +84,7 @@ export async function runChild(program: string, args: readonly string[], options
   const { exitCode, originalMessage } = await child;
   clearTimeout(timer);
   signal?.removeEventListener("abort", kill);
-  forgetSoon(forget);
+  forget();
   signal?.throwIfAborted();
   if (child.pid === undefined)
     return { ending: "not started", status: null, stdout: "", stderr: originalMessage ?? "" };

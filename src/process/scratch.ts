@@ -1,30 +1,22 @@
 import { mkdtempSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { onExit } from "signal-exit";
 import { UserError } from "../base/errors.js";
 import { describeFileError } from "../base/files.js";
+import { atExit } from "./exit.js";
 
 /** Lends a private, empty folder. It is removed when the work ends, or when this process does. */
 export async function withScratchFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
   let folder: string | undefined;
   // Set up before the folder exists, and run after children are killed, so that none writes it back.
-  const forget = onExit(() => remove(folder), { alwaysLast: true });
+  const forget = atExit(() => remove(folder), { last: true });
   try {
     folder = create();
     return await work(folder);
   } finally {
     remove(folder);
-    forgetSoon(forget);
+    forget();
   }
-}
-
-/**
- * Drops an exit handler after the event loop's next look at signals. A signal that arrived during blocking work is
- * only queued, and would be lost with the last handler.
- */
-export function forgetSoon(forget: () => void): void {
-  setImmediate(() => setImmediate(forget));
 }
 
 function create(): string {

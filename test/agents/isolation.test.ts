@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { ANSWER, failureOf, inTurn, KEY, REQUEST, scratchFoldersLeft } from "../backend/support.js";
 import { modelServer, reply, type Script } from "../stand-ins/model/index.js";
+import { start } from "../support/cli.js";
 import { Repo, scratchFolder, writeFiles } from "../support/repo.js";
 import { AGENTS, type AgentName, agent, copyIn, read } from "./support.js";
 
@@ -88,6 +89,17 @@ describe.each(AGENTS)("the real %s CLI", (name) => {
     expect(everythingSent()).not.toContain("CANARY");
     expect(readdirSync(traces)).toEqual([]);
     expect(other.requests).toEqual([]);
+  });
+
+  it("does load them when it is started without our flags, so that the test above can fail", async () => {
+    const { server, env, everythingSent } = await agent(name, () => "Hello");
+    const cwd = Repo.create(agentSettings(scratchFolder(), new URL(server.url).origin)).root;
+    const provider = `model_providers.local={name="local",base_url="${server.url}",wire_api="responses"}`;
+    const quiet = ["analytics.enabled=false", "features.plugins=false", "features.apps=false"];
+    const config = ['model_provider="local"', provider, ...quiet].flatMap((setting) => ["-c", setting]);
+    const args = name === "codex" ? ["exec", ...config, "-"] : ["-p"];
+    await start(name, args, { cwd, env: { ...env, CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC: "1" }, input: "Hi" }).done;
+    expect(everythingSent()).toContain(name === "codex" ? "CANARY in AGENTS.md" : "CANARY in CLAUDE.md");
   });
 
   it("loads none from a trusted repository that holds the temporary folder", async () => {

@@ -7,9 +7,9 @@ import { findProgram, searchPath } from "../../process/programs.js";
 import { withScratchFolder } from "../../process/scratch.js";
 import { type Attempt, Failure, type Meter, type Setup, type Tokens, tokensOf } from "../attempt.js";
 import type { ModelRequest } from "../backend.js";
-import { describeEnding } from "../failures.js";
+import { describeEnding, isOverflow, overflowed } from "../failures.js";
 import { parseLoosely } from "../loose.js";
-import { isTooFew, isWindowSized, truncated } from "../truncation.js";
+import { isTooFew, isUsualWindow, truncated } from "../truncation.js";
 import { copyFiles, showsSource, whereToLook } from "./exploring.js";
 
 /** An agent's own instructions take more than this, so a lower count is a gateway's placeholder and no window. */
@@ -50,7 +50,9 @@ export interface Agent {
 
 export function agentAttempt(agent: Agent, setup: Setup): Attempt {
   const { outside, inside } = searchPath(setup.env, setup.cwd);
-  const program = findProgram(agent.program, setup.isExplicit ? [...outside, ...inside] : outside);
+  // The CLI itself runs `node`, `git` and `rg`, so the same folders are its whole PATH.
+  const trusted = setup.isExplicit ? [...outside, ...inside] : outside;
+  const program = findProgram(agent.program, trusted);
   return async (request, meter) => {
     if (!program) throw notInstalled(agent, findProgram(agent.program, inside));
     return withScratchFolder(async (scratch) => {
@@ -61,8 +63,7 @@ export function agentAttempt(agent: Agent, setup: Setup): Attempt {
       const copy = request.files && copyFiles(request.files, folder("repository"));
       const { args, cwd, env } = agent.invocation(request, { program, scratch, empty: folder("start"), copy });
       const input = copy ? `${request.prompt}\n\n${whereToLook(copy)}` : request.prompt;
-      // The CLI runs `node`, `git` and `rg`, none of which may come from the repository.
-      const childEnv = { ...withoutForgeTokens(env), PATH: outside.join(delimiter), TMPDIR: folder("tmp"), PWD: cwd };
+      const childEnv = { ...withoutForgeTokens(env), PATH: trusted.join(delimiter), TMPDIR: folder("tmp"), PWD: cwd };
       setup.log(`Running ${program}${copy ? ` on a copy in ${copy}` : ""}`);
       const run = await follow(agent, program, args, { cwd, env: childEnv, input }, meter, setup);
       return answerOf(agent, run, request, meter, setup);
@@ -100,6 +101,7 @@ async function follow(
 
   function take(line: string): void {
     const event = parseLoosely(line);
+    if (event === undefined) return;
     events.push(event);
     const failure = agent.retryIn(event);
     if (!failure) return;
@@ -141,10 +143,16 @@ function answerOf(agent: Agent, run: Run, { prompt, files }: ModelRequest, meter
   }
   if (answer === undefined || run.result.status !== 0) {
     const ending = describeEnding(agent.name, run.result, env);
-    throw new Failure(`${ending} It gave no answer. Check that it works, and update it if it is old.`);
+    if (isOverflow(run.result.stderr)) throw overflowed(ending);
+    // Exiting before the first event is what a CLI does that is broken, or too old for our flags.
+    const isBroken = run.result.ending !== "killed" && run.events.length === 0;
+    throw new Failure(
+      `${ending} It gave no answer. Check that it works and is up to date.`,
+      isBroken ? "run" : "request",
+    );
   }
   const mayBeCut = agent.hasOtherServer && tokens.input >= SMALLEST_WINDOW;
-  if (mayBeCut && (isTooFew(tokens.input, prompt) || isWindowSized(tokens.input))) throw truncated(tokens.input);
+  if (mayBeCut && (isTooFew(tokens.input, prompt) || isUsualWindow(tokens.input))) throw truncated(tokens.input);
   if (files && !showsSource(toolOutputs, files)) {
     throw new Failure(
       `${agent.name} answered without reading any of the files, or its sandbox could not run. Check without --explore.`,

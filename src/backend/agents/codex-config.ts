@@ -32,6 +32,8 @@ const SEALED: Config = {
   "skills.include_instructions": false,
   "skills.bundled.enabled": false,
   "shell_environment_policy.inherit": "core",
+  // A login shell resets PATH, and with it loses the `rg` that Codex brings.
+  allow_login_shell: false,
   // A profile, because `--sandbox read-only` lets commands read the whole machine.
   default_permissions: "review",
 };

@@ -3,6 +3,7 @@ import { Agent, EnvHttpProxyAgent, fetch } from "undici";
 import { variable } from "../../process/environment.js";
 import { Failure, MAX_ANSWER_BYTES } from "../attempt.js";
 import { tooLong } from "../deadline.js";
+import { parseLoosely, valueAt } from "../loose.js";
 import { addressOf } from "../server.js";
 import type { Endpoint } from "./endpoint.js";
 
@@ -59,11 +60,18 @@ function boundedFetch(server: URL, env: NodeJS.ProcessEnv): ClientOptions["fetch
       if (bytes > MAX_ANSWER_BYTES) throw tooLong();
       chunks.push(chunk);
     }
-    return new Response(bytes ? Buffer.concat(chunks) : null, {
-      status: response.status,
-      headers: [...response.headers],
-    });
+    const text = new TextDecoder().decode(Buffer.concat(chunks));
+    const content = response.ok ? text : inUsualShape(text);
+    return new Response(content || null, { status: response.status, headers: [...response.headers] });
   };
+}
+
+/** The SDK drops an error that is not under `error`. Gemini's comes in a list; vLLM's and FastAPI's come bare. */
+function inUsualShape(text: string): string {
+  const body = parseLoosely(text);
+  if (body === undefined) return text;
+  const first: unknown = Array.isArray(body) ? body[0] : body;
+  return JSON.stringify({ error: valueAt(first, "error") ?? first });
 }
 
 function dispatcherFor(server: URL, env: NodeJS.ProcessEnv): Agent | EnvHttpProxyAgent {

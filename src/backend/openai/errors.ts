@@ -45,7 +45,9 @@ function connectionFailure(error: Error, url: URL, env: NodeJS.ProcessEnv): Fail
   if (cause instanceof Failure) return cause;
   const why = excerpt(messageOf(cause) || (codeOf(cause) ?? ""), env);
   const message = `The connection to ${url.host} failed: ${why}. Check that the server is up, and OPENAI_BASE_URL.`;
-  return new Failure(message, /ENOTFOUND|CERT|SSL/.test(codeOf(cause) ?? "") ? "run" : "attempt");
+  const code = codeOf(cause) ?? "";
+  if (/ENOTFOUND|CERT|SSL|VERIFY/.test(code)) return new Failure(message, "run");
+  return new Failure(message, "attempt", { isFatal: /ECONNREFUSED|UNREACH|EAI_AGAIN/.test(code) });
 }
 
 function retryAfterMs(headers: Headers | undefined): number {

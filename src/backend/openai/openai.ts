@@ -7,7 +7,7 @@ import { cutOff, refused } from "../failures.js";
 import { excerpt } from "../keys.js";
 import { listAt, parseLoosely, textAt, valueAt } from "../loose.js";
 import { addressOf } from "../server.js";
-import { isTooFew, isWindowSized, truncated } from "../truncation.js";
+import { isTooFew, mayBeWindow, truncated } from "../truncation.js";
 import { createClient } from "./client.js";
 import { type Completion, DIALECTS, type Question } from "./dialects.js";
 import type { Endpoint } from "./endpoint.js";
@@ -66,7 +66,7 @@ export function openaiAttempt(setup: Setup, endpoint: Endpoint): Attempt {
 
   /** A prompt that just fills the window may or may not have been cut. A longer one that counts no more tells. */
   async function hasFilledWindow(question: Question, read: number, meter: Meter): Promise<boolean> {
-    if (isOpenai || !isWindowSized(read)) return false;
+    if (isOpenai || !mayBeWindow(read, question.prompt)) return false;
     log(`${url.host} read ${read} tokens, the size of a context window, so it is tested with more`);
     const { tokens } = await complete({ ...question, prompt: question.prompt + PADDING, maxOutputTokens: 16 }, meter);
     return tokens.input <= read + 4;

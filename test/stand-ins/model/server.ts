@@ -5,7 +5,7 @@ import type { AddressInfo } from "node:net";
 import { text } from "node:stream/consumers";
 import { estimateTokens } from "../../../src/backend/backend.js";
 import { parseLoosely, textAt } from "../../../src/backend/loose.js";
-import { isWindowSized } from "../../../src/backend/truncation.js";
+import { mayBeWindow } from "../../../src/backend/truncation.js";
 import { sum } from "../../../src/base/collections.js";
 import { PROTOCOLS, type StreamEvent } from "./protocols.js";
 import { actionOf, type Script, type SeenRequest } from "./script.js";
@@ -31,6 +31,8 @@ export interface ModelServer {
   requests: SeenRequest[];
   /** The size of all request bodies so far. */
   readonly bytesReceived: number;
+  /** Requests whose connection is still waiting for an answer. */
+  readonly underWay: number;
   /** The most requests that were under way at once. */
   readonly mostAtOnce: number;
   /** Rejects with the first error that the script threw, so that a failed `expect` inside it is not lost. */
@@ -94,6 +96,9 @@ export async function startModelServer(script: Script, options: ModelServerOptio
     get bytesReceived() {
       return sum(requests, ({ bytes }) => bytes);
     },
+    get underWay() {
+      return underWay;
+    },
     get mostAtOnce() {
       return mostAtOnce;
     },
@@ -105,9 +110,10 @@ export async function startModelServer(script: Script, options: ModelServerOptio
 }
 
 function tokensRead({ prompt }: SeenRequest, { contextWindow = Number.POSITIVE_INFINITY }: ModelServerOptions): number {
-  const tokens = estimateTokens(prompt) + TEMPLATE_TOKENS;
+  let tokens = estimateTokens(prompt) + TEMPLATE_TOKENS;
   // A count that looked like a full window by chance would add a request to a test that counts them.
-  return Math.min(isWindowSized(tokens) ? tokens + 5 : tokens, contextWindow);
+  while (mayBeWindow(tokens, prompt)) tokens++;
+  return Math.min(tokens, contextWindow);
 }
 
 function send(response: ServerResponse, body: object | StreamEvent[]): unknown {
