@@ -1,0 +1,107 @@
+// `status`, `wait` and `merge`.
+import { shortId } from "../../forge/approval.js";
+import type { Standing } from "../../format/standing.js";
+import { type Assessment, type AssessOptions, assess } from "../../merge/assess.js";
+import { type Clone, type CloneOptions, openClone } from "../../merge/clone.js";
+import { type Condition, describeUnmet, exitCodeOfConditions } from "../../merge/conditions.js";
+import { type MergeOptions, mergePull } from "../../merge/merge.js";
+import { pullNumber } from "../../merge/reference.js";
+import { type WaitOptions, waitFor } from "../../merge/wait.js";
+import { printJson, tell } from "../output.js";
+import { printLine, printRows, safe } from "./rows.js";
+
+type Flags = CloneOptions & { format: "text" | "json" };
+
+const LABELS = { pull: "State", ci: "CI", approval: "Approval" };
+const STANDINGS: Record<Condition["state"], Standing> = {
+  met: "passed",
+  waiting: "skipped",
+  stale: "warning",
+  failed: "failed",
+  unknown: "undecided",
+};
+
+export async function runStatus(pr: string, flags: Flags & AssessOptions): Promise<void> {
+  const assessment = await assess(...(await open(pr, flags, "status")), flags);
+  process.exitCode = exitCodeOfConditions(assessment.conditions);
+  show(assessment, flags, verdictOf(assessment));
+}
+
+export async function runWait(pr: string, flags: Flags & WaitOptions): Promise<void> {
+  let told = "";
+  const onPoll = ({ pull, conditions }: Assessment) => {
+    const line = `Waiting on ${shortId(pull.head)}: ${describeUnmet(conditions) || "no CI has reported yet"}`;
+    if (line !== told) tell(safe(line));
+    told = line;
+  };
+  const { assessment, ending } = await waitFor(...(await open(pr, flags, "wait")), { ...flags, onPoll });
+  const isLate = ending === "timed out";
+  process.exitCode = isLate ? 2 : exitCodeOfConditions(assessment.conditions);
+  show(assessment, flags, isLate ? "Time ran out. Wait longer with --timeout." : verdictOf(assessment, flags));
+  if (!isLate && assessment.conditions.some(({ state }) => state === "stale")) {
+    tell("To give CI and the reviewer longer to start on this head, pass --grace.");
+  }
+}
+
+export async function runMerge(pr: string, flags: Flags & MergeOptions): Promise<void> {
+  const onForce = ({ conditions }: Assessment) => {
+    tell(safe(`WARNING: --force overrides the gate: ${describeUnmet(conditions)}`));
+    if (conditions.some(({ name, state }) => name === "approval" && state !== "met")) {
+      tell("WARNING: with no clean approval, the audit blocks the next release until the policy waives this merge.");
+    }
+  };
+  const { outcome, assessment, message } = await mergePull(...(await open(pr, flags, "merge")), { ...flags, onForce });
+  process.exitCode =
+    outcome === "not ready" ? exitCodeOfConditions(assessment.conditions) : Number(outcome === "refused");
+  show(assessment, flags, message, { outcome });
+}
+
+async function open(pr: string, flags: CloneOptions, command: string): Promise<[Clone, number]> {
+  const clone = await openClone({ ...flags, warn: tell }, `invariants ${command}`);
+  return [clone, pullNumber(pr, clone.forge.location)];
+}
+
+function verdictOf({ pull, conditions }: Assessment, { ciOnly }: AssessOptions = {}): string {
+  const code = exitCodeOfConditions(conditions);
+  if (code !== 0) return code === 1 ? "Not ready to merge." : "Could not tell whether it is ready.";
+  if (pull.state === "merged") return "Already merged.";
+  return ciOnly ? "Nothing is left to wait for from CI." : "Ready to merge.";
+}
+
+function show({ pull, conditions, ci, notes }: Assessment, { format }: Flags, message: string, more = {}): void {
+  const { number, title, url, state, base, head } = pull;
+  if (format === "json") {
+    const ready = exitCodeOfConditions(conditions) === 0;
+    const checks = [...(ci?.checks ?? []), ...(ci?.optional ?? [])].map((check) => {
+      return { name: check.name, state: check.state, url: check.url, required: ci?.checks.includes(check) };
+    });
+    printJson({
+      version: 1,
+      number,
+      title,
+      url,
+      state,
+      base,
+      head,
+      ready,
+      ...more,
+      message,
+      conditions,
+      checks,
+      notes,
+    });
+    return;
+  }
+  const links = (ci?.checks ?? []).flatMap((check) => (check.state === "failed" && check.url ? [check.url] : []));
+  printLine(`#${number} ${title}`);
+  printLine(`${shortId(head)} into ${base} · ${url}`);
+  printRows(
+    conditions.map(({ name, state, reason }) => ({
+      standing: name === "ci" && state === "met" && ci?.state === "none" ? "skipped" : STANDINGS[state],
+      label: LABELS[name],
+      text: reason,
+      more: name === "ci" ? links.slice(0, 5) : [],
+    })),
+  );
+  for (const line of [...notes, message]) printLine(line);
+}

@@ -1,0 +1,93 @@
+import { UserError } from "../base/errors.js";
+import { pastHeads } from "../forge/branches.js";
+import { summariseCi } from "../forge/checks.js";
+import { type Ci, readChecks, readCi } from "../forge/ci.js";
+import { ForgeError, unlessAbsent } from "../forge/errors.js";
+import type { Forge, Review } from "../forge/forge.js";
+import { parseRecord } from "../forge/record.js";
+import { type HeadedPull, judgePull } from "./approval.js";
+import type { Clone } from "./clone.js";
+import { approvalCondition, type Condition, ciCondition, ciNotes, pullCondition } from "./conditions.js";
+
+/** How many older heads are asked for their CI. A repository that has CI shows it on one of the last few pushes. */
+const MOST_OLDER_HEADS = 20;
+
+export interface AssessOptions {
+  /** The head that the caller has seen, in lower case and perhaps shortened. Any other fails. */
+  head?: string;
+  /** Whose approval counts, in place of the policy's reviewers. */
+  reviewer?: readonly string[];
+  /** A head on which no CI has reported is not ready. */
+  requireCi?: boolean;
+  /** Leave the approval out. */
+  ciOnly?: boolean;
+}
+
+/** Whether one head of a pull request may be merged. */
+export interface Assessment {
+  pull: HeadedPull;
+  conditions: Condition[];
+  /** Null when it was not read. */
+  ci: Ci | null;
+  notes: string[];
+}
+
+export async function readHeadedPull(forge: Forge, number: number): Promise<HeadedPull> {
+  const pull = await forge.pull(number);
+  const head = (pull.state === "merged" && (await forge.finalHead?.(pull))) || pull.head;
+  if (head && pull.base) return { ...pull, head };
+  throw new ForgeError(`The forge does not name the head and base of #${number} yet. Try again in a moment.`);
+}
+
+/** A part that cannot be read is `unknown`, so the rest is still told. Rejects only if the pull request cannot be. */
+export async function assess(clone: Clone, number: number, options: AssessOptions = {}): Promise<Assessment> {
+  const { forge } = clone;
+  const pull = await readHeadedPull(forge, number);
+  const first = pullCondition(pull, options.head);
+  if (pull.state !== "open") return { pull, conditions: [first], ci: null, notes: [] };
+
+  const reviews = forge.reviews(pull);
+  // Each part awaits it in its own time, and reports its failure then.
+  reviews.catch(() => {});
+  const found: { ci: Ci | null; notes: string[] } = { ci: null, notes: [] };
+  const testCi = async () => {
+    const ci = await readCi(forge, pull);
+    found.ci = ci;
+    const hasRun = ci.checks.length + ci.optional.length > 0;
+    return ciCondition(ci, hasRun ? null : await olderCi(forge, pull, await reviews), options);
+  };
+  const testApproval = async () => {
+    const { approval, notes } = await judgePull(clone, pull, await reviews, options.reviewer);
+    found.notes = notes;
+    return approvalCondition(approval, pull.head);
+  };
+  const rest = await Promise.all([
+    orUnknown("ci", testCi),
+    ...(options.ciOnly ? [] : [orUnknown("approval", testApproval)]),
+  ]);
+  const notes = [...found.notes, ...(found.ci ? ciNotes(found.ci, rest[1]?.state === "met") : [])];
+  return { pull, conditions: [first, ...rest], ci: found.ci, notes };
+}
+
+async function orUnknown(name: Condition["name"], test: () => Promise<Condition>): Promise<Condition> {
+  try {
+    return await test();
+  } catch (error) {
+    if (error instanceof UserError) return { name, state: "unknown", reason: error.message };
+    throw error;
+  }
+}
+
+/** Tells a repository that has no CI from a head that CI has not reached. Reviews remember force-pushed heads. */
+async function olderCi(forge: Forge, pull: HeadedPull, reviews: readonly Review[]): Promise<Ci | null> {
+  const reviewed = reviews.flatMap(({ body, commit }) => parseRecord(body)?.head ?? commit ?? []).reverse();
+  const listed = await pastHeads(forge, pull.number);
+  const heads = new Set([...listed.slice(0, MOST_OLDER_HEADS), ...reviewed.slice(0, MOST_OLDER_HEADS)]);
+  heads.delete(pull.head);
+  const all = await Promise.all(
+    [...heads].map(async (head) =>
+      summariseCi(head, (await unlessAbsent(readChecks(forge, head, pull.number))) ?? [], []),
+    ),
+  );
+  return all.find(({ state }) => state !== "none") ?? null;
+}
