@@ -3,13 +3,19 @@ const SHORTEST_SECRET = 8;
 
 /** Hides the environment's keys and tokens, and passwords in URLs, in text that is about to be shown or stored. */
 export function redact(text: string, env: NodeJS.ProcessEnv, more: readonly string[] = []): string {
+  return redactor(env, more)(text);
+}
+
+/** As `redact`, for many texts: reading the environment is slow. */
+export function redactor(env: NodeJS.ProcessEnv, more: readonly string[] = []): (text: string) => string {
   const fromEnv = Object.entries(env).flatMap(([name, value = ""]) =>
     SECRET_NAME.test(name) && value.trim().length >= SHORTEST_SECRET ? [value.trim()] : [],
   );
-  return [...fromEnv, ...more.filter(Boolean)]
-    .sort((a, b) => b.length - a.length)
-    .reduce((hidden, secret) => hidden.replaceAll(secret, "[redacted]"), text)
-    .replace(/\b(https?:\/\/)[^\s/@]+@/g, "$1[redacted]@");
+  const secrets = [...fromEnv, ...more.filter(Boolean)].sort((a, b) => b.length - a.length);
+  return (text) =>
+    secrets
+      .reduce((hidden, secret) => hidden.replaceAll(secret, "[redacted]"), text)
+      .replace(/\b(https?:\/\/)[^\s/@]+@/g, "$1[redacted]@");
 }
 
 /** Blanks the body of PEM private keys that sit inside source. Line numbers, and any code in between, stay. */

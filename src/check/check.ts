@@ -4,7 +4,7 @@ import { markInherited, openBase, unchangedSince } from "./changed.js";
 import { grade } from "./grade.js";
 import type { CheckOptions } from "./options.js";
 import { openProject, type Project } from "./project.js";
-import { skippedResult } from "./results.js";
+import { skippedResult, withoutKeys } from "./results.js";
 import { skipsOf } from "./select.js";
 import { openSession, type Session, type SessionOptions } from "./session.js";
 import { digestOfInput } from "./shards.js";
@@ -43,12 +43,11 @@ export async function checkProject(opened: Project, options: SessionOptions): Pr
     session.panel,
   );
   const marked = base ? await markInherited(base, project, graded, session) : graded;
+  const shown = new Map(marked.map((result) => [result.id, withoutKeys(result, options.env ?? process.env)]));
   session.close();
 
   const results = spec.invariants.map(
-    (invariant) =>
-      marked.find(({ id }) => id === invariant.id) ??
-      skippedResult(invariant, skips.get(invariant.id) ?? "not-selected"),
+    (invariant) => shown.get(invariant.id) ?? skippedResult(invariant, skips.get(invariant.id) ?? "not-selected"),
   );
   const rulesFrom = options.rulesFrom === undefined ? null : project.trusted.commit;
   const { shard, only, exactOnly } = options;

@@ -1,5 +1,6 @@
+import { redactor } from "../base/secrets.js";
 import { evidenceOf } from "../report/outcome.js";
-import type { Result, SkipReason } from "../report/report.js";
+import type { Finding, Result, SkipReason } from "../report/report.js";
 import type { Invariant } from "../spec/spec.js";
 import type { Suppressed } from "../suppress/suppress.js";
 
@@ -43,4 +44,23 @@ export function deciderOf({ kind, check }: Invariant): NonNullable<Result["decid
 
 function headOf({ id, kind, severity, area, statement }: Invariant) {
   return { id, kind, severity, ...(area && { area }), statement };
+}
+
+/** A key can reach a result through a quoted line, or through what a model made of one. */
+export function withoutKeys(result: Result, env: NodeJS.ProcessEnv): Result {
+  const hide = redactor(env);
+  const inFinding = <T extends Finding>(finding: T): T => ({
+    ...finding,
+    quote: finding.quote && hide(finding.quote),
+    note: hide(finding.note),
+  });
+  const { rationale, evidence, findings, incomplete, suppressed } = result;
+  return {
+    ...result,
+    rationale: hide(rationale),
+    evidence: evidence.map(hide),
+    findings: findings.map(inFinding),
+    ...(incomplete && { incomplete: hide(incomplete) }),
+    ...(suppressed && { suppressed: suppressed.map(inFinding) }),
+  };
 }

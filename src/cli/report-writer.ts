@@ -3,9 +3,8 @@ import { UserError } from "../base/errors.js";
 import { describeFileError, MIB, writeUserFile } from "../base/files.js";
 import { FORMATS, type FormatName } from "../format/formats.js";
 import type { View } from "../format/view.js";
-import { defuseCommands } from "../format/workflow-commands.js";
 import type { Report } from "../report/report.js";
-import { print, tell, wantsColour } from "./output.js";
+import { print, printCommands, tell, wantsColour } from "./output.js";
 
 export interface ReportFile {
   format: FormatName;
@@ -19,8 +18,7 @@ export async function writeReport(report: Report, format: FormatName, files: Rep
   const { stdout, env } = process;
   const terminal = { colour: wantsColour(stdout), columns: stdout.isTTY ? stdout.columns : undefined };
   const text = (await FORMATS[format]())(report, { ...view, ...terminal });
-  const isInActions = Boolean(env.GITHUB_ACTIONS || env.GITEA_ACTIONS || env.FORGEJO_ACTIONS);
-  print(isInActions && format !== "github" ? defuseCommands(text) : text);
+  (format === "github" ? printCommands : print)(text);
   const failures: string[] = [];
   for (const { format, file } of files) {
     try {

@@ -1,7 +1,11 @@
 import { type AST, parseTOML } from "toml-eslint-parser";
 import type { Place } from "./schema.js";
 
-const keyOf = (place: Place) => JSON.stringify(place.map((step) => String(step).trim().toLowerCase()));
+/** As written, and as tidied: a place may come in either spelling. */
+const keysOf = (place: Place) =>
+  [place, place.map((step) => String(step).trim().toLowerCase())].map(
+    (steps, index) => `${index}${JSON.stringify(steps.map(String))}`,
+  );
 
 /** Finds the line of a value in TOML text, or of the nearest thing that holds it. */
 export function lineFinder(text: string): (place: Place) => number {
@@ -9,8 +13,7 @@ export function lineFinder(text: string): (place: Place) => number {
 
   function note(place: Place, node: AST.TOMLNode): void {
     for (let depth = 1; depth <= place.length; depth++) {
-      const key = keyOf(place.slice(0, depth));
-      if (!lines.has(key)) lines.set(key, node.loc.start.line);
+      for (const key of keysOf(place.slice(0, depth))) if (!lines.has(key)) lines.set(key, node.loc.start.line);
     }
   }
 
@@ -32,6 +35,10 @@ export function lineFinder(text: string): (place: Place) => number {
     // The two parsers disagree on a few corners. The problems are still worth reporting, at line 1.
   }
   const find = (place: Place): number =>
-    place.length === 0 ? 1 : (lines.get(keyOf(place)) ?? find(place.slice(0, -1)));
+    place.length === 0
+      ? 1
+      : (keysOf(place)
+          .map((key) => lines.get(key))
+          .find(Boolean) ?? find(place.slice(0, -1)));
   return find;
 }

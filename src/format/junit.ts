@@ -1,9 +1,9 @@
 import { oneLine, printable } from "../base/words.js";
-import { isBlocking, isUndecided } from "../report/outcome.js";
+import { isBlocking, isUndecided, standingOf } from "../report/outcome.js";
 import type { Report, Result } from "../report/report.js";
 import { skipReasonOf, titleOf } from "./facts.js";
 import { sourceLines } from "./source-lines.js";
-import { describeStanding, doubtOf, standingOf } from "./standing.js";
+import { describeStanding, doubtOf } from "./standing.js";
 import { createPen } from "./text/pen.js";
 import { resultBlock } from "./text/result.js";
 import type { View } from "./view.js";

@@ -1,7 +1,7 @@
 import { groupBy } from "../base/collections.js";
 import { markdownBlock, markdownCode, markdownText } from "../base/markdown.js";
 import { count, shorten } from "../base/words.js";
-import { newFindings, summarise } from "../report/outcome.js";
+import { newFindings, type Standing, standingOf, summarise } from "../report/outcome.js";
 import type { Finding, Report, Result } from "../report/report.js";
 import {
   basisOf,
@@ -15,7 +15,7 @@ import {
   suppressionOf,
   warningsOf,
 } from "./facts.js";
-import { causeOf, describeStanding, doubtOf, type Standing, standingOf, verdictOf } from "./standing.js";
+import { causeOf, describeStanding, doubtOf, verdictOf } from "./standing.js";
 import type { View } from "./view.js";
 
 const MARKS: Record<Standing, string> = {

@@ -1,17 +1,6 @@
 import { count } from "../base/words.js";
-import { exitCodeOf, newFindings } from "../report/outcome.js";
+import { exitCodeOf, newFindings, type Standing, standingOf } from "../report/outcome.js";
 import type { Report, Result } from "../report/report.js";
-
-/** What a result means to a reader, who has no need to weigh grade, severity and the status of each finding. */
-export type Standing = "passed" | "failed" | "warning" | "inherited" | "undecided" | "skipped";
-
-export function standingOf(result: Result): Standing {
-  if (result.grade === "skipped") return "skipped";
-  if (result.grade === "fail" && newFindings(result).length > 0)
-    return result.severity === "error" ? "failed" : "warning";
-  if (doubtOf(result) !== null) return "undecided";
-  return result.grade === "pass" ? "passed" : "inherited";
-}
 
 /** Why the invariant could not be decided, in whole or in part. Null when it was. */
 export function doubtOf({ grade, rationale, incomplete }: Result): string | null {
@@ -54,3 +43,4 @@ export function verdictOf(report: Report): { standing: Standing; words: string }
   const isChecked = report.results.some(({ grade, kind }) => grade === "pass" && kind === "must");
   return isChecked ? { standing: "passed", words: "Passed" } : { standing: "skipped", words: "Nothing checked" };
 }
+export type { Standing };

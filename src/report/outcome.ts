@@ -6,9 +6,20 @@ export function newFindings(result: Result): Finding[] {
   return result.findings.filter((finding) => finding.status !== "inherited");
 }
 
+/** What a result means to a reader, who has no need to weigh grade, severity and the status of each finding. */
+export type Standing = "passed" | "failed" | "warning" | "inherited" | "undecided" | "skipped";
+
+export function standingOf(result: Result): Standing {
+  const { grade, severity, incomplete } = result;
+  if (grade === "skipped") return "skipped";
+  if (grade === "fail" && newFindings(result).length > 0) return severity === "error" ? "failed" : "warning";
+  if (grade === "error" || incomplete !== undefined) return "undecided";
+  return grade === "pass" ? "passed" : "inherited";
+}
+
 /** Whether a result makes the run exit with 1. */
 export function isBlocking(result: Result): boolean {
-  return result.severity === "error" && result.grade === "fail" && newFindings(result).length > 0;
+  return standingOf(result) === "failed";
 }
 
 /** Whether a result makes the run exit with 2, when nothing blocks. */
@@ -26,20 +37,20 @@ export function evidenceOf(findings: readonly Finding[]): string[] {
   return findings.slice(0, 3).map(({ path, note }) => `${path}: ${note}`);
 }
 
+const TALLIES: Record<Standing, string> = {
+  passed: "passed",
+  failed: "failed",
+  warning: "failed as a warning",
+  inherited: "with inherited findings only",
+  undecided: "undecided",
+  skipped: "skipped",
+};
+
 export function summarise(results: readonly Result[]): string {
-  const graded = (grade: Result["grade"]) => results.filter((result) => result.grade === grade);
-  const failed = graded("fail");
-  const inherited = failed.filter((result) => newFindings(result).length === 0).length;
-  const warned = failed.filter((result) => result.severity === "warning" && newFindings(result).length > 0).length;
-  const tallies: [number, string][] = [
-    [graded("pass").length, "passed"],
-    [failed.length - inherited - warned, "failed"],
-    [warned, "failed as a warning"],
-    [inherited, "with inherited findings only"],
-    [graded("error").length, "undecided"],
-    [graded("skipped").length, "skipped"],
-  ];
-  const shown = tallies.filter(([amount]) => amount > 0).map(([amount, label]) => `${amount} ${label}`);
+  const shown = Object.entries(TALLIES).flatMap(([standing, label]) => {
+    const amount = results.filter((result) => standingOf(result) === standing).length;
+    return amount > 0 ? [`${amount} ${label}`] : [];
+  });
   const suppressed = results.flatMap((result) => result.suppressed ?? []).length;
   const aside = suppressed > 0 ? `; ${count(suppressed, "finding")} suppressed` : "";
   return `${count(results.length, "invariant")}: ${shown.join(", ")}${aside}.`;

@@ -73,6 +73,12 @@ describe("invariants check", () => {
     expect(report.results[0]).toMatchObject({ grade: "pass", warnings: ["The glob lib/** matches no file."] });
   });
 
+  it("keeps a key on a quoted line out of the report", async () => {
+    const repo = shop([EXACT], { "src/b.ts": 'require("express")("s3cret-value");' });
+    const run = await json([], repo.root, { GITEA_TOKEN: "s3cret-value" });
+    expect(run.report.results[0]?.findings[0]?.quote).toBe('require("express")("[redacted]");');
+  });
+
   it("checks the working tree, the index or a commit", async () => {
     const repo = shop([EXACT]);
     repo.write({ "src/a.ts": 'import "express";' }).git("add", ".");

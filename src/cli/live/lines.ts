@@ -1,7 +1,7 @@
 import { count, formatNumber } from "../../base/words.js";
-import type { Standing } from "../../format/standing.js";
 import { keepStart, padTo, widthOf } from "../../format/text/columns.js";
 import { createPen, visible } from "../../format/text/pen.js";
+import type { Standing } from "../../report/outcome.js";
 import type { Progress } from "../../report/progress.js";
 
 export interface Screen {

@@ -1,6 +1,6 @@
 import picocolors from "picocolors";
 import { printable } from "../../base/words.js";
-import type { Standing } from "../standing.js";
+import type { Standing } from "../../report/outcome.js";
 import type { View } from "../view.js";
 import { fill, wrap } from "./columns.js";
 

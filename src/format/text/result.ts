@@ -1,9 +1,9 @@
 import { oneLine } from "../../base/words.js";
-import { newFindings } from "../../report/outcome.js";
+import { newFindings, standingOf } from "../../report/outcome.js";
 import type { Finding, Result } from "../../report/report.js";
 import { basisOf, chainOf, noteOf, omissionsOf, placeOf, skipReasonOf, suppressionOf } from "../facts.js";
 import type { LinesOf } from "../source-lines.js";
-import { describeStanding, doubtOf, standingOf } from "../standing.js";
+import { describeStanding, doubtOf } from "../standing.js";
 import { widthOf } from "./columns.js";
 import { codeFrame, type FrameStyle } from "./frame.js";
 import { type Paint, type Pen, visible } from "./pen.js";

@@ -1,10 +1,10 @@
 import { groupBy } from "../../base/collections.js";
 import { listSome, oneLine } from "../../base/words.js";
-import { summarise } from "../../report/outcome.js";
+import { type Standing, standingOf, summarise } from "../../report/outcome.js";
 import type { Report, Result } from "../../report/report.js";
 import { basisOf, costOf, omissionsOf, skipReasonOf, subjectOf, warningsOf } from "../facts.js";
 import { sourceLines } from "../source-lines.js";
-import { causeOf, type Standing, standingOf, verdictOf } from "../standing.js";
+import { causeOf, verdictOf } from "../standing.js";
 import type { View } from "../view.js";
 import { keepStart, padTo, widthOf } from "./columns.js";
 import { createPen, type Pen, visible } from "./pen.js";
