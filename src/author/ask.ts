@@ -1,0 +1,44 @@
+import { type Backend, BackendError, type ModelRequest } from "../backend/backend.js";
+import { schemaErrors, type Validator } from "../base/validator.js";
+import { oneLine, shorten } from "../base/words.js";
+import type { Dispatcher } from "../judge/dispatch.js";
+import { delimit } from "../prompt/data.js";
+import { describeSchemaError, parseJsonAnswer } from "../verdict/answer.js";
+
+export interface Inquiry<T> extends Pick<ModelRequest, "prompt" | "schema"> {
+  /** What the log calls this request. */
+  label: string;
+  /** Makes something of an answer's text. `mend` lists what a second answer could put right. */
+  weigh(answer: string): Promise<{ outcome: T; mend: readonly string[] }>;
+}
+
+const LONGEST_ECHO = 20_000;
+
+/** Asks for one JSON answer, and once more if it can be mended. Gives the last answer with what was made of it. */
+export async function askAndMend<T>(
+  { backend, dispatcher }: { backend: Backend; dispatcher: Dispatcher },
+  { prompt, schema, label, weigh }: Inquiry<T>,
+): Promise<{ answer: string; outcome: T } | BackendError> {
+  const about = { ids: [label], files: 0 };
+  const answer = await dispatcher.send(backend, { prompt, schema }, { ...about, stage: "whole" });
+  if (answer instanceof BackendError) return answer;
+  const { outcome, mend } = await weigh(answer);
+  if (mend.length === 0) return { answer, outcome };
+
+  const repair = [
+    prompt,
+    "# Repair\nYour answer had the problems listed below. Give the whole answer again, with each of them mended.",
+    delimit({ label: "your answer", body: shorten(answer, LONGEST_ECHO) }),
+    delimit({ label: "problems", body: mend.map((problem) => `- ${oneLine(problem)}`).join("\n") }),
+  ].join("\n\n");
+  const second = await dispatcher.send(backend, { prompt: repair, schema }, { ...about, stage: "repair" });
+  return second instanceof BackendError ? second : { answer: second, outcome: (await weigh(second)).outcome };
+}
+
+/** An answer as the type that its schema describes, or what is wrong with it. */
+export function readAs<T extends object>(answer: string, validate: Validator): T | string {
+  const data = parseJsonAnswer(answer);
+  if (data === undefined) return "the answer is not JSON";
+  const [error] = schemaErrors(validate, data);
+  return error ? describeSchemaError(error) : (data as T);
+}
