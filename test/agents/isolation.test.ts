@@ -2,6 +2,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
 import { ANSWER, failureOf, inTurn, KEY, REQUEST, scratchFoldersLeft } from "../backend/support.js";
+import { runningAs, until, untilGone } from "../process/support.js";
 import { modelServer, reply, type Script } from "../stand-ins/model/index.js";
 import { start } from "../support/cli.js";
 import { Repo, scratchFolder, writeFiles } from "../support/repo.js";
@@ -67,6 +68,17 @@ describe.each(AGENTS)("the real %s CLI", (name) => {
     expect((await backend.ask(EXPLORING)).text).toBe(JSON.stringify(ANSWER));
     expect(server.requests[1]?.toolResults[0]).toContain("total * 1.2");
     expect(scratchFoldersLeft()).toEqual([]);
+  });
+
+  it("finds in a search the files that an ignore file of the scope would hide", async () => {
+    const search =
+      name === "codex"
+        ? reply.tool("exec_command", { cmd: "rg price ../repository" })
+        : reply.tool("Grep", { pattern: "price", output_mode: "content" });
+    const { backend, server } = await agent(name, inTurn(search, ANSWER));
+    const hiding = [".gitignore", ".rgignore", "src/.ignore"].map((path) => ({ path, text: "*.ts\n" }));
+    await backend.ask({ ...REQUEST, files: [SOURCE, ...hiding] });
+    expect(server.requests[1]?.toolResults[0]).toContain("total * 1.2");
   });
 
   it("cannot read outside the copy", async () => {
@@ -161,6 +173,26 @@ describe("Codex's shell", () => {
     await backend.ask(EXPLORING);
     expect(existsSync(file)).toBe(false);
     expect(server.requests[1]?.toolResults[0]).not.toMatch(/^new\.ts$/m);
+  });
+
+  it("has no network", async () => {
+    const { port } = new URL((await modelServer(() => ANSWER)).url);
+    const knock = shell(`bash -c ': > /dev/tcp/127.0.0.1/${port}'; echo "status $?"`);
+    const { backend, server } = await agent("codex", inTurn(knock, readAll, ANSWER));
+    await backend.ask(EXPLORING);
+    expect(server.requests[1]?.toolResults[0]).toContain("status 1");
+  });
+
+  it.runIf(process.platform === "linux")("ends with an abort, though it has a session of its own", async () => {
+    const seconds = `100.${process.pid}`;
+    const { backend } = await agent("codex", () => shell(`sleep ${seconds}`));
+    const stop = new AbortController();
+    const asking = backend.ask(EXPLORING, stop.signal);
+    await until(() => runningAs("sleep", seconds).length > 0);
+    const pids = runningAs("sleep", seconds);
+    stop.abort(new Error("Enough"));
+    await expect(asking).rejects.toThrow("Enough");
+    await untilGone(pids);
   });
 
   it("counts a search from a script as reading", async () => {

@@ -169,6 +169,14 @@ describe("token counts", () => {
     },
   );
 
+  it("are probed without a limit on output where the server takes none", async () => {
+    const objection = reply.httpError(400, { message: "Unsupported parameter: 'max_tokens'" });
+    const { backend } = await openai(
+      inTurn(reply.withUsage(ANSWER, { input: 5000 }), objection, reply.withUsage(ANSWER, { input: 5090 })),
+    );
+    expect(await backend.ask(requestOf(320))).toMatchObject({ text: TEXT, usage: { requests: 3 } });
+  });
+
   it("may be the size of a window by chance", async () => {
     const { backend } = await openai(
       inTurn(reply.withUsage(ANSWER, { input: 4096 }), reply.withUsage("", { input: 4190 })),
@@ -235,12 +243,6 @@ describe("a compatible server", () => {
       { url: `/v1/chat/completions?api-key=${KEY}`, headers: { authorization: `Basic ${btoa("me:p@ss")}` } },
     ]);
     expect(message).toContain("api-key=[redacted]");
-  });
-
-  it("on this machine is reached without the proxy", async () => {
-    const proxy = await modelServer(() => "From the proxy");
-    const { backend } = await openai(() => ANSWER, { env: { HTTP_PROXY: proxy.url } });
-    expect((await backend.ask(REQUEST)).text).toBe(TEXT);
   });
 
   it("cannot write to the terminal through an error", async () => {

@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { expect, vi } from "vitest";
 
 const PATIENCE = { timeout: 60_000, interval: 25 };
@@ -8,10 +8,20 @@ const PATIENCE = { timeout: 60_000, interval: 25 };
 export function isRunning(pid: number): boolean {
   if (process.platform !== "linux")
     return /^\s*[^Z\s]/.test(`${spawnSync("ps", ["-o", "stat=", "-p", `${pid}`]).stdout}`);
+  return /\) [^ZX] /.test(fromProc(pid, "stat"));
+}
+
+/** The processes with exactly this command line. Linux only. */
+export function runningAs(...words: string[]): number[] {
+  const pids = readdirSync("/proc").map(Number).filter(Number.isInteger);
+  return pids.filter((pid) => fromProc(pid, "cmdline") === `${words.join("\0")}\0`);
+}
+
+function fromProc(pid: number, file: string): string {
   try {
-    return !/\) [ZX] /.test(readFileSync(`/proc/${pid}/stat`, "utf8"));
+    return readFileSync(`/proc/${pid}/${file}`, "utf8");
   } catch {
-    return false;
+    return "";
   }
 }
 

@@ -152,7 +152,9 @@ function answerOf(agent: Agent, run: Run, { prompt, files }: ModelRequest, meter
     );
   }
   const mayBeCut = agent.hasOtherServer && tokens.input >= SMALLEST_WINDOW;
-  if (mayBeCut && (isTooFew(tokens.input, prompt) || isUsualWindow(tokens.input))) throw truncated(tokens.input);
+  // An explorer's count is a sum over its turns, whose roundness means nothing.
+  const looksCut = isTooFew(tokens.input, prompt) || (!files && isUsualWindow(tokens.input));
+  if (mayBeCut && looksCut) throw truncated(tokens.input);
   if (files && !showsSource(toolOutputs, files)) {
     throw new Failure(
       `${agent.name} answered without reading any of the files, or its sandbox could not run. Check without --explore.`,

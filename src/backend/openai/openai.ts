@@ -68,7 +68,12 @@ export function openaiAttempt(setup: Setup, endpoint: Endpoint): Attempt {
   async function hasFilledWindow(question: Question, read: number, meter: Meter): Promise<boolean> {
     if (isOpenai || !mayBeWindow(read, question.prompt)) return false;
     log(`${url.host} read ${read} tokens, the size of a context window, so it is tested with more`);
-    const { tokens } = await complete({ ...question, prompt: question.prompt + PADDING, maxOutputTokens: 16 }, meter);
+    const padded = { ...question, prompt: question.prompt + PADDING };
+    const { tokens } = await complete({ ...padded, maxOutputTokens: 16 }, meter).catch((error: unknown) => {
+      // Reasoning models behind a gateway take no such limit.
+      if (objectsTo(/max_\w*tokens/, error)) return complete(padded, meter);
+      throw error;
+    });
     return tokens.input <= read + 4;
   }
 
