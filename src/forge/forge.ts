@@ -20,6 +20,8 @@ export interface Pull {
   mergedAt: number | null;
   updatedAt: number | null;
   labels: string[];
+  /** Gitea: where its diff starts. */
+  mergeBase?: string;
 }
 
 /** `none` is what cannot be a verdict: a draft, or a request for a review. `unknown` might be one. */
@@ -62,6 +64,10 @@ export interface Forge {
   pullsOf(commit: string): Promise<Pull[]>;
   /** Oldest first. */
   reviews(pull: Pull): Promise<Review[]>;
+  /** The commits that the forge shows as a pull request's own, in no set order. GitHub stops at the oldest 250. */
+  commitsOf(pull: Pull): Promise<string[]>;
+  /** The commit of each tag, by name. */
+  tags(): Promise<Map<string, string>>;
   /** Only where `Pull.head` can move after the merge: the head that was merged. */
   finalHead?(pull: Pull): Promise<string | null>;
   /** The git ref that holds a pull request's head. */

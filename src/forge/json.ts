@@ -55,3 +55,12 @@ export function requireNumber(value: unknown, path: string): number {
 export function textsAt(value: unknown, path: string, field: string): string[] {
   return listAt(value, path).flatMap((item) => textAt(item, field) ?? []);
 }
+
+export function commitsIn(items: readonly unknown[], path: string): string[] {
+  return items.flatMap((item) => commitAt(item, path) ?? []);
+}
+
+/** The commit of each tag in a reply, by name. */
+export function tagsIn(items: readonly unknown[], path: string): Map<string, string> {
+  return new Map(items.map((item) => [textAt(item, "name") ?? "", commitAt(item, path) ?? ""]));
+}

@@ -6,7 +6,7 @@ import type { ForgeLocation } from "./location.js";
 import { goesInto, readRestPull } from "./rest-pull.js";
 
 export interface RestReaders {
-  shared: Omit<Forge, "openPulls" | "closedPulls" | "pullsOf" | "reviews">;
+  shared: Pick<Forge, "location" | "http" | "route" | "defaultBranch" | "pull" | "pullRef" | "commitUrl">;
   readPull(item: unknown): Pull;
   /** Reads those of the items that go into this repository. */
   readOwnPulls(items: readonly unknown[]): Promise<Pull[]>;

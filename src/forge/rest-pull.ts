@@ -30,6 +30,7 @@ export function readRestPull(item: unknown, urlOf: (number: number) => string): 
     mergedAt: isMerged ? mergedAt : null,
     updatedAt: timeAt(item, "updated_at"),
     labels: textsAt(item, "labels", "name"),
+    mergeBase: commitAt(item, "merge_base") ?? undefined,
   };
 }
 

@@ -1,7 +1,7 @@
 import { unlessAbsent } from "../errors.js";
 import type { Forge, Review, ReviewState } from "../forge.js";
 import type { Http } from "../http.js";
-import { commitAt, numberAt, requireList, textAt, timeAt, valueAt } from "../json.js";
+import { commitAt, commitsIn, numberAt, requireList, tagsIn, textAt, timeAt, valueAt } from "../json.js";
 import type { ForgeLocation } from "../location.js";
 import { allOf, countedPages, mapPages } from "../paging.js";
 import { restReaders } from "../rest-forge.js";
@@ -15,6 +15,8 @@ const STATES = new Map<string | null, ReviewState>([
   ["REQUEST_REVIEW", "none"],
   [null, "none"],
 ]);
+
+const IDS_ONLY = { files: false, verification: false };
 
 /** Gitea and Forgejo. */
 export function giteaForge(location: ForgeLocation, http: Http): Forge {
@@ -31,8 +33,11 @@ export function giteaForge(location: ForgeLocation, http: Http): Forge {
       return item ? readOwnPulls([item]) : [];
     },
     reviews: ({ number }) => allOf(mapPages(countedPages(http, `${route}/pulls/${number}/reviews`), readGiteaReview)),
+    commitsOf: async ({ number }) =>
+      commitsIn(await allOf(countedPages(http, `${route}/pulls/${number}/commits`, IDS_ONLY)), "sha"),
+    tags: async () => tagsIn(await allOf(countedPages(http, `${route}/tags`)), "commit.sha"),
     async finalHead({ number }) {
-      const query = { page: 1, limit: 1, files: false, verification: false };
+      const query = { page: 1, limit: 1, ...IDS_ONLY };
       const commits = await unlessAbsent(http.get(`${route}/pulls/${number}/commits`, query));
       // Gitea lists the newest commit first.
       return commitAt(requireList(commits ?? [], "commits")[0], "sha");

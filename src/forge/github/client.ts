@@ -1,6 +1,7 @@
 import { hasStatus } from "../errors.js";
 import type { Forge, Pull } from "../forge.js";
 import type { Http } from "../http.js";
+import { commitsIn, listAt, tagsIn, valueAt } from "../json.js";
 import type { ForgeLocation } from "../location.js";
 import { allOf, linkedPages, mapPages } from "../paging.js";
 import { restReaders } from "../rest-forge.js";
@@ -48,6 +49,13 @@ export function githubForge(location: ForgeLocation, http: Http): Forge {
         throw error;
       }
     },
+    async commitsOf(pull) {
+      const node = nodes.get(pull);
+      const isWhole = valueAt(node, "commits.pageInfo.hasNextPage") === false;
+      if (isWhole) return commitsIn(listAt(node, "commits.nodes"), "commit.oid");
+      return commitsIn(await allOf(linkedPages(http, `${route}/pulls/${pull.number}/commits`)), "sha");
+    },
+    tags: async () => tagsIn(await allOf(linkedPages(http, `${route}/tags`)), "commit.sha"),
     async reviews(pull) {
       try {
         if (hasGraphql) return await graphqlReviews(http, location.slug, pull.number, nodes.get(pull));

@@ -21,8 +21,8 @@ export async function graphql(http: Http, query: string, variables: Record<strin
   const data = valueAt(body, "data");
   if (errors.length === 0 && data) return data;
   const detail = shorten(oneLine(errors.map((error) => textAt(error, "message")).join(" ")), 300) || "it sent no data";
-  // A query that the schema refuses is never run, so its errors have a place in the query but no type.
-  const isRefused = !data && errors.length > 0 && errors.every((error) => isSchemaError(error));
+  // What a server does not offer gives errors that have a place in the query but no type.
+  const isRefused = errors.length > 0 && errors.every((error) => isSchemaError(error));
   throw new (isRefused ? NoGraphqlError : ForgeError)(`GitHub's GraphQL failed: ${detail}`, null, detail);
 }
 

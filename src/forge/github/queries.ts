@@ -23,6 +23,7 @@ const MERGED = inRepository(
     nodes {
       number title url state isDraft author { __typename login } baseRefName headRefName headRefOid
       mergeCommit { oid } mergedAt updatedAt labels(first: 30) { nodes { name } } ${HISTORY}
+      commits(first: 100) { ${MORE} nodes { commit { oid } } }
     }
   }`,
 );

@@ -1,7 +1,18 @@
 import { unlessAbsent } from "../errors.js";
 import type { Forge, Pull } from "../forge.js";
 import type { Http } from "../http.js";
-import { commitAt, listAt, numberAt, requireList, requireNumber, textAt, timeAt, valueAt } from "../json.js";
+import {
+  commitAt,
+  commitsIn,
+  listAt,
+  numberAt,
+  requireList,
+  requireNumber,
+  tagsIn,
+  textAt,
+  timeAt,
+  valueAt,
+} from "../json.js";
 import type { ForgeLocation } from "../location.js";
 import { allOf, linkedPages, mapPages } from "../paging.js";
 import { reviewsOf } from "./reviews.js";
@@ -41,6 +52,8 @@ export function gitlabForge(location: ForgeLocation, http: Http): Forge {
         reviewers,
       });
     },
+    commitsOf: async ({ number }) => commitsIn(await list(`merge_requests/${number}/commits`), "id"),
+    tags: async () => tagsIn(await list("repository/tags"), "commit.id"),
     pullRef: (number) => `refs/merge-requests/${number}/head`,
     commitUrl: (commit) => `${home}/commit/${commit}`,
   };

@@ -35,6 +35,7 @@ export function giteaPull(repo: HostedRepo, pull: StoredPull, { isListed = false
     head: { ref: pull.branch, sha: (isLive && repo.bare.tip(pull.branch)) || pull.head },
     merged: pull.state === "merged",
     merged_at: pull.merge ? giteaTime(pull.merge.at) : null,
+    merge_base: pull.merge?.own.mergeBase ?? "",
     merge_commit_sha: pull.merge?.commit ?? null,
     updated_at: giteaTime(pull.updatedAt),
   };
@@ -57,6 +58,8 @@ export function giteaReview(review: StoredReview) {
 export const giteaRoutes: Routes = {
   "GET /user": ({ user }) => ({ body: giteaUser(user) }),
   "GET /repos/{owner}/{repo}": ({ repo }) => ({ body: { id: repo.id, full_name: repo.slug, default_branch: "main" } }),
+  "GET /repos/{owner}/{repo}/tags": (call) =>
+    paged(call, call.repo.tags(), ([name, sha]) => ({ name, commit: { sha } })),
   "GET /repos/{owner}/{repo}/pulls": (call) =>
     paged(call, pullsIn(call.repo, call.query.get("state")), (pull) => giteaPull(call.repo, pull, { isListed: true })),
   "GET /repos/{owner}/{repo}/pulls/{number}": ({ repo, pull }) => ({ body: giteaPull(repo, pull) }),

@@ -79,6 +79,7 @@ function pullNode(call: Call, repo: HostedRepo, pull: StoredPull): object {
     mergedAt: pull.merge && utc(pull.merge.at),
     updatedAt: utc(pull.updatedAt),
     labels: (slice: Slice) => connection(pull.labels, slice, (name) => ({ name })),
+    commits: (slice: Slice) => connection(repo.commitsOf(pull), slice, (oid) => ({ commit: { oid } })),
     reviews: (slice: Slice) => connection(visibleReviews(pull, call.user), slice, reviewNode),
     timelineItems: (slice: Slice) =>
       connection(githubEvents(pull), slice, ({ event, at }) => ({

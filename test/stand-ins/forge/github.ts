@@ -83,6 +83,8 @@ export const githubRoutes: Routes = {
     return { body: githubUser(user) };
   },
   "GET /repos/{owner}/{repo}": ({ repo }) => ({ body: { id: repo.id, full_name: repo.slug, default_branch: "main" } }),
+  "GET /repos/{owner}/{repo}/tags": (call) =>
+    paged(call, call.repo.tags(), ([name, sha]) => ({ name, commit: { sha } })),
   "GET /repos/{owner}/{repo}/pulls": (call) =>
     paged(call, pullsIn(call.repo, call.query.get("state")), (pull) => githubPull(call, pull)),
   "GET /repos/{owner}/{repo}/pulls/{number}": (call) => ({

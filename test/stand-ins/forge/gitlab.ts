@@ -72,6 +72,9 @@ export const gitlabRoutes: Routes = {
       created_at: iso(at),
       patch_id_sha: head,
     })),
+  [`${MERGE_REQUEST}/commits`]: (call) => paged(call, call.repo.commitsOf(call.pull).reverse(), (id) => ({ id })),
+  "GET /projects/{project}/repository/tags": (call) =>
+    paged(call, call.repo.tags(), ([name, id]) => ({ name, commit: { id } })),
   [`${MERGE_REQUEST}/notes`]: (call) =>
     paged(call, call.query.get("sort") === "asc" ? call.pull.notes : call.pull.notes.toReversed(), gitlabNote),
   [`${MERGE_REQUEST}/reviewers`]: (call) =>

@@ -41,6 +41,13 @@ export interface Push {
 
 export type MergeStyle = "merge" | "squash" | "rebase" | "rebase-merge" | "fast-forward";
 
+/** What a pull request's page shows. A forge keeps it from the time of the merge. */
+export interface Own {
+  mergeBase: string;
+  /** Oldest first. */
+  commits: string[];
+}
+
 export interface StoredPull {
   number: number;
   title: string;
@@ -60,7 +67,7 @@ export interface StoredPull {
   notes: Note[];
   labels: string[];
   updatedAt: number;
-  merge?: { style: MergeStyle | "manual"; commit: string; at: number; baseBefore: string };
+  merge?: { style: MergeStyle | "manual"; commit: string; at: number; own: Own };
 }
 
 /** Starts at the real time and moves a second with each event, since forges keep whole seconds. */

@@ -1,6 +1,6 @@
 import { type Files, Repo } from "../../support/repo.js";
 import { BareRepo } from "./git.js";
-import type { MergeStyle, Note, StoredPull, StoredReview, Verdict } from "./model.js";
+import type { MergeStyle, Note, Own, StoredPull, StoredReview, Verdict } from "./model.js";
 import type { StandInForge } from "./server.js";
 
 export interface NewPull {
@@ -199,16 +199,16 @@ export class HostedRepo {
       const parents = bare.git("log", "-1", "--format=%P", tip).split(" ");
       tip = bare.commitTree(`${bare.commit([tip], extra)}^{tree}`, parents, message);
     }
+    this.markMerged(pull, tip, style);
     bare.setRef(`refs/heads/${pull.base}`, tip);
     if (!pull.isFromFork) bare.setRef(`refs/heads/${pull.branch}`, null);
-    this.markMerged(pull, tip, style, base);
     return tip;
   }
 
   /** As Gitea's "manually merged": any commit that the caller names, with nothing checked. */
-  markMerged(pull: StoredPull, commit: string, style: MergeStyle | "manual" = "manual", baseBefore = commit): void {
+  markMerged(pull: StoredPull, commit: string, style: MergeStyle | "manual" = "manual", own = this.ownOf(pull)): void {
     pull.state = "merged";
-    pull.merge = { style, commit, at: this.touch(pull), baseBefore };
+    pull.merge = { style, commit, at: this.touch(pull), own };
   }
 
   close(pull: StoredPull): void {
@@ -226,7 +226,19 @@ export class HostedRepo {
 
   /** The commits of a pull request, oldest first. */
   commitsOf(pull: StoredPull): string[] {
-    return this.bare.commitsBetween(pull.merge?.baseBefore ?? this.tip(pull.base), pull.head);
+    return [...this.ownOf(pull).commits];
+  }
+
+  ownOf({ merge, base, head }: StoredPull): Own {
+    if (merge) return merge.own;
+    const tip = `refs/heads/${base}`;
+    return { mergeBase: this.bare.git("merge-base", tip, head), commits: this.bare.commitsBetween(tip, head) };
+  }
+
+  /** Names with their commits. */
+  tags(): [string, string][] {
+    const rows = this.bare.git("for-each-ref", "--format=%(refname:strip=2) %(objectname) %(*objectname)", "refs/tags");
+    return [...rows.matchAll(/^(\S+) .*?(\w+) ?$/gm)].map(([, name = "", commit = ""]) => [name, commit]);
   }
 
   /** Moves the clock, and gives the time. */

@@ -1,0 +1,61 @@
+// Which commits a release answers for. Pure.
+import type { Graph } from "./graph.js";
+
+export interface Release {
+  name: string;
+  commit: string;
+}
+
+/** One release's own commits. */
+export interface Span {
+  /** The release before it, the baseline, or null for the start of history. */
+  from: Release | null;
+  commits: Set<string>;
+}
+
+export interface History {
+  graph: Graph;
+  /** Release tags that the remote has. */
+  releases: readonly Release[];
+  baseline: string | undefined;
+}
+
+const byVersion = new Intl.Collator("en", { numeric: true }).compare;
+
+/** The commits of `tip` since `start`, or since the baseline where that is later. */
+export function spanSince({ graph, baseline }: History, tip: string, start: Release | null): Span {
+  const commits = graph.between(
+    tip,
+    [start?.commit, baseline].flatMap((id) => id ?? []),
+  );
+  const isLater =
+    baseline !== undefined && (start === null || (baseline !== start.commit && graph.reaches(baseline, start.commit)));
+  return { from: isLater ? { name: baseline, commit: baseline } : start, commits };
+}
+
+/** The nearest release that `tip` descends from. Dates and names do not order releases: branches make both lie. */
+export function previousRelease({ graph, releases }: History, tip: string, tag?: string): Release | null {
+  // Two tags on one commit must not each be the other's start, so only the lower version counts.
+  const isEarlier = ({ name, commit }: Release) =>
+    name !== tag && (commit === tip ? tag !== undefined && byVersion(name, tag) < 0 : graph.reaches(tip, commit));
+  const nearestFirst = releases
+    .filter(isEarlier)
+    .sort((a, b) => graph.depthOf(b.commit) - graph.depthOf(a.commit) || byVersion(b.name, a.name));
+  // A tag that was merged in from a branch is the start only if it holds this line's last release.
+  const onLine = nearestFirst.find(({ commit }) => graph.isOnLine(commit));
+  return nearestFirst.find(({ commit }) => !onLine || graph.reaches(commit, onLine.commit)) ?? null;
+}
+
+/** The spans before this one, the latest first, for as long as the gate was there to hold them. */
+export function* earlierSpans(history: History, latest: Span, adoption: string | null): Generator<Span> {
+  const { graph, baseline = "" } = history;
+  for (let { from } = latest; adoption !== null && from !== null && !graph.reaches(baseline, from.commit); ) {
+    const span = spanSince(history, from.commit, previousRelease(history, from.commit));
+    const isOlder = (id: string) => graph.isOnLine(id) && !graph.reaches(id, adoption);
+    // A history that begins with the policy was not written under it.
+    if (!graph.reaches(from.commit, adoption) || (span.from === null && span.commits.has(adoption))) return;
+    if ([...span.commits].some(isOlder)) return;
+    yield span;
+    from = span.from;
+  }
+}

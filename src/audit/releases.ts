@@ -1,0 +1,24 @@
+import { UserError } from "../base/errors.js";
+import { oneLine } from "../base/words.js";
+import type { Forge } from "../forge/forge.js";
+import { doubtOf } from "./claims.js";
+import { remoteRefs } from "./git/remote.js";
+import type { Release } from "./range.js";
+
+/** The tags that have gone out. A tag that only this clone has was never audited, so it is no starting point. */
+export async function releasedTags(root: string, remote: string | null, forge: Forge): Promise<Release[]> {
+  try {
+    // With no remote at all, the clone's own tags are the only ones there are.
+    const refs = await remoteRefs(root, remote ?? ".", "refs/tags/*");
+    return [...refs].map(([ref, commit]) => ({ name: ref.replace("refs/tags/", ""), commit }));
+  } catch (error) {
+    const cause = oneLine(doubtOf(error));
+    // A CI job often has a token for the forge, and no credentials for git.
+    const tags = await forge.tags().catch((other: unknown) => {
+      throw new UserError(
+        `Cannot tell which tags were released. Give --from, or mend this: ${cause}\n${doubtOf(other)}`,
+      );
+    });
+    return [...tags].map(([name, commit]) => ({ name, commit }));
+  }
+}
