@@ -75,14 +75,19 @@ function inOrder(findings: readonly Finding[]): Finding[] {
 }
 
 function caveatsOf({ task, graph, sources, warnings: noted }: Reading): Pick<Verdict, "warnings" | "not_sent"> {
-  const unsupported = sources.length > 0 ? task.scope.paths.filter(isUnsupportedSource) : [];
+  const { snapshot } = graph.project;
+  // A file with no ending that does not decode may be a script as well as a binary.
+  const isUnknown = (path: string) =>
+    mayBeSource(path) && !graph.languageOf(path) && snapshot.read(path).kind === "unreadable";
+  const unsupported =
+    sources.length > 0 ? task.scope.paths.filter((path) => isUnsupportedSource(path) || isUnknown(path)) : [];
   const all = [...noted];
   if (unsupported.length > 0)
-    all.unshift(`Not checked, as there is no parser for the language: ${listSome(unsupported)}.`);
+    all.unshift(`Not checked, being in no language that exact checks read: ${listSome(unsupported)}.`);
   const warnings = all.slice(0, MOST_WARNINGS);
   if (all.length > MOST_WARNINGS) warnings.push(`And ${count(all.length - MOST_WARNINGS, "more warning")}.`);
   const omitted = task.scope.paths.flatMap((path): OmittedFile[] => {
-    const reason = graph.project.snapshot.kindOf(path);
+    const reason = snapshot.kindOf(path);
     return reason === "submodule" || (reason === "link" && mayBeSource(path)) ? [{ path, reason }] : [];
   });
   return { ...(warnings.length > 0 && { warnings }), ...(omitted.length > 0 && { not_sent: omitted }) };

@@ -1,18 +1,29 @@
 import type { Rule, SgNode } from "@ast-grep/napi";
 import { flawsIn, type Grammar, kindOf, parseLoosely, spanOf } from "../imports/syntax.js";
 
-const TYPESCRIPT = ["@", "let [] : @", "({ @ })", "class { @ }", "<_ @ />"];
+/** Code with an `@` where a pattern may stand, and the one kind of node that counts there, if not any does. */
+type Context = [code: string, kind?: string];
+
+const TYPESCRIPT: Context[] = [
+  ["@"],
+  ["let [] : @"],
+  ["({ @ })"],
+  ["try {} @", "catch_clause"],
+  ["@ class _ {}", "decorator"],
+  ["class _ { @ }", "method_definition"],
+  ["<_ @ />", "jsx_attribute"],
+];
 
 /**
- * The places where a pattern may stand, at the `@`. The same text parses differently in each: at the top of a Go file
- * `pkg.Func(x)` is a conversion, and `pkg.Name` is an expression in one place and a type in another.
+ * The same text parses differently in different places: at the top of a Go file `pkg.Func(x)` is a conversion, and
+ * `pkg.Name` is an expression in one place and a type in another.
  */
-const CONTEXTS: Record<Grammar, string[]> = {
+const CONTEXTS: Record<Grammar, Context[]> = {
   TypeScript: TYPESCRIPT,
   Tsx: TYPESCRIPT,
-  python: ["@", "@\ndef _(): pass", "try: pass\n@"],
-  rust: ["@", "fn _f() { @ }", "fn _f() { @; }", "fn _f(_: @) {}", "fn _f() { let @ = 0; }"],
-  go: ["@\n", "func _() {\n@\n}\n", "func _() {\n_ = @\n}\n", "func _(@) {}\n"],
+  python: [["@"], ["_(@)", "keyword_argument"], ["@\ndef _(): pass", "decorator"], ["try: pass\n@", "except_clause"]],
+  rust: [["@"], ["fn _f() { @ }"], ["fn _f() { @; }"], ["fn _f(_: @) {}"], ["fn _f() { let @ = 0; }"]],
+  go: [["@\n"], ["func _() {\n@\n}\n"], ["func _(@) {}\n"], ["var _ = _{@}\n", "keyed_element"]],
 };
 
 const METAVARIABLE = /\$+[A-Z_][A-Z\d_]*|\$\$\$/g;
@@ -37,17 +48,17 @@ function spellingsOf(grammar: Grammar, pattern: string): string[] {
   return [...new Set([pattern, pattern.replaceAll('"', "'"), pattern.replaceAll("'", '"')])];
 }
 
-function readIn(grammar: Grammar, place: string, pattern: string): Rule | undefined {
+function readIn(grammar: Grammar, [place, kind]: Context, pattern: string): Rule | undefined {
   const [before = "", after = ""] = place.split("@");
   // As ast-grep does, where `$` cannot be part of a name.
   const code = /^T/.test(grammar) ? pattern : pattern.replace(METAVARIABLE, (name) => name.replaceAll("$", "µ"));
   const root = parseLoosely(grammar, before + code + after);
-  const node = innermostAt(root, before.length, before.length + code.length);
-  if (!node || flawsIn(root).some((flaw) => !isWildcard(flaw))) return undefined;
+  const nodes = nodesAt(root, before.length, before.length + code.length).filter((node) => node.id() !== root.id());
+  const node = nodes.findLast((other) => kind === undefined || kindOf(other) === kind);
+  if (!node || node.is("ERROR") || flawsIn(root).some((flaw) => !isWildcard(flaw))) return undefined;
   const selector = kindOf(node);
   // A selector picks the first node of its kind, which has to be this one.
-  const first = root.find({ rule: { kind: selector } });
-  if (node.id() === root.id() || selector === "ERROR" || first?.id() !== node.id()) return undefined;
+  if (root.find({ rule: { kind: selector } })?.id() !== node.id()) return undefined;
   const rule = { pattern: { context: before + pattern + after, selector } };
   try {
     root.find({ rule });
@@ -62,12 +73,10 @@ function isWildcard(flaw: SgNode): boolean {
   return /^[$µ]{3}[A-Z\d_]*$/.test(flaw.text());
 }
 
-function innermostAt(node: SgNode, start: number, end: number): SgNode | undefined {
+/** The nodes that cover exactly this stretch, outermost first. */
+function nodesAt(node: SgNode, start: number, end: number): SgNode[] {
   const [from, to] = spanOf(node);
-  if (from > start || to < end) return undefined;
-  const inner = node
-    .namedChildren()
-    .map((child) => innermostAt(child, start, end))
-    .find(Boolean);
-  return inner ?? (from === start && to === end ? node : undefined);
+  if (from > start || to < end) return [];
+  const inner = node.namedChildren().flatMap((child) => nodesAt(child, start, end));
+  return from === start && to === end ? [node, ...inner] : inner;
 }

@@ -7,7 +7,7 @@ import { memo, once } from "./memo.js";
 import { folderOf, joinPath, upwardsFrom } from "./paths.js";
 
 /** Raise this when a parser or its output changes. */
-const CACHE_FORMAT = "imports 1";
+const CACHE_FORMAT = "imports 2";
 
 /** A file that resolving depends on, such as a tsconfig.json, is broken. Any answer would be a guess. */
 export class SettingsError extends Error {

@@ -18,12 +18,22 @@ const MAY_BE_EMPTY = /^(source_file|module|program)$|_content$|comment$/;
  * Valid code that the grammars do not know, with something of the same length and the same imports that they do.
  * Tried only on a file that does not parse as it is.
  */
-const RESPELLINGS: Partial<Record<Grammar, [RegExp, string][]>> = {
-  rust: [
-    [/(?<=&\s*)raw\b(?!\s+(const|mut)\b)/g, "raW"],
-    [/(?<=\b(impl|dyn)\s+)'(?=\w+\s*\+)/g, "L"],
+const RESPELLINGS: Partial<Record<Grammar, [RegExp, (found: string) => string][]>> = {
+  python: [
+    // Type parameters with defaults, and `lazy import`.
+    [
+      /(?<=\b(def|class|type) +\w+)\[([^[\]]|\[([^[\]]|\[[^[\]]*\])*\])*\]/g,
+      (list) => `[T${list.slice(2, -1).replace(/./g, " ")}]`,
+    ],
+    [/\blazy +(import|from)\b/g, (words) => words.slice(4).trim().padEnd(words.length)],
   ],
-  go: [[/\bnew\(/g, "neW("]],
+  rust: [
+    [/(?<=&\s*)raw\b(?!\s+(const|mut)\b)/g, () => "raW"],
+    [/(?<=\b(impl|dyn)\s+)'(?=\w+\s*\+)/g, () => "L"],
+    [/\bsafe(?= +(fn|static)\b)/g, () => "    "],
+  ],
+  // `new` of a value.
+  go: [[/\bnew\(/g, () => "neW("]],
 };
 
 const astGrep = once(() => {

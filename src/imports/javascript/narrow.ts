@@ -11,7 +11,9 @@ interface LazyResult {
 }
 
 // Every way to import has one of these. An escape could spell a name in disguise.
-const SIGN_OF_IMPORT = /import|require|Require|getBuiltinModule|from\s*["'/]|\\u00[67]|\\u\{/g;
+const SIGN_OF_IMPORT = /import|require|getBuiltinModule|from\s*["'/]|\\u00[67]|\\u\{/g;
+// Then any statement could import.
+const RENAMES_REQUIRE = /createRequire|=[\s(]*require\b(?!\s*[(.])/;
 
 let isLazyAvailable = true;
 
@@ -25,8 +27,7 @@ export function oxc(): typeof import("oxc-parser") {
  * Null when the file has errors or needs to be seen whole.
  */
 export function narrow(code: string, options: ParserOptions): string | null {
-  // The function that this returns can go by any name.
-  if (code.includes("createRequire")) return null;
+  if (RENAMES_REQUIRE.test(code)) return null;
   const result = parseLazily(code, options);
   if (!result) return null;
   try {

@@ -1,11 +1,16 @@
-import { link, type Reader } from "../edge.js";
+import { type Edge, link, type Reader } from "../edge.js";
 import { memo } from "../memo.js";
-import { folderOf } from "../paths.js";
+import { folderOf, upwardsFrom } from "../paths.js";
 import type { Project } from "../project.js";
 import { parseJavascript } from "./parse.js";
-import { Resolver } from "./resolve.js";
+import { type Origin, Resolver } from "./resolve.js";
 import { endingOf } from "./script.js";
 import type { Tsconfig } from "./tsconfig.js";
+import { splitSpecifier } from "./workspace.js";
+
+/** Files that may set aliases which we do not read, most of them being programs. */
+const BUNDLER_CONFIG =
+  /(^|\/)((vite|webpack|rollup|rspack|babel|metro|svelte|nuxt|astro)\.config\.\w+|\.babelrc|deno\.jsonc?)$/;
 
 export function javascriptReader(project: Project): Reader {
   const resolver = new Resolver(project);
@@ -17,15 +22,39 @@ export function javascriptReader(project: Project): Reader {
       ),
     ),
   );
+  const bundlerAbove = memo((folder: string) =>
+    upwardsFrom(folder)
+      .flatMap((parent) => project.filesIn(parent))
+      .find((path) => BUNDLER_CONFIG.test(path)),
+  );
+
+  const doubtsOf = (origin: Origin, edges: readonly Edge[]): string[] => {
+    const bundler = bundlerAbove(origin.folder);
+    const strangers = edges.filter(
+      ({ kind, specifier }) =>
+        bundler && kind === "package" && !/[:#]|^\$/.test(specifier) && !resolver.isKnownPackage(origin, specifier),
+    );
+    return [
+      ...(origin.config?.missing ?? []).map(
+        (base) => `${base}, which is not in the repository, so aliases set there are not known.`,
+      ),
+      ...strangers.map(
+        ({ specifier }) =>
+          `"${splitSpecifier(specifier).name}" is in no package.json, and was taken for a package. If it is an alias from ${bundler}, add it to "paths" in tsconfig.json.`,
+      ),
+    ];
+  };
+
   return (path) => {
     const ending = endingOf(path);
     const parsed = project.parsed(path, `javascript ${ending}`, (text) => parseJavascript(ending, text));
-    const config = resolver.configs.governing(path);
-    const resolve = resolverFor(config)(folderOf(path))(!/jsx?$/.test(ending));
+    const origin = {
+      folder: folderOf(path),
+      config: resolver.configs.governing(path),
+      isTypescript: !/jsx?$/.test(ending),
+    };
+    const resolve = resolverFor(origin.config)(origin.folder)(origin.isTypescript);
     const imports = link(path, "javascript", parsed, ({ specifier }) => resolve(specifier));
-    for (const base of config?.missing ?? []) {
-      imports.warnings.push(`${base}, which is not in the repository, so aliases set there are not known.`);
-    }
-    return imports;
+    return { ...imports, warnings: [...imports.warnings, ...doubtsOf(origin, imports.edges)] };
   };
 }

@@ -19,7 +19,7 @@ export interface Origin {
 const RELATIVE = /^\.\.?(\/|$)/;
 const BUILD_FOLDER = /^(dist|build|lib|out|esm|cjs|es|types)(\/(esm|cjs|es|es\d+|mjs|dts|types|src|lib))*\//;
 /** No package has such a name, so a bundler's alias is at work. By custom it means the package's folder or its src/. */
-const CUSTOMARY_ALIAS = /^(?:(?:@|~|@@|~~|#)?\/|[~#$](?!app\/|env\/))/;
+const CUSTOMARY_ALIAS = /^(?:(?:@|~|@@|~~|#)?\/|[~#$](?!app\/|env\/)|@(?!.*\/))/;
 
 /** Resolves as TypeScript, Node.js and bundlers do, but over a snapshot. */
 export class Resolver {
@@ -38,6 +38,12 @@ export class Resolver {
     if (installed) return this.#package(origin, installed);
     const found = RELATIVE.test(specifier) ? [this.#relative(origin, specifier)] : this.#bare(origin, specifier);
     return uniqueBy(found, ({ target }) => target).map((resolution) => this.#withOwner(origin, resolution));
+  }
+
+  isKnownPackage({ folder }: Origin, specifier: string): boolean {
+    const { name } = splitSpecifier(specifier);
+    const isDeclared = [name, `@types/${name}`].some((other) => this.#workspace.declared(folder, other));
+    return isDeclared || isBuiltin(specifier) || this.#workspace.find(folder, name) !== undefined;
   }
 
   #relative(origin: Origin, specifier: string): Resolution {
@@ -59,22 +65,18 @@ export class Resolver {
     const names = alias && alias.key !== "*" ? [specifier] : [];
     const local = this.#first(origin, baseUrl === undefined ? aliased : [...aliased, joinPath(baseUrl, specifier)]);
     if (local) {
-      // Declarations only describe a package, and Node.js prefers its own modules to any file.
-      const isAlsoPackage = local.target.endsWith(".d.ts") || (isBuiltin(specifier) && names.length === 0);
+      // A file of declarations only describes the package.
+      const isAlsoPackage = local.target.endsWith(".d.ts") && this.isKnownPackage(origin, specifier);
       return [{ ...local, packages: names }, ...(isAlsoPackage ? this.#package(origin, specifier) : [])];
     }
     if (specifier.startsWith("#")) {
       const mapped = this.#subpathImport(origin, specifier);
       if (mapped.length > 0) return mapped;
     }
-    const { name } = splitSpecifier(specifier);
     const installed = aliased.map((path) => /(?:^|\/)node_modules\/(.+)/.exec(path)?.[1]).find(Boolean);
     if (installed) return [externalPackage(specifier, [specifier, installed])];
-    const isKnown =
-      isBuiltin(specifier) ||
-      this.#workspace.declared(origin.folder, name) !== undefined ||
-      this.#workspace.find(origin.folder, name) !== undefined;
-    const guesses = isKnown ? [] : names.length > 0 ? aliased : this.#guess(origin, specifier, aliased);
+    if (this.isKnownPackage(origin, specifier)) return this.#package(origin, specifier);
+    const guesses = names.length > 0 ? aliased : this.#guess(origin, specifier, aliased);
     return guesses.length > 0 ? [this.#missing(guesses, [specifier])] : this.#package(origin, specifier);
   }
 
@@ -86,7 +88,8 @@ export class Resolver {
     const paths = [...aliased, ...bases.map((base) => joinPath(base, bare.replace(/^@/, "")))];
     const existing = paths.filter((path) => findFile(this.project, path));
     if (bare !== specifier) return existing.length > 0 ? existing : paths;
-    if (!specifier.includes("/") || existing.length > 0) return specifier.includes("/") ? existing : [];
+    if (!specifier.includes("/")) return [];
+    if (existing.length > 0) return existing;
     return specifier.startsWith("@") ? [] : paths.filter((path) => this.project.isFolder(folderOf(path)));
   }
 
@@ -158,7 +161,7 @@ export class Resolver {
     const misspelt = candidates.flatMap((path) => this.project.inAnyCase(path));
     const likely = paths.flatMap((path) => {
       const named = candidatesFor(path).filter((file) => /\.[jt]sx?$/.test(file) && folderOf(file) === folderOf(path));
-      return [path, ...named];
+      return [path, ...named, ...(posix.extname(path) === "" ? [joinPath(path, "index.ts")] : [])];
     });
     return unresolved(paths[0] ?? "", [...misspelt, ...likely], packages);
   }

@@ -4,7 +4,8 @@ import { memo } from "../memo.js";
 import { folderOf, isInside, joinPath, upwardsFrom } from "../paths.js";
 import type { Project } from "../project.js";
 import type { Cargo } from "./cargo.js";
-import { type ModuleDeclaration, parseRust, type RustFile } from "./parse.js";
+import { emptyFile, type ModuleDeclaration, type RustFile } from "./file.js";
+import { parseRust } from "./parse.js";
 
 export interface Module {
   /** May be missing from the repository. */
@@ -19,8 +20,6 @@ export interface Module {
   isTest: boolean;
 }
 
-const NOTHING: RustFile = { imports: [], computed: [], modules: [], includes: [], withMacros: [], testSpans: [] };
-
 export function rootOf(module: Module): Module {
   const outer = module.host ?? module.parent;
   return outer ? rootOf(outer) : module;
@@ -34,7 +33,7 @@ export class ModuleTree {
   ) {}
 
   readonly source = memo((file: string): RustFile => {
-    if (!this.project.isFile(file)) return NOTHING;
+    if (!this.project.isFile(file)) return emptyFile();
     this.#preload(this.cargo.packageOf(folderOf(file)));
     return this.project.parsed(this.project.real(file), "rust", parseRust);
   });

@@ -3,8 +3,8 @@ import { isWithin } from "../edge.js";
 import { memo } from "../memo.js";
 import { folderOf } from "../paths.js";
 import type { Cargo, Crate } from "./cargo.js";
+import type { RustPath } from "./file.js";
 import { type Module, type ModuleTree, rootOf } from "./modules.js";
-import type { RustPath } from "./parse.js";
 
 /** Where a path leads. */
 export interface Place {

@@ -1,42 +1,12 @@
 import type { Rule, SgNode } from "@ast-grep/napi";
-import { isWithin, type Parsed, type Span, type Written } from "../edge.js";
+import { uniqueBy } from "../../base/collections.js";
+import { isWithin, type Span } from "../edge.js";
 import { lineFinder } from "../lines.js";
-import { anyKind, kindOf, parseSyntax, spanOf } from "../syntax.js";
+import { anyKind, flawsIn, kindOf, parseSyntax, spanOf } from "../syntax.js";
 import { pathAttributes, testSpanOf } from "./attributes.js";
-import { pathsAmong, type Token, tokensOf } from "./tokens.js";
-
-export interface RustPath extends Written {
-  /** The line of each step, where they differ. */
-  lines?: number[];
-  offset: number;
-  /** The inline modules around it, joined by `::`. */
-  inside: string;
-  /** For a `use` or an `extern crate`: the name that it brings in, or `*`. */
-  binds?: string;
-  /** For a `use` in a function: the block in which the name holds. */
-  block?: Span;
-}
-
-export interface ModuleDeclaration {
-  name: string;
-  line: number;
-  inside: string;
-  isInline: boolean;
-  isTest: boolean;
-  paths: string[];
-  isConditional: boolean;
-}
-
-export interface RustFile extends Parsed<RustPath> {
-  modules: ModuleDeclaration[];
-  /** Each `include!`, with the file as its specifier. */
-  includes: (Written & { inside: string })[];
-  /** The modules, as `inside`, in which a macro may define more than we see. */
-  withMacros: string[];
-  testSpans: Span[];
-}
-
-const DECLARES = /\b(mod|use|extern)\s/;
+import { emptyFile, type RustFile } from "./file.js";
+import { DECLARES, isItem, wrappedItems } from "./macros.js";
+import { isBalanced, pathsAmong, type Token, tokensOf } from "./tokens.js";
 
 // Each node that crosses from the parser costs as much as parsing a line, so the dull ones are left behind.
 const NODES: Rule = {
@@ -48,19 +18,36 @@ const NODES: Rule = {
   ],
 };
 
+const BODIES = /^(function_item|macro_definition|macro_invocation|foreign_mod_item)$/;
+
 export function parseRust(text: string): RustFile {
   const { root, problem } = parseSyntax("rust", text);
-  const file: RustFile = {
-    imports: [],
-    computed: [],
-    modules: [],
-    includes: [],
-    withMacros: [],
-    testSpans: [],
-    problem,
-  };
-  readCode({ text, lineAt: lineFinder(text), file }, root, 0, []);
+  const bodies = problem ? flawedBodies(text, root) : [];
+  const file = { ...emptyFile(), problem: bodies ? undefined : problem };
+  const reading = { text, lineAt: lineFinder(text), file };
+  readCode(reading, root, 0, []);
+  for (const body of bodies ?? []) {
+    const modules = body.ancestors().filter((node) => node.is("mod_item"));
+    addPaths(reading, kindOf(body), tokensOf(text, spanOf(body)), modules.map(nameOf).reverse().join("::"));
+  }
   return file;
+}
+
+/**
+ * The grammar lags behind the language. Where it stumbles only inside functions and macros whose brackets match, their
+ * tokens still give every path. Undefined when the damage goes further.
+ */
+function flawedBodies(text: string, root: SgNode): SgNode[] | undefined {
+  const bodies = flawsIn(root).map((flaw) => flaw.ancestors().findLast((node) => BODIES.test(kindOf(node))));
+  const distinct = uniqueBy(bodies, (body) => body?.id());
+  const sound = distinct
+    .filter((body) => body !== undefined)
+    .filter((body) => isBalanced(tokensOf(text, spanOf(body))));
+  return sound.length === distinct.length ? sound : undefined;
+}
+
+function nameOf(module: SgNode): string {
+  return module.field("name")?.text().replace(/^r#/, "") ?? "";
 }
 
 interface Reading {
@@ -87,7 +74,7 @@ function readCode(reading: Reading, root: SgNode, base: number, outer: readonly 
     const names = [...outer, ...open.map(({ name }) => name)];
     const place = { line: lineAt(start), inside: names.join("::"), isTest: isWithin(file.testSpans, start) };
     if (kind === "mod_item") {
-      const name = node.field("name")?.text().replace(/^r#/, "") ?? "";
+      const name = nameOf(node);
       file.modules.push({ ...place, name, isInline: node.field("body") !== null, ...pathAttributes(node) });
       open.push({ name, end });
     } else if (kind === "macro_invocation") {
@@ -105,45 +92,28 @@ function readCode(reading: Reading, root: SgNode, base: number, outer: readonly 
       const tokens = tokensOf(text, [start, end]).filter(({ offset }) => !isWithin(taken, offset));
       const parent = kind.endsWith("declaration") ? node.parent() : null;
       const block = parent?.is("block") ? shift(spanOf(parent)) : undefined;
-      for (const path of pathsIn(kind, tokens, lineAt)) file.imports.push({ ...place, ...path, block });
+      addPaths(reading, kind, tokens, place.inside, block);
     }
   }
 }
 
-/** The ordinary items that `cfg_if!` and its like wrap. */
-function wrappedItems(tree: SgNode): { root: SgNode; span: Span }[] {
-  const macro = tree.parent();
-  if (!macro?.is("macro_invocation") || !isItem(macro)) return [];
-  const search = (group: SgNode): ReturnType<typeof wrappedItems> => {
-    const code = group.text();
-    if (!group.is("token_tree") || !DECLARES.test(code)) return [];
-    const { root, problem } = parseSyntax("rust", code.slice(1, -1));
-    const [start, end] = spanOf(group);
-    return problem ? group.children().flatMap(search) : [{ root, span: [start + 1, end - 1] }];
-  };
-  return search(tree);
-}
-
-function isItem(node: SgNode): boolean {
-  const parent = node.parent();
-  const holder = parent?.is("expression_statement") ? parent.parent() : parent;
-  return holder !== null && /^(source_file|declaration_list)$/.test(kindOf(holder));
-}
-
 /** To the parser the arguments of a macro are only tokens, so paths are put together from tokens everywhere. */
-function pathsIn(kind: string, tokens: Token[], lineAt: (offset: number) => number) {
+function addPaths({ file, lineAt }: Reading, kind: string, tokens: Token[], inside: string, block?: Span): void {
   const isImport = kind.endsWith("declaration");
   const keyword = isImport ? tokens.findIndex(({ text }) => text === "use" || text === "extern") : 0;
-  return pathsAmong(tokens.slice(keyword)).map(({ steps, binds }) => {
-    const lines = steps.map(({ offset }) => lineAt(offset));
+  for (const { steps, binds } of pathsAmong(tokens.slice(keyword))) {
+    const offset = steps[0]?.offset ?? 0;
+    const lines = steps.map((step) => lineAt(step.offset));
     const names = steps.map(({ text }) => text);
     const crate = names[0] === "self" ? ["crate"] : ["", ...names];
-    return {
+    file.imports.push({
       specifier: (kind === "extern_crate_declaration" ? crate : names).join("::"),
       line: lines.at(-1) ?? 1,
       lines: lines[0] === lines.at(-1) ? undefined : lines,
-      offset: steps[0]?.offset ?? 0,
-      ...(isImport && { binds }),
-    };
-  });
+      offset,
+      inside,
+      isTest: isWithin(file.testSpans, offset),
+      ...(isImport && { binds, block }),
+    });
+  }
 }

@@ -3,9 +3,9 @@ import { externalPackage, link, localFile, type Reader, type Resolution, unresol
 import { folderOf, isInside, joinPath } from "../paths.js";
 import type { Project } from "../project.js";
 import { Cargo } from "./cargo.js";
+import type { RustPath } from "./file.js";
 import { type Module, ModuleTree, rootOf } from "./modules.js";
 import { mayBeModule, Names, type Place } from "./names.js";
-import type { RustPath } from "./parse.js";
 
 export function rustReader(project: Project): Reader {
   const cargo = new Cargo(project);
@@ -37,7 +37,8 @@ export function rustReader(project: Project): Reader {
     ]);
 
     // A file under tests/ is test code from top to bottom, and is in or out by the scope's globs as in any language.
-    const isIntegrationTest = isInside(joinPath(cargo.packageOf(folderOf(file)) ?? ".", "tests"), rootOf(module).file);
+    const home = cargo.packageOf(folderOf(file));
+    const isIntegrationTest = isInside(joinPath(home ?? ".", "tests"), home === undefined ? file : rootOf(module).file);
     const edges = [...named.edges, ...pulled.edges]
       .map((edge) => ({ ...edge, isTest: !isIntegrationTest && (edge.isTest || module.isTest) }))
       .sort((a, b) => a.line - b.line);

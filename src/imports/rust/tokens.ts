@@ -53,6 +53,16 @@ function endOfComment(text: string, from: number): number {
   return marks.lastIndex;
 }
 
+export function isBalanced(tokens: readonly Token[]): boolean {
+  const expected: string[] = [];
+  for (const { text } of tokens) {
+    if (/^[([{]$/.test(text)) expected.push(")]}".charAt("([{".indexOf(text)));
+    // A lone quote is a string that never ends.
+    else if (/^[)\]}"]$/.test(text) && expected.pop() !== text) return false;
+  }
+  return expected.length === 0;
+}
+
 /** The paths among tokens: each one with a `::`, and whatever follows `use` or `extern crate`, with groups expanded. */
 export function pathsAmong(tokens: readonly Token[]): TokenPath[] {
   const paths: TokenPath[] = [];

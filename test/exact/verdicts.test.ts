@@ -1,0 +1,88 @@
+import { symlinkSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { type Cache, memoryCache } from "../../src/cache/cache.js";
+import { commitSnapshot } from "../../src/scope/committed.js";
+import { workingTreeSnapshot } from "../../src/scope/working-tree.js";
+import { Repo } from "../support/repo.js";
+import { decide, violations } from "./support.js";
+
+const noFs = { forbid_packages: ["fs"] };
+
+describe("a pass is earned", () => {
+  test("a scope with no supported file is an error", async () => {
+    expect((await decide({ "A.java": "import fs;", "a.md": "" }, noFs)).grade).toBe("error");
+  });
+
+  test("source in another language is named", async () => {
+    expect(await decide({ "A.java": "", "a.ts": "", "a.md": "" }, noFs)).toMatchObject({
+      grade: "pass",
+      warnings: [expect.stringMatching(/^Not checked.*: A\.java\.$/)],
+    });
+  });
+
+  test("an unreadable file is an error, or makes a fail incomplete", async () => {
+    const reason = expect.stringContaining("b.ts has a syntax error on line 2");
+    expect(await decide({ "b.ts": "\nimport {" }, noFs)).toMatchObject({ grade: "error", rationale: reason });
+    expect(await decide({ "a.ts": 'import "fs"', "b.ts": "\nimport {" }, noFs)).toMatchObject({
+      grade: "fail",
+      incomplete: reason,
+    });
+  });
+
+  test("a huge line is quoted in part", async () => {
+    const { findings } = await decide({ "a.js": `require("fs");${"a();".repeat(999)}` }, noFs);
+    expect(findings[0]?.quote?.length).toBe(300);
+  });
+});
+
+test("a commit and the working tree agree, through links and in any encoding", async () => {
+  const repo = Repo.create({
+    "tsconfig.json": Buffer.from('\uFEFF{ "compilerOptions": { "baseUrl": "." } }', "utf16le"),
+    "core/a.ts": '\uFEFF// é\r\nimport "linked/b"\r\n',
+    "web/b.ts": "",
+  });
+  symlinkSync("web", repo.path("linked"));
+  symlinkSync("../../elsewhere.ts", repo.path("core/out.ts"));
+  const snapshots = [await commitSnapshot(repo.root, repo.commit()), await workingTreeSnapshot(repo.root)];
+  const [committed, working] = await Promise.all(
+    snapshots.map((files) => decide(files, { forbid_imports: ["web"] }, { scope: ["core"] })),
+  );
+  expect(working).toEqual(committed);
+  expect(working).toMatchObject({
+    findings: [{ line: 2, target: "web/b.ts" }],
+    not_sent: [{ path: "core/out.ts", reason: "link" }],
+  });
+});
+
+describe("reuse", () => {
+  const alias = (folder: string) => JSON.stringify({ compilerOptions: { paths: { x: [folder] } } });
+  const files = { "tsconfig.json": alias("lib"), "core/a.ts": 'import "x"', "lib/index.ts": "", "web/index.ts": "" };
+  const check = { forbid_imports: ["web"], transitive: true };
+
+  test("the cache spares parsing, and never holds on to where an import led", async () => {
+    const store = memoryCache();
+    const written: string[] = [];
+    const cache: Cache = { get: store.get, set: (key, value) => written.push(key) && store.set(key, value) };
+    expect(await violations(files, check, { scope: ["core"], cache })).toEqual([]);
+    written.length = 0;
+    expect(
+      await violations({ ...files, "tsconfig.json": alias("web") }, check, { scope: ["core"], cache }),
+    ).toHaveLength(1);
+    expect(written).toEqual([]);
+  });
+
+  test("the digest of inputs follows what the verdict depends on, and nothing else", async () => {
+    const inputs = async (changes: object) =>
+      (await decide({ ...files, ...changes }, check, { scope: ["core"] })).inputs;
+    const before = await inputs({});
+    expect(await inputs({ "web/index.ts": "let a", "other.ts": "" })).toBe(before);
+    for (const changes of [
+      { "core/a.ts": 'import "x";' },
+      { "tsconfig.json": alias("web") },
+      { "lib/index.ts": "let a" },
+      { "lib.ts": "" },
+    ]) {
+      expect(await inputs(changes)).not.toBe(before);
+    }
+  });
+});
