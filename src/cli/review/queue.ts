@@ -1,0 +1,70 @@
+import { UserError } from "../../base/errors.js";
+import { count, oneLine } from "../../base/words.js";
+import { whoAmI } from "../../forge/identity.js";
+import type { ForgeLocation } from "../../forge/location.js";
+import type { Standing } from "../../format/standing.js";
+import { tidyLogins } from "../../policy/policy.js";
+import { inQueueOrder, type QueueEntry, queueOf } from "../../review/queue.js";
+import { printLine, printRows } from "../merge/rows.js";
+import { printJson } from "../output.js";
+import { type AccessFlags, connect, locationsOf, tokensOf, warn } from "./access.js";
+
+interface Flags extends AccessFlags {
+  reviewer?: string;
+  format: "text" | "json";
+}
+
+const SHOWN: Record<QueueEntry["state"], [Standing, string]> = {
+  new: ["warning", "not reviewed"],
+  outdated: ["warning", "changed since its review"],
+  undecided: ["undecided", "undecided"],
+  dismissed: ["warning", "review dismissed"],
+  "changes-requested": ["failed", "changes requested"],
+  commented: ["skipped", "commented"],
+  approved: ["passed", "approved"],
+};
+
+export async function runQueue(names: string[], flags: Flags): Promise<void> {
+  const locations = await locationsOf(names, flags, "invariants queue");
+  const tokens = tokensOf(locations, flags);
+  const [given] = tidyLogins([flags.reviewer ?? ""]);
+  const unread: string[] = [];
+  const read = async (location: ForgeLocation) => {
+    try {
+      const { forge } = connect(location, tokens, flags);
+      if (!given && !forge.http.hasToken) throw new UserError("With no token, say whose queue it is with --reviewer.");
+      return await queueOf(forge, given ?? (await whoAmI(forge)));
+    } catch (error) {
+      if (!(error instanceof UserError) || locations.length === 1) throw error;
+      warn(`${location.slug}: ${error.message}`);
+      unread.push(location.slug);
+      return [];
+    }
+  };
+  const entries = inQueueOrder((await Promise.all(locations.map(read))).flat());
+  process.exitCode = unread.length > 0 ? 2 : 0;
+  if (flags.format === "json") return printJson({ version: 1, pulls: entries.map(jsonOf), unread });
+
+  const widest = Math.max(...entries.map(({ state }) => SHOWN[state][1].length));
+  printRows(
+    entries.map(({ repository, pull, state }) => ({
+      standing: SHOWN[state][0],
+      label: `${locations.length > 1 ? repository : ""}#${pull.number}`,
+      text: `${SHOWN[state][1].padEnd(widest)}  ${pull.isDraft ? "(draft) " : ""}${oneLine(pull.title)} · ${pull.author ?? "unknown"}`,
+    })),
+  );
+  printLine(summaryOf(entries, unread));
+}
+
+function summaryOf(entries: readonly QueueEntry[], unread: readonly string[]): string {
+  const gap = unread.length > 0 ? ` ${count(unread.length, "repository", "repositories")} could not be read.` : "";
+  if (entries.length === 0) return `No open pull request.${gap}`;
+  const reviewers = [...new Set(entries.map(({ reviewer }) => reviewer))].join(" or ");
+  const waiting = entries.filter(({ isWaiting }) => isWaiting).length;
+  return `${count(entries.length, "open pull request")}, ${waiting} waiting for ${reviewers}.${gap}`;
+}
+
+function jsonOf({ repository, pull, reviewer, state, isWaiting }: QueueEntry): object {
+  const { number, title, url, author, base, head, isDraft } = pull;
+  return { repository, number, title, url, author, base, head, draft: isDraft, reviewer, state, waiting: isWaiting };
+}

@@ -1,0 +1,65 @@
+import { defuseCommands } from "../../format/workflow-commands.js";
+import { openClone } from "../../merge/clone.js";
+import { pullNumber } from "../../merge/reference.js";
+import { bodyOf } from "../../review/body.js";
+import { describeReviewed, outcomeOf } from "../../review/describe.js";
+import { cloneUrl } from "../../review/fetch.js";
+import { OUTCOMES } from "../../review/outcome.js";
+import { type Reviewed, reviewPull } from "../../review/review.js";
+import { openReviewer } from "../../review/reviewer.js";
+import { watched } from "../check/watched.js";
+import { printLine } from "../merge/rows.js";
+import { print, printJson } from "../output.js";
+import { emitReport } from "../report-output.js";
+import { connect, judgeOptionsOf, type ReviewerFlags, remoteFor, tokensOf, warn } from "./access.js";
+
+interface Flags extends ReviewerFlags {
+  repo?: string;
+  again?: boolean;
+  format: "text" | "json";
+}
+
+export async function runReview(pr: string, flags: Flags): Promise<void> {
+  const here = await openClone({ ...flags, slug: flags.repo }, "invariants review");
+  const { location } = here.forge;
+  const number = pullNumber(pr, location);
+  const remote = (await remoteFor(location, flags, true))?.name ?? cloneUrl(location);
+  const { forge, token } = connect(location, tokensOf([location], flags), flags);
+  const reviewer = await openReviewer(forge, { root: here.root, remote, token }, { login: flags.login, warn });
+
+  const { again, dryRun } = flags;
+  const reviewed = await watched(flags, (listeners) =>
+    reviewPull(reviewer, number, { judge: { ...judgeOptionsOf(flags), ...listeners }, again, dryRun }),
+  );
+  const lacksStatus = reviewed.action !== "planned" && !reviewed.hasStatus;
+  process.exitCode = OUTCOMES[outcomeOf(reviewed)].exitCode || (lacksStatus ? 2 : 0);
+  if (flags.format === "json") return printJson(jsonOf(reviewed, reviewer.login));
+
+  const report = reviewed.statement?.checked?.report;
+  if (reviewed.action === "planned") print(defuseCommands(`${previewOf(reviewed)}\n\n`));
+  else if (report) await emitReport(report, { verbose: flags.verbose });
+  printLine(describeReviewed(reviewed));
+}
+
+function previewOf({ statement, comments }: Reviewed & { action: "planned" }): string {
+  const inline = comments.map(({ path, line, body }) => `--- on ${JSON.stringify(path)}, line ${line}\n${body}`);
+  return [bodyOf(statement), ...inline].join("\n\n");
+}
+
+function jsonOf(reviewed: Reviewed, reviewer: string): object {
+  const { pull, action, statement } = reviewed;
+  const { record } = reviewed.action === "planned" ? reviewed.statement : reviewed.standing;
+  return {
+    version: 1,
+    number: pull.number,
+    url: pull.url,
+    head: pull.head,
+    base: pull.base,
+    reviewer,
+    action,
+    outcome: outcomeOf(reviewed),
+    verdict: record.verdict,
+    message: describeReviewed(reviewed),
+    report: statement?.checked?.report ?? null,
+  };
+}

@@ -1,0 +1,80 @@
+// Brings a pull request's commits into a clone. No branch, index or file of its checkout is touched.
+import { redact } from "../base/secrets.js";
+import { oneLine } from "../base/words.js";
+import type { PinnedPull } from "../forge/desk.js";
+import type { Forge } from "../forge/forge.js";
+import type { ForgeLocation } from "../forge/location.js";
+import { isShallow } from "../git/clone.js";
+import { GitError, runGit } from "../git/git.js";
+import { runChild } from "../process/child.js";
+
+export interface Clone {
+  /** The top of a repository that is not bare. It needs no checkout. */
+  root: string;
+  /** The name or the URL to fetch from. */
+  remote: string;
+  /** Offered to the forge's own origin, if git asks for a password there. */
+  token: string | null;
+}
+
+const FETCH_LIMIT_MS = 15 * 60_000;
+const TOKEN_VARIABLE = "INVARIANTS_GIT_TOKEN";
+// In CI the checkout may be the pull request's, and core.hooksPath may point into it.
+const NO_HOOKS = ["-c", "core.hooksPath=/dev/null"];
+
+export function cloneUrl({ url, slug }: ForgeLocation): string {
+  return `${url}/${slug}.git`;
+}
+
+/** Fetches the head and the base branch, and gives the tip of that branch. */
+export async function fetchPull(clone: Clone, forge: Forge, pull: PinnedPull, signal?: AbortSignal): Promise<string> {
+  const reach = (args: string[]) => reachRemote(clone, forge.location, args, signal);
+  const [headRef, baseRef] = [forge.pullRef(pull.number), `refs/heads/${pull.base}`];
+  const rows = (await reach(["ls-remote", "--", clone.remote, headRef, baseRef])).split("\n");
+  const idOf = (ref: string) => rows.find((row) => row.endsWith(`\t${ref}`))?.split("\t")[0];
+  const base = idOf(baseRef);
+  if (!base) throw new GitError(`${clone.remote} has no branch ${pull.base}. Check --remote.`);
+
+  // A shallow clone may lack the merge base, or show a wrong one.
+  const depth = (await isShallow(clone.root)) ? ["--unshallow"] : [];
+  // With no destination, no ref is locked, so runs that share a clone cannot trip over each other.
+  const flags = ["--quiet", "--no-tags", "--no-recurse-submodules", "--no-write-fetch-head", "--no-prune", "--refmap="];
+  // Forges move the pull ref a moment after the push.
+  const wanted = [baseRef, idOf(headRef) === pull.head ? headRef : pull.head];
+  await reach(["fetch", ...flags, ...depth, "--", clone.remote, ...wanted]);
+  // These only tell the next fetch what is here already, so a failure costs nothing but time.
+  const input = `update refs/invariants/base ${base}\nupdate refs/invariants/head ${pull.head}\n`;
+  await runGit(clone.root, [...NO_HOOKS, "update-ref", "--stdin"], { input });
+  return base;
+}
+
+async function reachRemote(
+  { root, remote, token }: Clone,
+  location: ForgeLocation,
+  args: string[],
+  signal: AbortSignal | undefined,
+): Promise<string> {
+  const settings = [
+    ...["gc.autoDetach=false", "maintenance.autoDetach=false", "http.lowSpeedLimit=1", "http.lowSpeedTime=120"],
+    ...(token === null ? [] : credentialSettings(location)),
+  ];
+  const env = { ...process.env, GIT_TERMINAL_PROMPT: "0", LC_ALL: "C", [TOKEN_VARIABLE]: token ?? "" };
+  const all = [...NO_HOOKS, ...settings.flatMap((setting) => ["-c", setting]), ...args];
+  const { ending, status, stdout, stderr } = await runChild("git", all, {
+    cwd: root,
+    env,
+    signal,
+    timeoutMs: FETCH_LIMIT_MS,
+  });
+  if (status === 0) return stdout;
+  const why = ending === "exited" ? oneLine(stderr) : `git: ${ending}. ${oneLine(stderr)}`;
+  throw new GitError(redact(`Cannot fetch from ${remote}: ${why}`, env));
+}
+
+/** The token stays in git's environment. The empty setting turns off other helpers, which would store it. */
+function credentialSettings({ kind, url }: ForgeLocation): string[] {
+  const key = `credential.${new URL(url).origin}.helper`;
+  const user = kind === "github" ? "x-access-token" : "oauth2";
+  const answer = `printf 'username=${user}\\npassword=%s\\n' "$${TOKEN_VARIABLE}"`;
+  return [`${key}=`, `${key}=!f() { if test "$1" = get; then ${answer}; fi; }; f`];
+}

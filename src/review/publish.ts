@@ -1,0 +1,98 @@
+import type { InlineComment, PinnedPull } from "../forge/desk.js";
+import { postOwnStatus } from "../forge/own-status.js";
+import type { Statement } from "./body.js";
+import { planThreads, type ThreadPlan } from "./comments.js";
+import { OUTCOMES } from "./outcome.js";
+import { postOnce } from "./post.js";
+import { MovedError, optional, type Reviewer, requireUnmoved } from "./reviewer.js";
+import { type Posted, type Sighting, sight, standingReview } from "./standing.js";
+import { takeTurn } from "./turn.js";
+import { isSameResult, uphold } from "./uphold.js";
+
+export type Published =
+  | { action: "posted"; standing: Posted; hasStatus: boolean; statement?: Statement }
+  | { action: "kept"; standing: Posted; hasStatus: boolean; statement?: Statement }
+  | { action: "planned"; statement: Statement; comments: InlineComment[] };
+
+/** Posts the statement as a review, unless the one that stands already says it. */
+export async function publish(
+  reviewer: Reviewer,
+  pull: PinnedPull,
+  statement: Statement,
+  { again = false, dryRun = false },
+): Promise<Published> {
+  const { forge, login } = reviewer;
+  const look = async () => {
+    const { reviews, standing } = await sight(reviewer, pull);
+    return { reviews, enough: standing && isEnough(standing, statement, again) ? standing : null };
+  };
+
+  await requireUnmoved(reviewer, pull);
+  const first = await look();
+  if (first.enough) return keep(reviewer, { pull, ...first }, first.enough, { dryRun });
+  if (dryRun) return { action: "planned", statement, comments: (await threadPlan(reviewer, pull, statement)).comments };
+
+  const isDone = async () => (await look()).enough !== null;
+  await optional(reviewer, "look for other runs", takeTurn(reviewer, pull, isDone));
+  try {
+    const { comments, gone } = await threadPlan(reviewer, pull, statement);
+    const now = await look();
+    if (now.enough) return await keep(reviewer, { pull, ...now }, now.enough, { dryRun });
+    await requireUnmoved(reviewer, pull);
+    // Before the review, since no later run comes back to a head that has one.
+    await optional(reviewer, "resolve a thread", resolveAll(reviewer, pull, gone));
+    const { posted, reviews } = await postOnce(reviewer, pull, { statement, comments }, now.reviews);
+    await dropIfMoved(reviewer, pull, posted);
+    const standing = standingReview(login, reviews, pull);
+    const last = standing && standing.review.id > posted.review.id ? standing : posted;
+    return { action: "posted", ...(await uphold(reviewer, pull, last, reviews)) };
+  } catch (error) {
+    const description = error instanceof MovedError ? "Not reviewed: it moved." : "The review could not be finished.";
+    await postOwnStatus(forge, pull.head, { state: "error", description }, pull.url).catch(() => {});
+    throw error;
+  }
+}
+
+/** Leaves the standing review as it is, and finishes what goes with it. */
+export async function keep(
+  reviewer: Reviewer,
+  { pull, reviews }: Pick<Sighting, "pull" | "reviews">,
+  standing: Posted,
+  { dryRun = false },
+): Promise<Published> {
+  if (dryRun) return { action: "kept", standing, hasStatus: true };
+  return { action: "kept", ...(await uphold(reviewer, pull, standing, reviews)) };
+}
+
+/** Whether the standing review leaves nothing to post. */
+function isEnough({ review, record, outcome }: Posted, statement: Statement, again: boolean): boolean {
+  if (statement.outcome === "ci-failed" && record.verdict === "approved") return false;
+  if (again && review.state === "dismissed") return false;
+  const isLastWord = review.isUnedited && OUTCOMES[outcome].isFinal;
+  if (isLastWord && (!again || statement.outcome === "undecided")) return true;
+  if (outcome !== statement.outcome || ![record.verdict, "dismissed"].includes(review.state)) return false;
+  return !again || isSameResult(record, statement.record);
+}
+
+async function threadPlan(reviewer: Reviewer, pull: PinnedPull, { checked, outcome }: Statement): Promise<ThreadPlan> {
+  const nothing = { comments: [], gone: [] };
+  if (!checked) return nothing;
+  const plan = async () => planThreads(checked, await reviewer.desk.threads(pull), reviewer.login);
+  const { comments, gone } = (await optional(reviewer, "place comments inline", plan())) ?? nothing;
+  // A review that is not final gets removed, and would take its threads with it.
+  return { comments: OUTCOMES[outcome].isFinal ? comments : [], gone };
+}
+
+async function resolveAll({ desk }: Reviewer, pull: PinnedPull, threads: ThreadPlan["gone"]): Promise<void> {
+  for (const thread of threads) if (!(await desk.resolve(pull, thread))) return;
+}
+
+/** A forge dismisses stale approvals when a push comes, so it would miss one that arrives just after the push. */
+async function dropIfMoved(reviewer: Reviewer, pull: PinnedPull, { review }: Posted): Promise<void> {
+  if (review.state !== "approved" || reviewer.desk.confirmApproval) return;
+  const now = await reviewer.forge.pull(pull.number);
+  if (now.state !== "open" || (now.head === pull.head && now.base === pull.base)) return;
+  const withdrawal = reviewer.desk.withdraw(pull, review, "The pull request changed while this was posted.");
+  await optional(reviewer, "withdraw the approval", withdrawal);
+  throw new MovedError(`#${pull.number} changed while its review was posted, so that was dropped. Review it again.`);
+}

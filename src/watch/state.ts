@@ -1,0 +1,35 @@
+// What watch keeps on disk: a clone and its own claims for each repository. The forge alone says what is reviewed.
+import { existsSync, mkdirSync, renameSync, rmSync } from "node:fs";
+import { homedir } from "node:os";
+import { isAbsolute, join, resolve } from "node:path";
+import { sha256 } from "../base/digest.js";
+import type { ForgeLocation } from "../forge/location.js";
+import { git } from "../git/git.js";
+import { variable } from "../process/environment.js";
+
+export function stateDirectory(given: string | undefined, env: NodeJS.ProcessEnv): string {
+  // systemd sets STATE_DIRECTORY for a unit with StateDirectory=.
+  const chosen = given ?? variable(env, "INVARIANTS_STATE_DIR") ?? variable(env, "STATE_DIRECTORY")?.split(":")[0];
+  if (chosen) return resolve(chosen);
+  const standard = env.XDG_STATE_HOME ?? env.LOCALAPPDATA ?? "";
+  return join(isAbsolute(standard) ? standard : join(env.HOME || homedir(), ".local", "state"), "invariant-gate");
+}
+
+export function folderOf(stateDir: string, { url, slug }: ForgeLocation): string {
+  return join(
+    stateDir,
+    "repositories",
+    `${slug.replaceAll("/", "+").slice(-80)}-${sha256(`${url}/${slug}`).slice(0, 8)}`,
+  );
+}
+
+/** Makes an empty repository at `root`, unless one is there. `commit` is any of its ids, which tells its hash. */
+export async function ensureClone(root: string, commit: string): Promise<void> {
+  if (existsSync(join(root, ".git", "HEAD"))) return;
+  // Made aside and moved into place, so that a kill never leaves half of one.
+  const draft = `${root}.new`;
+  for (const folder of [root, draft]) rmSync(folder, { recursive: true, force: true });
+  mkdirSync(draft, { recursive: true, mode: 0o700 });
+  await git(draft, ["init", "--quiet", "--template=", `--object-format=${commit.length === 64 ? "sha256" : "sha1"}`]);
+  renameSync(draft, root);
+}
