@@ -12,6 +12,9 @@ export interface Inquiry<T> extends Pick<ModelRequest, "prompt" | "schema"> {
   weigh(answer: string): Promise<{ outcome: T; mend: readonly string[] }>;
 }
 
+export const NO_MODEL =
+  "No model is set up. Set OPENAI_API_KEY or OPENAI_BASE_URL, pass --backend, or answer through files with --answers DIR.";
+
 const LONGEST_ECHO = 20_000;
 
 /** Asks for one JSON answer, and once more if it can be mended. Gives the last answer with what was made of it. */

@@ -1,4 +1,4 @@
-import { askAndMend } from "../author/ask.js";
+import { askAndMend, NO_MODEL } from "../author/ask.js";
 import { BackendError } from "../backend/backend.js";
 import { digestOf } from "../base/digest.js";
 import { UserError } from "../base/errors.js";
@@ -44,9 +44,6 @@ export interface Compilation {
   written: string | null;
   session: Session;
 }
-
-const NO_MODEL =
-  "No model is set up. Set OPENAI_API_KEY or OPENAI_BASE_URL, pass --backend, or answer through files with --answers DIR.";
 
 /** Has a model propose a check for each English invariant, and tries each on examples and on the repository. */
 export async function compile(options: CompileOptions): Promise<Compilation> {

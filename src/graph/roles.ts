@@ -25,6 +25,7 @@ const SIDE_FILES: [glob: string, name: RegExp][] = [
   ["**/*_test.py", /_test\.py$/],
   ["**/test_*.py", /^test_.*\.py$/],
   ["**/tests.py", /^tests\.py$/],
+  ["**/tests.rs", /^tests\.rs$/],
   ["**/conftest.py", /^conftest\.py$/],
   ["**/*.pb.go", /\.pb\.go$/],
   ["**/*_pb2*.py", /_pb2.*\.py$/],

@@ -1,3 +1,41 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
+import { addModelOptions, collect, examples, GROUPS } from "../arguments.js";
 
-export function addSetupCommands(_program: Command): void {}
+export function addSetupCommands(program: Command): void {
+  const init = program
+    .command("init")
+    .helpGroup(GROUPS.setup)
+    .summary("write a starter spec from the code, and offer CI and the release gate")
+    .description(
+      "Write a starter spec that passes today, from the imports that the code has. On a terminal, ask what else " +
+        "to add, unless a flag says. No file is overwritten.",
+    )
+    .option("--no-input", "ask nothing: add the spec, and what the flags name")
+    .option("--print", "print the files instead of writing them, even if they exist")
+    .optionsGroup("What to add:")
+    .option("--draft", "English invariants, drafted by a model from the repository's notes")
+    .option("--just", "the `just invariants` recipe")
+    .addOption(
+      new Option("--ci [service]", "a CI workflow (default: for the remote's forge)").choices([
+        "github",
+        "gitea",
+        "forgejo",
+        "gitlab",
+      ]),
+    )
+    .option("--install-from <source>", "with --ci: a tarball's URL or NAME@VERSION, for CI to install")
+    .option("--reviewer <login>", "the gate policy, in which this approval counts; may be repeated", collect)
+    .option("--hook", "the pre-push hook that audits a release");
+  addModelOptions(init)
+    .optionsGroup("Model:")
+    .option("--answers <dir>", "ask no model: exchange requests and answers as files in this folder")
+    .addHelpText(
+      "after",
+      examples(
+        "invariants init",
+        "invariants init --print",
+        "invariants init --just --ci --reviewer review-bot --hook",
+      ),
+    )
+    .action(async (flags) => (await import("./init.js")).runInit(flags));
+}

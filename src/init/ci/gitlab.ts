@@ -1,0 +1,65 @@
+import { CHECK, INSTALL, indented, SOURCE_COMMENT, type WorkflowSettings } from "./steps.js";
+
+/** Jobs for GitLab CI, as a whole pipeline or as a file to include. */
+export function gitlabJobs({ source }: WorkflowSettings): string {
+  return `.invariants:
+  variables:
+${indented(SOURCE_COMMENT, 4)}
+    INVARIANTS_PACKAGE: ${JSON.stringify(source)}
+    GIT_DEPTH: "0"
+  image: node:22
+  needs: []
+  # The pipeline's own before_script could run code from the change under review.
+  inherit:
+    default: [tags]
+  before_script: []
+  after_script: []
+  script:
+    - |
+${indented(INSTALL, 6)}
+      export PATH="$tool/node_modules/.bin:$PATH"
+    - |
+      set -- --output gitlab=invariants-quality.json --output junit=invariants-junit.xml
+      rm -f invariants-quality.json invariants-junit.xml
+      if [ "$CI_JOB_NAME" = invariants ]; then
+        set -- "$@" --cache-dir .invariants-cache
+      else
+        set -- "$@" --exact-only --no-cache
+      fi
+      base=
+      if [ -n "\${CI_MERGE_REQUEST_IID:-}" ]; then
+        # In a fork's pipeline, origin is the fork. The rules come from the project that is merged into.
+        target="\${CI_REPOSITORY_URL%"$CI_PROJECT_PATH.git"}$CI_MERGE_REQUEST_PROJECT_PATH.git"
+        git fetch --quiet --no-tags "$target" "refs/heads/$CI_MERGE_REQUEST_TARGET_BRANCH_NAME"
+        base=$(git rev-parse --verify FETCH_HEAD)
+      fi
+${indented(CHECK, 6)}
+  artifacts:
+    when: always
+    reports:
+      codequality: invariants-quality.json
+      junit: invariants-junit.xml
+
+# A fork's pipeline runs in the fork, with none of this project's variables or caches. Do not run one
+# in this project: turn off ci_allow_fork_pipelines_to_run_in_parent_project.
+invariants:
+  extends: .invariants
+  rules:
+    - if: $CI_MERGE_REQUEST_IID && $CI_MERGE_REQUEST_SOURCE_PROJECT_ID == $CI_MERGE_REQUEST_PROJECT_ID
+    - if: $CI_COMMIT_BRANCH == $CI_DEFAULT_BRANCH
+  cache:
+    key: invariants-$CI_COMMIT_REF_SLUG
+    fallback_keys: [invariants-$CI_DEFAULT_BRANCH_SLUG]
+    paths: [.invariants-cache]
+    when: always
+
+# No key and no cache. The English rules are judged once the change lands.
+invariants-fork:
+  extends: .invariants
+  rules:
+    - if: $CI_MERGE_REQUEST_IID && $CI_MERGE_REQUEST_SOURCE_PROJECT_ID != $CI_MERGE_REQUEST_PROJECT_ID
+  cache: []
+  before_script:
+    - unset OPENAI_API_KEY OPENAI_BASE_URL
+`;
+}

@@ -1,0 +1,130 @@
+// A code base as a maintainer sees it: a few named parts, and which of them uses which.
+import { posix } from "node:path";
+import { groupBy } from "../base/collections.js";
+import { divide } from "../graph/folders.js";
+import { isProduct } from "../graph/roles.js";
+import type { Edge, Language } from "../imports/edge.js";
+import type { ImportGraph } from "../imports/graph.js";
+import { memo } from "../imports/memo.js";
+
+/** A folder with all that is below it, the files that lie directly in one, or one file. */
+export interface Place {
+  path: string;
+  extent: "tree" | "level" | "file";
+}
+
+export interface Part extends Place {
+  files: string[];
+  /** Large or central enough for a rule of its own. */
+  isNotable: boolean;
+}
+
+const GENERATED =
+  /^\W*(Code generated .* DO NOT EDIT|@generated|(This file (is|was) )?(auto-?|automatically )generated)/im;
+/** Files that only gather or start the others. */
+const GLUE = /^(index|main|lib|mod|__init__|__main__|__version__|version)\./;
+
+/** The product code of one language. */
+export class Codebase {
+  readonly parts: Part[];
+  readonly edges: Edge[];
+  readonly #partOf = new Map<string, Part>();
+  readonly #crossings: { edge: Edge; from: Part; to: Part }[];
+
+  constructor(
+    readonly language: Language,
+    readonly files: readonly string[],
+    readonly graph: ImportGraph,
+    /** Types often point back up where running code does not. */
+    readonly ignoresTypes = false,
+  ) {
+    this.parts = divide(files).flatMap(({ path, files: held, isOpened }): Part[] => {
+      const isFlat = held.length > files.length * 0.4 && held.every((file) => posix.dirname(file) === (path || "."));
+      if (!isOpened && !isFlat) return [{ path, extent: "tree", files: held, isNotable: !this.#isGenerated(held) }];
+      // The files of a Go package cannot import one another. In the other languages each is a module.
+      if (language === "go") return [{ path, extent: "level", files: held, isNotable: isFlat }];
+      return held.map((file) => {
+        const isNotable = isFlat && held.length >= 6 && !GLUE.test(posix.basename(file));
+        return { path: file, extent: "file", files: [file], isNotable: isNotable && !this.#isGenerated([file]) };
+      });
+    });
+    for (const part of this.parts) for (const file of part.files) this.#partOf.set(file, part);
+    this.edges = graph.edgesOf(files).filter(({ isTest, isTypeOnly }) => !isTest && !(isTypeOnly && ignoresTypes));
+    this.#crossings = this.edges.flatMap((edge) => {
+      const [from, to] = [this.partOf(edge.from), edge.files.map((file) => this.partOf(file)).find(Boolean)];
+      return from && to && from !== to ? [{ edge, from, to }] : [];
+    });
+  }
+
+  partOf(file: string): Part | undefined {
+    return this.#partOf.get(file);
+  }
+
+  /** For each other part that imports this one, the files that do. */
+  readonly usersOf = memo((part: Part): Map<Part, string[]> => {
+    const into = groupBy(
+      this.#crossings.filter(({ to }) => to === part),
+      ({ from }) => from,
+    );
+    return new Map([...into].map(([user, all]) => [user, [...new Set(all.map(({ edge }) => edge.from))]]));
+  });
+
+  readonly usedBy = memo((part: Part): Part[] => [
+    ...new Set(this.#crossings.filter(({ from }) => from === part).map(({ to }) => to)),
+  ]);
+
+  /** All that a part depends on, directly or not. It holds the part itself only if that is in a tangle. */
+  readonly reachOf = memo((part: Part): Set<Part> => {
+    const reached = new Set(this.usedBy(part));
+    for (const next of reached) for (const further of this.usedBy(next)) reached.add(further);
+    return reached;
+  });
+
+  /** Whether the compiler already refuses this import, as Go and Cargo refuse a cycle. A rule would add nothing. */
+  isImpossible(from: Part, to: Part): boolean {
+    const isEnforced = this.language === "go" || (this.isCrate(from) && this.isCrate(to));
+    return this.isProgram(to) || (isEnforced && this.reachOf(to).has(from));
+  }
+
+  isCrate(part: Part): boolean {
+    return this.language === "rust" && this.#has(part, "Cargo.toml");
+  }
+
+  /** A binary crate or a Go command, which nothing can import. */
+  readonly isProgram = memo((part: Part): boolean => {
+    if (this.usersOf(part).size > 0) return false;
+    if (this.isCrate(part)) return !this.#has(part, "src/lib.rs");
+    const { snapshot } = this.graph.project;
+    return this.language === "go" && part.files.every((file) => /^package main\b/m.test(snapshot.text(file) ?? ""));
+  });
+
+  /** The narrowest places that hold these files, one for each part. */
+  placesOf(files: readonly string[]): Place[] {
+    return [...groupBy(files, (file) => this.partOf(file))].flatMap(([part, [first, ...rest]]): Place[] => {
+      if (part?.extent !== "tree") return part ? [part] : [];
+      let path = posix.dirname(first);
+      while (!rest.every((file) => file.startsWith(`${path}/`))) path = posix.dirname(path);
+      return [path === posix.join(part.path, "src") ? part : { path, extent: "tree" }];
+    });
+  }
+
+  #has({ path }: Part, file: string): boolean {
+    return this.graph.project.isFile(posix.join(path, file));
+  }
+
+  #isGenerated(files: readonly string[]): boolean {
+    const { snapshot } = this.graph.project;
+    return files.filter((file) => GENERATED.test(snapshot.text(file)?.slice(0, 600) ?? "")).length > files.length / 2;
+  }
+}
+
+/** The languages that the product is written in, the main one first. */
+export function codebasesOf(sources: readonly string[], graph: ImportGraph): Codebase[] {
+  const product = sources.filter(isProduct);
+  return [...groupBy(product, graph.languageOf)]
+    .sort(([, a], [, b]) => b.length - a.length)
+    .flatMap(([language, files]) =>
+      // A few scripts in another language have no architecture.
+      language && files.length >= Math.max(3, product.length / 10) ? [new Codebase(language, files, graph)] : [],
+    );
+}

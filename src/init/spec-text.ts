@@ -1,0 +1,49 @@
+import { tomlComment, tomlLines } from "../author/toml.js";
+import type { Invariant } from "../spec/spec.js";
+
+/** An invariant to write, with the comment that goes above it. */
+export type Entry = Pick<Invariant, "id" | "kind" | "statement"> &
+  Partial<Pick<Invariant, "scope" | "hint" | "severity" | "check">> & { comment: string };
+
+export const SPEC_SCHEMA_NAME = "invariants.schema.json";
+
+/** A spec needs one invariant. This one changes no verdict, since models leave out test code anyway. */
+const PLACEHOLDER: Entry = {
+  comment: "A permission, which forbids nothing. Replace it with your first rule.",
+  id: "TESTS-001",
+  kind: "allowed",
+  statement: "Test code may import anything.",
+};
+
+const ENGLISH_EXAMPLE = `# A rule with no check is judged by a model, which reads its scope:
+#
+# [[invariant]]
+# id = "ORDERS-001"
+# kind = "must"
+# statement = "Prices are computed in one place; handlers never do arithmetic on money."
+# scope = ["src/**"]`;
+
+export function idOf(family: string, index: number): string {
+  return `${family}-${String(index + 1).padStart(3, "0")}`;
+}
+
+export function renderSpec(name: string, entries: readonly Entry[]): string {
+  const blocks = [
+    [`#:schema ./${SPEC_SCHEMA_NAME}`, "", ...tomlLines({ version: 1, name })].join("\n"),
+    ...(entries.some(({ check }) => check)
+      ? ["# These rules describe the code as it is. Keep those that you mean, and delete the others."]
+      : []),
+    ...(entries.length > 0 ? entries : [PLACEHOLDER]).map(renderEntry),
+    ...(entries.every(({ check }) => check) ? [ENGLISH_EXAMPLE] : []),
+  ];
+  return `${blocks.join("\n\n")}\n`;
+}
+
+export function renderEntry({ comment, id, kind, statement, scope, hint, severity, check }: Entry): string {
+  return [
+    ...tomlComment(comment),
+    "[[invariant]]",
+    ...tomlLines({ id, kind, statement, scope, hint, severity }),
+    ...(check ? ["[invariant.check]", ...tomlLines(check)] : []),
+  ].join("\n");
+}

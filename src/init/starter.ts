@@ -1,0 +1,53 @@
+import schema from "../../schemas/spec.schema.json" with { type: "json" };
+import { NO_MODEL } from "../author/ask.js";
+import { UserError } from "../base/errors.js";
+import type { CheckOptions } from "../check/options.js";
+import { takeSnapshot } from "../check/project.js";
+import { locateRules, specOnDisk } from "../check/rules.js";
+import { openSession } from "../check/session.js";
+import { RULES_FOLDER } from "../policy/rules.js";
+import { parseSpec } from "../spec/load.js";
+import { SPEC_PATH } from "../spec/spec.js";
+import { type Addition, exists } from "./additions.js";
+import { draftRules } from "./draft.js";
+import type { Facts } from "./facts.js";
+import { type Inferred, inferRules } from "./infer.js";
+import { renderSpec, SPEC_SCHEMA_NAME } from "./spec-text.js";
+
+export interface Starter extends Inferred {
+  /** Undefined when there is a spec already. The entries are then drafts for the user to add. */
+  addition?: Addition;
+}
+
+/** The exact rules for a new spec. A repository that has a spec is not read, unless `always`. */
+export async function startingRules(facts: Facts, always = false): Promise<Inferred | null> {
+  return !always && exists(facts.root, SPEC_PATH) ? null : inferRules(await takeSnapshot(facts, {}));
+}
+
+/** Joins the exact rules with the drafts, if those are wanted, and lays out the spec. */
+export async function starterFor(
+  facts: Facts,
+  exact: Inferred | null,
+  options: CheckOptions & { draft?: boolean },
+): Promise<Starter> {
+  const drafted = options.draft ? await drafts(facts, exact, options) : null;
+  const entries = [...(exact?.entries ?? []), ...(drafted?.entries ?? [])];
+  const notes = [...(exact?.notes ?? []), ...(drafted?.notes ?? [])];
+  if (!exact) return { entries, notes };
+  const text = renderSpec(facts.name, entries);
+  await parseSpec(text, SPEC_PATH);
+  const companion = { path: `${RULES_FOLDER}/${SPEC_SCHEMA_NAME}`, text: `${JSON.stringify(schema, null, 2)}\n` };
+  return { entries, notes, addition: { path: SPEC_PATH, text, companion } };
+}
+
+async function drafts(facts: Facts, exact: Inferred | null, options: CheckOptions): Promise<Inferred> {
+  const spec = exists(facts.root, SPEC_PATH) ? await specOnDisk(locateRules(facts, undefined).spec) : null;
+  const session = await openSession(facts, { ...spec?.model, confirm: undefined }, { ...options, cache: false });
+  if (!session.panel) throw new UserError(NO_MODEL);
+  const material = { snapshot: await takeSnapshot(facts, {}), exclude: spec?.exclude ?? [] };
+  try {
+    return await draftRules(material, exact?.entries ?? spec?.invariants ?? [], session.panel);
+  } finally {
+    session.close();
+  }
+}
