@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { examples, GROUPS } from "../arguments.js";
 import { addPullOptions, seconds, styleOption } from "./options.js";
+import { addProtectCommands } from "./protect-commands.js";
 
 export function addMergeCommands(program: Command): void {
   const status = program
@@ -43,4 +44,6 @@ export function addMergeCommands(program: Command): void {
     .addHelpText("after", "\nExit 0: merged. 1: refused. 2: could not tell.")
     .addHelpText("after", examples("invariants merge 12", "invariants merge 12 --style squash --delete-branch"))
     .action(async (pr: string, flags) => (await import("./pull.js")).runMerge(pr, flags));
+
+  addProtectCommands(program);
 }
