@@ -1,6 +1,7 @@
 // The user's clone, as a store of commits. No branch, remote-tracking ref or FETCH_HEAD in it is ever moved.
+
+import { fetchCommits, remoteRefs } from "../audit/git/remote.js";
 import { UserError } from "../base/errors.js";
-import { oneLine } from "../base/words.js";
 import { findRoot, requireGit } from "../check/root.js";
 import { branchTip } from "../forge/branches.js";
 import { connectForge, type ForgeOptions } from "../forge/connect.js";
@@ -8,11 +9,8 @@ import type { Forge } from "../forge/forge.js";
 import type { HttpOptions } from "../forge/http.js";
 import type { ForgeKind } from "../forge/location.js";
 import { defaultRemote } from "../forge/remote.js";
-import { runGit } from "../git/git.js";
 import { findCommit } from "../git/repository.js";
 import { policyAt } from "../policy/load.js";
-
-export const NETWORK = { timeoutMs: 300_000 };
 
 export interface CloneOptions extends ForgeOptions, HttpOptions {
   cwd?: string;
@@ -23,6 +21,8 @@ export interface Clone {
   root: string;
   remote: string;
   forge: Forge;
+  /** What reaches the same forge again, for code that connects by itself. */
+  reach: CloneOptions;
 }
 
 /** `purpose` names the command, for when there is no clone. Sends nothing yet. */
@@ -32,7 +32,11 @@ export async function openClone(options: CloneOptions, purpose: string): Promise
   const { root } = found;
   const named = options.remote ?? (await defaultRemote(root));
   const forge = await connectForge(root, options, await publishedForgeKind(root, named));
-  return { root, remote: named ?? `${forge.location.url}/${forge.location.slug}.git`, forge };
+  const { kind, url, slug } = forge.location;
+  const remote = named ?? `${url}/${slug}.git`;
+  const { env, signal, retryDelayMs, warn } = options;
+  const reach = { cwd: root, remote, forge: kind, forgeUrl: url, slug, env, signal, retryDelayMs, warn };
+  return { root, remote, forge, reach };
 }
 
 /** The kind picks the token that is sent, so it comes from the remote's main branch and never from the checkout. */
@@ -45,27 +49,22 @@ async function publishedForgeKind(root: string, remote: string | null): Promise<
   return undefined;
 }
 
-/** Where a branch is on the remote now, or null when it is not there. */
+/** Where a branch is on the remote now, or null when it is not there. The forge is asked when git cannot be. */
 export async function remoteTip({ root, remote, forge }: Clone, branch: string): Promise<string | null> {
   const ref = `refs/heads/${branch}`;
-  const { status, stdout, stderr } = await runGit(root, ["ls-remote", "--", remote, ref], NETWORK);
-  const rows = stdout.toString().split("\n");
-  if (status === 0) return rows.find((row) => row.endsWith(`\t${ref}`))?.split("\t")[0] ?? null;
-  const tip = await branchTip(forge, branch);
-  if (tip) return tip;
-  throw new UserError(`Cannot ask ${remote} for ${branch}: ${oneLine(stderr)} Check that \`git fetch\` works.`);
+  try {
+    return (await remoteRefs(root, remote, ref)).get(ref) ?? null;
+  } catch (error) {
+    const tip = await branchTip(forge, branch);
+    if (tip) return tip;
+    throw error;
+  }
 }
 
 /** Makes sure that the clone has a commit, which `ref` on the remote should hold. */
 export async function fetchCommit({ root, remote }: Clone, commit: string, ref: string): Promise<void> {
-  const quietly = ["--quiet", "--no-tags", "--no-write-fetch-head", "--no-recurse-submodules", "--refmap="];
-  let said = "";
-  for (const source of [ref, commit]) {
-    if (await findCommit(root, commit)) return;
-    said += (await runGit(root, ["fetch", ...quietly, "--", remote, source], NETWORK)).stderr;
-  }
-  if (await findCommit(root, commit)) return;
-  throw new UserError(`Cannot fetch ${commit} from ${remote}: ${oneLine(said)} Check that \`git fetch\` works.`);
+  const missing = await fetchCommits(root, remote, [commit], async () => new Map([[ref, commit]]));
+  if (missing.length > 0) throw new UserError(`Cannot fetch ${ref} from ${remote}. Check that \`git fetch\` works.`);
 }
 
 /** The present tip of a branch on the remote, fetched. */

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { audit } from "../../src/audit/audit.js";
 import { shortId } from "../../src/forge/approval.js";
 import { assess } from "../../src/merge/assess.js";
 import { mergePull } from "../../src/merge/merge.js";
@@ -72,6 +73,20 @@ test("the policy is the base branch's of today, not the pull request's or the ch
   expect(local.git("for-each-ref")).toBe(refs);
 });
 
+test("an edit of the policy that the audit refuses does not let a merge through", async () => {
+  const { repo, local, env, pull, clone } = await withPull("gitlab");
+  const start = repo.pushDirectly({ "invariants/gate.toml": 'version = 1\nreviewers = ["friend"]\n' });
+  repo.approve(pull, "friend");
+  expect(await mergePull(clone, 1)).toMatchObject({
+    outcome: "not ready",
+    assessment: { notes: [expect.stringContaining("not in force")] },
+  });
+  repo.approve(pull);
+  expect((await mergePull(clone, 1)).outcome).toBe("merged");
+  local.git("pull", "--quiet");
+  expect((await audit({ cwd: local.root, env, from: start })).pulls).toMatchObject([{ number: 1, passed: true }]);
+});
+
 test("a change to a context file needs a maintainer, who can also overrule the bot", async () => {
   const files = { ...policyFile('maintainers = ["lead"]'), ...specFile([{ id: "A-1", context: ["a.txt"] }]) };
   const { repo, pull, clone } = await withPull("github", files, { "a.txt": null, "moved.txt": "a" });
@@ -124,7 +139,7 @@ test("tries again while the forge is busy, and passes on any other refusal", asy
 test("a change of base between the look and the merge stops it", async () => {
   const { server, repo, pull, clone } = await withPull("gitea");
   repo.approve(pull);
-  repo.pushDirectly({ "r.txt": "r" }, "Release", "release");
+  repo.bare.setRef("refs/heads/release", repo.tip());
   server.intercept = ({ path }) => void (path.endsWith("/reviews") && repo.retarget(pull, "release"));
   expect((await mergePull(clone, 1)).message).toContain("base has changed from main to release");
   expect(writesTo(server)).toEqual([]);
@@ -156,7 +171,8 @@ test("exit codes and words, through the binary", async () => {
 });
 
 test("with no policy, it says so, and --reviewer is enough", async () => {
-  const { repo, pull, clone } = await withPull("gitlab", {});
+  const { repo, local, pull, clone } = await withPull("gitlab", {});
+  local.commit(policyFile());
   repo.approve(pull);
   expect((await assess(clone, 1)).conditions[2]).toMatchObject({
     state: "unknown",

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
-import { examples, GROUPS } from "../arguments.js";
-import { addPullOptions, seconds, styleOption } from "./options.js";
+import { addModelOptions, examples, GROUPS, specOption } from "../arguments.js";
+import { addForgeOptions } from "../release/forge-options.js";
+import { addPullOptions, formatOption, seconds, styleOption } from "./options.js";
 import { addProtectCommands } from "./protect-commands.js";
 
 export function addMergeCommands(program: Command): void {
@@ -46,4 +47,18 @@ export function addMergeCommands(program: Command): void {
     .action(async (pr: string, flags) => (await import("./pull.js")).runMerge(pr, flags));
 
   addProtectCommands(program);
+
+  const doctor = program
+    .command("doctor")
+    .helpGroup(GROUPS.setup)
+    .summary("check the setup, and say how to mend it")
+    .description("Check the spec, backend, policy, token, branch protection and hook, where each applies.")
+    .addOption(specOption())
+    .option("--ask-model", "send the model one small request, which holds no code")
+    .option("--no-status", "do not expect the protection to require the review's commit status")
+    .addOption(formatOption());
+  addModelOptions(addForgeOptions(doctor))
+    .addHelpText("after", "\nExit 0: no problem. 1: something to mend. 2: could not tell.")
+    .addHelpText("after", examples("invariants doctor", "invariants doctor --backend claude --ask-model"))
+    .action(async (flags) => (await import("./doctor.js")).runDoctor(flags));
 }

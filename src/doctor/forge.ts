@@ -1,0 +1,74 @@
+import { listSome } from "../base/words.js";
+import { isSameLogin } from "../forge/approval.js";
+import { hasStatus } from "../forge/errors.js";
+import type { Forge } from "../forge/forge.js";
+import { whoAmI } from "../forge/identity.js";
+import { TOKEN_NAMES } from "../forge/location.js";
+import { openProtector } from "../forge/open-protector.js";
+import { ownRight, rightOf } from "../forge/rights.js";
+import type { Policy } from "../policy/policy.js";
+import { planPolicy, type WishOptions } from "../protect/plan.js";
+import { ok, problem, type Said, skipped, warning } from "./diagnosis.js";
+
+const ABILITIES = { admin: "it can review, merge and protect", write: "it can review and merge" };
+
+export async function examineToken(forge: Forge, policy: Policy | null): Promise<Said> {
+  const { kind, slug } = forge.location;
+  if (!forge.http.hasToken) {
+    const text = `There is no token. Set ${TOKEN_NAMES[kind].join(" or ")}`;
+    return policy ? problem(`${text}.`) : skipped(`${text} to review, merge and audit.`);
+  }
+  const login = await whoAmI(forge).catch((error: unknown) => {
+    // A Gitea token without read:user can still do all but review.
+    if (hasStatus(error, 403)) return null;
+    throw error;
+  });
+  const right = await ownRight(forge);
+  // A token's scopes can be narrower than its account's rights, and this is the one that every command needs.
+  await forge.openPulls();
+  if (login === null)
+    return warning("The forge will not say whose token it is. To review with it, let it read its user.");
+  const isReviewer = policy?.reviewers.some((listed) => isSameLogin(listed, login));
+  const isMaintainer = policy?.maintainers.some((listed) => isSameLogin(listed, login));
+  const role = isReviewer || isMaintainer ? "whose approval counts" : "whose approval does not count";
+  const who = policy ? `${login}, ${role},` : login;
+  if (right === null) return ok(`${who} can read ${slug}. The forge does not say whether it can write.`);
+  if (right === "admin" || right === "write")
+    return ok(`${who} has ${right} access: if its scopes allow, ${ABILITIES[right]}.`);
+  return (isReviewer ? problem : warning)(`${who} can only read ${slug}. To review and merge, give it write access.`);
+}
+
+export async function examineReviewers(forge: Forge, { reviewers, maintainers }: Policy): Promise<Said> {
+  const listed = [...new Set([...reviewers, ...maintainers])];
+  const rights = await Promise.all(listed.map((login) => rightOf(forge, login)));
+  const lacking = listed.filter((_, at) => rights[at] === "none" || rights[at] === "read");
+  if (lacking.length > 0) {
+    return problem(`No write access, which approving needs: ${listSome(lacking)}. Grant it, or correct the policy.`);
+  }
+  const seen = listed.filter((_, at) => rights[at] !== null);
+  return seen.length > 0 ? ok(`${listSome(seen)} can approve.`) : skipped("This token cannot see their rights.");
+}
+
+export async function examineProtection(forge: Forge, policy: Policy, options: WishOptions): Promise<Said> {
+  try {
+    const { rules, notes } = await planPolicy(forge, policy, options);
+    const lax = rules
+      .filter(({ changes }) => changes.length > 0)
+      .map(({ name, current, changes }) => {
+        const settings = listSome(
+          changes.map(({ setting }) => setting),
+          4,
+        );
+        return current.protected ? `${name} is laxer than the policy in ${settings}.` : `${name} is not protected.`;
+      });
+    if (lax.length > 0) return problem(`${lax.join(" ")} Run \`invariants protect apply\`.`);
+    const outranked = await Promise.all(rules.map(({ name }) => openProtector(forge).outranked?.(name)));
+    if (outranked.some(Boolean)) return problem(outranked.filter(Boolean).join("\n"));
+    return ok([`${listSome(rules.map(({ name }) => name))}: as the policy asks.`, ...notes].join("\n"));
+  } catch (error) {
+    if (hasStatus(error, 402)) return warning(error.message);
+    if (hasStatus(error, 403))
+      return warning("Not checked: only an admin's token can see it. With one, run `invariants protect show`.");
+    throw error;
+  }
+}
