@@ -1,6 +1,15 @@
 // What bench/imports.ts and bench/imports-edges.ts compare with, and on. None of it is a dependency of ours.
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import {
+  appendFileSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 
@@ -28,8 +37,13 @@ export function scratchFolder(): string {
 /** A git repository with a package's src/ in each of these folders, and some files beside. */
 export function repositoryOf(name: string, files: Record<string, string>, folders = ["src"]): string {
   const root = scratchFolder();
-  for (const folder of folders)
+  for (const folder of folders) {
     cpSync(join(HOME, "node_modules", name, "src"), join(root, folder), { recursive: true });
+    // Files with the same text would be parsed only once.
+    const copied = readdirSync(join(root, folder), { recursive: true, encoding: "utf8" });
+    for (const path of copied.filter((file) => file.endsWith(".ts")))
+      appendFileSync(join(root, folder, path), `\n// ${folder}\n`);
+  }
   mkdirSync(join(root, "invariants"));
   for (const [path, text] of Object.entries(files)) writeFileSync(join(root, path), text);
   const identity = ["-c", "user.name=Bench", "-c", "user.email=bench@example.com"];

@@ -8,7 +8,7 @@ import { BIN } from "../test/support/cli.js";
 import { CRUISER, repositoryOf, ruleFiles, scratchFolder } from "./imports-inputs.js";
 
 const rounds = Number(process.argv[2] ?? 5);
-const rule = ruleFiles(["src/**", "^src/"], ["src/**/index.ts", "^src/(.*/)?index\\.ts$"]);
+const rule = ruleFiles(["src/**", "^src/"], ["src/**/index.ts", "/index\\.ts$"]);
 const single = repositoryOf("effect", rule);
 const tenfold = repositoryOf(
   "effect",

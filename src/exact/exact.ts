@@ -14,6 +14,7 @@ import { checkBoundaries } from "./boundaries.js";
 import { checkCycles } from "./cycles.js";
 import { checkPatterns } from "./patterns.js";
 import { Reading } from "./reading.js";
+import { recallOr } from "./recall.js";
 
 export interface ExactContext {
   snapshot: Snapshot;
@@ -33,16 +34,17 @@ const MOST_WARNINGS = 20;
 export async function checkExactly(tasks: readonly Task[], context: ExactContext): Promise<ExactVerdict[]> {
   const graph = new ImportGraph(context.snapshot, context.cache);
   const isExcluded = matchGlobs(context.exclude);
-  return tasks.map((task) => {
-    const reading = new Reading(task, graph, isExcluded);
-    const verdict = { ...decide(reading), ...caveatsOf(reading) };
-    const inputs = once(() => digestInputs(reading, verdict));
-    return {
-      ...verdict,
-      get inputs() {
-        return inputs();
-      },
-    };
+  const judgements = tasks.map((task) =>
+    once(() => {
+      const reading = new Reading(task, graph, isExcluded);
+      return { reading, verdict: { ...decide(reading), ...caveatsOf(reading) } };
+    }),
+  );
+  const verdicts = recallOr(() => judgements.map((judge) => judge().verdict), tasks, { ...context, graph });
+  return judgements.map((judge, index) => {
+    const inputs = once(() => digestInputs(judge().reading, judge().verdict));
+    // Not enumerable, so that copying a verdict does not compute it.
+    return Object.defineProperty({ ...verdicts[index] }, "inputs", { get: inputs }) as ExactVerdict;
   });
 }
 

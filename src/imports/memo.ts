@@ -2,8 +2,11 @@
 export function memo<K, V>(compute: (key: K) => V): (key: K) => V {
   const values = new Map<K, V>();
   return (key) => {
-    if (!values.has(key)) values.set(key, compute(key));
-    return values.get(key) as V;
+    const known = values.get(key);
+    if (known !== undefined || values.has(key)) return known as V;
+    const value = compute(key);
+    values.set(key, value);
+    return value;
   };
 }
 

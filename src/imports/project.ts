@@ -6,8 +6,11 @@ import type { Snapshot } from "../scope/snapshot.js";
 import { memo, once } from "./memo.js";
 import { folderOf, joinPath, upwardsFrom } from "./paths.js";
 
-/** Raise this when a parser or its output changes. */
-const CACHE_FORMAT = "imports 2";
+/**
+ * Raise the number when a parser, a resolver or a rule changes. Should that be forgotten, the name of this file in the
+ * bundle has a hash of the code.
+ */
+export const CACHE_FORMAT = `imports 3 ${posix.basename(import.meta.url)}`;
 
 /** A file that resolving depends on, such as a tsconfig.json, is broken. Any answer would be a guess. */
 export class SettingsError extends Error {
@@ -21,6 +24,7 @@ export class Project {
   readonly #byName = once(() => groupBy(this.snapshot.paths, (path) => posix.basename(path)));
   readonly #byLowerCase = once(() => groupBy(this.snapshot.paths, (path) => path.toLowerCase()));
   readonly #folders = once(() => new Set([...this.#byFolder().keys()].flatMap(upwardsFrom)));
+  readonly #followed = memo((path: string) => this.snapshot.realPath(path) ?? path);
   readonly #hasLinks = once(() => this.snapshot.paths.some((path) => this.snapshot.kindOf(path) === "link"));
 
   constructor(
@@ -31,9 +35,12 @@ export class Project {
   }
 
   /** The path with its links followed. One that leaves the repository stays as it is. */
-  readonly real = memo((path: string) => (this.#hasLinks() && this.snapshot.realPath(path)) || path);
+  real(path: string): string {
+    return this.#hasLinks() && this.snapshot.kindOf(path) !== "file" ? this.#followed(path) : path;
+  }
 
   readonly digest = memo((path: string) => {
+    if (this.snapshot.kindOf(path) === "link") return digestOf(this.snapshot.realPath(path));
     const content = this.snapshot.read(path);
     return content.kind === "text" ? sha256(content.text) : digestOf(content);
   });

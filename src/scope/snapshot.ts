@@ -30,6 +30,7 @@ export class Snapshot {
   readonly paths: readonly string[];
   readonly #source: SnapshotSource;
   readonly #contents = new Map<string, Content>();
+  readonly #links = new Map<string, Loaded | undefined>();
 
   constructor(source: SnapshotSource) {
     this.#source = source;
@@ -69,6 +70,11 @@ export class Snapshot {
     }
   }
 
+  /** The files that have been loaded and the links that have been followed so far. */
+  loadedPaths(): string[] {
+    return [...this.#contents.keys(), ...this.#links.keys()];
+  }
+
   /** Does not follow links: see `realPath`. */
   read(path: string): Content {
     const kind = this.kindOf(path);
@@ -90,7 +96,8 @@ export class Snapshot {
     for (let depth = 1; depth <= steps.length; depth++) {
       const link = steps.slice(0, depth).join("/");
       if (this.kindOf(link) !== "link") continue;
-      const [target] = this.#source.load([link]);
+      if (!this.#links.has(link)) this.#links.set(link, this.#source.load([link])[0]);
+      const target = this.#links.get(link);
       if (!Buffer.isBuffer(target) || posix.isAbsolute(target.toString()) || hops === MOST_LINK_HOPS) return null;
       const next = posix.join(posix.dirname(link), target.toString(), ...steps.slice(depth)).replace(/\/$/, "");
       return next === ".." || next.startsWith("../") ? null : this.realPath(next, hops + 1);

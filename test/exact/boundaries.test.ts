@@ -8,10 +8,9 @@ const GO = { "go.mod": "module x.io/m", "src/web/a.go": "package web", "src/web/
 describe("forbid_imports", () => {
   test("reports each import with its line and target", async () => {
     const files = { "src/core/a.ts": '\n  import { b } from "../web/b.js";', "src/web/b.ts": "" };
-    expect({ ...(await decide(files, noWeb, core)), inputs: "" }).toEqual({
+    expect(await decide(files, noWeb, core)).toEqual({
       grade: "fail",
       rationale: "1 violation in 1 of 1 file.",
-      inputs: "",
       findings: [
         {
           path: "src/core/a.ts",

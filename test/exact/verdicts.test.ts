@@ -1,6 +1,6 @@
-import { symlinkSync } from "node:fs";
-import { describe, expect, test } from "vitest";
-import { type Cache, memoryCache } from "../../src/cache/cache.js";
+import { rmSync, symlinkSync } from "node:fs";
+import { describe, expect, test, vi } from "vitest";
+import { memoryCache } from "../../src/cache/cache.js";
 import { commitSnapshot } from "../../src/scope/committed.js";
 import { workingTreeSnapshot } from "../../src/scope/working-tree.js";
 import { Repo } from "../support/repo.js";
@@ -59,16 +59,37 @@ describe("reuse", () => {
   const files = { "tsconfig.json": alias("lib"), "core/a.ts": 'import "x"', "lib/index.ts": "", "web/index.ts": "" };
   const check = { forbid_imports: ["web"], transitive: true };
 
-  test("the cache spares parsing, and never holds on to where an import led", async () => {
-    const store = memoryCache();
-    const written: string[] = [];
-    const cache: Cache = { get: store.get, set: (key, value) => written.push(key) && store.set(key, value) };
-    expect(await violations(files, check, { scope: ["core"], cache })).toEqual([]);
-    written.length = 0;
-    expect(
-      await violations({ ...files, "tsconfig.json": alias("web") }, check, { scope: ["core"], cache }),
-    ).toHaveLength(1);
-    expect(written).toEqual([]);
+  test("a run on unchanged files asks the cache once, and parses nothing", async () => {
+    const cache = memoryCache();
+    const first = await decide(files, check, { scope: ["core"], cache });
+    const [get, set] = [vi.spyOn(cache, "get"), vi.spyOn(cache, "set")];
+    const second = await decide(files, check, { scope: ["core"], cache });
+    expect([second, get.mock.calls.length, set.mock.calls.length]).toEqual([first, 1, 0]);
+    expect(second.inputs).toBe(first.inputs);
+  });
+
+  test.each([
+    ["a source", { "core/a.ts": 'import "../web"' }],
+    ["a setting", { "tsconfig.json": alias("web") }],
+    ["a file on the way", { "lib/index.ts": 'import "../web"' }],
+    ["which file an import finds", { "lib.ts": 'import "./web"' }],
+  ])("the cache does not hide a change to %s", async (_, changes) => {
+    const setting = { scope: ["core"], cache: memoryCache() };
+    expect(await violations(files, check, setting)).toEqual([]);
+    expect(await violations({ ...files, ...changes }, check, setting)).toHaveLength(1);
+  });
+
+  test("the cache does not hide a change to a link", async () => {
+    const repo = Repo.create({ ...files, "tsconfig.json": alias("linked") });
+    const setting = { scope: ["core"], cache: memoryCache() };
+    for (const [folder, found] of [
+      ["lib", 0],
+      ["web", 1],
+    ] as const) {
+      rmSync(repo.path("linked"), { force: true });
+      symlinkSync(folder, repo.path("linked"));
+      expect(await violations(await workingTreeSnapshot(repo.root), check, setting)).toHaveLength(found);
+    }
   });
 
   test("the digest of inputs follows what the verdict depends on, and nothing else", async () => {

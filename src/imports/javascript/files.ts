@@ -6,21 +6,29 @@ const JAVASCRIPT = [".js", ".jsx"];
 const OTHERS = [".mts", ".mjs", ".cts", ".cjs", ".d.ts", ".json", ".vue", ".svelte", ".node"];
 const SOURCES: Record<string, string[]> = { js: TYPESCRIPT, jsx: [".tsx", ".ts"], mjs: [".mts"], cjs: [".cts"] };
 
-/** The files that a written path can mean, in the order in which they are tried. */
-export function candidatesFor(path: string, prefersTypescript = true): string[] {
-  const endings = [...(prefersTypescript ? [...TYPESCRIPT, ...JAVASCRIPT] : [...JAVASCRIPT, ...TYPESCRIPT]), ...OTHERS];
-  const indexes = endings.map((ending) => joinPath(path, `index${ending}`));
-  if (path.endsWith("/")) return indexes;
-  const [, stem, ending = ""] = /^(.*)\.([cm]?js|jsx)$/.exec(path) ?? [];
-  if (stem === undefined) return [path, ...endings.map((added) => path + added), ...indexes];
-  const sources = (SOURCES[ending] ?? []).map((source) => stem + source);
-  const declarations = `${stem}.d.${ending.replace(/jsx?/, "ts")}`;
-  const named = prefersTypescript ? [...sources, path] : [path, ...sources];
-  return [...named, declarations, `${stem}.jsx`, ...endings.map((added) => path + added), ...indexes];
+const ENDINGS = {
+  typescript: [...TYPESCRIPT, ...JAVASCRIPT, ...OTHERS],
+  javascript: [...JAVASCRIPT, ...TYPESCRIPT, ...OTHERS],
+};
+
+/** The files that a written path can mean, in the order in which they are tried. Mostly the first is the one. */
+export function* candidatesFor(path: string, prefersTypescript = true): Generator<string> {
+  const endings = prefersTypescript ? ENDINGS.typescript : ENDINGS.javascript;
+  if (!path.endsWith("/")) {
+    const ending = /\.([cm]?js|jsx)$/.exec(path)?.[1] ?? "";
+    const stem = path.slice(0, -ending.length - 1);
+    const sources = (SOURCES[ending] ?? []).map((source) => stem + source);
+    yield* prefersTypescript ? [...sources, path] : [path, ...sources];
+    if (ending !== "") yield* [`${stem}.d.${ending.replace(/jsx?/, "ts")}`, `${stem}.jsx`];
+    for (const added of endings) yield path + added;
+  }
+  const index = joinPath(path, "index");
+  for (const added of endings) yield index + added;
 }
 
 export function findFile(project: Project, path: string, prefersTypescript = true): string | undefined {
-  return candidatesFor(path, prefersTypescript).find((candidate) => project.isFile(candidate));
+  for (const candidate of candidatesFor(path, prefersTypescript)) if (project.isFile(candidate)) return candidate;
+  return undefined;
 }
 
 /** The entry of `exports`, `imports` or `paths` for a name, with the text that its `*` stands for. */

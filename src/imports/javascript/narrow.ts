@@ -11,7 +11,7 @@ interface LazyResult {
 }
 
 // Every way to import has one of these. An escape could spell a name in disguise.
-const SIGN_OF_IMPORT = /import|require|getBuiltinModule|from\s*["'/]|\\u00[67]|\\u\{/g;
+const SIGN_OF_IMPORT = /\b(?:import|require|getBuiltinModule)\b|from\s*["'/]|\\u00[67]|\\u\{/g;
 // Then any statement could import.
 const RENAMES_REQUIRE = /createRequire|=[\s(]*require\b(?!\s*[(.])/;
 
@@ -55,13 +55,16 @@ function keepImporting(code: string, { program: { body }, comments }: LazyResult
   const signs = new RegExp(SIGN_OF_IMPORT);
   let kept = "";
   let keptTo = 0;
+  let index = -1;
   for (let sign = signs.exec(code); sign; sign = signs.exec(code)) {
-    const comment = comments[firstEndingAfter(comments, sign.index)];
+    // Imports come in runs, so the next statement is tried before any search.
+    const isNext = body[index + 1]?.start === sign.index;
+    const comment = isNext ? undefined : comments[firstEndingAfter(comments, sign.index)];
     if (comment && comment.start <= sign.index) {
       signs.lastIndex = comment.end;
       continue;
     }
-    const index = firstEndingAfter(body, sign.index);
+    index = isNext ? index + 1 : firstEndingAfter(body, sign.index);
     // Decorators lie before the span of an export, so a statement is taken from the end of the one before.
     const start = index === 0 ? 0 : (body[index - 1]?.end ?? 0);
     const end = body[index]?.end ?? code.length;

@@ -150,17 +150,19 @@ export class Resolver {
 
   #fileAt({ isTypescript }: Origin, path: string): string | undefined {
     const file = findFile(this.project, path, isTypescript);
-    if (file !== undefined && folderOf(file) !== joinPath(path)) return file;
+    if (file !== undefined && !file.startsWith(path.replace(/\/?$/, "/index."))) return file;
     const { module, main, types } = this.#workspace.manifest(joinPath(path));
     const entries = stringsOf([main, module, types]).map((entry) => findFile(this.project, joinPath(path, entry)));
     return entries.find(Boolean) ?? file;
   }
 
   #missing(paths: readonly string[], packages: string[] = []): Resolution {
-    const candidates = paths.flatMap((path) => candidatesFor(path));
+    const candidates = paths.flatMap((path) => [...candidatesFor(path)]);
     const misspelt = candidates.flatMap((path) => this.project.inAnyCase(path));
     const likely = paths.flatMap((path) => {
-      const named = candidatesFor(path).filter((file) => /\.[jt]sx?$/.test(file) && folderOf(file) === folderOf(path));
+      const named = [...candidatesFor(path)].filter(
+        (file) => /\.[jt]sx?$/.test(file) && folderOf(file) === folderOf(path),
+      );
       return [path, ...named, ...(posix.extname(path) === "" ? [joinPath(path, "index.ts")] : [])];
     });
     return unresolved(paths[0] ?? "", [...misspelt, ...likely], packages);

@@ -1,0 +1,35 @@
+import { basename } from "node:path";
+import { digestOf } from "../base/digest.js";
+import type { Cache } from "../cache/cache.js";
+import type { ImportGraph } from "../imports/graph.js";
+import { CACHE_FORMAT } from "../imports/project.js";
+import type { Task, Verdict } from "../verdict/verdict.js";
+
+interface Entry {
+  verdicts: Verdict[];
+  /** What was read besides the scopes, such as settings and files that imports led to, each with its digest. */
+  others: [path: string, digest: string][];
+}
+
+/**
+ * The verdicts of an earlier run, if the rules, the list of files and every file that it read are the same. Files are
+ * compared by content, never by time. Otherwise calls `decide`, which still has each file's parse in the cache.
+ */
+export function recallOr(
+  decide: () => Verdict[],
+  tasks: readonly Task[],
+  { graph, cache, exclude }: { graph: ImportGraph; cache: Cache; exclude: readonly string[] },
+): Verdict[] {
+  const { snapshot, digest } = graph.project;
+  const sources = new Set(graph.sourcesAmong([...new Set(tasks.flatMap(({ scope }) => scope.paths))]));
+  const listing = snapshot.paths.map((path) => [path, snapshot.kindOf(path)]);
+  const key = digestOf(CACHE_FORMAT, basename(import.meta.url), tasks, exclude, listing, [...sources].map(digest));
+  const entry = cache.get<Entry>(key);
+  snapshot.preload(entry?.others.map(([path]) => path) ?? []);
+  if (entry?.others.every(([path, before]) => digest(path) === before)) return entry.verdicts;
+
+  const verdicts = decide();
+  const others = snapshot.loadedPaths().filter((path) => !sources.has(path));
+  cache.set(key, { verdicts, others: others.map((path) => [path, digest(path)]) } satisfies Entry);
+  return verdicts;
+}
