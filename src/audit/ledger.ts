@@ -49,14 +49,18 @@ export class Ledger {
 
   /** The change that holds a commit. `later` are its descendants along first parents, oldest first. */
   async changeHolding(commit: string, later: readonly string[]): Promise<Change> {
-    const isCovered = (id: string) => this.#claimsOn(id).length > 0;
-    if (!isCovered(commit) && !this.#lookups.has(commit)) await this.#lookUp(commit);
-    // On Gitea, only the last commit of a rebase answers.
-    if (!isCovered(commit)) await this.#list([commit]);
-    const landing = [commit, ...later].find(isCovered) ?? commit;
-    await Promise.all([commit, landing].map((id) => this.#examine(id)));
-    const change = this.#changeAt(landing, null);
-    return change.commits.includes(commit) ? change : this.#changeAt(commit, unsettled(change));
+    // From the cheapest to the dearest. The last is needed since on Gitea only the tip of a rebase answers a lookup.
+    const ways = [() => this.#firstPage(), () => this.#lookUp(commit), () => this.#list([commit])];
+    let doubt: string | null = null;
+    for (const learn of ways) {
+      await learn();
+      const landing = [commit, ...later].find((id) => this.#claimsOn(id).length > 0) ?? commit;
+      await this.#examine(landing);
+      const change = this.#changeAt(landing, null);
+      if (change.claim && change.commits.includes(commit)) return change;
+      doubt = unsettled(change);
+    }
+    return this.#changeAt(commit, doubt);
   }
 
   /** Lists until pull requests are older than these commits, and no longer land as any of them. */
@@ -64,12 +68,22 @@ export class Ledger {
     const wanted = new Set(commits);
     const since = commits.reduce((least, id) => Math.min(least, this.#graph.get(id).time), Infinity) - DAY;
     for (let isFruitful = false; isFruitful || this.#listedBackTo > since; ) {
-      const { done, value: page } = await this.#pages.next();
-      if (done) return;
-      for (const pull of page) this.#note(pull, pull.landedAs);
-      this.#listedBackTo = page.at(-1)?.updatedAt ?? this.#listedBackTo;
+      const page = await this.#nextPage();
+      if (!page) return;
       isFruitful = page.some(({ landedAs }) => landedAs !== null && wanted.has(landedAs));
     }
+  }
+
+  async #firstPage(): Promise<void> {
+    if (this.#listedBackTo === Number.POSITIVE_INFINITY) await this.#nextPage();
+  }
+
+  async #nextPage(): Promise<Pull[] | null> {
+    const next = await this.#pages.next();
+    if (next.done) return null;
+    for (const pull of next.value) this.#note(pull, pull.landedAs);
+    this.#listedBackTo = next.value.at(-1)?.updatedAt ?? this.#listedBackTo;
+    return next.value;
   }
 
   async #lookUp(commit: string): Promise<void> {

@@ -2,12 +2,12 @@ import { setTimeout as sleep } from "node:timers/promises";
 import pLimit, { type LimitFunction } from "p-limit";
 import pRetry from "p-retry";
 import { messageOf, UserError } from "../base/errors.js";
-import { MIB } from "../base/files.js";
 import { redact } from "../base/secrets.js";
 import { shorten } from "../base/words.js";
 import { ForgeError } from "./errors.js";
+import { exchange, type Fetch, fetchFor, type RawReply } from "./exchange.js";
 import { type ForgeLocation, TOKEN_NAMES } from "./location.js";
-import { detailOf, isPassingFailure, type RawReply, requestedWait } from "./retry.js";
+import { detailOf, isPassingFailure, requestedWait } from "./retry.js";
 
 export type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
 export type Query = Record<string, string | number | boolean | undefined>;
@@ -33,6 +33,8 @@ export interface HttpOptions {
   retryDelayMs?: number;
   concurrency?: number;
   signal?: AbortSignal;
+  /** Where proxies are looked up. The default is `process.env`. */
+  env?: NodeJS.ProcessEnv;
   /** Receives a line for each request. */
   log?: (line: string) => void;
   /** Receives what explains a long silence. */
@@ -40,9 +42,7 @@ export interface HttpOptions {
 }
 
 const RETRIES = 3;
-const MOST_REDIRECTS = 3;
 const LONGEST_WAIT_MS = 120_000;
-const REPLY_LIMIT = 64 * MIB;
 /** After this many requests in a row have failed for good, those in the queue fail without being sent. */
 const FAILURES_OF_AN_OUTAGE = 8;
 
@@ -54,6 +54,7 @@ export class Http {
   readonly #token: string | null;
   readonly #options: HttpOptions;
   readonly #limit: LimitFunction;
+  #fetch: Promise<Fetch> | undefined;
   #resumeAt = 0;
   #failures: ForgeError[] = [];
 
@@ -111,16 +112,18 @@ export class Http {
   async #attempt(method: Method, url: URL, body: unknown): Promise<Reply> {
     const fail = (words: string, status: number | null, detail = "", Kind = ForgeError) =>
       new Kind(this.#hide(`${method} ${url.origin}${url.pathname} failed: ${words}`), status, detail);
-    const { signal, timeoutMs = 30_000 } = this.#options;
+    const { signal, timeoutMs = 30_000, env = process.env } = this.#options;
     // A rate limit holds back every request, not only the one that met it.
     while (Date.now() < this.#resumeAt) await sleep(this.#resumeAt - Date.now(), null, { signal });
+    this.#fetch ??= fetchFor(url, env);
+    const send = await this.#fetch;
     const deadline = AbortSignal.timeout(timeoutMs);
-    const reply = await this.#exchange(
+    const reply = await exchange(send, url, {
       method,
-      url,
-      body,
-      signal ? AbortSignal.any([signal, deadline]) : deadline,
-    ).catch((error: unknown) => {
+      headers: this.#headers(body !== undefined),
+      body: JSON.stringify(body),
+      signal: signal ? AbortSignal.any([signal, deadline]) : deadline,
+    }).catch((error: unknown) => {
       signal?.throwIfAborted();
       const cause = messageOf(error instanceof Error && error.cause ? error.cause : error) || "no connection";
       throw fail(`${deadline.aborted ? `no reply in ${timeoutMs / 1000} s` : cause}. Check the forge's URL.`, null);
@@ -142,19 +145,6 @@ export class Http {
     }
     if (json === undefined && text.trim() !== "") throw fail("the reply is not JSON. Check the forge's URL.", null);
     return { status, headers, body: json ?? null };
-  }
-
-  async #exchange(method: Method, url: URL, body: unknown, signal: AbortSignal, hops = 0): Promise<RawReply> {
-    const headers = this.#headers(body !== undefined);
-    const response = await fetch(url, { method, headers, body: JSON.stringify(body), redirect: "manual", signal });
-    const { status } = response;
-    const text = await readText(response);
-    // A renamed repository redirects. Only 307 and 308 keep the method of a write.
-    const isFollowed = status === 307 || status === 308 || (method === "GET" && status >= 301 && status <= 303);
-    const next = isFollowed ? new URL(response.headers.get("location") ?? "", url) : null;
-    if (next?.origin === url.origin && hops < MOST_REDIRECTS)
-      return this.#exchange(method, next, body, signal, hops + 1);
-    return { status, headers: response.headers, text, json: parseJson(text) };
   }
 
   #headers(hasBody: boolean): Record<string, string> {
@@ -184,23 +174,4 @@ export class Http {
 
 function tokenName({ kind }: ForgeLocation): string {
   return TOKEN_NAMES[kind].join(" or ");
-}
-
-async function readText({ body }: Response): Promise<string> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of body ?? []) {
-    size += chunk.length;
-    if (size > REPLY_LIMIT) throw new Error("the reply is past the limit of 64 MiB");
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks).toString();
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }

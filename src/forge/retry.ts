@@ -1,17 +1,9 @@
 import { STATUS_CODES } from "node:http";
 import { oneLine } from "../base/words.js";
+import type { RawReply } from "./exchange.js";
 import { textAt, valueAt } from "./json.js";
 
 const MINUTE = 60_000;
-
-/** A reply that has been read to its end. */
-export interface RawReply {
-  status: number;
-  headers: Headers;
-  text: string;
-  /** Undefined when the text is not JSON. */
-  json: unknown;
-}
 
 /** How long a reply asks us to stay away, in milliseconds, or null when it is no rate limit. */
 export function requestedWait({ status, headers, text, json }: RawReply, now: number): number | null {
