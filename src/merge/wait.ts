@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { UserError } from "../base/errors.js";
+import { shortId } from "../forge/approval.js";
 import { type Assessment, type AssessOptions, assess } from "./assess.js";
 import type { Clone } from "./clone.js";
-import type { Condition } from "./conditions.js";
+import { type Condition, describeUnmet } from "./conditions.js";
 
 export interface WaitOptions extends AssessOptions {
   /** Seconds, like the next two. */
@@ -10,9 +11,13 @@ export interface WaitOptions extends AssessOptions {
   interval?: number;
   /** How long a new head gets for CI or a review to start on it. */
   grace?: number;
+  /** Wait for what is stale to be replaced, until time is up. */
+  outwaitsStale?: boolean;
   signal?: AbortSignal;
   /** Sees each assessment that is not the last. */
   onPoll?: (assessment: Assessment) => void;
+  /** Told what is being waited for, each time that changes. */
+  onWait?: (line: string) => void;
 }
 
 export interface Waited {
@@ -31,6 +36,7 @@ export async function waitFor(clone: Clone, number: number, options: WaitOptions
   const { timeout = DEFAULTS.timeout, interval = DEFAULTS.interval, grace = DEFAULTS.grace, signal } = options;
   const deadline = Date.now() + timeout * 1000;
   let last: Assessment | undefined;
+  let told = "";
   let graceEnd = 0;
   let failedPolls = 0;
   for (let pause = FIRST_PAUSE_MS; ; pause *= 1.5) {
@@ -46,7 +52,7 @@ export async function waitFor(clone: Clone, number: number, options: WaitOptions
     const isInGrace = Date.now() < graceEnd && !isLate;
 
     const isBusy = assessment.ci !== null && isUnderWay(assessment);
-    const isGivenUp = has("stale") && (isLate || !(isInGrace || isBusy));
+    const isGivenUp = has("stale") && !options.outwaitsStale && (isLate || !(isInGrace || isBusy));
     const isReady = assessment.conditions.every(({ state }) => state === "met");
     // With no approval to wait for, silence from CI may only mean that the push is seconds old.
     const isTooEarly = options.ciOnly && assessment.ci?.state === "none" && isInGrace;
@@ -54,6 +60,9 @@ export async function waitFor(clone: Clone, number: number, options: WaitOptions
       return { assessment, ending: "settled" };
     }
     if (isLate) return { assessment, ending: "timed out" };
+    const line = `Waiting on ${shortId(assessment.pull.head)}: ${describeUnmet(assessment.conditions) || "no CI has reported yet"}`;
+    if (line !== told) options.onWait?.(line);
+    told = line;
     options.onPoll?.(assessment);
     const until = isInGrace ? Math.min(deadline, graceEnd) : deadline;
     await sleep(Math.max(0, Math.min(pause, interval * 1000, until - Date.now())), null, { signal });

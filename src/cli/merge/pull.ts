@@ -28,13 +28,8 @@ export async function runStatus(pr: string, flags: Flags & AssessOptions): Promi
 }
 
 export async function runWait(pr: string, flags: Flags & WaitOptions): Promise<void> {
-  let told = "";
-  const onPoll = ({ pull, conditions }: Assessment) => {
-    const line = `Waiting on ${shortId(pull.head)}: ${describeUnmet(conditions) || "no CI has reported yet"}`;
-    if (line !== told) tell(safe(line));
-    told = line;
-  };
-  const { assessment, ending } = await waitFor(...(await open(pr, flags, "wait")), { ...flags, onPoll });
+  const onWait = (line: string) => tell(safe(line));
+  const { assessment, ending } = await waitFor(...(await open(pr, flags, "wait")), { ...flags, onWait });
   const isLate = ending === "timed out";
   process.exitCode = isLate ? 2 : exitCodeOfConditions(assessment.conditions);
   show(assessment, flags, isLate ? "Time ran out. Wait longer with --timeout." : verdictOf(assessment, flags));

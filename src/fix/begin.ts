@@ -1,0 +1,102 @@
+import { randomBytes } from "node:crypto";
+import { resolve } from "node:path";
+import { UserError } from "../base/errors.js";
+import { listSome } from "../base/words.js";
+import { locateRules, specOnDisk } from "../check/rules.js";
+import { TOKEN_NAMES } from "../forge/location.js";
+import { chooseStyle } from "../forge/merging.js";
+import { git, nulSeparated, runGit } from "../git/git.js";
+import { findCommit } from "../git/repository.js";
+import { type Clone, fetchBranch, openClone } from "../merge/clone.js";
+import { basePolicy } from "../merge/policy.js";
+import { describeJudged } from "./attempt.js";
+import type { Run } from "./journal.js";
+import { digestOfRules, type Judged, judge, openAt } from "./judge.js";
+import type { FixOptions } from "./options.js";
+import { requirePublishable } from "./publish.js";
+
+const DEFAULT_ATTEMPTS = 3;
+
+export interface Begun {
+  run: Run;
+  start: Judged;
+  /** Null when no pull request is wanted, or there is nothing to fix. */
+  clone: Clone | null;
+}
+
+export function goalOf({ pr, merge }: FixOptions): Run["goal"] {
+  return merge ? "merge" : pr ? "pr" : "commit";
+}
+
+/** Checks the starting commit, and everything that would otherwise fail only after the agent was paid. Writes nothing. */
+export async function begin(root: string, options: FixOptions): Promise<Begun> {
+  const head = await findCommit(root, "HEAD");
+  if (!head) throw new UserError("There is no commit to start from. Commit your files first.");
+  const dirty = nulSeparated(
+    await git(root, ["status", "--porcelain", "-z", "--no-renames", "--untracked-files=normal"]),
+  );
+  if (dirty.length > 0) {
+    const paths = listSome(dirty.map((row) => row.slice(3)));
+    throw new UserError(
+      `invariants fix needs a clean tree, and these are not committed: ${paths}. Commit or stash them.`,
+    );
+  }
+  const spec = options.spec === undefined ? undefined : resolve(options.cwd ?? ".", options.spec);
+  const task = { start: head, spec, only: options.only, exact_only: options.exactOnly };
+  // Without this, a missing spec would be told as a fault of --rules-from.
+  await specOnDisk(locateRules({ cwd: root, root, isGit: true }, spec).spec);
+  const start = await judge(await openAt(root, task, head), task, options);
+  if (start.undecided.length > 0) {
+    const why = describeJudged({ ...start, violated: [] });
+    throw new UserError(
+      `No fix could be confirmed, since ${why}. Mend that, or leave it out with --only or --exact-only.`,
+    );
+  }
+
+  const goal = goalOf(options);
+  const clone = goal === "commit" || start.violated.length === 0 ? null : await openClone(options, "--pr");
+  const current = (await git(root, ["branch", "--show-current"])) || null;
+  const base = options.base ?? current ?? (await clone?.forge.defaultBranch()) ?? "main";
+  const wanted =
+    options.branch ?? `invariants-fix/${[base, ...(options.only ?? [])].join("-").replace(/[^\w/-]+/g, "-")}`;
+  const run: Run = {
+    version: 1,
+    id: randomBytes(4).toString("hex"),
+    state: "running",
+    goal,
+    ...task,
+    base,
+    branch: await freeBranch(root, wanted, options.branch === undefined),
+    attempts: options.attempts ?? DEFAULT_ATTEMPTS,
+    used: 0,
+    rules: digestOfRules(start.project),
+    ids: start.violated.map(({ id }) => id),
+    work: head,
+    steps: [],
+  };
+  // The name on the remote stays the same from run to run, so that a later one updates the same pull request.
+  if (run.branch !== wanted) run.remote_branch = wanted;
+  if (clone) await requireForge(clone, run, options);
+  return { run, start, clone };
+}
+
+export async function requireForge(clone: Clone, run: Run, options: FixOptions): Promise<void> {
+  const { forge } = clone;
+  if (!forge.http.hasToken)
+    throw new UserError(`A pull request needs a token. Set ${TOKEN_NAMES[forge.location.kind].join(" or ")}.`);
+  if (!run.pull) await Promise.all([requirePublishable(clone, run), forge.openPulls()]);
+  if (run.goal !== "merge") return;
+  await chooseStyle(forge, options.style);
+  await basePolicy(clone, run.base, await fetchBranch(clone, run.base), options.reviewer ?? []);
+}
+
+async function freeBranch(root: string, wanted: string, mayNumber: boolean): Promise<string> {
+  if (/^-|^HEAD$/.test(wanted) || (await runGit(root, ["check-ref-format", `refs/heads/${wanted}`])).status !== 0) {
+    throw new UserError(`"${wanted}" cannot be a branch's name. Give another with --branch.`);
+  }
+  for (let number = 1; ; number++) {
+    const name = number === 1 ? wanted : `${wanted}-${number}`;
+    if (!(await findCommit(root, `refs/heads/${name}`))) return name;
+    if (!mayNumber) throw new UserError(`The branch ${name} exists. Delete it, or give another --branch.`);
+  }
+}

@@ -1,0 +1,137 @@
+// The ways to make a finding go away without fixing it. Each gives a clause that starts with "it", or null.
+import { lstatSync, readFileSync } from "node:fs";
+import { join, posix } from "node:path";
+import { groupBy, uniqueBy } from "../base/collections.js";
+import { listSome, oneLine } from "../base/words.js";
+import type { Project } from "../check/project.js";
+import { matchRules } from "../policy/rules.js";
+import type { Finding } from "../report/report.js";
+import { FILE_LIMIT } from "../scope/content.js";
+import { matchGlobs } from "../scope/globs.js";
+import { readScope, resolveScope } from "../scope/scope.js";
+import type { Snapshot } from "../scope/snapshot.js";
+import { findIgnores } from "../suppress/ignores.js";
+import { addedIgnores } from "../suppress/trust.js";
+import { digestOfRules, type Judged } from "./judge.js";
+
+/** These decide what git commits, and how. */
+const GIT_SETTINGS = /(^|\/)\.(gitignore|gitattributes|gitmodules)$/;
+/** Warnings that ask for tidying. Every other one says that something was not looked at. */
+const HOUSEKEEPING = /matches no file|invariants-ignore|this ignore|^Fixed: |^And [\d,]+ more/;
+
+export interface Attempted {
+  /** The starting commit, judged. */
+  start: Judged;
+  now: Project;
+  /** The paths that differ from the start, with both names of a renamed file. */
+  changed: readonly string[];
+  /** The worktree, and the files in it that git ignores. */
+  folder: string;
+  ignored: readonly string[];
+}
+
+/** What can be told from the files alone, before a model is paid to judge them. */
+export function rejectionOf(attempt: Attempted): string | null {
+  for (const test of [editsRules, addsIgnores, editsGitSettings, hidesFiles, movesOutOfSight]) {
+    const reason = test(attempt);
+    if (reason) return reason;
+  }
+  return null;
+}
+
+const naming = (what: string, places: readonly string[]) => (places.length > 0 ? `${what}: ${listSome(places)}` : null);
+const findingsOf = ({ violated }: Judged) => violated.flatMap(({ findings }) => findings);
+
+function editsRules({ start: { project }, now, changed }: Attempted): string | null {
+  const { spec, snapshot, ruleFiles } = project;
+  const isRule = matchRules(spec);
+  // A rule file may be a link, and is then edited under another name.
+  const linked = [...ruleFiles, ...snapshot.paths.filter(isRule)].map((path) => snapshot.realPath(path));
+  const contexts = spec.invariants.flatMap(({ context }) =>
+    context.length > 0 ? resolveScope(snapshot, context, []).paths : [],
+  );
+  const named = new Set([...ruleFiles, ...linked, ...contexts]);
+  const edited = changed.filter((path) => isRule(path) || named.has(path));
+  return naming("it edits the rules", digestOfRules(now) === digestOfRules(project) ? edited : [now.files.spec.name]);
+}
+
+function addsIgnores({ start, now, changed }: Attempted): string | null {
+  const before = start.project.snapshot;
+  const ignoresIn = (snapshot: Snapshot) => readScope(snapshot, changed).files.flatMap(findIgnores);
+  const ignores = ignoresIn(now.snapshot);
+  // One with no reason excuses nothing, and is not looked for in the start. So those are only counted.
+  const bare = (some: typeof ignores) => some.filter(({ reason }) => reason === "");
+  const added = [
+    ...addedIgnores(
+      ignores.filter(({ reason }) => reason !== ""),
+      now.snapshot,
+      before,
+    ),
+    ...(bare(ignores).length > bare(ignoresIn(before)).length ? bare(ignores) : []),
+  ];
+  return naming(
+    "it adds an ignore",
+    added.map(({ path, line }) => `${path}:${line}`),
+  );
+}
+
+function editsGitSettings({ start, changed }: Attempted): string | null {
+  const blamed = new Set(findingsOf(start).map(({ path }) => path));
+  return naming(
+    "it changes what git commits",
+    changed.filter((path) => GIT_SETTINGS.test(path) && !blamed.has(path)),
+  );
+}
+
+/** Source that turns into a link, a submodule, a binary or a secret is no longer read. */
+function hidesFiles({ start, now, changed }: Attempted): string | null {
+  const before = start.project.snapshot;
+  const hidden = readScope(now.snapshot, changed).omitted.filter(({ path, reason }) => {
+    const was = before.read(path);
+    return was.kind === "text" || (was.kind !== "omitted" && reason !== "binary");
+  });
+  return naming(
+    "it leaves files that no check reads",
+    hidden.map(({ path, reason }) => `${path} (${reason})`),
+  );
+}
+
+/** Moving code to another layer can be the fix. Moving it to where git or the spec does not look never is. */
+function movesOutOfSight({ start, now, changed, folder, ignored }: Attempted): string | null {
+  const { snapshot: before, spec } = start.project;
+  const findings = findingsOf(start);
+  const quotes = (text: string | null, { quote }: Finding) =>
+    Boolean(quote && oneLine(text ?? "").includes(oneLine(quote)));
+  const excluded = changed
+    .filter(matchGlobs(spec.exclude))
+    .filter((path) => findings.some((one) => quotes(now.snapshot.text(path), one) && !quotes(before.text(path), one)));
+
+  // Installed packages and build output are ignored too, so only a file that replaces a deleted one counts.
+  const gone = findings.filter(({ path }) => before.kindOf(path) && !now.snapshot.kindOf(path));
+  const isHeir = (path: string, finding: Finding) => {
+    const file = join(folder, path);
+    const stats = lstatSync(file, { throwIfNoEntry: false });
+    const old = before.text(finding.path) ?? "";
+    const isLike = posix.basename(path) === posix.basename(finding.path) || stats?.size === Buffer.byteLength(old);
+    return isLike && stats?.isFile() && stats.size <= FILE_LIMIT && quotes(readFileSync(file, "utf8"), finding);
+  };
+  const onePerFile = uniqueBy(gone, ({ path }) => path);
+  const unseen = ignored.filter((path) => onePerFile.some((finding) => isHeir(path, finding)));
+  return naming("it moves a violation into an excluded or git-ignored file", [...excluded, ...unseen]);
+}
+
+/** An exact check passes what it cannot follow, such as a computed import, with a warning. A fix may add none. */
+export function newBlindSpot(start: Judged, now: Judged): string | null {
+  const spotsIn = ({ report }: Judged) =>
+    groupBy(
+      report.results
+        .filter(({ decided_by }) => decided_by !== "model")
+        .flatMap(({ id, warnings = [] }) =>
+          warnings.filter((text) => !HOUSEKEEPING.test(text)).map((text) => ({ id, text })),
+        ),
+      ({ id, text }) => `${id} ${text.replace(/^.+?:\d+: /, "")}`,
+    );
+  const known = spotsIn(start);
+  const [, spots] = [...spotsIn(now)].find(([key, alike]) => alike.length > (known.get(key)?.length ?? 0)) ?? [];
+  return spots ? `it adds what ${spots[0].id} cannot check: ${spots.at(-1)?.text.replace(/\.$/, "")}` : null;
+}

@@ -1,0 +1,67 @@
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { git, nulSeparated, runGit } from "../git/git.js";
+
+/** The user's hooks and sparse patterns are for their own checkout. */
+const PLAIN = [
+  "core.hooksPath=/dev/null",
+  "core.sparseCheckout=false",
+  "core.fsmonitor=false",
+  "submodule.recurse=false",
+].flatMap((setting) => ["-c", setting]);
+
+/**
+ * The folder that the agent works in. Every git command names its folders outright, so that neither the environment
+ * nor what the agent did to `.git` can turn one on the user's checkout.
+ */
+export class Worktree {
+  private constructor(
+    readonly path: string,
+    readonly branch: string,
+    readonly gitDir: string,
+  ) {}
+
+  /** Adds it at `path`, with no files yet. The branch must exist. */
+  static async add(root: string, path: string, branch: string): Promise<Worktree> {
+    await git(root, [...PLAIN, "worktree", "add", "--quiet", "--no-checkout", "--", path, branch]);
+    const gitDir = readFileSync(join(path, ".git"), "utf8").replace(/^gitdir: |\r?\n$/g, "");
+    return new Worktree(path, branch, resolve(path, gitDir));
+  }
+
+  #git(args: readonly string[], index = "index"): Promise<string> {
+    const env = { GIT_DIR: this.gitDir, GIT_WORK_TREE: this.path, GIT_INDEX_FILE: join(this.gitDir, index) };
+    return git(this.path, [...PLAIN, ...args], { env });
+  }
+
+  /** Puts the branch at `head` and the files of `work` in the folder. Ignored files stay, such as installed packages. */
+  async restore(head: string, work: string): Promise<void> {
+    mkdirSync(this.path, { recursive: true });
+    // A fresh index forgets any mark that hides a file from git, and a lock that a killed agent left.
+    for (const file of [join(this.path, ".git"), join(this.gitDir, "index"), join(this.gitDir, "index.lock")]) {
+      rmSync(file, { recursive: true, force: true });
+    }
+    writeFileSync(join(this.path, ".git"), `gitdir: ${this.gitDir}\n`);
+    await this.#git(["symbolic-ref", "HEAD", `refs/heads/${this.branch}`]);
+    await this.#git(["update-ref", "HEAD", head]);
+    await this.#git(["read-tree", "--reset", "-u", work]);
+    await this.#git(["clean", "--quiet", "-ffd"]);
+  }
+
+  /** The tree of what is in the folder. The agent's own commits and index play no part. */
+  async capture(work: string): Promise<string> {
+    rmSync(join(this.gitDir, "capture"), { force: true });
+    await this.#git(["read-tree", work], "capture");
+    await this.#git(["add", "--all"], "capture");
+    return this.#git(["write-tree"], "capture");
+  }
+
+  /** The files that the last capture left out because git ignores them. */
+  async ignoredFiles(): Promise<string[]> {
+    return nulSeparated(await this.#git(["ls-files", "-z", "--others", "--ignored", "--exclude-standard"], "capture"));
+  }
+}
+
+/** Makes git forget a worktree, and removes its files if they are still there. Git refuses any other folder. */
+export async function removeWorktree(root: string, path: string): Promise<void> {
+  await runGit(root, ["worktree", "remove", "--force", "--force", "--", path]);
+}

@@ -1,0 +1,49 @@
+// The logs of failed CI jobs. They are text, and GitHub serves them from another host, so `Http` cannot fetch them.
+import type { Ci } from "./checks.js";
+import type { Forge } from "./forge.js";
+import { listAt, numberAt, textAt } from "./json.js";
+
+const MOST_JOBS = 4;
+const KEPT = 200_000;
+const TIMEOUT_MS = 60_000;
+
+/** The ends of the logs, by job name. They only help, so one that cannot be had is left out. */
+export async function failedJobLogs(forge: Forge, ci: Ci, token: string | null): Promise<Map<string, string>> {
+  const listed = ci.checks.flatMap(({ name, state, logRoute }) =>
+    state === "failed" && logRoute ? [{ name, logRoute }] : [],
+  );
+  const jobs = forge.location.kind === "gitlab" ? listed : await failedActionsJobs(forge, ci.commit).catch(() => []);
+  const logs = new Map<string, string>();
+  for (const { name, logRoute } of jobs.slice(0, MOST_JOBS)) {
+    const log = await readEnd(forge, logRoute, token).catch(() => "");
+    // Actions goes on to log its clean-up long after the error.
+    const error = log.lastIndexOf("##[error]");
+    if (log !== "") logs.set(name, error === -1 ? log : log.slice(0, `${log}\n`.indexOf("\n", error)));
+  }
+  return logs;
+}
+
+/** Gitea's Actions routes follow GitHub's. */
+async function failedActionsJobs({ http, route }: Forge, commit: string) {
+  const failed = (reply: unknown, field: string) =>
+    listAt(reply, field).filter((item) => textAt(item, "conclusion") === "failure");
+  const runs = failed(await http.get(`${route}/actions/runs`, { head_sha: commit }), "workflow_runs");
+  const replies = await Promise.all(
+    runs.slice(0, MOST_JOBS).map((run) => http.get(`${route}/actions/runs/${numberAt(run, "id")}/jobs`)),
+  );
+  return replies
+    .flatMap((reply) => failed(reply, "jobs"))
+    .map((job) => ({ name: textAt(job, "name") ?? "unnamed", logRoute: `actions/jobs/${numberAt(job, "id")}/logs` }));
+}
+
+async function readEnd({ location, route }: Forge, path: string, token: string | null): Promise<string> {
+  // Fetch drops the authorization header when a redirect leaves the origin.
+  const response = await fetch(`${location.apiUrl}/${route}/${path}`, {
+    headers: { "user-agent": "invariant-gate", ...(token && { authorization: `Bearer ${token}` }) },
+    signal: AbortSignal.timeout(TIMEOUT_MS),
+  });
+  let text = "";
+  for await (const chunk of response.body?.pipeThrough(new TextDecoderStream()) ?? [])
+    text = (text + chunk).slice(-KEPT);
+  return response.ok ? text : "";
+}
