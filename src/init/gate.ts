@@ -41,6 +41,9 @@ export async function policyFor({ forge, branch, tip, tags }: Facts, logins: rea
     path: POLICY_PATH,
     text,
     companion: { path: `${RULES_FOLDER}/${SCHEMA_NAME}`, text: `${JSON.stringify(schema, null, 2)}\n` },
-    next: unmatched ? [`None of your tags is a release by "tags" in ${POLICY_PATH}. Change it to fit them.`] : [],
+    next: [
+      ...(unmatched ? [`None of your tags is a release by "tags" in ${POLICY_PATH}. Change it to fit them.`] : []),
+      `Commit ${RULES_FOLDER}/ by itself: only then is the commit that adds the policy exempt from the audit.`,
+    ],
   };
 }

@@ -37,7 +37,8 @@ function filesUsing(code: Codebase, part: Part): number {
 /** About 1 for a central part: how much of the code rests on a part, and whether there is enough in it to protect. */
 function weightOf(code: Codebase, part: Part): number {
   const reliance = Math.min(1.3, Math.sqrt((4 * filesUsing(code, part)) / code.files.length));
-  return reliance * (part.extent === "file" ? 0.8 : Math.min(1, 0.4 + part.files.length / 10));
+  if (part.extent === "file") return reliance > 1 ? reliance * 0.7 : 0;
+  return reliance * Math.min(1, 0.4 + part.files.length / 10);
 }
 
 /** Much uses it, and it uses next to nothing. */
@@ -46,7 +47,8 @@ function foundation(code: Codebase, part: Part): Candidate | undefined {
   const isCentral = users >= Math.max(used.length + 1, code.parts.length > 6 ? 3 : 2);
   // A lone file that needs only types is most likely made of types, and has no running code to protect.
   if (code.ignoresTypes && part.extent === "file") return undefined;
-  if (!isCentral || used.length > 4 || code.reachOf(part).has(part)) return undefined;
+  const isMutual = used.some((other) => code.usersOf(part).has(other));
+  if (!isCentral || used.length > 4 || isMutual) return undefined;
   return {
     sort: "foundation",
     statement:
@@ -95,7 +97,7 @@ function outerLayers(code: Codebase, parts: readonly Part[]): Candidate[] {
       evidence: `An outer layer: ${isOne ? "it is" : "they are"} built on ${count(new Set(layer.flatMap(code.usedBy)).size, "other part")} of the code.`,
       except: [...layer, ...doors],
       check: { forbid_imports: layer.map(globOf) },
-      worth: Math.min(1.1, 0.5 + (4 * size) / code.files.length) * (isShaky ? 0.4 : 1),
+      worth: Math.min(1.1, 0.35 + (4 * size) / code.files.length) * (isShaky ? 0.4 : 1),
       forbids,
     };
     return [candidate];

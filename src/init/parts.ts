@@ -38,8 +38,12 @@ export class Codebase {
     /** Types often point back up where running code does not. */
     readonly ignoresTypes = false,
   ) {
-    this.parts = divide(files).flatMap(({ path, files: held, isOpened }): Part[] => {
-      const isFlat = held.length > files.length * 0.4 && held.every((file) => posix.dirname(file) === (path || "."));
+    const folders = divide(files);
+    this.parts = folders.flatMap(({ path, files: held, isOpened }): Part[] => {
+      // Where most of the code lies side by side at the top, the files are the architecture.
+      const isFlat =
+        held.length > files.length * 0.4 &&
+        (isOpened || folders.every((one) => one.files === held || one.files.length < 3));
       if (!isOpened && !isFlat) return [{ path, extent: "tree", files: held, isNotable: !this.#isGenerated(held) }];
       // The files of a Go package cannot import one another. In the other languages each is a module.
       if (language === "go") return [{ path, extent: "level", files: held, isNotable: isFlat }];

@@ -49,26 +49,25 @@ export async function runInit({ input, print: isPrinting, ...flags }: InitFlags)
   const added = addAll(facts.root, additions);
   printOutcome(facts, starter, added, pen);
   if (choices.hook) await runHookChange("install", {});
-  const steps = [
-    ...added.flatMap(({ next }) => next),
-    ...(starter.addition ? [firstStep(starter.entries)] : []),
-    ...(added.some(({ action }) => action !== "kept") && facts.isGit ? ["Commit the new files."] : []),
-  ];
-  if (steps.length > 0) print(["", pen.bold("Next"), ...steps.flatMap((step) => pen.prose(`- ${step}`, 2))].join("\n"));
+  const steps = [...(starter.addition ? [firstStep(starter.entries)] : []), ...added.flatMap(({ next }) => next)];
+  if (steps.length > 0)
+    print(["", pen.bold("Next"), ...steps.flatMap((step) => labelled("-", step, 4, pen))].join("\n"));
 }
 
 function hasPerson({ stdin, stderr, env } = process): boolean {
   return stdin.isTTY === true && stderr.isTTY === true && ["0", "false", ""].includes(env.CI ?? "");
 }
 
+/** Wrapped text that hangs from a label in its indent. */
+function labelled(label: string, text: string, indent: number, pen: Pen): string[] {
+  const [first = "", ...rest] = pen.prose(text, indent);
+  return [`  ${pen.bold(label)}${first.slice(label.length + 2)}`, ...rest];
+}
+
 function printRules(what: string, entries: readonly Entry[], pen: Pen): void {
   if (entries.length === 0) return;
   const indent = Math.max(...entries.map(({ id }) => id.length)) + 4;
-  const rows = entries.flatMap(({ id, statement }) =>
-    pen
-      .prose(statement, indent)
-      .map((line, index) => (index > 0 ? line : `  ${pen.bold(id)}${line.slice(id.length + 2)}`)),
-  );
+  const rows = entries.flatMap(({ id, statement }) => labelled(id, statement, indent, pen));
   print([`${count(entries.length, "rule")} ${what}:`, ...rows, "", ""].join("\n"));
 }
 
