@@ -4,7 +4,8 @@
   entry: invariants check --staged
   # Set `args: []` to have a model judge the English rules too.
   args: [--exact-only]
-  language: node
+  # The installed command, so that the hook and a check by hand are the same version.
+  language: system
   # A rule can be broken by a deleted file or a changed tsconfig.json, so the list of files is no guide.
   pass_filenames: false
   always_run: true
