@@ -1,56 +1,106 @@
-import { posix } from "node:path";
+import { listSome, shorten } from "../base/words.js";
 import type { Cache } from "../cache/cache.js";
 import type { Case } from "../check/project.js";
-import { tasker } from "../check/tasks.js";
-import { checkExactly } from "../exact/exact.js";
-import { type EntryKind, type Loaded, Snapshot } from "../scope/snapshot.js";
-import type { Check, Example, Invariant } from "../spec/spec.js";
-import type { Task, Verdict } from "../verdict/verdict.js";
+import type { Check, Example } from "../spec/spec.js";
+import type { Task } from "../verdict/verdict.js";
+import { type Proposal, RULE_KEYS } from "./proposal.js";
+import { type Staged, stageExample } from "./stage.js";
 
-/** An example in its place in the repository, ready to have checks run on it. */
-export interface Staged {
-  /** Its scope holds the example's own files alone. */
+export interface TriedExample extends Example {
+  by: "model" | "spec";
+  shows: string;
+  /** How the check got it wrong. Completes a sentence about the example. */
+  problem?: string;
+}
+
+/** The invariant that a proposal is for, in its repository. */
+export interface Ground {
+  subject: Case;
   task: Task;
-  run(check: Check): Promise<Verdict>;
+  cache: Cache;
 }
 
-/**
- * Lays an example over the repository, so that its imports resolve through the real manifests and aliases.
- * A string says why it cannot be run.
- */
-export function stageExample(subject: Case, invariant: Invariant, example: Example, cache: Cache): Staged | string {
-  const files = new Map(
-    Object.entries(example.files).map(([path, text]) => [posix.normalize(path.trim().replaceAll("\\", "/")), text]),
+/** Runs a check on the model's examples and the spec's, and says what they leave unproven. */
+export async function tryExamples(proposal: Proposal, check: Check, { subject, task, cache }: Ground) {
+  const { invariant } = task;
+  const examples: TriedExample[] = [
+    ...proposal.examples.map(({ shows, files, expect }) => {
+      return { by: "model", shows, expect, files: Object.fromEntries(files.map((f) => [f.path, f.text])) } as const;
+    }),
+    ...invariant.examples.map(
+      (one, index) => ({ by: "spec", shows: `example ${index + 1} of the spec`, ...one }) as const,
+    ),
+  ];
+  const sound: Record<Example["expect"], Staged[]> = { pass: [], fail: [] };
+  for (const example of examples) {
+    const staged = stageExample(subject, invariant, example, cache);
+    const problem = typeof staged === "string" ? staged : await misjudged(staged, check, example);
+    if (problem) example.problem = problem;
+    else if (typeof staged !== "string") sound[example.expect].push(staged);
+  }
+
+  const problems = examples.flatMap(({ shows, problem }) => (problem ? [`"${shorten(shows, 80)}" ${problem}`] : []));
+  const lacks = (kind: Example["expect"]) => !proposal.examples.some(({ expect }) => expect === kind);
+  if (lacks("fail")) problems.push("there is no violating example");
+  if (lacks("pass")) problems.push("there is no complying example");
+  if (problems.length === 0) {
+    problems.push(
+      ...(await unproven(check, sound.fail)),
+      ...(await needless(check, sound)),
+      ...untried(proposal, sound.pass),
+    );
+  }
+  return { examples, problems };
+}
+
+async function misjudged(staged: Staged, check: Check, { expect }: Example): Promise<string | undefined> {
+  const { grade, rationale, findings, incomplete } = await staged.run(check);
+  if (grade === "error" || incomplete) return `cannot be decided: ${incomplete ?? rationale}`;
+  if (grade === expect) return undefined;
+  if (grade === "pass") return "violates the rule, but the check passes it";
+  return `complies, but the check fails it: ${listSome(
+    findings.map(({ path, note }) => `${path} ${note}`),
+    2,
+  )}`;
+}
+
+/** A pattern that is slightly off matches nothing and says nothing, so each must be seen to catch something. */
+async function unproven(check: Check, violating: readonly Staged[]): Promise<string[]> {
+  const { forbid_patterns = [], ignore_type_imports, transitive } = check;
+  const parts = RULE_KEYS.filter((key) => key in check).flatMap((key): [string, Check][] =>
+    key === "forbid_patterns"
+      ? forbid_patterns.map((pattern) => [`the pattern ${pattern}`, { [key]: [pattern] }])
+      : [[key, { [key]: check[key], ignore_type_imports, transitive }]],
   );
-  const stray = [...files.keys()].find((path) => /^(\/|\.\.?(\/|$))|\/$/.test(path));
-  if (stray !== undefined) return `has ${stray}, which is no file's path from the repository root`;
-
-  const snapshot = overlay(subject.snapshot, files);
-  const { spec } = subject;
-  const whole = tasker({ snapshot, spec })(invariant);
-  const task = { ...whole, scope: { paths: whole.scope.paths.filter((path) => files.has(path)), emptyGlobs: [] } };
-  if (task.scope.paths.length === 0) return "has no file in the scope";
-  return {
-    task,
-    async run(check) {
-      const tasks = [{ ...task, invariant: { ...invariant, check } }];
-      const [verdict] = await checkExactly(tasks, { snapshot, cache, exclude: spec.exclude });
-      if (!verdict) throw new Error("An exact check gave no verdict");
-      return verdict;
-    },
-  };
+  const problems: string[] = [];
+  for (const [name, part] of parts) {
+    const verdicts = await Promise.all(violating.map((staged) => staged.run(part)));
+    if (!verdicts.some(({ grade }) => grade === "fail")) problems.push(`no violating example is caught by ${name}`);
+  }
+  return problems;
 }
 
-function overlay(base: Snapshot, files: ReadonlyMap<string, string>): Snapshot {
-  const entries = new Map<string, EntryKind>(base.paths.map((path) => [path, base.kindOf(path) ?? "file"]));
-  for (const path of files.keys()) entries.set(path, "file");
-  const loadOne = (path: string): Loaded => {
-    if (entries.get(path) === "link") {
-      const real = base.realPath(path);
-      return Buffer.from(real === null ? "/" : posix.relative(`/${posix.dirname(path)}`, `/${real}`));
-    }
-    const text = files.get(path) ?? base.text(path);
-    return text === null ? { problem: "cannot be read" } : Buffer.from(text);
-  };
-  return new Snapshot({ commit: null, tree: null, entries, load: (paths) => paths.map(loadOne) });
+/** A setting moves the line that the statement draws, so an example must show the reader where to. */
+async function needless(check: Check, sound: Record<Example["expect"], Staged[]>): Promise<string[]> {
+  const problems: string[] = [];
+  for (const [key, expect] of [
+    ["ignore_type_imports", "pass"],
+    ["transitive", "fail"],
+  ] as const) {
+    if (!check[key]) continue;
+    const verdicts = await Promise.all(sound[expect].map((staged) => staged.run({ ...check, [key]: false })));
+    if (verdicts.every(({ grade }) => grade === expect)) problems.push(`no example needs ${key}`);
+  }
+  return problems;
+}
+
+function untried({ permissions }: Proposal, complying: readonly Staged[]): string[] {
+  const isUnder = (id: string) => (staged: Staged) =>
+    staged.task.permissions.some(
+      ({ invariant, scope }) =>
+        invariant.id === id && staged.task.scope.paths.some((path) => scope.paths.includes(path)),
+    );
+  return permissions
+    .filter(({ id, effect }) => effect === "honoured" && !complying.some(isUnder(id)))
+    .map(({ id }) => `no complying example shows that the permission ${id} is honoured`);
 }

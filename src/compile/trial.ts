@@ -4,25 +4,16 @@ import validate from "#validators/proposal";
 import { readAs } from "../author/ask.js";
 import { tomlLines } from "../author/toml.js";
 import { InvalidFileError } from "../base/errors.js";
-import { listSome, shorten } from "../base/words.js";
-import type { Cache } from "../cache/cache.js";
+import { shorten } from "../base/words.js";
 import { grade } from "../check/grade.js";
-import type { Case } from "../check/project.js";
 import { survey } from "../check/survey.js";
 import type { Result } from "../report/report.js";
 import { includesOf, matchGlob } from "../scope/globs.js";
 import { parseSpec } from "../spec/load.js";
-import type { Check, Example } from "../spec/spec.js";
+import type { Check } from "../spec/spec.js";
 import type { Task } from "../verdict/verdict.js";
-import { type Staged, stageExample } from "./examples.js";
+import { type Ground, type TriedExample, tryExamples } from "./examples.js";
 import { type Clause, checkOf, type Proposal, RULE_KEYS } from "./proposal.js";
-
-export interface TriedExample extends Example {
-  by: "model" | "spec";
-  shows: string;
-  /** How the check got it wrong. Completes a sentence about the example. */
-  problem?: string;
-}
 
 export interface Trial {
   /** `judgement`: the model itself says that no check decides all of it. `refused`: its check did not hold up. */
@@ -34,12 +25,6 @@ export interface Trial {
   examples: TriedExample[];
   /** The check's result on the repository. */
   result?: Result;
-}
-
-export interface Ground {
-  subject: Case;
-  task: Task;
-  cache: Cache;
 }
 
 export async function tryAnswer(answer: string, ground: Ground): Promise<Trial> {
@@ -101,70 +86,6 @@ function guessedGlobs(check: Check, { subject, task: { invariant } }: Ground): s
   return includesOf(check.forbid_imports ?? [])
     .filter((glob) => !subject.snapshot.paths.some(matchGlob(glob)) && !isNamed(picomatch.scan(glob).base))
     .map((glob) => `${glob} in forbid_imports matches no file, and the statement does not name it`);
-}
-
-async function tryExamples(proposal: Proposal, check: Check, { subject, task, cache }: Ground) {
-  const { invariant } = task;
-  const examples: TriedExample[] = [
-    ...proposal.examples.map(({ shows, files, expect }) => {
-      return { by: "model", shows, expect, files: Object.fromEntries(files.map((f) => [f.path, f.text])) } as const;
-    }),
-    ...invariant.examples.map(
-      (one, index) => ({ by: "spec", shows: `example ${index + 1} of the spec`, ...one }) as const,
-    ),
-  ];
-  const sound: Record<Example["expect"], Staged[]> = { pass: [], fail: [] };
-  for (const example of examples) {
-    const staged = stageExample(subject, invariant, example, cache);
-    const problem = typeof staged === "string" ? staged : await misjudged(staged, check, example);
-    if (problem) example.problem = problem;
-    else if (typeof staged !== "string") sound[example.expect].push(staged);
-  }
-
-  const problems = examples.flatMap(({ shows, problem }) => (problem ? [`"${shorten(shows, 80)}" ${problem}`] : []));
-  const lacks = (kind: Example["expect"]) => !proposal.examples.some(({ expect }) => expect === kind);
-  if (lacks("fail")) problems.push("there is no violating example");
-  if (lacks("pass")) problems.push("there is no complying example");
-  if (problems.length === 0) problems.push(...(await unproven(check, sound.fail)), ...untried(proposal, sound.pass));
-  return { examples, problems };
-}
-
-async function misjudged(staged: Staged, check: Check, { expect }: Example): Promise<string | undefined> {
-  const { grade, rationale, findings, incomplete } = await staged.run(check);
-  if (grade === "error" || incomplete) return `cannot be decided: ${incomplete ?? rationale}`;
-  if (grade === expect) return undefined;
-  if (grade === "pass") return "violates the rule, but the check passes it";
-  return `complies, but the check fails it: ${listSome(
-    findings.map(({ path, note }) => `${path} ${note}`),
-    2,
-  )}`;
-}
-
-/** A pattern that is slightly off matches nothing and says nothing, so each must be seen to catch something. */
-async function unproven(check: Check, violating: readonly Staged[]): Promise<string[]> {
-  const { forbid_patterns = [], ignore_type_imports, transitive } = check;
-  const parts = RULE_KEYS.filter((key) => key in check).flatMap((key): [string, Check][] =>
-    key === "forbid_patterns"
-      ? forbid_patterns.map((pattern) => [`the pattern ${pattern}`, { [key]: [pattern] }])
-      : [[key, { [key]: check[key], ignore_type_imports, transitive }]],
-  );
-  const problems: string[] = [];
-  for (const [name, part] of parts) {
-    const verdicts = await Promise.all(violating.map((staged) => staged.run(part)));
-    if (!verdicts.some(({ grade }) => grade === "fail")) problems.push(`no violating example is caught by ${name}`);
-  }
-  return problems;
-}
-
-function untried({ permissions }: Proposal, complying: readonly Staged[]): string[] {
-  const isUnder = (id: string) => (staged: Staged) =>
-    staged.task.permissions.some(
-      ({ invariant, scope }) =>
-        invariant.id === id && staged.task.scope.paths.some((path) => scope.paths.includes(path)),
-    );
-  return permissions
-    .filter(({ id, effect }) => effect === "honoured" && !complying.some(isUnder(id)))
-    .map(({ id }) => `no complying example shows that the permission ${id} is honoured`);
 }
 
 async function runOnRepository(check: Check, { subject, task, cache }: Ground): Promise<Result> {

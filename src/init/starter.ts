@@ -44,7 +44,10 @@ async function drafts(facts: Facts, exact: Inferred | null, options: CheckOption
   const spec = exists(facts.root, SPEC_PATH) ? await specOnDisk(locateRules(facts, undefined).spec) : null;
   const session = await openSession(facts, { ...spec?.model, confirm: undefined }, { ...options, cache: false });
   if (!session.panel) throw new UserError(NO_MODEL);
-  const material = { snapshot: await takeSnapshot(facts, {}), exclude: spec?.exclude ?? [] };
+  const material = {
+    snapshot: await takeSnapshot(facts, {}),
+    exclude: [...(spec?.exclude ?? []), ...session.ownFiles],
+  };
   try {
     return await draftRules(material, exact?.entries ?? spec?.invariants ?? [], session.panel);
   } finally {

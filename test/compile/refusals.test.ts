@@ -70,6 +70,20 @@ test.each<[string, Partial<Proposal>, string, Files?]>([
     '"example 1 of the spec" violates the rule, but the check passes it',
     { [SPEC]: `${RULE}[[invariant.example]]\nexpect = "fail"\nfiles = { "src/domain/a.ts" = 'import "express";' }\n` },
   ],
+  [
+    "lets types through, and does not show it",
+    { check: { ignore_type_imports: true } },
+    "no example needs ignore_type",
+  ],
+  [
+    "has a pattern that catches no example",
+    {
+      clauses: [{ clause: "no environment", decided_by: "forbid_patterns" }],
+      check: { forbid_imports: null, forbid_patterns: ["process.env.$NAME", "process.env($NAME)"] },
+      examples: [example("fail", "const port = process.env.PORT;"), COMPLYING],
+    },
+    "caught by the pattern process.env($NAME)",
+  ],
   ["cannot decide the repository", {}, "cannot decide the repository", { "src/domain/broken.ts": "import {" }],
   ["passes over a permission", {}, "what becomes of the permission OK-1", { [SPEC]: PERMISSION, ...BRIDGE }],
   [
@@ -103,6 +117,16 @@ test("accepts a check when a permission's allow_imports is shown to work", async
   const answer = proposal({ permissions: [{ id: "OK-1", effect: "honoured" }], examples: [VIOLATING, bridged] });
   const spec = `${PERMISSION}[invariant.check]\nallow_imports = ["src/web/cart.ts"]\n`;
   expect(await attempt(answer, { [SPEC]: spec, ...BRIDGE })).toMatchObject({ status: "compiled", isWritten: true });
+});
+
+test("resolves an example's imports through the repository's own manifest", async () => {
+  const go = (path: string) => `package domain\nimport _ "x.test/shop/${path}"\n`;
+  const examples = [
+    example("fail", go("src/web"), "src/domain/a.go"),
+    example("pass", go("src/db"), "src/domain/a.go"),
+  ];
+  const files = { "go.mod": "module x.test/shop\n", "src/web/a.go": "package web\n", "src/db/a.go": "package db\n" };
+  expect(await attempt(proposal({ examples }), files)).toMatchObject({ status: "compiled", problems: [] });
 });
 
 test("asks nothing when the scope holds code that a check cannot read", async () => {

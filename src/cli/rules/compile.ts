@@ -1,7 +1,7 @@
 import { tomlLines } from "../../author/toml.js";
 import { count, oneLine } from "../../base/words.js";
 import { type Compilation, type Compiled, type CompileOptions, compile } from "../../compile/compile.js";
-import type { TriedExample } from "../../compile/trial.js";
+import type { TriedExample } from "../../compile/examples.js";
 import type { Standing } from "../../format/standing.js";
 import { type Pen, visible } from "../../format/text/pen.js";
 import { isProduct } from "../../graph/roles.js";

@@ -1,4 +1,4 @@
-import { createInterface } from "node:readline";
+import { createInterface, type ReadLineOptions } from "node:readline";
 import { selectBackend } from "../../backend/select.js";
 import { UserError } from "../../base/errors.js";
 import { listSome, printable } from "../../base/words.js";
@@ -21,8 +21,11 @@ type Ask = <T>(question: string, read: (answer: string) => T | Promise<T>) => Pr
 const SERVICES = { github: "GitHub Actions", gitea: "Gitea Actions", gitlab: "GitLab CI" } as const;
 
 /** Offers what the repository does not have yet. Ctrl-C or Ctrl-D ends the run before anything is written. */
-export async function askChoices(facts: Facts): Promise<Choices> {
-  const terminal = createInterface({ input: process.stdin, output: process.stderr });
+export async function askChoices(
+  facts: Facts,
+  streams: ReadLineOptions = { input: process.stdin, output: process.stderr },
+): Promise<Choices> {
+  const terminal = createInterface(streams);
   // Unlike question(), this keeps the lines that are typed ahead.
   const lines = terminal[Symbol.asyncIterator]();
   const ask: Ask = async (question, read) => {
