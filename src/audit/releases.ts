@@ -5,12 +5,17 @@ import { doubtOf } from "./claims.js";
 import { remoteRefs } from "./git/remote.js";
 import type { Release } from "./range.js";
 
+const TAGS = "refs/tags/";
+
 /** The tags that have gone out. A tag that only this clone has was never audited, so it is no starting point. */
 export async function releasedTags(root: string, remote: string | null, forge: Forge): Promise<Release[]> {
   try {
     // With no remote at all, the clone's own tags are the only ones there are.
-    const refs = await remoteRefs(root, remote ?? ".", "refs/tags/*");
-    return [...refs].map(([ref, commit]) => ({ name: ref.replace("refs/tags/", ""), commit }));
+    const refs = await remoteRefs(root, remote ?? ".", `${TAGS}*`);
+    // Git matches the pattern against the end of a name, so a branch called refs/tags/x is listed too.
+    return [...refs].flatMap(([ref, commit]) =>
+      ref.startsWith(TAGS) ? [{ name: ref.slice(TAGS.length), commit }] : [],
+    );
   } catch (error) {
     const cause = oneLine(doubtOf(error));
     // A CI job often has a token for the forge, and no credentials for git.

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { UserError } from "../base/errors.js";
 import { readUserFile, writeUserFile } from "../base/files.js";
@@ -35,7 +35,9 @@ export async function setBaseline(options: AuditOptions): Promise<BaselineSet> {
   if (JSON.stringify(after) !== JSON.stringify({ ...before, baseline: commit })) {
     throw new UserError(`Cannot edit ${POLICY_PATH} safely. Add this line at its top: baseline = "${commit}"`);
   }
-  writeUserFile(file, edited);
+  // With other line ends, the one line to approve would drown in the diff.
+  const hasCrlf = existsSync(file) && readFileSync(file).includes("\r\n");
+  writeUserFile(file, hasCrlf ? edited.replaceAll("\n", "\r\n") : edited);
   return { commit, isEdit: (await new PolicyHistory(root).versionsOf(commit)).some(({ policy }) => policy) };
 }
 

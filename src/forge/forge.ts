@@ -58,7 +58,10 @@ export interface Forge {
   defaultBranch(): Promise<string | null>;
   pull(number: number): Promise<Pull>;
   openPulls(): Promise<Pull[]>;
-  /** Pages of pull requests that hold every merged one, the latest updated first. Leave the loop to stop paging. */
+  /**
+   * Pages of pull requests that hold every merged one, the latest updated first. Leave the loop to stop paging.
+   * `headBranch` and `labels` may be left empty.
+   */
   closedPulls(): AsyncIterable<Pull[]>;
   /** What the forge associates with a commit. They may be unmerged or unrelated: this is a lead, not proof. */
   pullsOf(commit: string): Promise<Pull[]>;

@@ -193,6 +193,14 @@ describe("GitLab", () => {
   test.each([false, true])("says that a person's approved commit is inferred (older server: %s)", async (isOld) => {
     const report = await expectRows(await released("gitlab", {}, { isOld }), {
       approved: [approve, "approved", "inferred"],
+      "in the instant of opening": [
+        (repo, pull) => repo.approve(pull, "review-bot", { at: pull.updatedAt }),
+        "approved",
+      ],
+      "in the instant of a push": [
+        inTurn(push, (repo, pull) => repo.approve(pull, "review-bot", { at: pull.updatedAt })),
+        "blocked",
+      ],
       "pushed after": [inTurn(approve, push), "blocked", "stale"],
       retargeted: [inTurn(approve, (repo, pull) => repo.retarget(pull, "main")), "blocked", "base branch"],
     });

@@ -136,15 +136,15 @@ test("--set-baseline lets a team adopt the gate with its past left alone", async
   expect(await audit({ cwd: clone.root })).toMatchObject({ passed: true, from: head, exempt: [{ sha: adoption }] });
 });
 
-test("setting the baseline keeps the rest of the file", async () => {
+test.each(["\n", "\r\n"])("setting the baseline keeps the rest of the file (%j)", async (end) => {
   const [top, rest] = [
     '# Ours\nversion = 1\nreviewers = [\n  "a",\n]',
     '\n\n# Why\n[[waiver]]\ncommit = "abcdef1"\nreason = "x"\n',
   ];
-  const repo = Repo.create({ "invariants/gate.toml": top + rest });
+  const repo = Repo.create({ "invariants/gate.toml": (top + rest).replaceAll("\n", end) });
   for (const _ of ["added", "replaced"]) {
     const head = repo.commit();
     expect(await setBaseline({ cwd: repo.root })).toEqual({ commit: head, isEdit: true });
-    expect(repo.read("invariants/gate.toml")).toBe(`${top}\nbaseline = "${head}"${rest}`);
+    expect(repo.read("invariants/gate.toml")).toBe(`${top}\nbaseline = "${head}"${rest}`.replaceAll("\n", end));
   }
 });

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { FORGE_KINDS } from "../stand-ins/forge/server.js";
+import { Repo, scratchFolder } from "../support/repo.js";
 import { digest, longFile, released, STYLES } from "./scene.js";
 
 describe.each(FORGE_KINDS)("%s", (kind) => {
@@ -235,4 +236,23 @@ test("a head that can no longer be fetched is unknown, and so are the commits th
   expect(digest(report)).toEqual({ outcome: "unknown", pulls: ["#2 approved", "#1 unknown"], direct: [] });
   expect(report.pulls[1]?.reason).toContain("cannot be fetched");
   expect(report.unknown_commits).toHaveLength(1);
+});
+
+test("a clone without blobs gets what a merge needs, and one that cannot fetch by id gets the pull refs", async () => {
+  const { repo, audit } = await released("github");
+  const pulls = [2, 18].map((line) => repo.openPull({ commits: [{ "long.txt": longFile({ [line]: "x" }) }] }));
+  for (const pull of pulls) {
+    repo.approve(pull);
+    repo.merge(pull, "squash");
+  }
+  repo.bare.git("config", "uploadpack.allowFilter", "true");
+  const clone = new Repo(scratchFolder());
+  clone.git("clone", "--quiet", "--filter=blob:none", "--single-branch", `file://${repo.bare.path}`, ".");
+  // The first version of git's protocol gives out only what a ref names.
+  const old = repo.clone();
+  old.git("config", "protocol.version", "0");
+  for (const { root } of [clone, old]) {
+    const report = await audit({ cwd: root, slug: repo.slug });
+    expect(digest(report)).toEqual({ outcome: "pass", pulls: ["#1 approved", "#2 approved"], direct: [] });
+  }
 });

@@ -102,6 +102,18 @@ test("under husky 9, the hook goes in the file that people keep, with no path of
   expect(repo.read(".husky/pre-push")).toBe(RECORDER);
 });
 
+test("under husky 8, which runs the file a second time, the audit comes after that line", async () => {
+  const { repo, options, push, isGated, script, line } = project();
+  const opening = '#!/usr/bin/env sh\n. "$(dirname -- "$0")/_/husky.sh"\n';
+  script(".husky/_/husky.sh", 'if [ -z "$again" ]; then again=1 sh -e "$0" "$@"; exit $?; fi\n');
+  script(".husky/pre-push", opening + RECORDER);
+  repo.git("config", "core.hooksPath", ".husky");
+  await installHook(options, BIN);
+  expect(repo.read(".husky/pre-push").slice(0, opening.length)).toBe(opening);
+  await push("refs/heads/a");
+  expect([repo.read("seen"), await isGated()]).toEqual([`pre-push origin\n${line("refs/heads/a")}`, true]);
+});
+
 test("a global hook gates every repository, and keeps each one's own hooks running", async () => {
   const { repo, push, isGated, script, line } = project();
   const env = { HOME: scratchFolder() };

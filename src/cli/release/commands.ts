@@ -42,6 +42,8 @@ export function addReleaseCommands(program: Command): void {
     .option("--format <format>", `what to print: ${FORMATS.join(", ")} (default: text)`, parseFormat)
     .option("--json-out <file>", "also write the JSON to a file")
     .option("--verbose", "show each request")
+    // As deploy-audit, this command is the whole program.
+    .version(program.version() ?? "")
     .addHelpText("after", AUDIT_HELP)
     .addHelpText(
       "after",

@@ -13,6 +13,7 @@ export async function runPrePush(remote: string, url: string): Promise<void> {
   if (releases.length === 0) return;
   if (process.env.DEPLOY_AUDIT_BYPASS === "1") return bypass(push, releases);
   for (const release of releases) {
+    if (release.isCertain) tell(`Auditing ${release.tag} before it is pushed…`);
     const code = await auditOne(push, release);
     if (code === 0) continue;
     process.exitCode = code;

@@ -1,7 +1,7 @@
 import { ForgeError } from "../errors.js";
 import type { Pull, Review } from "../forge.js";
 import type { Http } from "../http.js";
-import { commitAt, requireList, requireNumber, textAt, textsAt, timeAt, valueAt } from "../json.js";
+import { commitAt, requireList, requireNumber, textAt, timeAt, valueAt } from "../json.js";
 import { allOf, type Pages } from "../paging.js";
 import { loginAt } from "../rest-pull.js";
 import { graphql } from "./graphql.js";
@@ -21,8 +21,8 @@ const MERGED = inRepository(
   `pullRequests(states: [MERGED], orderBy: {field: UPDATED_AT, direction: DESC}, first: 50, after: $after) {
     ${MORE}
     nodes {
-      number title url state isDraft author { __typename login } baseRefName headRefName headRefOid
-      mergeCommit { oid } mergedAt updatedAt labels(first: 30) { nodes { name } } ${HISTORY}
+      number title url state author { __typename login } baseRefName headRefOid
+      mergeCommit { oid } mergedAt updatedAt ${HISTORY}
       commits(first: 100) { ${MORE} nodes { commit { oid } } }
     }
   }`,
@@ -82,13 +82,13 @@ export function readMergedNode(node: unknown): Pull {
     url: textAt(node, "url") ?? "",
     author: loginAt(node, "author"),
     state: isMerged ? "merged" : "closed",
-    isDraft: valueAt(node, "isDraft") === true,
+    isDraft: false,
     base: textAt(node, "baseRefName") ?? "",
     head: commitAt(node, "headRefOid"),
-    headBranch: textAt(node, "headRefName") ?? "",
+    headBranch: "",
     landedAs: isMerged ? commitAt(node, "mergeCommit.oid") : null,
     mergedAt,
     updatedAt: timeAt(node, "updatedAt"),
-    labels: textsAt(node, "labels.nodes", "name"),
+    labels: [],
   };
 }

@@ -74,21 +74,28 @@ function readApproval(item: unknown, written: Review[], events: Note[], versions
   if (note && trustedRecord(note)) return { ...note, state: "approved", submittedAt };
 
   const isAfter = (time: number | null) => time === null || approvedAt === null || time >= approvedAt;
-  const pushes = versions.map((version) => ({
-    id: numberAt(version, "id") ?? 0,
-    head: commitAt(version, "head_commit_sha"),
-    at: timeAt(version, "created_at"),
-  }));
-  const before = pushes.filter(({ at }) => !isAfter(at)).sort((a, b) => (a.at ?? 0) - (b.at ?? 0) || a.id - b.id);
   return {
     ...(note ?? BLANK),
     reviewer,
     state: "approved",
     submittedAt,
-    commit: pushes.some(({ at }) => at === null) ? null : (before.at(-1)?.head ?? null),
+    commit: approvedAt === null ? null : headAt(approvedAt, versions),
     isInferred: true,
     precedesRetarget:
       approvedAt !== null &&
       events.some((event) => /^changed target branch/.test(event.body) && isAfter(event.submittedAt)),
   };
+}
+
+/** The head at a time. A push in the same instant may have come after, but nothing comes before the first version. */
+function headAt(time: number, versions: unknown[]): string | null {
+  const pushes = versions
+    .map((version) => ({
+      id: numberAt(version, "id") ?? 0,
+      head: commitAt(version, "head_commit_sha"),
+      at: timeAt(version, "created_at") ?? 0,
+    }))
+    .sort((a, b) => a.at - b.at || a.id - b.id);
+  if (pushes.some(({ at }) => at === 0)) return null;
+  return pushes.findLast(({ at }, index) => at < time || (at === time && index === 0))?.head ?? null;
 }
