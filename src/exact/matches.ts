@@ -1,5 +1,8 @@
 import type { Rule, SgNode } from "@ast-grep/napi";
-import { flawsIn, type Grammar, lineOf, parseLoosely, parseSyntax, spanOf } from "../imports/syntax.js";
+import { narrow } from "../imports/javascript/narrow.js";
+import { respellTypescript } from "../imports/javascript/respell.js";
+import type { Dialect } from "../imports/javascript/script.js";
+import { flawsIn, type Grammar, lineOf, parseLoosely, respell, spanOf } from "../imports/syntax.js";
 
 export interface Matches {
   found: { line: number; offset: number }[];
@@ -10,21 +13,33 @@ export interface Matches {
 export interface Search {
   grammar: Grammar;
   rule: Rule;
-  /** Whether a text has all the words of the pattern. */
-  mayMatch(text: string): boolean;
+  /** What any match has to contain. */
+  words: string[];
 }
 
-export function findMatches(search: Search, code: string): Matches {
-  const { grammar, rule, mayMatch } = search;
-  const root = parseLoosely(grammar, code);
-  const flaws = flawsIn(root).filter((flaw) => mayMatch((flaw.parent() ?? flaw).text()));
-  const second = flaws.length > 0 ? parseSyntax(grammar, code) : undefined;
-  const roots = second ? [root, second.root] : [root];
-  const found = roots.flatMap((tree) => [
-    ...tree.findAll({ rule }).map(placeOf),
-    ...(grammar === "rust" ? matchesInMacros(search, tree) : []),
+export function mayMatch(words: readonly string[], text: string): boolean {
+  return words.every((word) => text.includes(word));
+}
+
+/** `dialect` is given for TypeScript and JavaScript, where only the lines of matches are true, not their offsets. */
+export function findMatches(search: Search, text: string, dialect?: Dialect): Matches {
+  const { grammar, rule, words } = search;
+  const [longest] = words.toSorted((a, b) => b.length - a.length);
+  const narrowed =
+    dialect && longest ? narrow(text, { lang: dialect, sourceType: "unambiguous" }, new RegExp(longest)) : null;
+  const code = narrowed ?? text;
+  const first = parseLoosely(grammar, code);
+  const doubtIn = (root: SgNode) => flawsIn(root).find((flaw) => mayMatch(words, (flaw.parent() ?? flaw).text()));
+  // `get($URL)` should match `get<T>(url)` too.
+  const needsSecond = doubtIn(first) !== undefined || (dialect !== undefined && />\s*\(/.test(code));
+  const respelt = () => (dialect ? respellTypescript(code, dialect) : respell(grammar, code));
+  const second = needsSecond ? parseLoosely(grammar, respelt()) : undefined;
+  const doubt = second && doubtIn(second);
+  const found = (second ? [first, second] : [first]).flatMap((root) => [
+    ...root.findAll({ rule }).map(placeOf),
+    ...(grammar === "rust" ? matchesInMacros(search, root) : []),
   ]);
-  return { found, doubt: second?.problem && flaws[0] ? lineOf(flaws[0]) : undefined };
+  return { found, doubt: doubt && lineOf(doubt) };
 }
 
 function placeOf(node: SgNode): Matches["found"][number] {
@@ -39,7 +54,7 @@ function matchesInMacros(search: Search, root: SgNode): Matches["found"] {
 
 function matchesInTokens(search: Search, tree: SgNode): Matches["found"] {
   const inner = tree.text().slice(1, -1);
-  if (!search.mayMatch(inner)) return [];
+  if (!mayMatch(search.words, inner)) return [];
   const { line, offset } = placeOf(tree);
   const readings = [`fn _f(){[${inner}\n]}`, `fn _f(){ ${inner}\n}`].map((code) => parseLoosely("rust", code));
   const sound = readings.find((root) => flawsIn(root).length === 0);

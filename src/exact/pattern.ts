@@ -31,9 +31,9 @@ const METAVARIABLE = /\$+[A-Z_][A-Z\d_]*|\$\$\$/g;
 /** A rule that matches a pattern in each way that it can be read. Undefined when it is not valid in this grammar. */
 export function compilePattern(grammar: Grammar, written: string): Rule | undefined {
   const pattern = written.trim();
-  const readings = spellingsOf(grammar, pattern).flatMap((spelling) =>
-    CONTEXTS[grammar].flatMap((context) => readIn(grammar, context, spelling) ?? []),
-  );
+  const readings = [...new Set([pattern, pattern.replace(/;$/, "")])]
+    .flatMap((whole) => spellingsOf(grammar, whole))
+    .flatMap((spelling) => CONTEXTS[grammar].flatMap((context) => readIn(grammar, context, spelling) ?? []));
   return readings.length > 0 ? { any: readings } : undefined;
 }
 
@@ -42,10 +42,23 @@ export function wordsOf(pattern: string): string[] {
   return pattern.replace(METAVARIABLE, " ").match(/\w+/g) ?? [];
 }
 
-/** Which quotes a string has is the formatter's choice. */
+/** The ways to write what a pattern means, which ast-grep would tell apart. */
 function spellingsOf(grammar: Grammar, pattern: string): string[] {
-  if (grammar === "rust" || grammar === "go") return [pattern];
-  return [...new Set([pattern, pattern.replaceAll('"', "'"), pattern.replaceAll("'", '"')])];
+  const atEach = (mark: RegExp, text: string) =>
+    [...pattern.matchAll(mark)].map(({ index }) => pattern.slice(0, index) + text + pattern.slice(index));
+  const call = /(?<=\w)\(/g;
+  const quoted = [pattern.replaceAll('"', "'"), pattern.replaceAll("'", '"')];
+  const typescript = [...quoted, ...atEach(/(?<=[\w)\]])\./g, "?"), ...atEach(call, "?.")];
+  // To the grammar a macro's arguments are tokens, and `$A` would stand for only one.
+  const inMacro = pattern.replace(/\w!\s*[([{].*/s, (macro) => macro.replace(/(?<!\$)\$(?=[A-Z_])/g, () => "$$$"));
+  const others = {
+    TypeScript: typescript,
+    Tsx: typescript,
+    python: quoted,
+    rust: [inMacro, ...atEach(call, "::<$$$>")],
+    go: [],
+  };
+  return [...new Set([pattern, ...others[grammar]])];
 }
 
 function readIn(grammar: Grammar, [place, kind]: Context, pattern: string): Rule | undefined {

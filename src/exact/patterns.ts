@@ -6,7 +6,7 @@ import { LANGUAGE_NAMES } from "../imports/languages.js";
 import { memo } from "../imports/memo.js";
 import type { Grammar } from "../imports/syntax.js";
 import type { Finding } from "../report/report.js";
-import { findMatches } from "./matches.js";
+import { findMatches, mayMatch } from "./matches.js";
 import { compilePattern, wordsOf } from "./pattern.js";
 import type { Reading } from "./reading.js";
 
@@ -57,17 +57,16 @@ function search(
   reading.visit(path);
   const text = project.snapshot.text(path) ?? "";
   const words = wordsOf(pattern);
-  const mayMatch = (code: string) => words.every((word) => code.includes(word));
-  if (!mayMatch(text)) return [];
+  if (!mayMatch(words, text)) return [];
   const script = language === "javascript" ? scriptOf(endingOf(path), text) : undefined;
-  if (script?.markup !== undefined && mayMatch(script.markup)) {
+  if (script?.markup !== undefined && mayMatch(words, script.markup)) {
     reading.warnings.add(`${path} may have \`${oneLine(pattern)}\` in its markup, where patterns are not looked for.`);
   }
   const grammar = language !== "javascript" ? language : script?.dialects[0]?.endsWith("x") ? "Tsx" : "TypeScript";
   const rule = rules(grammar)(pattern);
   if (!rule) return [];
   const { found, doubt } = project.parsed(path, `pattern ${endingOf(path)} ${grammar} ${pattern}`, () =>
-    findMatches({ grammar, rule, mayMatch }, script?.code ?? text),
+    findMatches({ grammar, rule, words }, script?.code ?? text, script?.dialects[0]),
   );
   if (doubt && !reading.problems.has(path))
     reading.problems.set(path, `has syntax on line ${doubt} that patterns cannot be matched in`);

@@ -33,7 +33,10 @@ export class Reading {
     this.check = task.invariant.check ?? {};
     this.scope = new Set(task.scope.paths);
     this.sources = graph.sourcesAmong(task.scope.paths);
-    this.#asksForTests = matchGlobs(includesOf(task.invariant.scope).filter((glob) => NAMES_TESTS.test(glob)));
+    // A scope of nothing but test code is about tests too.
+    this.#asksForTests = this.sources.every((path) => graph.languageOf(path) === "rust" && graph.importsOf(path).isTest)
+      ? (path) => this.scope.has(path)
+      : matchGlobs(includesOf(task.invariant.scope).filter((glob) => NAMES_TESTS.test(glob)));
     this.#permissions = task.permissions.map(({ invariant, scope }) => {
       const allowed = invariant.check?.allow_imports ?? [];
       const [isFile, packageOf] = [matchFiles(allowed), findPackage(allowed)];
@@ -74,9 +77,9 @@ export class Reading {
     return isWithin(this.graph.importsOf(path).testSpans ?? [], offset) && !this.#asksForTests(path);
   }
 
-  /** The files that an import leads on to. */
+  /** The files that an import leads on to. One that does not resolve is followed wherever it may have meant. */
   filesBehind(edge: Edge): string[] {
-    return edge.kind === "local" ? edge.files.filter(this.#canFollow) : [];
+    return edge.files.filter(this.#canFollow);
   }
 
   readonly #canFollow = memo((path: string) => {

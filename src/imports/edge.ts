@@ -41,6 +41,8 @@ export interface FileImports {
   problem?: string;
   /** Rust code that is compiled only for tests. */
   testSpans?: Span[];
+  /** Whether that is the whole file. */
+  isTest?: boolean;
 }
 
 /** An import as a parser sees it. */

@@ -55,11 +55,15 @@ export function parseLoosely(grammar: Grammar, text: string): SgNode {
 export function parseSyntax(grammar: Grammar, text: string): Syntax {
   const root = parseLoosely(grammar, text);
   if (flawsIn(root).length === 0) return { root };
-  const respelt = (RESPELLINGS[grammar] ?? []).reduce((code, [from, to]) => code.replace(from, to), text);
+  const respelt = respell(grammar, text);
   const second = respelt === text ? root : parseLoosely(grammar, respelt);
   // The innermost flaw is nearest to the mistake.
   const flaw = flawsIn(second).find((node) => flawsIn(node).length === 1);
   return { root: second, problem: flaw && `has a syntax error on line ${lineOf(flaw)}` };
+}
+
+export function respell(grammar: Grammar, text: string): string {
+  return (RESPELLINGS[grammar] ?? []).reduce((code, [from, to]) => code.replace(from, to), text);
 }
 
 export function flawsIn(node: SgNode): SgNode[] {

@@ -130,7 +130,8 @@ describe("forbid_packages", () => {
     };
     const check = { forbid_packages: ["x"] };
     expect(await violations(files, check)).toEqual(["tests/a.rs:1 x"]);
-    expect(await violations(files, check, { scope: ["src/**/tests.rs"] })).toEqual(["src/tests.rs:1 x"]);
+    expect(await violations(files, check, { scope: ["src/lib.rs", "src/**/tests.rs"] })).toEqual(["src/tests.rs:1 x"]);
+    expect(await violations(files, check, { scope: ["src/t*"] })).toEqual(["src/tests.rs:1 x"]);
   });
 });
 

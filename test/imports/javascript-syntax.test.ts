@@ -29,6 +29,9 @@ const VALUE_IMPORTS = [
   'import("\\x78" as string)',
   'import(/* webpackChunkName: "a" */ "x")',
   'module.require("x")',
+  '(0, require)("x")',
+  'require(require.resolve("x"))',
+  'let load; load = module.createRequire(a); load("x")',
   'process.getBuiltinModule("x")',
   'const load = createRequire(import.meta.url); function f() { load("x") }',
   'createRequire(import.meta.url)("x")',
@@ -97,6 +100,7 @@ describe("kinds of file", () => {
     ["a.cjs", 'require("x"); if (a) return; with (a) { 010 }'],
     ["a.js", 'require("x"); return'],
     ["a.js", 'import a from "x"; function flow(b: ?string) {}'],
+    ["a.ts", 'import a from "x"; declare module "m" { declare const b: 1 }'],
     ["A.TS", 'import a from "x"'],
   ])("%s: %s", (path, code) => expect(read(code, path)).toEqual(["1 x"]));
 

@@ -1,9 +1,13 @@
 import { describe, expect, test } from "vitest";
 import { emptyFiles, importsOf, type Texts, targetsOf } from "./support.js";
 
-const SHOP = emptyFiles(
-  ...["__init__", "core/__init__", "core/money", "web/__init__", "web/views"].map((name) => `shop/${name}.py`),
-);
+const SHOP = {
+  ...emptyFiles(
+    ...["__init__", "core/__init__", "core/money", "web/__init__", "web/views"].map((name) => `shop/${name}.py`),
+  ),
+  "shop/web/__init__.py": "a_name = 1",
+  "shop/core/__init__.py": "from a import *",
+};
 const read = (code: string, files: Texts = SHOP, path = "shop/core/a.py") =>
   targetsOf({ ...files, [path]: code }, path);
 
@@ -21,6 +25,7 @@ describe("statements", () => {
     ["from .. import web", "shop/web/__init__.py"],
     ["from ..web.views import a", "shop/web/views.py"],
     ["class A:\n  def f(self):\n    try: import shop.web\n    except ImportError: pass", "shop/web/__init__.py"],
+    ["from shop.web import api_pb2", "unresolved shop/web/api_pb2"],
     ["import shop.web.gone", "unresolved shop/web/gone"],
     ["from ..gone import a", "unresolved shop/gone"],
     ["from django.db import models", "package django.db"],

@@ -5,7 +5,8 @@ import { oxc } from "./narrow.js";
 /** Stands for the part of a name that is known only at run time. */
 const COMPUTED = "\0";
 
-const LOADING_METHODS = /^(module\.require|require\.main\.require|(globalThis\.)?process\.getBuiltinModule)$/;
+const LOADING_METHODS =
+  /^((module|require\.main|global|globalThis|window)\.require|(globalThis\.)?process\.getBuiltinModule)$/;
 const BULK_LOADERS = /^(import\.meta\.glob(Eager)?|require\.context)$/;
 
 /** Every import in a syntax tree, in the order of the source. */
@@ -20,7 +21,8 @@ export function collectImports(program: Program, lineAt: (offset: number) => num
         parsed.imports.push({ specifier: spelling.replace(/\0+/g, "*"), line, isTypeOnly });
     }
   };
-  const loaders = new Set(["require", "getBuiltinModule"]);
+  const bindings: [name: Node, value: Node][] = [];
+  const makers = new Set(["createRequire"]);
   const calls: CallExpression[] = [];
   for (const node of nodesOf(program)) {
     switch (node.type) {
@@ -48,13 +50,26 @@ export function collectImports(program: Program, lineAt: (offset: number) => num
       case "ImportExpression":
         add(node, node.source);
         break;
+      case "ImportSpecifier":
+        if (dottedName(node.imported) === "createRequire") makers.add(node.local.name);
+        break;
       case "VariableDeclarator":
-        if (node.id.type === "Identifier" && node.init && isRequire(node.init)) loaders.add(node.id.name);
+        if (node.init) bindings.push([node.id, node.init]);
+        break;
+      case "AssignmentExpression":
+        bindings.push([node.left, node.right]);
         break;
       case "CallExpression":
         calls.push(node);
     }
   }
+  const isRequire = (wrapped: Node) => {
+    const node = unwrapped(wrapped);
+    if (node.type !== "CallExpression") return dottedName(node) === "require";
+    return makers.has(dottedName(node.callee).replace(/.*\./, ""));
+  };
+  const renamed = bindings.filter(([, value]) => isRequire(value)).map(([name]) => dottedName(name));
+  const loaders = new Set(["getBuiltinModule", ...renamed.filter(Boolean)]);
   for (const call of calls.filter(({ arguments: given }) => given.length > 0)) {
     const name = dottedName(call.callee);
     if (loaders.has(name) || LOADING_METHODS.test(name) || isRequire(call.callee)) add(call, call.arguments[0]);
@@ -64,11 +79,11 @@ export function collectImports(program: Program, lineAt: (offset: number) => num
   return parsed;
 }
 
-function nodesOf(program: Program): Node[] {
+export function nodesOf(program: Program): Node[] {
   const { visitorKeys } = oxc();
   const nodes: Node[] = [program];
   for (const node of nodes) {
-    if (node.type === "ImportDeclaration") continue;
+    if (node.type === "ImportSpecifier") continue;
     for (const key of visitorKeys[node.type] ?? []) {
       const value = (node as unknown as Record<string, Node | (Node | null)[] | null>)[key];
       for (const child of Array.isArray(value) ? value : [value]) if (child) nodes.push(child);
@@ -81,27 +96,23 @@ function areAllTypes(kinds: readonly unknown[]): boolean {
   return kinds.length > 0 && kinds.every((kind) => kind === "type");
 }
 
-function isRequire(node: Node): boolean {
-  const inner = withoutTypes(node);
-  if (inner.type === "CallExpression") return /(^|\.)createRequire$/.test(dottedName(inner.callee));
-  return dottedName(inner) === "require";
-}
-
 function dottedName(wrapped: Node): string {
-  const node = withoutTypes(wrapped);
+  const node = unwrapped(wrapped);
   if (node.type === "Identifier") return node.name;
   if (node.type === "MetaProperty") return `${node.meta.name}.${node.property.name}`;
   if (node.type !== "MemberExpression" || node.computed) return "";
   return `${dottedName(node.object)}.${node.property.name}`;
 }
 
-function withoutTypes(node: Node): Node {
+function unwrapped(node: Node): Node {
   switch (node.type) {
     case "TSAsExpression":
     case "TSSatisfiesExpression":
     case "TSNonNullExpression":
     case "TSTypeAssertion":
-      return withoutTypes(node.expression);
+      return unwrapped(node.expression);
+    case "SequenceExpression":
+      return unwrapped(node.expressions.at(-1) ?? node);
     default:
       return node;
   }
@@ -109,7 +120,7 @@ function withoutTypes(node: Node): Node {
 
 /** The strings that an expression can be. */
 function spellingsOf(wrapped: Node | undefined): string[] {
-  const node = wrapped && withoutTypes(wrapped);
+  const node = wrapped && unwrapped(wrapped);
   const only = (part: Node) => {
     const [spelling = COMPUTED, ...others] = spellingsOf(part);
     return others.length === 0 ? spelling : COMPUTED;
@@ -123,6 +134,10 @@ function spellingsOf(wrapped: Node | undefined): string[] {
     }
     case "BinaryExpression":
       return [node.operator === "+" ? only(node.left) + only(node.right) : COMPUTED];
+    case "CallExpression":
+      return /^(require|import\.meta)\.resolve$/.test(dottedName(node.callee))
+        ? spellingsOf(node.arguments[0])
+        : [COMPUTED];
     case "ConditionalExpression":
       return [...spellingsOf(node.consequent), ...spellingsOf(node.alternate)];
     default:

@@ -10,11 +10,6 @@ interface LazyResult {
   dispose(): void;
 }
 
-// Every way to import has one of these. An escape could spell a name in disguise.
-const SIGN_OF_IMPORT = /\b(?:import|require|getBuiltinModule)\b|from\s*["'/]|\\u00[67]|\\u\{/g;
-// Then any statement could import.
-const RENAMES_REQUIRE = /createRequire|=[\s(]*require\b(?!\s*[(.])/;
-
 let isLazyAvailable = true;
 
 export function oxc(): typeof import("oxc-parser") {
@@ -22,16 +17,15 @@ export function oxc(): typeof import("oxc-parser") {
 }
 
 /**
- * Parses a file and keeps only the top-level statements that could import, each on its own line. Building a whole
- * syntax tree in JavaScript costs five times as much as the parse, and most statements are of no interest.
- * Null when the file has errors or needs to be seen whole.
+ * Parses a file and keeps only the top-level statements that have one of the signs outside comments, each on its own
+ * line. Building a whole syntax tree in JavaScript costs five times as much as the parse, and most statements are of
+ * no interest. Null when the file has errors.
  */
-export function narrow(code: string, options: ParserOptions): string | null {
-  if (RENAMES_REQUIRE.test(code)) return null;
+export function narrow(code: string, options: ParserOptions, signs: RegExp): string | null {
   const result = parseLazily(code, options);
   if (!result) return null;
   try {
-    return result.errors.length === 0 ? keepImporting(code, result) : null;
+    return result.errors.length === 0 ? keepWith(new RegExp(signs, "g"), code, result) : null;
   } finally {
     result.dispose();
   }
@@ -48,11 +42,10 @@ function parseLazily(code: string, options: ParserOptions): LazyResult | null {
   }
 }
 
-function keepImporting(code: string, { program: { body }, comments }: LazyResult): string {
+function keepWith(signs: RegExp, code: string, { program: { body }, comments }: LazyResult): string {
   const lineAt = lineFinder(code);
   const firstEndingAfter = (spans: ArrayLike<Span>, offset: number) =>
     firstIndex(spans.length, (index) => (spans[index]?.end ?? 0) > offset);
-  const signs = new RegExp(SIGN_OF_IMPORT);
   let kept = "";
   let keptTo = 0;
   let index = -1;

@@ -6,6 +6,11 @@ import { collectImports } from "./collect.js";
 import { narrow, oxc } from "./narrow.js";
 import { type Script, scriptOf } from "./script.js";
 
+// Every way to import has one of these. An escape could spell a name in disguise.
+const SIGN_OF_IMPORT = /\b(?:import|require|getBuiltinModule)\b|from\s*["'/]|\\u00[67]|\\u\{/;
+// Then any statement could import.
+const RENAMES_REQUIRE = /createRequire|=[\s(]*require\b(?!\s*[(.])/;
+
 const LEADING_COMMENT = /\s*(?:(?:\/\/|#!).*|\/\*[\s\S]*?\*\/)/gy;
 const REFERENCE = /^\s*\/\/\/\s*<reference\s+(path|types)\s*=\s*["']([^"']+)/;
 
@@ -26,7 +31,7 @@ function parseScript({ code, dialects }: Script): Parsed {
     (["unambiguous", "commonjs", "module"] as const).map((sourceType) => ({ lang, sourceType })),
   );
   const [likeliest = {}] = readings;
-  const narrowed = narrow(code, likeliest);
+  const narrowed = RENAMES_REQUIRE.test(code) ? null : narrow(code, likeliest, SIGN_OF_IMPORT);
   const quick = narrowed === null ? null : parseAs(narrowed, likeliest);
   if (quick && !quick.problem) return quick;
   const first = parseAs(code, likeliest);
@@ -41,7 +46,10 @@ function parseAs(code: string, options: ParserOptions): Parsed {
   if (code === "") return { imports: [], computed: [] };
   const { program, errors } = oxc().parseSync("file", code, { ...options, preserveParens: false });
   const lineAt = lineFinder(code);
-  const error = errors.find(({ severity }) => severity === "Error");
+  // The parser also makes TypeScript's checks of code that it read in full. When it gives up, the program is empty.
+  const error = errors.find(
+    ({ severity, code }) => severity === "Error" && (code?.scope !== "TS" || program.body.length === 0),
+  );
   return { ...collectImports(program, lineAt), problem: error && describe(error, lineAt) };
 }
 

@@ -88,9 +88,12 @@ export class Resolver {
     const paths = [...aliased, ...bases.map((base) => joinPath(base, bare.replace(/^@/, "")))];
     const existing = paths.filter((path) => findFile(this.project, path));
     if (bare !== specifier) return existing.length > 0 ? existing : paths;
-    if (!specifier.includes("/")) return [];
-    if (existing.length > 0) return existing;
-    return specifier.startsWith("@") ? [] : paths.filter((path) => this.project.isFolder(folderOf(path)));
+    if (specifier.includes("/") && existing.length > 0) return existing;
+    if (specifier.startsWith("@")) return [];
+    // A lone name is a package, unless a setting makes folders importable by name.
+    const below = specifier.length - splitSpecifier(specifier).name.length;
+    const plausible = below > 0 ? paths : paths.slice(0, aliased.length + Number(origin.config?.baseUrl !== undefined));
+    return plausible.filter((path) => this.project.isFolder(path.slice(0, path.length - below)));
   }
 
   #subpathImport(origin: Origin, specifier: string): Resolution[] {

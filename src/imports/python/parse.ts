@@ -33,7 +33,7 @@ export function parsePython(text: string): Parsed<PythonImport> {
   const computed = callsTo(BY_OTHER_MEANS).map(lineOf);
   for (const call of callsTo(BY_NAME)) {
     const specifier = moduleLoadedBy(call);
-    if (specifier.includes("*")) computed.push(lineOf(call));
+    if (specifier.includes("*") || needsMore(call)) computed.push(lineOf(call));
     if (!/^[^.]*\*/.test(specifier)) imports.push({ specifier, ...place(call) });
   }
   return { imports, computed, problem };
@@ -87,6 +87,11 @@ function moduleLoadedBy(call: SgNode): string {
   const relative = name.replace(/^\.+/, "");
   const steps = spellingOf(anchor).split(".");
   return [...steps.slice(0, steps.length + 1 - (name.length - relative.length)), relative].filter(Boolean).join(".");
+}
+
+/** Beyond the name, `__import__` takes a list of submodules and a level. */
+function needsMore(call: SgNode): boolean {
+  return call.field("function")?.text() === "__import__" && (call.field("arguments")?.namedChildren().length ?? 0) > 1;
 }
 
 function spellingOf(node: SgNode | null | undefined): string {

@@ -56,7 +56,10 @@ export class PythonResolver {
       // `import redis` in a file called redis.py means the real one.
       ...descend(isStandard ? [] : likely).filter(({ file }) => file !== from),
       ...descend(isStandard ? [] : unlikely).filter(({ depth, file }) => depth > 1 && depth >= moduleLength && file),
-    ].filter(({ depth, isRegular }) => depth > 0 && (isRegular || depth > 1 || moduleLength > 1));
+    ].filter(
+      ({ root, depth, isRegular }) =>
+        depth > 0 && (isRegular || depth > 1 || moduleLength > 1 || /(^|\/)src$/.test(root)),
+    );
     const reach = ({ depth, file }: Descent) => depth * 2 + Number(file !== undefined);
     return found.toSorted((a, b) => reach(b) - reach(a))[0];
   }
@@ -75,7 +78,11 @@ export class PythonResolver {
   }
 
   #outcome({ root, depth, file }: Descent, steps: string[], moduleLength: number, packages: string[]): Resolution {
-    if (file !== undefined && (depth >= moduleLength || !isPackage(file))) {
+    const next = steps[depth];
+    if (
+      file !== undefined &&
+      (next === undefined || !isPackage(file) || (depth === moduleLength && this.#mayDefine(file, next)))
+    ) {
       const real = this.project.real(file);
       return { ...localFile(real, packages), ...(real !== file && { alias: file }) };
     }
@@ -83,8 +90,25 @@ export class PythonResolver {
     if (depth === steps.length)
       return { kind: "local", target: path, files: [`${path}/__init__.py`], alias: path, packages };
     const written = joinPath(root, ...steps.slice(0, Math.max(moduleLength, depth + 1)));
-    const guesses = [`${written}.py`, `${written}/__init__.py`, `${path}.py`];
+    const guesses = [
+      `${written}.py`,
+      `${written}/__init__.py`,
+      `${path}.py`,
+      ...(file && depth === moduleLength ? [file] : []),
+    ];
     return unresolved(written, [...new Set(guesses)], packages);
+  }
+
+  /** In `from package import name`, a name that `__init__.py` knows nothing of is a module that we do not have. */
+  #mayDefine(file: string, name: string): boolean {
+    this.project.named("__init__.py");
+    const text = this.project.snapshot.text(this.project.real(file));
+    return (
+      text === null ||
+      name.startsWith("__") ||
+      text.includes(name) ||
+      /\*|__getattr__|globals\(|setattr|exec\(/.test(text)
+    );
   }
 
   #fileOf(path: string, isFolder = false): string | undefined {

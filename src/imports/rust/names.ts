@@ -80,7 +80,7 @@ export class Names {
       isModule(glob) && glob.module ? this.#member(glob.module, name, path, seen) : [],
     );
     const usable = globbed.filter((place) => !isDependency || isModule(place));
-    if (usable.length > 0) return usable.map((place) => ({ ...place, through: place.module ? undefined : place }));
+    if (usable.length > 0) return usable.map((place) => ({ ...place, through: undefined }));
     const sibling = isDependency ? [] : this.tree.undeclared(module, name).map(inModule);
     return sibling.length > 0 ? sibling : this.#crate(module, name, globs, path);
   }

@@ -45,6 +45,7 @@ export function rustReader(project: Project): Reader {
     return {
       ...named,
       edges: uniqueBy(edges, ({ line, target, packages, isTest }) => [line, target, packages, isTest].join()),
+      isTest: module.isTest,
       testSpans: isIntegrationTest ? [] : module.isTest ? [[0, Number.MAX_SAFE_INTEGER]] : source.testSpans,
     };
   };
@@ -68,12 +69,12 @@ function resolutionsOf(
   return name === undefined ? [] : [{ ...externalPackage(name.replace(/::.*/, ""), packages), through }];
 }
 
-function missingModule({ folder }: Module, { rest, packages }: Place): Resolution {
+function missingModule({ folder, file, parent }: Module, { rest, packages }: Place): Resolution {
   const folders = rest.map((_, index) => joinPath(folder, ...rest.slice(0, index + 1)));
   const guesses = folders
     .filter((_, index) => mayBeModule(rest[index] ?? ""))
     .flatMap((path) => [`${path}.rs`, `${path}/mod.rs`]);
-  return unresolved(folders[0] ?? folder, guesses, packages);
+  return unresolved(folders[0] ?? folder, parent ? [...guesses, file] : guesses, packages);
 }
 
 function fileAt(project: Project, file: string, packages: string[]): Resolution {

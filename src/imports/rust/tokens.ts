@@ -99,8 +99,9 @@ export function pathsAmong(tokens: readonly Token[]): TokenPath[] {
   for (let at = 0; at < tokens.length; ) {
     const before = textAt(at - 1);
     const isImport = before === "use" || (before === "crate" && textAt(at - 2) === "extern");
-    // Right after `>` or a repetition, a `::` goes on with a type's path, unless a space sets it off as in `-> ::std::io::Error`.
-    const continuesType = /^[>*]$/.test(before) && (tokens[at - 1]?.offset ?? 0) + before.length === tokens[at]?.offset;
+    // Right after `>` or a repetition, a `::` goes on with a path. An arrow or a space comes before a new one.
+    const touches = (tokens[at - 1]?.offset ?? 0) + 1 === tokens[at]?.offset;
+    const continuesType = touches && /^[^=-]*>$|^\)\*$/.test(textAt(at - 2) + before);
     const startsPath = isName(at) ? textAt(at + 1) === "::" && before !== "::" : textAt(at) === "::" && !continuesType;
     // Neither `collect::<T>()` nor the `#name::x` of a template names a crate.
     const isLookalike = before === "#" || (isName(at) && textAt(at + 2) === "<");
