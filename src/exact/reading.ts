@@ -2,6 +2,7 @@ import { linesOf } from "../base/decode.js";
 import { shorten } from "../base/words.js";
 import { type Edge, type FileImports, isWithin } from "../imports/edge.js";
 import type { ImportGraph } from "../imports/graph.js";
+import { isUnsupportedSource } from "../imports/languages.js";
 import { memo } from "../imports/memo.js";
 import type { Finding } from "../report/report.js";
 import { includesOf, matchGlobs, type PathTest } from "../scope/globs.js";
@@ -85,7 +86,10 @@ export class Reading {
   readonly #canFollow = memo((path: string) => {
     const kind = this.graph.project.snapshot.kindOf(path);
     if (kind === undefined) return false;
-    const obstacle = this.isExcluded(path) ? "is excluded" : kind === "file" ? null : "leads out of the repository";
+    const obstacle =
+      (this.isExcluded(path) && "is excluded") ||
+      (kind !== "file" && "leads out of the repository") ||
+      (isUnsupportedSource(path) && "is in no language that exact checks read");
     if (obstacle) this.warnings.add(`${path} ${obstacle}, so its imports were not followed.`);
     return !obstacle;
   });

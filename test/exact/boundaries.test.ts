@@ -201,6 +201,13 @@ describe("transitive", () => {
     });
   });
 
+  test("a file on the way that we have no parser for is warned of", async () => {
+    const project = { ...files, "src/core/a.ts": 'import "../lib/page.mdx"', "src/lib/page.mdx": "" };
+    expect((await decide(project, check, core)).warnings).toEqual([
+      expect.stringContaining("page.mdx is in no language"),
+    ]);
+  });
+
   test("every file of a Go package is followed, and the import is reported once", async () => {
     const lib = 'package lib\nimport "x.io/m/src/web"';
     const project = {

@@ -25,7 +25,7 @@ export function rustReader(project: Project): Reader {
       const { line, isTest, isInline, paths, inside } = declaration;
       const children = isInline || paths.length === 0 ? [] : tree.modulesOf(tree.within(module, inside), declaration);
       return children
-        .filter((child) => !isInside(module.folder, child.file) || !module.parent)
+        .filter((child) => !isInside(module.folder, child.file))
         .map((child) => ({ specifier: child.file, line, isTest }));
     });
     const included = source.includes.map((written) => ({
