@@ -50,6 +50,8 @@ export async function runInit({ input, print: isPrinting, ...flags }: InitFlags)
   printOutcome(facts, starter, added, pen);
   if (choices.hook) await runHookChange("install", {});
   const steps = [...(starter.addition ? [firstStep(starter.entries)] : []), ...added.flatMap(({ next }) => next)];
+  if (!starter.addition && added.length === 0)
+    steps.push("To see the rules that init would suggest today, add --print.");
   if (steps.length > 0)
     print(["", pen.bold("Next"), ...steps.flatMap((step) => labelled("-", step, 4, pen))].join("\n"));
 }
