@@ -2,7 +2,7 @@
 import { InvalidFileError, UserError } from "../base/errors.js";
 import { oneLine } from "../base/words.js";
 import { mergeBase, renamesBetween, requireCommit } from "../git/repository.js";
-import type { Result } from "../report/report.js";
+import type { Finding, Result } from "../report/report.js";
 import { commitSnapshot } from "../scope/committed.js";
 import { marker, pairMarks } from "../suppress/mark.js";
 import { grade } from "./grade.js";
@@ -76,9 +76,10 @@ export async function markInherited(
   const failed = results.filter((result) => result.grade === "fail");
   if (failed.length === 0) return [...results];
   const renames = await base.renames();
+  const renamed = new Set(renames.values());
   const oldPath = (path: string) => renames.get(path) ?? path;
   const mark = marker(project.snapshot);
-  const marksOf = ({ findings }: Result) =>
+  const marksOf = (findings: readonly Finding[]) =>
     findings.map(mark).map((one) => ({ ...one, path: oldPath(one.path), target: one.target && oldPath(one.target) }));
 
   // Where every finding is on a line that the base lacks, there is no need to pay for judging the base.
@@ -96,7 +97,12 @@ export async function markInherited(
 
   return results.map((result) => {
     const old = earlier.find(({ id }) => id === result.id);
-    const partners = pairMarks(marksOf(result), before && old ? old.findings.map(marker(before.snapshot)) : []);
+    const oldMarks = (findings: readonly Finding[] = []) => (before ? findings.map(marker(before.snapshot)) : []);
+    // An excuse names a path, so it lapses when the file is renamed. The violation is no newer for that.
+    const excused = oldMarks(old?.suppressed?.filter(({ path }) => renamed.has(path)));
+    const stillExcused = new Set(pairMarks(marksOf(result.suppressed ?? []), excused));
+    const lapsed = excused.filter((one) => !stillExcused.has(one));
+    const partners = pairMarks(marksOf(result.findings), [...oldMarks(old?.findings), ...lapsed]);
     const findings = result.findings.map(
       (finding, index) => ({ ...finding, status: partners[index] ? "inherited" : "new" }) as const,
     );

@@ -4,11 +4,12 @@ import type { Brief } from "../judge/brief.js";
 import type { Panel } from "../judge/judge.js";
 import type { Result } from "../report/report.js";
 import { readScope } from "../scope/scope.js";
-import { findIgnores, IGNORE_WORD, type Ignore } from "../suppress/ignores.js";
+import { findIgnores, type Ignore } from "../suppress/ignores.js";
 import { suppress } from "../suppress/suppress.js";
 import { undecided, type Verdict } from "../verdict/verdict.js";
 import type { Case } from "./project.js";
 import { resultOf } from "./results.js";
+import { strayFinder } from "./strays.js";
 import type { Surveyed } from "./survey.js";
 
 /** Finishes a survey: a model judges the briefs, then ignores and the baseline excuse what they may. */
@@ -17,11 +18,10 @@ export async function grade(subject: Case, surveyed: readonly Surveyed[], panel:
     surveyed.flatMap(({ brief }) => brief ?? []),
     panel,
   );
-  const { snapshot, trusted, spec, baseline } = subject;
+  const { snapshot, trusted, baseline } = subject;
   const entries = groupBy(baseline, ({ id }) => id);
-  const knownIds = new Set(spec.invariants.map(({ id }) => id.toLowerCase()));
   const ignoresIn = ignoreFinder(subject);
-  const reported = new Set<Ignore>();
+  const straysAmong = strayFinder(subject);
 
   return surveyed.map(({ task: { invariant, scope }, brief, verdict: settled }) => {
     const verdict = settled ?? judged.get(brief) ?? undecided(HOW_TO_GET_A_MODEL);
@@ -32,12 +32,7 @@ export async function grade(subject: Case, surveyed: readonly Surveyed[], panel:
     if (invariant.kind === "allowed") return resultOf(invariant, verdict, warnings);
 
     const found = ignoresIn(scope.paths);
-    for (const stray of found.filter((ignore) => !knownIds.has(ignore.id.toLowerCase()) && !reported.has(ignore))) {
-      reported.add(stray);
-      warnings.push(
-        `${stray.path}:${stray.line}: "${stray.id}" is no invariant's id, so this ignore is unused. Write "${IGNORE_WORD} ID: why".`,
-      );
-    }
+    warnings.push(...straysAmong(found));
     const ignores = found.filter(({ id }) => id.toLowerCase() === invariant.id.toLowerCase());
     const excuses = { snapshot, trusted, ignores, baseline: entries.get(invariant.id) ?? [] };
     return resultOf(invariant, suppress(verdict, excuses), warnings);

@@ -38,6 +38,8 @@ export interface CheckOptions extends ProjectOptions, ModelOptions, CacheOptions
   explore?: boolean;
   /** A folder of requests and answers to use in place of a backend. */
   answers?: string;
+  /** Files that the caller will write the report to. The last run's copy quotes old violations, so no scope holds it. */
+  outputs?: readonly string[];
   onProgress?: (progress: Progress) => void;
   signal?: AbortSignal;
 }

@@ -45,6 +45,18 @@ export async function openProject(options: ProjectOptions): Promise<Project> {
   return { ...root, files, ruleFiles, snapshot, trusted: snapshot, ...rules };
 }
 
+/** Where the rules came from elsewhere: why the content's own could not be loaded, or null when they can. */
+export async function flawInOwnRules({ snapshot, trusted, files }: Project): Promise<string | null> {
+  if (snapshot === trusted) return null;
+  try {
+    await rulesIn(snapshot, "", files);
+    return null;
+  } catch (error) {
+    if (error instanceof UserError) return error.message;
+    throw error;
+  }
+}
+
 export async function takeSnapshot(
   root: Root,
   { at, staged }: Pick<ProjectOptions, "at" | "staged">,

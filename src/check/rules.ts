@@ -61,7 +61,7 @@ export async function rulesIn(snapshot: Snapshot, label: string, files: RuleFile
   const read = ({ path }: RuleFile, limit: number) => {
     const real = path === null ? null : snapshot.realPath(posix.normalize(path));
     if (real === null || !snapshot.kindOf(real)) return null;
-    const name = `${label}:${path}`;
+    const name = label ? `${label}:${path}` : `${path}`;
     const content = snapshot.read(real);
     if (content.kind === "text") return { name, text: decodeUserFile(Buffer.from(content.text), name, limit) };
     throw new UserError(

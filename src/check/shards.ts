@@ -8,6 +8,9 @@ import { readScope } from "../scope/scope.js";
 import type { Case } from "./project.js";
 import { tasker } from "./tasks.js";
 
+/** Shards that run in one folder find each other's reports there. */
+const REPORT_START = /^\{\s*"version": 1,\s*"name": .*,\s*"tree": .*,\s*"spec_digest":/;
+
 /** What the shards of one run have in common. It goes by content, since a working tree has no id. */
 export function digestOfInput(subject: Case, ...settings: unknown[]): string {
   const { snapshot, spec, baseline } = subject;
@@ -16,7 +19,7 @@ export function digestOfInput(subject: Case, ...settings: unknown[]): string {
   return digestOf(
     spec.digest,
     baseline,
-    files.map(({ path, text }) => [path, sha256(text)]),
+    files.filter(({ text }) => !REPORT_START.test(text)).map(({ path, text }) => [path, sha256(text)]),
     settings,
   );
 }

@@ -1,3 +1,4 @@
+import { statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { EXCHANGE_FILES, Exchange } from "../backend/exchange.js";
 import { UserError } from "../base/errors.js";
@@ -17,7 +18,11 @@ export interface Storage {
 
 export async function openStorage(root: Root, options: CheckOptions): Promise<Storage> {
   const { env = process.env, answers } = options;
-  const storage: Storage = { ownFiles: [] };
+  const outputs = (options.outputs ?? []).flatMap((file) => pathFromRoot(root.root, resolve(root.cwd, file)) || []);
+  // A folder cannot be written to, and would take all that is in it out of the scope.
+  const storage: Storage = {
+    ownFiles: outputs.filter((path) => statSync(join(root.root, path), { throwIfNoEntry: false })?.isFile()),
+  };
   const claim = async (folder: string, flag: string, names: readonly string[]) => {
     // A change that could commit these files could plant its own verdict.
     const tracked = root.isGit ? await trackedAt(root.root, folder) : null;

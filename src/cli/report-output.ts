@@ -47,7 +47,7 @@ function withoutKeys(source: Source): Source {
   };
 }
 
-function filesOf({ output = [], jsonOut }: ReportFlags): ReportFile[] {
+export function filesOf({ output = [], jsonOut }: ReportFlags): ReportFile[] {
   return jsonOut === undefined ? output : [{ format: "json", file: jsonOut }, ...output];
 }
 

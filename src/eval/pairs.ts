@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import validate from "#validators/pair";
 import schema from "../../schemas/pair.schema.json" with { type: "json" };
@@ -79,12 +79,13 @@ function readPairs(path: string, file: string): Pair[] {
         parseJson(text, file, "Write each pair as one JSON object on one line.", index + 1),
         schema,
       );
-      for (const { instancePath, message } of schemaErrors(validate, data)) {
-        problems.push({
-          file,
-          line: index + 1,
-          message: `${instancePath.slice(1).replaceAll("/", ".") || "the pair"} ${message}.`,
-        });
+      for (const { instancePath, keyword, params, message } of schemaErrors(validate, data)) {
+        const place = instancePath.slice(1).replaceAll("/", ".") || "the pair";
+        const flaws: Record<string, string> = {
+          required: `has no "${params.missingProperty}". Add it`,
+          minLength: "is empty. Fill it in",
+        };
+        problems.push({ file, line: index + 1, message: `${place} ${flaws[keyword] ?? message}.` });
       }
       return [data as Pair];
     });
@@ -104,7 +105,7 @@ function foldersFor(repo: string | undefined, cwd: string, { clones, clone = [] 
   const local = repo === undefined ? [] : [repo];
   return [...named, ...usual, ...local, "."]
     .map((folder) => resolve(cwd, folder))
-    .filter((folder) => existsSync(folder));
+    .filter((folder) => existsSync(folder) && statSync(folder).isDirectory());
 }
 
 async function snapshotOf({ repo }: Pair, ref: string, folders: readonly string[]) {

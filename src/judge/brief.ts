@@ -5,7 +5,7 @@ import { PROMPT_VERSION } from "../prompt/instructions.js";
 import type { Subject } from "../prompt/question.js";
 import { renderSubject } from "../prompt/render.js";
 import { Source } from "../prompt/source.js";
-import { matchGlobs, matchScope } from "../scope/globs.js";
+import { matchGlobs, matchScope, type PathTest } from "../scope/globs.js";
 import { describeUnreadable, type OmittedFile, readScope, resolveScope, type SourceFile } from "../scope/scope.js";
 import type { Snapshot } from "../scope/snapshot.js";
 import { type Task, undecided, type Verdict } from "../verdict/verdict.js";
@@ -53,7 +53,7 @@ export function briefer({ snapshot, trusted, exclude, ruleFiles }: Material): (t
     if (unreadable.length > 0) return refuse(describeUnreadable(unreadable));
     if (files.length === 0)
       return refuse("Nothing in the scope can be sent to a model. Point the scope at source files.");
-    const context = readContext(trusted, invariant.context);
+    const context = readContext(trusted, invariant.context, isExcluded);
     if (typeof context === "string") return refuse(context);
 
     const subject = { invariant, permissions: permissions.map((one) => one.invariant), claims: [], passages: [] };
@@ -76,11 +76,14 @@ export function briefer({ snapshot, trusted, exclude, ruleFiles }: Material): (t
   };
 }
 
-function readContext(trusted: Snapshot, globs: readonly string[]): Source[] | string {
+function readContext(trusted: Snapshot, globs: readonly string[], isExcluded: PathTest): Source[] | string {
   if (globs.length === 0) return [];
   const { paths, emptyGlobs } = resolveScope(trusted, globs, []);
   if (emptyGlobs.length > 0) return `The context ${listSome(emptyGlobs)} matches no file. Correct or remove it.`;
-  const { files, omitted, unreadable } = readScope(trusted, paths);
+  // No glob brings an excluded file back. Only its own name does, for notes that are excluded from being judged.
+  const wanted = paths.filter((path) => globs.includes(path) || !isExcluded(path));
+  if (wanted.length === 0) return `All of the context is excluded. Name each file in "context", or change "exclude".`;
+  const { files, omitted, unreadable } = readScope(trusted, wanted);
   const [bad] = unreadable;
   if (bad) return `The context file ${bad.path} ${bad.problem}. Mend it, or take it out of "context".`;
   // A folder of notes may hold pictures. A file that the spec names and we cannot show is another matter.

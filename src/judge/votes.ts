@@ -1,4 +1,5 @@
-import type { Result } from "../report/report.js";
+import { groupBy } from "../base/collections.js";
+import type { Finding, Result } from "../report/report.js";
 import { inOrder } from "../verdict/verify.js";
 import { flawed, gradeOf, type Opinion } from "./opinion.js";
 
@@ -13,9 +14,24 @@ export function tally(opinions: readonly Opinion[]): { opinion: Opinion; votes: 
 
   if (passes[0] && passes.length > half) return { votes, opinion: passes[0] };
   if (fails[0] && fails.length >= half) {
-    const soundest = fails.find((opinion) => opinion.flaw === undefined) ?? fails[0];
-    return { votes, opinion: { ...soundest, violations: inOrder(fails.flatMap((opinion) => opinion.violations)) } };
+    // The list of findings is complete only if a majority of the votes are sound.
+    const sound = fails.filter((opinion) => opinion.flaw === undefined);
+    const flaw = sound.length + passes.length > half ? undefined : opinions.find((one) => one.flaw !== undefined)?.flaw;
+    return { votes, opinion: { ...(sound[0] ?? fails[0]), flaw, violations: agreedFindings(fails, half) } };
   }
   const [error = flawed("No answer was asked for.")] = errors;
   return { votes, opinion: votes.pass + votes.fail > 0 ? { ...error, flaw: `No majority. ${error.flaw}` } : error };
+}
+
+/**
+ * Where an old violation makes every vote a fail, a stray finding of one vote must not ride along and block.
+ * Votes may cite different lines for one violation, so the findings that lack a majority are voted on together.
+ */
+function agreedFindings(fails: readonly Opinion[], half: number): Finding[] {
+  const placeOf = ({ path, line }: Finding) => `${line}:${path}`;
+  const all = fails.flatMap(({ violations }) => violations);
+  const citing = groupBy(all, placeOf);
+  const isAgreed = (finding: Finding) => (citing.get(placeOf(finding))?.length ?? 0) >= half;
+  const seeingMore = fails.filter(({ violations, flaw }) => flaw !== undefined || !violations.every(isAgreed));
+  return inOrder(seeingMore.length >= half ? all : all.filter(isAgreed));
 }

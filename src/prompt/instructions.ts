@@ -37,7 +37,7 @@ ${READING}
 
 export const CLAIMS = `Each numbered violation stands, and is reported, unless you put its number in "cleared" with the reason why it is none. Clear it when it is test code, is permitted, is made good elsewhere or misreads the rule. You need not repeat those that stand in "evidence". A pass must clear them all.`;
 
-export const REPAIR = `Your answer had the problems listed below. Answer again, for every invariant. Mend or drop the entries that are named. Your other quotes were found and are kept, so you need not repeat them.`;
+export const REPAIR = `Your answer had the problems listed below. Give the complete answer again, for every invariant, with every entry that was right. Mend or drop the entries that are named.`;
 
 /** Part of every cache key. Raise the number when the layout of a prompt, or the meaning of an answer, changes. */
 export const PROMPT_VERSION = digestOf(1, JUDGING, STAGES, CLAIMS, REPAIR);

@@ -41,6 +41,25 @@ export function matchGlob(written: string): PathTest {
   };
 }
 
+/** Whether a file somewhere in this folder could be in the scope. It errs towards yes. */
+export function mayHoldMatch(globs: readonly string[], folder: string): boolean {
+  const steps = folder.split("/");
+  const leadsInto = (glob: string) => {
+    const parts = normalise(glob).split("/");
+    const open = parts.findIndex((part) => part.includes("**") || /\{[^}]*$/.test(part));
+    if (open < 0 && parts.length <= steps.length) return false;
+    return steps.every((step, index) => (open >= 0 && index >= open) || matchGlob(parts[index] ?? "")(step));
+  };
+  const isTakenAway = globs.filter(isNegated).some((glob) => matchGlob(glob.slice(1))(`${folder}/any/file`));
+  return !isTakenAway && (includesOf(globs).length === 0 || includesOf(globs).some(leadsInto));
+}
+
+/** One glob for each folder in the first `{a,b}` that names folders. Endings are left alone: few use all they list. */
+export function expandFolders(glob: string): string[] {
+  const [, before, folders, after] = /^((?:[^{}*]*\/)?)\{([^{}*.]*,[^{}*.]*)\}((?:\/.*)?)$/.exec(glob) ?? [];
+  return folders === undefined ? [glob] : folders.split(",").map((folder) => `${before}${folder}${after}`);
+}
+
 function normalise(glob: string): string {
   // With no forward slash, a backslash is a Windows separator. Otherwise it is one only where it escapes nothing.
   const separator = glob.includes("/") ? /\\(?![[\](){}*?!+@\\])/g : /\\(?![[\](){}])/g;

@@ -1,12 +1,16 @@
+import { posix } from "node:path";
 import { compareText } from "../base/collections.js";
 import type { Omission } from "./content.js";
-import { includesOf, matchGlob, matchGlobs, matchScope } from "./globs.js";
+import { expandFolders, includesOf, matchGlob, matchGlobs, matchScope, mayHoldMatch } from "./globs.js";
+import { type Alias, aliasesOf } from "./links.js";
 import type { Snapshot } from "./snapshot.js";
 
 /** The paths that a list of globs stands for in one snapshot. Nothing has been read yet. */
 export interface Scope {
   /** Sorted. A link within the repository is replaced by what it points to, under that file's own name. */
   paths: string[];
+  /** The links that were replaced. */
+  aliases?: Alias[];
   /** Globs that match nothing, and so are probably mistyped or out of date. */
   emptyGlobs: string[];
 }
@@ -34,19 +38,28 @@ export interface ScopeContent {
 
 export function resolveScope(snapshot: Snapshot, globs: readonly string[], exclude: readonly string[]): Scope {
   const isExcluded = matchGlobs(exclude);
-  const matched = snapshot.paths.filter(matchScope(globs)).filter((path) => !isExcluded(path));
-  const reached = new Set(matched);
-  const followed = new Set<string>();
-  // A Set visits what is added while it is walked, so links among a link's targets are followed too.
-  for (const path of reached) {
-    const real = snapshot.kindOf(path) === "link" ? snapshot.realPath(path) : null;
-    const targets = real === null ? [] : snapshot.pathsAt(real);
-    if (targets.length > 0) followed.add(path);
-    for (const target of targets) if (!isExcluded(target)) reached.add(target);
-  }
+  const isInScope = matchScope(globs);
+  const plain = snapshot.paths.filter(
+    (path) => isInScope(path) && snapshot.kindOf(path) === "file" && !isExcluded(path),
+  );
+  const behind = snapshot.gateways
+    .filter((path) => !isExcluded(path) && (isInScope(path) || mayHoldMatch(globs, path)))
+    .flatMap((path) =>
+      snapshot.kindOf(path) === "link" ? aliasesOf(snapshot, path, isExcluded) : [{ name: path, path }],
+    )
+    .filter(({ name, path }) => {
+      // What is in a submodule, or behind a link to a folder elsewhere, cannot be matched. It is listed instead.
+      const isOpaque =
+        snapshot.kindOf(path) === "submodule" || (snapshot.kindOf(path) === "link" && !posix.extname(name));
+      return !isExcluded(name) && (isInScope(name) || (isOpaque && mayHoldMatch(globs, name)));
+    });
+  const names = [...plain, ...behind.map(({ name }) => name)];
   return {
-    paths: [...reached].filter((path) => !followed.has(path)).sort(compareText),
-    emptyGlobs: includesOf(globs).filter((glob) => !matched.some(matchGlob(glob))),
+    paths: behind.length === 0 ? plain : [...new Set([...plain, ...behind.map(({ path }) => path)])].sort(compareText),
+    aliases: behind.filter(({ name, path }) => name !== path),
+    emptyGlobs: includesOf(globs)
+      .flatMap(expandFolders)
+      .filter((glob) => !names.some(matchGlob(glob))),
   };
 }
 

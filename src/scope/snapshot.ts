@@ -28,15 +28,18 @@ export class Snapshot {
   readonly tree: string | null;
   /** Sorted, relative to the repository root, with forward slashes. */
   readonly paths: readonly string[];
+  /** The paths that are links or submodules. */
+  readonly gateways: readonly string[];
+  #targets?: Map<string, Loaded | undefined>;
   readonly #source: SnapshotSource;
   readonly #contents = new Map<string, Content>();
-  readonly #links = new Map<string, Loaded | undefined>();
 
   constructor(source: SnapshotSource) {
     this.#source = source;
     this.commit = source.commit;
     this.tree = source.tree;
     this.paths = [...source.entries.keys()].sort(compareText);
+    this.gateways = this.paths.filter((path) => source.entries.get(path) !== "file");
   }
 
   static fromFiles(files: Readonly<Record<string, string>>): Snapshot {
@@ -72,7 +75,6 @@ export class Snapshot {
 
   /** The files that have been loaded and the links that have been followed so far. */
   loadedPaths(): string[] {
-    return [...this.#contents.keys(), ...this.#links.keys()];
   }
 
   /** Does not follow links: see `realPath`. */
@@ -96,13 +98,21 @@ export class Snapshot {
     for (let depth = 1; depth <= steps.length; depth++) {
       const link = steps.slice(0, depth).join("/");
       if (this.kindOf(link) !== "link") continue;
-      if (!this.#links.has(link)) this.#links.set(link, this.#source.load([link])[0]);
-      const target = this.#links.get(link);
+      const target = this.#targetOf(link);
       if (!Buffer.isBuffer(target) || posix.isAbsolute(target.toString()) || hops === MOST_LINK_HOPS) return null;
       const next = posix.join(posix.dirname(link), target.toString(), ...steps.slice(depth)).replace(/\/$/, "");
       return next === ".." || next.startsWith("../") ? null : this.realPath(next, hops + 1);
     }
     return path;
+  }
+
+  #targetOf(link: string): Loaded | undefined {
+    if (!this.#targets) {
+      const links = this.gateways.filter((path) => this.kindOf(path) === "link");
+      const loaded = this.#source.load(links);
+      this.#targets = new Map(links.map((path, index) => [path, loaded[index]]));
+    }
+    return this.#targets.get(link);
   }
 }
 

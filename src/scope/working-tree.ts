@@ -20,12 +20,13 @@ export async function workingTreeSnapshot(root: string): Promise<Snapshot> {
   if (status.status !== 0 || status.stderr.includes("could not open directory")) {
     throw new UserError(`Cannot list the working tree: ${status.stderr.trim()}`);
   }
-  const changed = nulSeparated(status.stdout.toString()).map((row) => row.slice(3));
+  const rows = nulSeparated(status.stdout.toString());
+  const changed = rows.map((row) => row.slice(3));
   const unwatched = index.filter((entry) => entry.isUnwatched);
   const entries = new Map(index.map(({ path, kind }) => [path, kind]));
-  const deleted = new Set(
-    nulSeparated(status.stdout.toString()).flatMap((row) => (row[1] === "D" ? [row.slice(3)] : [])),
-  );
+  // Taken on git's word, since a path may still resolve through a link that replaced its folder. In a conflict,
+  // "UD" or "DD", the letters are about the two sides and not about the disk.
+  const deleted = new Set(rows.flatMap((row) => (/^[^UD]D/.test(row) ? [row.slice(3)] : [])));
   for (const path of [...changed, ...unwatched.map((entry) => entry.path)]) {
     const kind = deleted.has(path) ? null : kindOnDisk(root, path, entries.get(path));
     if (kind) entries.set(path.replace(/\/$/, ""), kind);

@@ -1,5 +1,5 @@
 import validate from "#validators/baseline";
-import { compareText } from "../base/collections.js";
+import { compareText, isRecord } from "../base/collections.js";
 import { InvalidFileError } from "../base/errors.js";
 import { MIB } from "../base/files.js";
 import { schemaErrors } from "../base/validator.js";
@@ -21,7 +21,7 @@ export function parseBaseline(text: string, file: string): BaselineEntry[] {
   const [error] = schemaErrors(validate, data);
   if (!error) return (data as { findings: BaselineEntry[] }).findings;
   const message =
-    error.instancePath === "/version"
+    isRecord(data) && Number(data.version) > 1
       ? "this version of invariant-gate reads only baselines of version 1. Upgrade it."
       : `this is not a baseline: ${error.instancePath || "it"} ${error.message}. ${MEND}`;
   throw new InvalidFileError([{ file, line: null, message }]);

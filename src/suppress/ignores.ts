@@ -11,6 +11,8 @@ export interface Ignore {
   line: number;
   /** The line that it is about: its own, or the next line of code when the comment stands alone. */
   covers: number;
+  /** Where that line opens a bracket, the line that closes it, which is where a long import names its target. */
+  closedBy: string;
   /** Empty when it gives none. */
   reason: string;
 }
@@ -19,6 +21,7 @@ const COMMENT_START = String.raw`(?:\/\/|\/\*|#|--|;|%|^\s*\*)`;
 const IGNORE = new RegExp(String.raw`${COMMENT_START}[/*!\s]*${IGNORE_WORD}(?:\s+([^:]*))?(?::(.*))?$`, "i");
 const MENTION = new RegExp(IGNORE_WORD, "i");
 const COMMENT_END = /\s*(\*\/\}?|-->).*$/;
+const STRINGS = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|`(?:[^`\\]|\\.)*`/g;
 const NOT_CODE = /^\s*($|\/\/|\/\*.*\*\/\s*$|\*(\s|\/|$)|#(\s|$)|--\s|<!--)/;
 
 export function findIgnores({ path, text }: SourceFile): Ignore[] {
@@ -37,13 +40,25 @@ export function findIgnores({ path, text }: SourceFile): Ignore[] {
       path,
       line: index + 1,
       covers: covered + 1,
+      closedBy: closingLine(lines, covered),
       reason: reason.replace(COMMENT_END, "").trim(),
     }));
   });
 }
 
+function closingLine(lines: readonly string[], start: number): string {
+  let depth = 0;
+  for (let index = start; index >= 0 && index < lines.length; index++) {
+    const line = lines[index] ?? "";
+    const code = line.replace(STRINGS, "").replace(/\/\*.*?\*\/|(\/\/|#\s).*/g, "");
+    depth += code.replace(/[^{([]/g, "").length - code.replace(/[^})\]]/g, "").length;
+    if (depth <= 0) return index === start ? "" : line.trim();
+  }
+  return "";
+}
+
 function endsInsideString(code: string): boolean {
-  const rest = code.replace(/"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|`(?:[^`\\]|\\.)*`/g, "");
+  const rest = code.replace(STRINGS, "");
   // A lone apostrophe after & or < is a Rust lifetime.
   return /["`]|(?<![&<])'/.test(rest);
 }

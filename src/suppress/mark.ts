@@ -37,7 +37,7 @@ export function marker(snapshot: Snapshot): (place: Pick<Finding, "path" | "line
 
 /** Pairs today's marks with old ones, each at most once, so a second copy of an old violation stays unpaired. */
 export function pairMarks<Old extends Mark>(current: readonly Mark[], old: readonly Old[]): (Old | undefined)[] {
-  const keyOf = ({ path, text, target }: Mark) => JSON.stringify([path, text, target]);
+  const keyOf = ({ path, text, target }: Mark) => JSON.stringify([path, text, target]).normalize("NFC");
   const candidates = groupBy(current.entries(), ([, mark]) => keyOf(mark));
   const partners: (Old | undefined)[] = current.map(() => undefined);
   const pair = (entry: Old, fits: (mark: Mark) => boolean): boolean => {

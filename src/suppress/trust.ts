@@ -7,7 +7,9 @@ import { marker, pairMarks } from "./mark.js";
 export function addedIgnores(ignores: readonly Ignore[], now: Snapshot, before: Snapshot): Ignore[] {
   const marks = (some: readonly Ignore[], snapshot: Snapshot) => {
     const mark = marker(snapshot);
-    return some.map(({ id, path, covers }) => mark({ path, line: covers, target: id.toLowerCase() }));
+    return some.map(({ id, path, covers, closedBy }) =>
+      mark({ path, line: covers, target: `${id.toLowerCase()} ${closedBy}` }),
+    );
   };
   const paths = [...groupBy(ignores, ({ path }) => path).keys()];
   before.preload(paths);

@@ -24,9 +24,15 @@ export function locateQuote(
     const usable = /[\p{L}\p{N}]/u.test(wording) ? candidates : candidates.filter(({ distance }) => distance === 0);
     const shown = usable.filter(({ found }) => isPreferred(found.line));
     const [best] = (shown.length > 0 ? shown : usable).sort((a, b) => a.distance - b.distance);
-    if (best) return best.found;
+    if (best) return best.distance === 0 ? startingAt(near, best.found) : best.found;
   }
   return null;
+}
+
+/** A quote may start above the line that it is cited for, and the finding belongs on that line. */
+function startingAt(line: number, found: Located): Located {
+  const lines = found.quote.split("\n").slice(line - found.line);
+  return line > found.line && /[\p{L}\p{N}]/u.test(lines[0] ?? "") ? { line, quote: lines.join("\n").trim() } : found;
 }
 
 function occurrences(text: string, quote: string): Located[] {

@@ -135,6 +135,26 @@ describe("--rules-from", () => {
     expect((await checkChange({}, change, { rulesFrom: "main" })).code).toBe(1);
   });
 
+  it("does not let a trusted ignore cover a long import that now leads elsewhere", async () => {
+    const importing = (target: string) => ({
+      "src/core/old.ts": `// invariants-ignore EXACT: legacy\nimport {\n  page,\n} from "../web/${target}";\n`,
+    });
+    expect(
+      (await checkChange(importing("page"), { ...importing("db"), "src/web/db.ts": "" }, { rulesFrom: "main" })).code,
+    ).toBe(1);
+  });
+
+  it("lets a baselined file be renamed, but not gain a second copy on the way", async () => {
+    const text = `${sin}\n${"filler();\n".repeat(20)}`;
+    const base = {
+      "invariants/baseline.json": JSON.stringify({ version: 1, findings: [entry] }),
+      "src/core/new.ts": text,
+    };
+    const renamed = async (to: string) =>
+      (await checkChange(base, { "src/core/new.ts": null, "src/core/b.ts": to }, { rulesFrom: "main" })).code;
+    expect([await renamed(text), await renamed(text + sin)]).toEqual([0, 1]);
+  });
+
   it("takes context from the trusted commit, and needs no spec in the change", async () => {
     const change = { "notes.md": "Anything goes.", "invariants/invariants.toml": "not toml [", "src/web/new.ts": "" };
     const { requests } = await checkChange({}, change, { rulesFrom: "main" });

@@ -79,6 +79,25 @@ describe("invariants check", () => {
     expect(run.report.results[0]?.findings[0]?.quote).toBe('require("express")("[redacted]");');
   });
 
+  it("warns of excuses that belong to no result", async () => {
+    const repo = shop([EXACT, { ...EXACT, id: "LIB", scope: ["lib"] }], {
+      "lib/a.ts": "a(); // invariants-ignore EXACT: why",
+      "invariants/baseline.json": JSON.stringify({ version: 1, findings: [{ id: "GONE", path: "a", text: "a" }] }),
+    });
+    const { report } = await json([], repo.root);
+    expect(report.results.map(({ warnings }) => warnings)).toEqual([
+      [expect.stringContaining("entries for GONE")],
+      [expect.stringContaining("not in the scope of EXACT")],
+    ]);
+  });
+
+  it("does not show a model its own last report", async () => {
+    const repo = shop([{ id: "ALL" }], { "src/b.ts": "eval(x);" });
+    const { env } = await modelFor(forbidding("eval("));
+    expect((await json(["--json-out", "last.json"], repo.root, env)).code).toBe(1);
+    expect((await json(["--json-out", "last.json"], repo.write({ "src/b.ts": "" }).root, env)).code).toBe(0);
+  });
+
   it("checks the working tree, the index or a commit", async () => {
     const repo = shop([EXACT]);
     repo.write({ "src/a.ts": 'import "express";' }).git("add", ".");

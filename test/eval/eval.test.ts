@@ -64,7 +64,7 @@ describe("pairs of commits", () => {
 
   it("names the line of a broken pair", async () => {
     await expect(evaluate({ cwd, pairs: "broken.jsonl" })).rejects.toThrow(
-      "broken.jsonl:2: the pair must have required property 'statement'",
+      'broken.jsonl:2: the pair has no "statement". Add it.',
     );
   });
 });

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { check } from "../../src/index.js";
 import { reply, type Script } from "../stand-ins/model/server.js";
-import { answer, forbidding } from "../support/answers.js";
+import { answer, cite, failing, forbidding, linesShown } from "../support/answers.js";
 import { modelFor } from "../support/model.js";
 import { Repo, scratchFolder } from "../support/repo.js";
 import { specFile } from "../support/spec.js";
@@ -24,6 +24,24 @@ describe("votes", () => {
     const { env } = await modelFor((request) => STEPS[waiting.shift() ?? ""]?.(request));
     const { results } = await check({ cwd: repoWith({ votes: answers.length }), env, cache: false });
     expect(results[0]).toMatchObject({ grade, votes });
+  });
+
+  it.each([
+    ["one vote's stray finding is dropped", [[1], [1], [1, 2]], [1]],
+    ["different lines for one violation are kept", [[1], [1, 2], [1, 3]], [1, 2, 3]],
+  ])("agree on findings: %s", async (_, cited, kept) => {
+    const cwd = Repo.create({ ...specFile([{ id: "A", scope: ["src"], votes: 3 }]), "src/a.ts": "a\nb\nc\n" }).root;
+    const { env } = await modelFor((request) => {
+      const lines = cited.shift();
+      return answer(request, () =>
+        failing(
+          linesShown(request)
+            .filter(({ line }) => lines?.includes(line))
+            .map(cite),
+        ),
+      );
+    });
+    expect((await check({ cwd, env, cache: false })).results[0]?.findings.map(({ line }) => line)).toEqual(kept);
   });
 
   it("are each cached on their own", async () => {

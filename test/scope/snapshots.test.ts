@@ -2,7 +2,7 @@ import { symlinkSync } from "node:fs";
 import { describe, expect, it } from "vitest";
 import { commitSnapshot, stagedSnapshot } from "../../src/scope/committed.js";
 import { readScope, resolveScope } from "../../src/scope/scope.js";
-import type { Snapshot } from "../../src/scope/snapshot.js";
+import { Snapshot } from "../../src/scope/snapshot.js";
 import { folderSnapshot, workingTreeSnapshot } from "../../src/scope/working-tree.js";
 import { Repo } from "../support/repo.js";
 
@@ -69,6 +69,23 @@ describe("a scope", () => {
     expect(paths).not.toContain("lib/shared.ts");
   });
 
+  it("matches files behind a folder link by the link's name, and lists what it cannot look into", async () => {
+    const repo = Repo.create({ "shared/a.ts": "", "shared/b.md": "", "generated/g.ts": "", "src/own.ts": "" });
+    symlinkSync("../shared", repo.path("src/lib"));
+    symlinkSync("../src", repo.path("shared/back"));
+    symlinkSync("../generated/g.ts", repo.path("src/g.ts"));
+    symlinkSync("/elsewhere", repo.path("src/far"));
+    repo.git("clone", "--quiet", ".", "src/sub");
+    const { files, omitted } = read(await workingTreeSnapshot(repo.root), ["src/**/*.ts"], ["generated"]);
+    expect(files.map(({ path }) => path)).toEqual(["shared/a.ts", "src/own.ts"]);
+    expect(omitted.map(({ path }) => path)).toEqual(["src/far", "src/g.ts", "src/sub"]);
+  });
+
+  it("names the folder in braces that matches nothing", () => {
+    const snapshot = Snapshot.fromFiles({ "src/api/a.ts": "" });
+    expect(resolveScope(snapshot, ["src/{api,wbe}/**", "src/**/*.{ts,tsx}"], []).emptyGlobs).toEqual(["src/wbe/**"]);
+  });
+
   it("leaves submodules and nested repositories out", async () => {
     const repo = Repo.create({ "a.ts": "" });
     repo.git("clone", "--quiet", ".", "nested");
@@ -91,6 +108,16 @@ describe("the working tree", () => {
       "new/deep.ts",
       "unstaged.ts",
     ]);
+  });
+
+  it("holds a file that one side of a conflict deleted", async () => {
+    const repo = Repo.create({ "a.ts": "1" });
+    repo.git("switch", "--quiet", "--create", "other");
+    repo.commit({ "a.ts": null });
+    repo.git("switch", "--quiet", "main");
+    repo.commit({ "a.ts": "2" });
+    expect(() => repo.git("merge", "other")).toThrow();
+    expect((await workingTreeSnapshot(repo.root)).paths).toEqual(["a.ts"]);
   });
 
   it("has a tree id only while it equals the commit", async () => {

@@ -2,17 +2,19 @@ import type { Command } from "commander";
 import { UserError } from "../../base/errors.js";
 import { maskPrivateKeys } from "../../base/secrets.js";
 import { checkProject } from "../../check/check.js";
-import { openProject } from "../../check/project.js";
+import { flawInOwnRules, openProject } from "../../check/project.js";
 import type { SessionOptions } from "../../check/session.js";
 import { suggest } from "../../document/complaints.js";
 import { exitCodeOf } from "../../report/outcome.js";
-import { emitReport, type ReportFlags } from "../report-output.js";
+import { tell } from "../output.js";
+import { emitReport, filesOf, type ReportFlags } from "../report-output.js";
 import { tellLeftovers, watched } from "./watched.js";
 
 export async function runCheck(flags: SessionOptions & ReportFlags, command: Command): Promise<void> {
   refuseArguments(command);
   const project = await openProject(flags);
-  const checked = await watched(flags, (listeners) => checkProject(project, { ...flags, ...listeners }));
+  const outputs = filesOf(flags).map(({ file }) => file);
+  const checked = await watched(flags, (listeners) => checkProject(project, { ...flags, ...listeners, outputs }));
   if (flags.dryRun) return (await import("./dry-run.js")).printPlan(checked, flags);
 
   process.exitCode = exitCodeOf(checked.report);
@@ -24,6 +26,8 @@ export async function runCheck(flags: SessionOptions & ReportFlags, command: Com
     },
   });
   tellLeftovers(checked.session);
+  const flaw = await flawInOwnRules(project);
+  if (flaw) tell(`Warning: once merged, this change's own rules would stop every check:\n${flaw}`);
 }
 
 /** `check` is the default command, so a mistyped command arrives here as an argument. */
