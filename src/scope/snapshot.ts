@@ -73,8 +73,9 @@ export class Snapshot {
     }
   }
 
-  /** The files that have been loaded and the links that have been followed so far. */
+  /** The files and links that have been loaded so far. */
   loadedPaths(): string[] {
+    return [...this.#contents.keys(), ...(this.#targets?.keys() ?? [])];
   }
 
   /** Does not follow links: see `realPath`. */
