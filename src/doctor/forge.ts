@@ -10,8 +10,6 @@ import type { Policy } from "../policy/policy.js";
 import { planPolicy, type WishOptions } from "../protect/plan.js";
 import { ok, problem, type Said, skipped, warning } from "./diagnosis.js";
 
-const ABILITIES = { admin: "it can review, merge and protect", write: "it can review and merge" };
-
 export async function examineToken(forge: Forge, policy: Policy | null): Promise<Said> {
   const { kind, slug } = forge.location;
   if (!forge.http.hasToken) {
@@ -25,17 +23,16 @@ export async function examineToken(forge: Forge, policy: Policy | null): Promise
   });
   const right = await ownRight(forge);
   // A token's scopes can be narrower than its account's rights, and this is the one that every command needs.
-  await forge.openPulls();
+  await forge.closedPulls()[Symbol.asyncIterator]().next();
   if (login === null)
     return warning("The forge will not say whose token it is. To review with it, let it read its user.");
-  const isReviewer = policy?.reviewers.some((listed) => isSameLogin(listed, login));
-  const isMaintainer = policy?.maintainers.some((listed) => isSameLogin(listed, login));
-  const role = isReviewer || isMaintainer ? "whose approval counts" : "whose approval does not count";
-  const who = policy ? `${login}, ${role},` : login;
-  if (right === null) return ok(`${who} can read ${slug}. The forge does not say whether it can write.`);
-  if (right === "admin" || right === "write")
-    return ok(`${who} has ${right} access: if its scopes allow, ${ABILITIES[right]}.`);
-  return (isReviewer ? problem : warning)(`${who} can only read ${slug}. To review and merge, give it write access.`);
+  const isIn = (logins: readonly string[] = []) => logins.some((listed) => isSameLogin(listed, login));
+  const counts = isIn(policy?.reviewers) || isIn(policy?.maintainers) ? "counts" : "does not count";
+  const role = policy ? ` Its approval ${counts}.` : "";
+  if (right === null) return ok(`${login} can read ${slug}. The forge does not say whether it can write.${role}`);
+  if (right === "admin" || right === "write") return ok(`${login}, with ${right} access.${role}`);
+  const text = `${login} can only read ${slug}. To review and merge, give it write access.`;
+  return isIn(policy?.reviewers) ? problem(text) : warning(text);
 }
 
 export async function examineReviewers(forge: Forge, { reviewers, maintainers }: Policy): Promise<Said> {

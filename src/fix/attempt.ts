@@ -89,7 +89,7 @@ function lastWords({ output }: Ran): string {
 
 /** Makes the commit that would land, and judges that. Gives the reason when it is rejected. */
 async function weigh({ root, run, worktree, start, options }: Bench): Promise<Judged | string> {
-  const tree = await worktree.capture(run.work).catch((error: unknown) => {
+  const tree = await worktree.capture().catch((error: unknown) => {
     if (error instanceof GitError) return error;
     throw error;
   });

@@ -57,6 +57,7 @@ export async function begin(root: string, options: FixOptions): Promise<Begun> {
   const clone = goal === "commit" || start.violated.length === 0 ? null : await openClone(options, "--pr");
   const current = (await git(root, ["branch", "--show-current"])) || null;
   const base = options.base ?? current ?? (await clone?.forge.defaultBranch()) ?? "main";
+  await requireBranchName(root, base, "--base");
   const wanted =
     options.branch ?? `invariants-fix/${[base, ...(options.only ?? [])].join("-").replace(/[^\w/-]+/g, "-")}`;
   const run: Run = {
@@ -90,10 +91,13 @@ export async function requireForge(clone: Clone, run: Run, options: FixOptions):
   await basePolicy(clone, run.base, await fetchBranch(clone, run.base), options.reviewer ?? []);
 }
 
+async function requireBranchName(root: string, name: string, flag: string): Promise<void> {
+  if (!/^-|^HEAD$/.test(name) && (await runGit(root, ["check-ref-format", `refs/heads/${name}`])).status === 0) return;
+  throw new UserError(`"${name}" cannot be a branch's name. Give another with ${flag}.`);
+}
+
 async function freeBranch(root: string, wanted: string, mayNumber: boolean): Promise<string> {
-  if (/^-|^HEAD$/.test(wanted) || (await runGit(root, ["check-ref-format", `refs/heads/${wanted}`])).status !== 0) {
-    throw new UserError(`"${wanted}" cannot be a branch's name. Give another with --branch.`);
-  }
+  await requireBranchName(root, wanted, "--branch");
   for (let number = 1; ; number++) {
     const name = number === 1 ? wanted : `${wanted}-${number}`;
     if (!(await findCommit(root, `refs/heads/${name}`))) return name;

@@ -1,7 +1,7 @@
 import { stripVTControlCharacters } from "node:util";
 import { UserError } from "../base/errors.js";
 import { listRemotes } from "../forge/remote.js";
-import { git } from "../git/git.js";
+import { git, runGit } from "../git/git.js";
 import { runChild } from "../process/child.js";
 import { withoutForgeTokens } from "../process/environment.js";
 import type { FixOptions } from "./options.js";
@@ -68,6 +68,12 @@ async function environmentFor(root: string, given: NodeJS.ProcessEnv): Promise<N
     });
   }
   return env;
+}
+
+/** A worktree shares the clone's settings, and CI checkouts keep a token there. */
+export async function hasCredentialInSettings(root: string): Promise<boolean> {
+  const { stdout } = await runGit(root, ["config", "--get-regexp", "^(remote\\..*url|http\\..*extraheader)$"]);
+  return /extraheader authorization:|https?:\/\/[^\s/@]*(:[^\s/@]+|[^\s/@]{20})@/i.test(stdout.toString());
 }
 
 /** The last lines of a log. It is cut at a line end, so that no key is cut in two and then missed by redaction. */

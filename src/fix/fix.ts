@@ -54,15 +54,16 @@ export async function planFix(options: FixOptions): Promise<{ run: Run; prompt: 
 /** Goes on with a run. `attempts` sets a new total, and `pr` or `merge` takes it further than first asked. */
 export async function resumeFix(id: string | undefined, options: FixOptions): Promise<Run> {
   const root = await rootOf(options);
-  const run = await findRun(root, id);
-  const goal = GOALS[Math.max(GOALS.indexOf(run.goal), GOALS.indexOf(goalOf(options)))] ?? run.goal;
-  if (run.state === "done" && goal === run.goal) return run;
+  const furthest = ({ goal }: Run) => (GOALS.indexOf(goal) > GOALS.indexOf(goalOf(options)) ? goal : goalOf(options));
+  const isOver = (some: Run) => some.state === "done" && furthest(some) === some.goal;
+  const run = await findRun(root, id, isOver);
+  if (isOver(run)) return run;
   if (run.tested && options.test === undefined) {
     throw new UserError(`Run ${run.id} began with --test, and no command is ever recorded. Pass it again.`);
   }
   const journal = await journalOf(root, run, options);
   await journal.holding(async () => {
-    Object.assign(run, { goal, attempts: options.attempts ?? run.attempts, tested: options.test !== undefined });
+    Object.assign(run, { goal: furthest(run), attempts: options.attempts ?? run.attempts, tested: options.test !== undefined });
     const begun = await reopen(root, run, options);
     journal.note("resume", `Run ${run.id} goes on, with ${run.used} of ${run.attempts} attempts used.`);
     await carryOn(root, begun, journal, options);

@@ -58,11 +58,11 @@ export async function listRuns(root: string): Promise<{ runs: Run[]; unreadable:
   return found;
 }
 
-/** The run whose id starts so. With no id, the latest that is not done. */
-export async function findRun(root: string, id?: string): Promise<Run> {
+/** The run whose id starts so. With no id, the latest that has something left to do. */
+export async function findRun(root: string, id?: string, isOver = (run: Run) => run.state === "done"): Promise<Run> {
   const { runs, unreadable } = await listRuns(root);
   const wanted = id?.trim().toLowerCase();
-  const matches = runs.filter((run) => (wanted ? run.id.startsWith(wanted) : run.state !== "done"));
+  const matches = runs.filter((run) => (wanted ? run.id.startsWith(wanted) : !isOver(run)));
   const run = matches.at(-1);
   if (run && (!wanted || matches.length === 1)) return run;
   const why = run ? `Several runs start with ${id}.` : `There is no ${wanted ? `run ${id}` : "unfinished run"}.`;

@@ -8,6 +8,7 @@ import { variable } from "../process/environment.js";
 import { withScratchFolder } from "../process/scratch.js";
 import { attempt, type Bench, describeJudged, runTests, workRef } from "./attempt.js";
 import type { Begun } from "./begin.js";
+import { hasCredentialInSettings } from "./command.js";
 import { deliver, type Ending } from "./deliver.js";
 import type { Journal, Run } from "./journal.js";
 import { holds, judge, openAt } from "./judge.js";
@@ -34,6 +35,11 @@ export async function carryOn(
   const previous = run.worktree;
   if (previous) await removeWorktree(root, previous);
   await claimBranch(root, run, previous !== undefined);
+  if (await hasCredentialInSettings(root)) {
+    options.warn?.(
+      "Warning: git's settings hold a credential, which the agent can read. Use a credential helper instead.",
+    );
+  }
   let ending: Ending;
   try {
     ending = await withScratchFolder(async (scratch) => {

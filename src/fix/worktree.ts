@@ -1,12 +1,14 @@
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { git, nulSeparated, runGit } from "../git/git.js";
 
+const OWN_INDEX = "invariants-index";
 /** The user's hooks and sparse patterns are for their own checkout. */
 const PLAIN = [
   "core.hooksPath=/dev/null",
   "core.sparseCheckout=false",
   "core.fsmonitor=false",
+  "core.ignoreStat=false",
   "submodule.recurse=false",
 ].flatMap((setting) => ["-c", setting]);
 
@@ -28,36 +30,35 @@ export class Worktree {
     return new Worktree(path, branch, resolve(path, gitDir));
   }
 
-  #git(args: readonly string[], index = "index"): Promise<string> {
-    const env = { GIT_DIR: this.gitDir, GIT_WORK_TREE: this.path, GIT_INDEX_FILE: join(this.gitDir, index) };
+  /** Uses an index of our own, so no mark that the agent sets in its index can hide a file. */
+  #git(...args: string[]): Promise<string> {
+    const env = { GIT_DIR: this.gitDir, GIT_WORK_TREE: this.path, GIT_INDEX_FILE: join(this.gitDir, OWN_INDEX) };
     return git(this.path, [...PLAIN, ...args], { env });
   }
 
   /** Puts the branch at `head` and the files of `work` in the folder. Ignored files stay, such as installed packages. */
   async restore(head: string, work: string): Promise<void> {
     mkdirSync(this.path, { recursive: true });
-    // A fresh index forgets any mark that hides a file from git, and a lock that a killed agent left.
-    for (const file of [join(this.path, ".git"), join(this.gitDir, "index"), join(this.gitDir, "index.lock")]) {
+    for (const file of [join(this.path, ".git"), join(this.gitDir, "index.lock"), join(this.gitDir, "MERGE_HEAD")]) {
       rmSync(file, { recursive: true, force: true });
     }
     writeFileSync(join(this.path, ".git"), `gitdir: ${this.gitDir}\n`);
-    await this.#git(["symbolic-ref", "HEAD", `refs/heads/${this.branch}`]);
-    await this.#git(["update-ref", "HEAD", head]);
-    await this.#git(["read-tree", "--reset", "-u", work]);
-    await this.#git(["clean", "--quiet", "-ffd"]);
+    await this.#git("symbolic-ref", "HEAD", `refs/heads/${this.branch}`);
+    await this.#git("update-ref", "HEAD", head);
+    await this.#git("read-tree", "--reset", "-u", work);
+    await this.#git("clean", "--quiet", "-ffd");
+    copyFileSync(join(this.gitDir, OWN_INDEX), join(this.gitDir, "index"));
   }
 
-  /** The tree of what is in the folder. The agent's own commits and index play no part. */
-  async capture(work: string): Promise<string> {
-    rmSync(join(this.gitDir, "capture"), { force: true });
-    await this.#git(["read-tree", work], "capture");
-    await this.#git(["add", "--all"], "capture");
-    return this.#git(["write-tree"], "capture");
+  /** The tree of what is in the folder. The agent's own commits play no part. */
+  async capture(): Promise<string> {
+    await this.#git("add", "--all");
+    return this.#git("write-tree");
   }
 
   /** The files that the last capture left out because git ignores them. */
   async ignoredFiles(): Promise<string[]> {
-    return nulSeparated(await this.#git(["ls-files", "-z", "--others", "--ignored", "--exclude-standard"], "capture"));
+    return nulSeparated(await this.#git("ls-files", "-z", "--others", "--ignored", "--exclude-standard"));
   }
 }
 

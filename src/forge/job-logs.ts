@@ -27,7 +27,9 @@ export async function failedJobLogs(forge: Forge, ci: Ci, token: string | null):
 async function failedActionsJobs({ http, route }: Forge, commit: string) {
   const failed = (reply: unknown, field: string) =>
     listAt(reply, field).filter((item) => textAt(item, "conclusion") === "failure");
-  const runs = failed(await http.get(`${route}/actions/runs`, { head_sha: commit }), "workflow_runs");
+  const runs = failed(await http.get(`${route}/actions/runs`, { head_sha: commit }), "workflow_runs").filter(
+    (run) => (textAt(run, "head_sha") ?? commit) === commit,
+  );
   const replies = await Promise.all(
     runs.slice(0, MOST_JOBS).map((run) => http.get(`${route}/actions/runs/${numberAt(run, "id")}/jobs`)),
   );

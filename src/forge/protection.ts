@@ -16,7 +16,7 @@ export interface Wish {
   /** Who may push without a pull request, and who may merge one. Undefined asks for no list. */
   pushers?: string[];
   mergers?: string[];
-  /** Lets those two lists grow. Nothing else ever makes a rule weaker. */
+  /** Lets those lists, and that of approvers, grow. Nothing else ever makes a rule weaker. */
   widens: boolean;
 }
 
@@ -82,10 +82,22 @@ export function narrowed(
   if (asked === undefined) return action === "push" && allowed === null ? [] : null;
   const added = asked.filter((login) => allowed?.every((other) => !isSameLogin(login, other)));
   if (added.length === 0 || wish.widens) return asked;
-  notes.push(
-    `Kept the ${action} allowlist, since adding ${added.join(", ")} would weaken it. To add them, pass --widen.`,
-  );
+  notes.push(keptNote(action, added));
   return null;
+}
+
+/** Whose approval should count. `counted` is whose counts now, and null when anyone's does. */
+export function approversFor(counted: readonly string[] | null, required: number, wish: Wish, notes: string[]): string[] {
+  const listed = union(wish.reviewers, wish.maintainers);
+  const isStricter = counted !== null && counted.length >= required && union(listed, counted).length === listed.length;
+  if (!isStricter || wish.widens) return listed;
+  const left = union(counted, listed).slice(counted.length);
+  if (left.length > 0) notes.push(keptNote("approval", left));
+  return [...counted];
+}
+
+function keptNote(list: string, added: readonly string[]): string {
+  return `Kept the ${list} allowlist, since adding ${added.join(", ")} would weaken it. To add them, pass --widen.`;
 }
 
 export function pushersNote(pushers: readonly string[]): string[] {

@@ -4,7 +4,7 @@ import { linesOf } from "../base/decode.js";
 import { InvalidFileError, type Problem, UserError } from "../base/errors.js";
 import { MIB, readUserFile } from "../base/files.js";
 import type { ForgeOptions } from "./connect.js";
-import { type ForgeLocation, locate } from "./location.js";
+import { type ForgeKind, type ForgeLocation, locate } from "./location.js";
 import { addressOf, defaultRemote, parseRemote, type RemoteAddress } from "./remote.js";
 
 export interface RepositoryOptions extends Omit<ForgeOptions, "slug"> {
@@ -13,6 +13,8 @@ export interface RepositoryOptions extends Omit<ForgeOptions, "slug"> {
    * `#` starts a comment. It says where tokens go, so the operator keeps it outside any repository under review.
    */
   repos?: string;
+  /** The kind of the forge behind the remote, where a trusted policy tells it. */
+  policyForge?: ForgeKind;
 }
 
 /**
@@ -51,20 +53,20 @@ function readList(file: string, read: (entry: string) => ForgeLocation): ForgeLo
 }
 
 function locateEntry(entry: string, remote: RemoteAddress | null, options: RepositoryOptions): ForgeLocation {
-  const { env = process.env } = options;
-  const [name = "", forge = options.forge, ...rest] = entry.trim().split(/\s+/);
-  if (rest.length > 0) throw new UserError(`"${entry}" is more than one repository. Write one on each line.`);
+  const { env = process.env, forgeUrl, policyForge } = options;
+  const [name = "", kind, ...rest] = entry.trim().split(/\s+/);
+  if (rest.length > 0 || kind?.includes("/")) {
+    throw new UserError(`"${entry}" is more than one repository. Write one on each line.`);
+  }
   const address = parseRemote(name);
-  const shared = { forge, env, forgeUrl: options.forgeUrl };
-  if (address.origin === null) return locate({ ...shared, slug: name, remote });
-  // The forge's URL, where one is given, tells the sub-path. It must not draw a repository away from its own host.
-  const given = options.forgeUrl ?? env.INVARIANTS_FORGE_URL;
-  const isThere = given?.trim() && new URL(address.origin).hostname === hostOf(given);
-  return locate(
-    isThere
-      ? { ...shared, remote: address }
-      : { forge, env: { ...env, INVARIANTS_FORGE_URL: undefined }, remote: address },
-  );
+  const forge = kind ?? options.forge;
+  if (address.origin === null) return locate({ forge, env, forgeUrl, policyForge, slug: name, remote });
+  const given = (forgeUrl ?? env.INVARIANTS_FORGE_URL)?.trim();
+  if (!given || new URL(address.origin).hostname === hostOf(given))
+    return locate({ forge, env, forgeUrl, remote: address });
+  // The flags describe one forge. Its address and its kind, and so its token, are not for a repository on another.
+  const apart = { ...env, INVARIANTS_FORGE_URL: undefined, INVARIANTS_FORGE: undefined };
+  return locate({ forge: kind, env: apart, remote: address });
 }
 
 function hostOf(written: string): string | null {

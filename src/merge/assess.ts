@@ -2,7 +2,7 @@ import { UserError } from "../base/errors.js";
 import { pastHeads } from "../forge/branches.js";
 import { summariseCi } from "../forge/checks.js";
 import { type Ci, readChecks, readCi } from "../forge/ci.js";
-import { ForgeError, unlessAbsent } from "../forge/errors.js";
+import { ForgeError, hasStatus, unlessAbsent } from "../forge/errors.js";
 import type { Forge, Review } from "../forge/forge.js";
 import { parseRecord } from "../forge/record.js";
 import { type HeadedPull, judgePull } from "./approval.js";
@@ -33,17 +33,28 @@ export interface Assessment {
 }
 
 export async function readHeadedPull(forge: Forge, number: number): Promise<HeadedPull> {
-  const pull = await forge.pull(number);
+  const pull = await forge.pull(number).catch((error: unknown) => {
+    if (!hasStatus(error, 404)) throw error;
+    throw new ForgeError(`The forge shows no pull request #${number} in ${forge.location.slug}.\n${error.message}`, 404);
+  });
   const head = (pull.state === "merged" && (await forge.finalHead?.(pull))) || pull.head;
   if (head && pull.base) return { ...pull, head };
   throw new ForgeError(`The forge does not name the head and base of #${number} yet. Try again in a moment.`);
 }
 
-/** A part that cannot be read is `unknown`, so the rest is still told. Rejects only if the pull request cannot be. */
-export async function assess(clone: Clone, number: number, options: AssessOptions = {}): Promise<Assessment> {
+/**
+ * A part that cannot be read is `unknown`, so the rest is still told. Rejects only if the pull request cannot be.
+ * Whoever polls keeps `olderByHead`, since the search for older CI takes many requests.
+ */
+export async function assess(
+  clone: Clone,
+  number: number,
+  options: AssessOptions = {},
+  olderByHead = new Map<string, Ci | null>(),
+): Promise<Assessment> {
   const { forge } = clone;
   const pull = await readHeadedPull(forge, number);
-  const first = pullCondition(pull, options.head);
+  const first = pullCondition(pull, options);
   if (pull.state !== "open") return { pull, conditions: [first], ci: null, notes: [] };
 
   const reviews = forge.reviews(pull);
@@ -54,7 +65,9 @@ export async function assess(clone: Clone, number: number, options: AssessOption
     const ci = await readCi(forge, pull);
     found.ci = ci;
     const hasRun = ci.checks.length + ci.optional.length > 0;
-    return ciCondition(ci, hasRun ? null : await olderCi(forge, pull, await reviews), options);
+    if (hasRun) return ciCondition(ci, null, options);
+    if (!olderByHead.has(pull.head)) olderByHead.set(pull.head, await olderCi(forge, pull, await reviews));
+    return ciCondition(ci, olderByHead.get(pull.head) ?? null, options);
   };
   const testApproval = async () => {
     const { approval, notes } = await judgePull(clone, pull, await reviews, options.reviewer);

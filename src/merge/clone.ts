@@ -10,7 +10,7 @@ import type { HttpOptions } from "../forge/http.js";
 import type { ForgeKind } from "../forge/location.js";
 import { defaultRemote } from "../forge/remote.js";
 import { findCommit } from "../git/repository.js";
-import { policyAt } from "../policy/load.js";
+import { PolicyHistory } from "../policy/history.js";
 
 export interface CloneOptions extends ForgeOptions, HttpOptions {
   cwd?: string;
@@ -31,7 +31,7 @@ export async function openClone(options: CloneOptions, purpose: string): Promise
   requireGit(found, purpose);
   const { root } = found;
   const named = options.remote ?? (await defaultRemote(root));
-  const forge = await connectForge(root, options, await publishedForgeKind(root, named));
+  const forge = await connectForge(root, options, await policyForgeKind(root, named));
   const { kind, url, slug } = forge.location;
   const remote = named ?? `${url}/${slug}.git`;
   const { env, signal, retryDelayMs, warn } = options;
@@ -39,14 +39,13 @@ export async function openClone(options: CloneOptions, purpose: string): Promise
   return { root, remote, forge, reach };
 }
 
-/** The kind picks the token that is sent, so it comes from the remote's main branch and never from the checkout. */
-async function publishedForgeKind(root: string, remote: string | null): Promise<ForgeKind | undefined> {
-  for (const branch of remote === null ? [] : ["HEAD", "main", "master"]) {
-    const commit = await findCommit(root, `refs/remotes/${remote}/${branch}`);
-    // A broken policy is reported where it is used to judge.
-    if (commit) return (await policyAt(root, commit).catch(() => null))?.forge;
-  }
-  return undefined;
+/** The kind picks the token that is sent. So the checkout has a say only until the remote's trunk has a policy. */
+async function policyForgeKind(root: string, remote: string | null): Promise<ForgeKind | undefined> {
+  const history = new PolicyHistory(root);
+  const names = remote === null ? [] : ["HEAD", "main", "master"].map((branch) => `refs/remotes/${remote}/${branch}`);
+  const trunk = (await Promise.all(names.map((name) => findCommit(root, name)))).find(Boolean);
+  const [published] = await history.at(trunk ? [trunk] : []);
+  return (published?.policy || published?.problem ? published : await history.onDisk()).policy?.forge;
 }
 
 /** Where a branch is on the remote now, or null when it is not there. The forge is asked when git cannot be. */

@@ -11,14 +11,17 @@ export interface Condition {
   reason: string;
 }
 
-export function pullCondition(pull: Pull & { head: string }, expectedHead?: string): Condition {
+export function pullCondition(
+  pull: Pull & { head: string },
+  { head: expectedHead, ciOnly }: { head?: string; ciOnly?: boolean },
+): Condition {
   const failed = (reason: string): Condition => ({ name: "pull", state: "failed", reason });
   if (expectedHead && !pull.head.startsWith(expectedHead)) return failed(describeMove(expectedHead, pull.head));
   if (pull.state === "closed") return failed("it was closed without a merge");
   if (pull.state === "merged") {
     return { name: "pull", state: "met", reason: `merged${pull.landedAs ? ` as ${shortId(pull.landedAs)}` : ""}` };
   }
-  return pull.isDraft ? failed("it is a draft") : { name: "pull", state: "met", reason: "open" };
+  return pull.isDraft && !ciOnly ? failed("it is a draft") : { name: "pull", state: "met", reason: "open" };
 }
 
 export function describeMove(expected: string, head: string): string {

@@ -1,5 +1,8 @@
 import { UserError } from "../base/errors.js";
 import type { ForgeLocation } from "../forge/location.js";
+import { git } from "../git/git.js";
+import { findCommit } from "../git/repository.js";
+import type { Clone } from "./clone.js";
 
 const LINK = /^https?:\/\/[^/]+\/(.+?)(?:\/-)?\/(?:pulls?|merge_requests)\/(\d+)(?:[/?#].*)?$/i;
 const SHORT = /^(?:(\S+\/\S+)[#!]|[#!])?(\d+)$/;
@@ -13,4 +16,15 @@ export function pullNumber(written: string, { slug }: Pick<ForgeLocation, "slug"
   }
   if (path === undefined || `/${path}`.toLowerCase().endsWith(`/${slug.toLowerCase()}`)) return number;
   throw new UserError(`${written} is not in ${slug}. Run this in a clone of ${path}, or choose it with --remote.`);
+}
+
+/** The open pull request of the branch that is checked out. A fork's branch may have its name, but not its commits. */
+export async function currentPullNumber({ root, remote, forge }: Clone): Promise<number> {
+  const branch = await git(root, ["branch", "--show-current"]);
+  const known = await Promise.all(["HEAD", `refs/remotes/${remote}/${branch}`].map((ref) => findCommit(root, ref)));
+  const [only, ...others] = (await forge.openPulls()).filter(
+    ({ headBranch, head }) => headBranch === branch && head !== null && known.includes(head),
+  );
+  if (only && others.length === 0) return only.number;
+  throw new UserError(`No one open pull request is for ${branch || "this commit"} as you have it. Give its number.`);
 }

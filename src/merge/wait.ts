@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { UserError } from "../base/errors.js";
 import { shortId } from "../forge/approval.js";
+import type { Ci } from "../forge/ci.js";
 import { type Assessment, type AssessOptions, assess } from "./assess.js";
 import type { Clone } from "./clone.js";
 import { type Condition, describeUnmet } from "./conditions.js";
@@ -36,11 +37,13 @@ export async function waitFor(clone: Clone, number: number, options: WaitOptions
   const { timeout = DEFAULTS.timeout, interval = DEFAULTS.interval, grace = DEFAULTS.grace, signal } = options;
   const deadline = Date.now() + timeout * 1000;
   let last: Assessment | undefined;
+  const olderByHead = new Map<string, Ci | null>();
+  let hasSeenHead = false;
   let told = "";
   let graceEnd = 0;
   let failedPolls = 0;
   for (let pause = FIRST_PAUSE_MS; ; pause *= 1.5) {
-    const assessment = await assess(clone, number, options).catch((error: unknown) => {
+    const assessment = await assess(clone, number, options, olderByHead).catch((error: unknown) => {
       if (!(error instanceof UserError) || !last) throw error;
       return { ...last, conditions: [{ name: "pull", state: "unknown", reason: error.message }] } satisfies Assessment;
     });
@@ -56,7 +59,10 @@ export async function waitFor(clone: Clone, number: number, options: WaitOptions
     const isReady = assessment.conditions.every(({ state }) => state === "met");
     // With no approval to wait for, silence from CI may only mean that the push is seconds old.
     const isTooEarly = options.ciOnly && assessment.ci?.state === "none" && isInGrace;
-    if (has("failed") || isGivenUp || failedPolls >= MOST_FAILED_POLLS || (isReady && !isTooEarly)) {
+    // A forge takes a moment to notice a push, and shows the head before it until then.
+    hasSeenHead ||= assessment.pull.head.startsWith(options.head ?? "");
+    const isLagging = !hasSeenHead && isInGrace && assessment.pull.state === "open";
+    if ((has("failed") && !isLagging) || isGivenUp || failedPolls >= MOST_FAILED_POLLS || (isReady && !isTooEarly)) {
       return { assessment, ending: "settled" };
     }
     if (isLate) return { assessment, ending: "timed out" };

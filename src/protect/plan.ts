@@ -9,7 +9,7 @@ import { matchesRef, type Policy, tidyLogins } from "../policy/policy.js";
 export interface WishOptions {
   allowPush?: readonly string[];
   allowMerge?: readonly string[];
-  /** Let those lists grow past what the forge allows now. */
+  /** Let those lists, and that of approvers, grow past what the forge allows now. */
   widen?: boolean;
   includeAdmins?: boolean;
   /** False leaves our commit status optional. */

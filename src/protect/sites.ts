@@ -15,10 +15,8 @@ export async function openSites(names: readonly string[], options: SiteOptions):
   }
   const own = await openClone(options, "").catch(() => null);
   const place = ({ url, slug }: Site["forge"]["location"]) => `${url}/${slug}`.toLowerCase();
-  const isOnlyOwn =
-    own && options.repos === undefined && names.join().toLowerCase() === own.forge.location.slug.toLowerCase();
-  if (isOnlyOwn) return [own];
-  return (await listRepositories(cwd, names, options)).map((location) =>
+  const locations = await listRepositories(cwd, names, { ...options, policyForge: own?.forge.location.kind });
+  return locations.map((location) =>
     own && place(own.forge.location) === place(location)
       ? own
       : { forge: openForge(location, tokenFor(location.kind, env), options) },

@@ -21,7 +21,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
   test("names each mend, and finds nothing once they are made", async () => {
     const { server, local, env, run } = await hosted(kind, { ...EXACT, ...policyFile() });
     expect(await examined({ cwd: local.root, env })).toMatchObject({
-      token: saying(/^ok: dev, whose approval does not count, has admin/),
+      token: saying(/^ok: dev, with admin access. Its approval does not count/),
       reviewers: saying(/^ok: review-bot/),
       protection: saying(/^problem: main is not protected.*invariants protect apply/),
       hook: saying(/^problem: .*invariants hook install/),

@@ -56,7 +56,8 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
 
   test("a later run updates the same pull request, unless someone has added to it", async () => {
     const { repo, options } = await site(kind);
-    await fix(options);
+    await fix({ ...options, pr: false });
+    await resumeFix(undefined, options);
     const again = await fix({ ...options, agent: `${MEND}; echo x > more.txt` });
     expect(again).toMatchObject({ state: "done", branch: `${BRANCH}-2`, pull: { number: 1 } });
     expect(repo.pulls.map((pull) => [pull.head, DESCRIPTIONS.get(pull)])).toEqual([

@@ -89,6 +89,9 @@ test("GitLab: a job that may fail does not decide, and a merged-result pipeline 
     "GET /projects/{project}/repository/commits/{sha}": () => ({ body: { parent_ids } }),
   });
   expect((await ci()).reason).toBe("failed: pipeline");
+  pipeline.status = "skipped";
+  expect((await ci()).reason).toBe("passed: build");
+  pipeline.status = "success";
   repo.push(pull, { "c.txt": "c" });
   expect((await ci()).state).toBe("none");
 });

@@ -3,7 +3,7 @@ import { audit } from "../../src/audit/audit.js";
 import { shortId } from "../../src/forge/approval.js";
 import { assess } from "../../src/merge/assess.js";
 import { mergePull } from "../../src/merge/merge.js";
-import { pullNumber } from "../../src/merge/reference.js";
+import { currentPullNumber, pullNumber } from "../../src/merge/reference.js";
 import { guardOf } from "../stand-ins/forge/protection.js";
 import { FORGE_KINDS } from "../stand-ins/forge/server.js";
 import { specFile } from "../support/spec.js";
@@ -179,6 +179,15 @@ test("with no policy, it says so, and --reviewer is enough", async () => {
     reason: expect.stringMatching(/--reviewer/),
   });
   expect((await mergePull(clone, 1, { reviewer: ["@Review-Bot"] })).outcome).toBe("merged");
+});
+
+test("with no number, it is the pull request of the current branch, and not a fork's of that name", async () => {
+  const { repo, local, pull, clone } = await withPull("github");
+  repo.openPull({ commits: [{ "c.txt": "c" }], branch: pull.branch, isFromFork: true });
+  await expect(currentPullNumber(clone)).rejects.toThrow("Give its number");
+  local.git("fetch", "--quiet");
+  local.git("switch", "--quiet", pull.branch);
+  expect(await currentPullNumber(clone)).toBe(1);
 });
 
 test("a pull request is a number or a link into this repository", () => {

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { listRepositories } from "../../src/forge/repositories.js";
 import { scratchFolder, writeFiles } from "../support/repo.js";
 
-const env = { INVARIANTS_FORGE_URL: "https://git.example.com/sub", GITEA_TOKEN: "made-up-token" };
+const env = { INVARIANTS_FORGE_URL: "https://git.example.com/sub", INVARIANTS_FORGE: "gitea" };
 
 async function listed(content: string | Buffer, names: string[] = []) {
   const folder = scratchFolder();

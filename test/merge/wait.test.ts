@@ -46,6 +46,15 @@ test("what is stale fails, unless the head is new or work on it is under way", a
   expect(await waited(site, [() => repo.approve(pull)], { grace: 60 })).toEqual(["settled", "met", "met", "met"]);
 });
 
+test("a head that was just pushed gets the grace period to show up", async () => {
+  const site = await withPull("gitea");
+  const { repo, pull } = site;
+  const head = repo.bare.commit([pull.head], { "c.txt": "c" });
+  repo.approve(pull);
+  const steps = [() => repo.moveHead(pull, head), () => repo.approve(pull)];
+  expect(await waited(site, steps, { head, grace: 60 })).toEqual(["settled", "met", "met", "met"]);
+});
+
 test("time running out is never a pass, and silent CI gets the grace period", async () => {
   const site = await withPull("gitea");
   expect(await site.run("wait", "1", "--timeout", "0.1")).toMatchObject({

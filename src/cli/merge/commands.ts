@@ -13,7 +13,7 @@ export function addMergeCommands(program: Command): void {
   addPullOptions(status)
     .addHelpText("after", "\nExit 0: ready, or merged. 1: not ready. 2: could not tell.")
     .addHelpText("after", examples("invariants status 12", "invariants status 12 --format json"))
-    .action(async (pr: string, flags) => (await import("./pull.js")).runStatus(pr, flags));
+    .action(async (pr: string | undefined, flags) => (await import("./pull.js")).runStatus(pr, flags));
 
   const wait = program
     .command("wait")
@@ -30,7 +30,7 @@ export function addMergeCommands(program: Command): void {
       "after",
       examples("invariants wait 12 && invariants merge 12", "git push && invariants wait 12 --grace 2m"),
     )
-    .action(async (pr: string, flags) => (await import("./pull.js")).runWait(pr, flags));
+    .action(async (pr: string | undefined, flags) => (await import("./pull.js")).runWait(pr, flags));
 
   const merge = program
     .command("merge")
@@ -44,7 +44,7 @@ export function addMergeCommands(program: Command): void {
   addPullOptions(merge)
     .addHelpText("after", "\nExit 0: merged. 1: refused. 2: could not tell.")
     .addHelpText("after", examples("invariants merge 12", "invariants merge 12 --style squash --delete-branch"))
-    .action(async (pr: string, flags) => (await import("./pull.js")).runMerge(pr, flags));
+    .action(async (pr: string | undefined, flags) => (await import("./pull.js")).runMerge(pr, flags));
 
   addProtectCommands(program);
 

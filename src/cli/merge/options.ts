@@ -31,7 +31,7 @@ export function reviewerOption(): Option {
 /** The flags of `AssessOptions`, and those that find the forge. */
 export function addPullOptions(command: Command): Command {
   command
-    .argument("<pr>", "the pull request's number or link")
+    .argument("[pr]", "the pull request's number or link (default: the current branch's)")
     .option("--head <commit>", "fail if the head is any other commit", commitId)
     .addOption(reviewerOption())
     .option("--require-ci", "a head on which no CI has reported is not ready")

@@ -44,7 +44,7 @@ function addWishOptions(command: Command): Command {
     .option("--policy <file>", "use this policy (default: the one on each repository's default branch)")
     .option("--allow-push <login>", "only these may push without a pull request; may be repeated", collect)
     .option("--allow-merge <login>", "only these may merge; may be repeated", collect)
-    .option("--widen", "let those two lists add people whom the forge keeps out now")
+    .option("--widen", "add to those lists, and to the approvers, people whom the forge keeps out now")
     .option("--include-admins", "hold admins to the rules too")
     .option("--no-status", "do not require the review's commit status")
     .optionsGroup("Options:");

@@ -39,12 +39,12 @@ function printResult(action: Action, result: Protected, isFirst: boolean): void 
       text: `${spell(change.from)} → ${spell(change.to)}${standing === "failed" ? " (not taken)" : ""}`,
     });
     const standing = Object.entries(action === "show" && current.protected ? current : {})
-      .filter(([setting, value]) => !isAmong(changes, setting) && String(value || "") !== "")
+      .filter(([setting, value]) => !isAmong(changes, setting) && isSet(value))
       .map(([label, value]): Row => ({ standing: "passed", label, text: spell(value) }));
     printLine(`Branch ${name}${changes.length + standing.length === 0 ? ": nothing to change" : ""}`);
     printRows([
       ...standing,
-      ...changes.filter(({ setting }) => !isAmong(untaken, setting)).map(row(isDone ? "passed" : "warning")),
+      ...changes.filter(({ setting, from, to }) => !isAmong(untaken, setting) && (isSet(from) || isSet(to))).map(row(isDone ? "passed" : "warning")),
       ...untaken.map(row("failed")),
     ]);
   }
@@ -64,6 +64,10 @@ function printResult(action: Action, result: Protected, isFirst: boolean): void 
       error: backup ? "Stopped part of the way. Run it again, or restore the backup." : "Nothing was changed.",
     }[outcome],
   );
+}
+
+function isSet(value: Setting | null): boolean {
+  return String(value || "") !== "";
 }
 
 function spell(value: Setting | null): string {

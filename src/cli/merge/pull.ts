@@ -5,7 +5,7 @@ import { type Assessment, type AssessOptions, assess } from "../../merge/assess.
 import { type Clone, type CloneOptions, openClone } from "../../merge/clone.js";
 import { type Condition, describeUnmet, exitCodeOfConditions } from "../../merge/conditions.js";
 import { type MergeOptions, mergePull } from "../../merge/merge.js";
-import { pullNumber } from "../../merge/reference.js";
+import { currentPullNumber, pullNumber } from "../../merge/reference.js";
 import { type WaitOptions, waitFor } from "../../merge/wait.js";
 import { printJson, tell } from "../output.js";
 import { printLine, printRows, safe } from "./rows.js";
@@ -21,13 +21,13 @@ const STANDINGS: Record<Condition["state"], Standing> = {
   unknown: "undecided",
 };
 
-export async function runStatus(pr: string, flags: Flags & AssessOptions): Promise<void> {
+export async function runStatus(pr: string | undefined, flags: Flags & AssessOptions): Promise<void> {
   const assessment = await assess(...(await open(pr, flags, "status")), flags);
   process.exitCode = exitCodeOfConditions(assessment.conditions);
   show(assessment, flags, verdictOf(assessment));
 }
 
-export async function runWait(pr: string, flags: Flags & WaitOptions): Promise<void> {
+export async function runWait(pr: string | undefined, flags: Flags & WaitOptions): Promise<void> {
   const onWait = (line: string) => tell(safe(line));
   const { assessment, ending } = await waitFor(...(await open(pr, flags, "wait")), { ...flags, onWait });
   const isLate = ending === "timed out";
@@ -38,10 +38,10 @@ export async function runWait(pr: string, flags: Flags & WaitOptions): Promise<v
   }
 }
 
-export async function runMerge(pr: string, flags: Flags & MergeOptions): Promise<void> {
+export async function runMerge(pr: string | undefined, flags: Flags & MergeOptions): Promise<void> {
   const onForce = ({ conditions }: Assessment) => {
     tell(safe(`WARNING: --force overrides the gate: ${describeUnmet(conditions)}`));
-    if (conditions.some(({ name, state }) => name === "approval" && state !== "met")) {
+    if (conditions.some(({ name, state }) => name === "approval" && state !== "met" && state !== "unknown")) {
       tell("WARNING: with no clean approval, the audit blocks the next release until the policy waives this merge.");
     }
   };
@@ -51,9 +51,9 @@ export async function runMerge(pr: string, flags: Flags & MergeOptions): Promise
   show(assessment, flags, message, { outcome });
 }
 
-async function open(pr: string, flags: CloneOptions, command: string): Promise<[Clone, number]> {
+async function open(pr: string | undefined, flags: CloneOptions, command: string): Promise<[Clone, number]> {
   const clone = await openClone({ ...flags, warn: tell }, `invariants ${command}`);
-  return [clone, pullNumber(pr, clone.forge.location)];
+  return [clone, pr === undefined ? await currentPullNumber(clone) : pullNumber(pr, clone.forge.location)];
 }
 
 function verdictOf({ pull, conditions }: Assessment, { ciOnly }: AssessOptions = {}): string {

@@ -5,6 +5,7 @@ import type { Forge } from "../forge.js";
 import { requireList, textAt } from "../json.js";
 import {
   ADMINS_NOTE,
+  approversFor,
   atLeast,
   differences,
   listOf,
@@ -104,8 +105,9 @@ function tighten(current: Settings, wish: Wish): Tightened {
 }
 
 function approvals(current: Settings, wish: Wish, notes: string[]): Record<string, Setting> {
-  const approvers = union(wish.reviewers, wish.maintainers);
   const required_approvals = atLeast(current, "required_approvals", wish.approvals);
+  const counted = current.enable_approvals_whitelist ? membersOf(current, "approvals") : null;
+  const approvers = approversFor(counted, required_approvals, wish, notes);
   if (required_approvals <= approvers.length) {
     const list = { approvals_whitelist_username: approvers, approvals_whitelist_teams: [] };
     return { required_approvals, enable_approvals_whitelist: true, ...list };
@@ -123,10 +125,11 @@ function statuses(current: Settings): Record<string, Setting> {
   return { enable_status_check: true, status_check_contexts: [...new Set([...kept, STATUS_NAME])] };
 }
 
-function membersOf(settings: Settings, action: "push" | "merge"): string[] {
+function membersOf(settings: Settings, action: "push" | "merge" | "approvals"): string[] {
   const teams = listOf(settings, `${action}_whitelist_teams`).map((team) => `team ${team}`);
   const keys = action === "push" && settings.push_whitelist_deploy_keys ? ["deploy keys"] : [];
-  return [...listOf(settings, `${action}_whitelist_usernames`), ...teams, ...keys];
+  const users = action === "approvals" ? "approvals_whitelist_username" : `${action}_whitelist_usernames`;
+  return [...listOf(settings, users), ...teams, ...keys];
 }
 
 function allowlists(current: Settings, wish: Wish, notes: string[]): Record<string, Setting> {

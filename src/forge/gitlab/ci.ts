@@ -19,7 +19,8 @@ export async function gitlabChecks(forge: Forge, commit: string, number?: number
   }
   const checks = newestOfEach(statuses ?? [], (item) => `${isOwn(item)} ${textAt(item, "name")}`).map(readJob);
   const pipeline = await newestPipelineFor(forge, commit, pipelines ?? []);
-  if (!pipeline) return checks;
+  // "[skip ci]" leaves a skipped pipeline, in which nothing was tested.
+  if (!pipeline || textAt(pipeline, "status") === "skipped") return checks;
   // An external status joins the commit's pipeline, so ours would fail it, or hold it back.
   const isSwayed =
     commitAt(pipeline, "sha") === commit &&

@@ -5,6 +5,7 @@ import type { Forge } from "../forge.js";
 import { listAt, numberAt, textAt, textsAt, valueAt } from "../json.js";
 import { allOf, linkedPages } from "../paging.js";
 import {
+  approversFor,
   atLeast,
   differences,
   listOf,
@@ -152,8 +153,8 @@ function tighten(current: Settings, wish: Wish): Tightened {
   const settings: Settings = { ...current, protected: true, allow_force_push: false };
   const isPaid = COUNT in current;
   if (isPaid) {
-    const approvers = union(wish.reviewers, wish.maintainers);
     const required = atLeast(current, COUNT, wish.approvals);
+    const approvers = approversFor(listOf(current, APPROVERS), required, wish, notes);
     settings[COUNT] = required;
     settings[APPROVERS] = required > approvers.length ? union(listOf(current, APPROVERS), approvers) : approvers;
     for (const [name, value] of Object.entries(APPROVAL_SETTINGS)) if (name in current) settings[name] = value;
