@@ -63,7 +63,11 @@ export async function resumeFix(id: string | undefined, options: FixOptions): Pr
   }
   const journal = await journalOf(root, run, options);
   await journal.holding(async () => {
-    Object.assign(run, { goal: furthest(run), attempts: options.attempts ?? run.attempts, tested: options.test !== undefined });
+    Object.assign(run, {
+      goal: furthest(run),
+      attempts: options.attempts ?? run.attempts,
+      tested: options.test !== undefined,
+    });
     const begun = await reopen(root, run, options);
     journal.note("resume", `Run ${run.id} goes on, with ${run.used} of ${run.attempts} attempts used.`);
     await carryOn(root, begun, journal, options);

@@ -87,7 +87,12 @@ export function narrowed(
 }
 
 /** Whose approval should count. `counted` is whose counts now, and null when anyone's does. */
-export function approversFor(counted: readonly string[] | null, required: number, wish: Wish, notes: string[]): string[] {
+export function approversFor(
+  counted: readonly string[] | null,
+  required: number,
+  wish: Wish,
+  notes: string[],
+): string[] {
   const listed = union(wish.reviewers, wish.maintainers);
   const isStricter = counted !== null && counted.length >= required && union(listed, counted).length === listed.length;
   if (!isStricter || wish.widens) return listed;

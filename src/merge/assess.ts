@@ -35,7 +35,10 @@ export interface Assessment {
 export async function readHeadedPull(forge: Forge, number: number): Promise<HeadedPull> {
   const pull = await forge.pull(number).catch((error: unknown) => {
     if (!hasStatus(error, 404)) throw error;
-    throw new ForgeError(`The forge shows no pull request #${number} in ${forge.location.slug}.\n${error.message}`, 404);
+    throw new ForgeError(
+      `The forge shows no pull request #${number} in ${forge.location.slug}.\n${error.message}`,
+      404,
+    );
   });
   const head = (pull.state === "merged" && (await forge.finalHead?.(pull))) || pull.head;
   if (head && pull.base) return { ...pull, head };

@@ -56,21 +56,24 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
   });
 });
 
-test.each(["gitea", "gitlab"] as const)("%s: approvers are replaced by the policy's, but only added to on request", async (kind) => {
-  const { server, act, settings } = await site(kind);
-  for (const login of ["ann", "bob"]) server.user(login);
-  const policy = join(scratchFolder(), "gate.toml");
-  const approversAfter = async (reviewers: string[], widen = false) => {
-    writeFileSync(policy, `version = 1\nreviewers = ${JSON.stringify(reviewers)}\n`);
-    await act("apply", { policy, widen });
-    const [rule] = await settings();
-    return rule?.approvals_whitelist_username ?? rule?.["approval_rule.users"];
-  };
-  await act("apply");
-  expect(await approversAfter(["ann"])).toEqual(["ann"]);
-  expect(await approversAfter(["ann", "bob"])).toEqual(["ann"]);
-  expect(await approversAfter(["ann", "bob"], true)).toEqual(["ann", "bob"]);
-});
+test.each(["gitea", "gitlab"] as const)(
+  "%s: approvers are replaced by the policy's, but only added to on request",
+  async (kind) => {
+    const { server, act, settings } = await site(kind);
+    for (const login of ["ann", "bob"]) server.user(login);
+    const policy = join(scratchFolder(), "gate.toml");
+    const approversAfter = async (reviewers: string[], widen = false) => {
+      writeFileSync(policy, `version = 1\nreviewers = ${JSON.stringify(reviewers)}\n`);
+      await act("apply", { policy, widen });
+      const [rule] = await settings();
+      return rule?.approvals_whitelist_username ?? rule?.["approval_rule.users"];
+    };
+    await act("apply");
+    expect(await approversAfter(["ann"])).toEqual(["ann"]);
+    expect(await approversAfter(["ann", "bob"])).toEqual(["ann"]);
+    expect(await approversAfter(["ann", "bob"], true)).toEqual(["ann", "bob"]);
+  },
+);
 
 test("Gitea: keeps what is stricter, without making a merge impossible", async () => {
   const { guard, act, send, settings } = await site("gitea");

@@ -44,7 +44,9 @@ function printResult(action: Action, result: Protected, isFirst: boolean): void 
     printLine(`Branch ${name}${changes.length + standing.length === 0 ? ": nothing to change" : ""}`);
     printRows([
       ...standing,
-      ...changes.filter(({ setting, from, to }) => !isAmong(untaken, setting) && (isSet(from) || isSet(to))).map(row(isDone ? "passed" : "warning")),
+      ...changes
+        .filter(({ setting, from, to }) => !isAmong(untaken, setting) && (isSet(from) || isSet(to)))
+        .map(row(isDone ? "passed" : "warning")),
       ...untaken.map(row("failed")),
     ]);
   }
