@@ -1,11 +1,11 @@
 // The ways to make a finding go away without fixing it. Each gives a clause that starts with "it", or null.
 import { lstatSync, readFileSync } from "node:fs";
 import { join, posix } from "node:path";
-import { groupBy, uniqueBy } from "../base/collections.js";
+import { groupBy, sum, uniqueBy } from "../base/collections.js";
 import { listSome, oneLine } from "../base/words.js";
 import type { Project } from "../check/project.js";
 import { matchRules } from "../policy/rules.js";
-import type { Finding } from "../report/report.js";
+import type { Finding, Result } from "../report/report.js";
 import { FILE_LIMIT } from "../scope/content.js";
 import { matchGlobs } from "../scope/globs.js";
 import { readScope, resolveScope } from "../scope/scope.js";
@@ -17,7 +17,8 @@ import { digestOfRules, type Judged } from "./judge.js";
 /** These decide what git commits, and how. */
 const GIT_SETTINGS = /(^|\/)\.(gitignore|gitattributes|gitmodules)$/;
 /** Warnings that ask for tidying. Every other one says that something was not looked at. */
-const HOUSEKEEPING = /matches no file|invariants-ignore|this ignore|^Fixed: |^And [\d,]+ more/;
+const HOUSEKEEPING = /matches no file|invariants-ignore|this ignore|^Fixed: /;
+const UNSHOWN = /^And ([\d,]+) more/;
 
 export interface Attempted {
   /** The starting commit, judged. */
@@ -122,16 +123,25 @@ function movesOutOfSight({ start, now, changed, folder, ignored }: Attempted): s
 
 /** An exact check passes what it cannot follow, such as a computed import, with a warning. A fix may add none. */
 export function newBlindSpot(start: Judged, now: Judged): string | null {
-  const spotsIn = ({ report }: Judged) =>
-    groupBy(
-      report.results
-        .filter(({ decided_by }) => decided_by !== "model")
-        .flatMap(({ id, warnings = [] }) =>
-          warnings.filter((text) => !HOUSEKEEPING.test(text)).map((text) => ({ id, text })),
-        ),
-      ({ id, text }) => `${id} ${text.replace(/^.+?:\d+: /, "")}`,
-    );
-  const known = spotsIn(start);
-  const [, spots] = [...spotsIn(now)].find(([key, alike]) => alike.length > (known.get(key)?.length ?? 0)) ?? [];
-  return spots ? `it adds what ${spots[0].id} cannot check: ${spots.at(-1)?.text.replace(/\.$/, "")}` : null;
+  for (const result of now.report.results.filter(({ decided_by }) => decided_by !== "model")) {
+    const before = blindSpotsOf(start.report.results.find(({ id }) => id === result.id));
+    const after = blindSpotsOf(result);
+    // A report shows only so many. Past that, which ones it shows can shift, so only their number tells.
+    const isCut = before.unshown + after.unshown > 0;
+    if (isCut && after.total <= before.total) continue;
+    const [, added] =
+      [...after.kinds].find(([kind, alike]) => alike.length > (before.kinds.get(kind)?.length ?? 0)) ?? [];
+    const what = `it adds what ${result.id} cannot check`;
+    if (isCut) return `${what}, such as a computed or unresolved import`;
+    if (added) return `${what}: ${added.at(-1)?.replace(/\.$/, "")}`;
+  }
+  return null;
+}
+
+/** Grouped without their place, since lines and files move. */
+function blindSpotsOf(result: Result | undefined) {
+  const warnings = result?.warnings ?? [];
+  const shown = warnings.filter((text) => !HOUSEKEEPING.test(text) && !UNSHOWN.test(text));
+  const unshown = sum(warnings, (text) => Number(UNSHOWN.exec(text)?.[1]?.replaceAll(",", "") ?? 0));
+  return { kinds: groupBy(shown, (text) => text.replace(/^.+?:\d+: /, "")), unshown, total: shown.length + unshown };
 }

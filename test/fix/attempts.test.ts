@@ -67,6 +67,24 @@ test("a rejected attempt is rolled back, and the next is told why", async () => 
   expect(repo.git("diff", "--name-only", "main", BRANCH)).toBe("src/domain/order.ts");
 });
 
+test("a computed import is noticed among more warnings than a report shows", async () => {
+  const repo = Repo.create({ ...SHOP, "src/domain/many.ts": "import(process.title);\n".repeat(25) });
+  const run = await fix({ cwd: repo.root, ...scriptedAgent(computed, MEND) });
+  expect(run?.steps.map(({ step }) => step).join()).toBe("start,agent,rejected,agent,check,commit,done");
+});
+
+test("a rule in English is judged by the model again, on the commit", async () => {
+  const repo = Repo.create({ ...SHOP, ...specFile([{ id: "PROSE-001", scope: ["src/domain/**"] }]) });
+  const evidence = [{ path: "src/domain/order.ts", line: 2, quote: "export const total = page;", note: "uses a page" }];
+  const answer = (result: object) =>
+    JSON.stringify({ results: [{ id: "PROSE-001", rationale: "So.", ...result }], summary: "So." });
+  const [fail, pass] = [answer({ evidence, grade: "fail" }), answer({ evidence: [], grade: "pass" })];
+  const command = `if grep -q 'total = page'; then echo '${fail}'; else echo '${pass}'; fi`;
+  const { agent, prompt } = scriptedAgent("echo '// Fine.' >> src/domain/order.ts", MEND);
+  expect(await fix({ cwd: repo.root, agent, command })).toMatchObject({ state: "done", used: 2 });
+  expect(prompt(2)).toContain("src/domain/order.ts:2: uses a page");
+});
+
 test("a check that cannot be decided is no success, before or after", async () => {
   const repo = Repo.create(SHOP);
   const run = await fix({ cwd: repo.root, agent: "echo 'import {' > src/domain/order.ts", attempts: 1 });

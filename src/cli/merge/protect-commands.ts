@@ -25,6 +25,10 @@ export function addProtectCommands(program: Command): void {
       .argument("[repo...]", `owner/repo or a URL${more} (default: this clone's)`)
       .option("--repos <file>", "a file with one repository on each line")
       .addOption(formatOption())
+      .addHelpText(
+        "after",
+        examples(`invariants protect ${action}`, `invariants protect ${action} --repos ~/repos.txt`),
+      )
       .action(async (names: string[], flags) => (await import("./protect.js")).runProtect(action, names, flags));
 
   addWishOptions(add("show", "show the protection, and how it differs from the policy")).option(
