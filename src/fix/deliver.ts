@@ -2,7 +2,6 @@ import { stripVTControlCharacters } from "node:util";
 import { shortId } from "../forge/approval.js";
 import type { Ci } from "../forge/ci.js";
 import { failedJobLogs } from "../forge/job-logs.js";
-import { tokenFor } from "../forge/location.js";
 import type { Clone } from "../merge/clone.js";
 import { describeUnmet, exitCodeOfConditions } from "../merge/conditions.js";
 import { mergePull } from "../merge/merge.js";
@@ -63,7 +62,7 @@ export async function deliver(bench: Bench, clone: Clone, number: number): Promi
 }
 
 async function failuresOf({ forge }: Clone, ci: Ci, { options }: Bench): Promise<Failure[]> {
-  const logs = await failedJobLogs(forge, ci, tokenFor(forge.location.kind, options.env ?? process.env));
+  const logs = await failedJobLogs(forge, ci, options.env ?? process.env);
   const failed = ci.checks.filter(({ state }) => state === "failed");
   return [
     ...failed.slice(0, 20).map(({ name, word, description, url }) => ({
