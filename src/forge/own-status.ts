@@ -1,7 +1,8 @@
 // Writes our own commit status, and reads its history.
 import { shorten } from "../base/words.js";
 import { STATUS_NAME } from "./checks.js";
-import { unlessAbsent } from "./errors.js";
+import type { PinnedPull } from "./desk.js";
+import { hasStatus, unlessAbsent } from "./errors.js";
 import type { Forge } from "./forge.js";
 import { numberAt, requireList, textAt, timeAt } from "./json.js";
 
@@ -33,15 +34,23 @@ export function isSameStatus(forge: Forge, wanted: OwnStatus, posted: PostedStat
   return posted?.state === state && posted.description === description;
 }
 
-/** `link` is where a click on the status leads. GitLab answers 400 to a second `pending`. */
-export async function postOwnStatus(forge: Forge, commit: string, status: OwnStatus, link: string): Promise<void> {
-  await forge.http.request("POST", `${forge.route}/statuses/${commit}`, {
-    body: {
-      ...spell(forge, status),
-      [forge.location.kind === "gitlab" ? "name" : "context"]: STATUS_NAME,
-      ...(/^https?:\/\//.test(link) && { target_url: link }),
-    },
-    isRepeatable: status.state !== "pending",
+/** Posts on the pull request's head. GitLab answers 400 to a second `pending`. */
+export async function postOwnStatus(forge: Forge, pull: PinnedPull, status: OwnStatus): Promise<void> {
+  const isGitlab = forge.location.kind === "gitlab";
+  const body = {
+    ...spell(forge, status),
+    [isGitlab ? "name" : "context"]: STATUS_NAME,
+    ...(/^https?:\/\//.test(pull.url) && { target_url: pull.url }),
+  };
+  const post = (more = {}) =>
+    forge.http.request("POST", `${forge.route}/statuses/${pull.head}`, {
+      body: { ...body, ...more },
+      isRepeatable: status.state !== "pending",
+    });
+  await post().catch((error: unknown) => {
+    // With no pipeline to join, GitLab looks for a branch that holds the commit, and a fork's is not here.
+    if (isGitlab && hasStatus(error, 404)) return post({ ref: forge.pullRef(pull.number) });
+    throw error;
   });
 }
 

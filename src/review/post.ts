@@ -30,7 +30,8 @@ export async function postOnce(
     const posted = postedBy(login, reviews).findLast(
       (one) => one.review.id >= firstNewId && one.record.head === pull.head && one.outcome === outcome,
     );
-    return { posted, reviews };
+    // What was said counts, not what is read back.
+    return { posted: posted && { review: posted.review, record, outcome }, reviews };
   };
 
   for (let attempt = 0; ; attempt++) {

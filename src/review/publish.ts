@@ -44,11 +44,11 @@ export async function publish(
     const { posted, reviews } = await postOnce(reviewer, pull, { statement, comments }, now.reviews);
     await dropIfMoved(reviewer, pull, posted);
     const standing = standingReview(login, reviews, pull);
-    const last = standing && standing.review.id > posted.review.id ? standing : posted;
+    const last = standing?.review.isUnedited && standing.review.id > posted.review.id ? standing : posted;
     return { action: "posted", ...(await uphold(reviewer, pull, last, reviews)) };
   } catch (error) {
     const description = error instanceof MovedError ? "Not reviewed: it moved." : "The review could not be finished.";
-    await postOwnStatus(forge, pull.head, { state: "error", description }, pull.url).catch(() => {});
+    await postOwnStatus(forge, pull, { state: "error", description }).catch(() => {});
     throw error;
   }
 }
@@ -70,7 +70,11 @@ function isEnough({ review, record, outcome }: Posted, statement: Statement, aga
   if (again && review.state === "dismissed") return false;
   const isLastWord = review.isUnedited && OUTCOMES[outcome].isFinal;
   if (isLastWord && (!again || statement.outcome === "undecided")) return true;
-  if (outcome !== statement.outcome || ![record.verdict, "dismissed"].includes(review.state)) return false;
+  // The body may have been edited, so its verdict has to be both the forge's and the one that was just reached.
+  const isOutvoted = record.verdict === "changes-requested" && statement.record.verdict === "commented";
+  const isSameVerdict = record.verdict === statement.record.verdict || isOutvoted;
+  if (outcome !== statement.outcome || !isSameVerdict) return false;
+  if (review.state !== record.verdict && review.state !== "dismissed") return false;
   return !again || isSameResult(record, statement.record);
 }
 

@@ -40,7 +40,8 @@ export async function followUp(
   if (!standing) return null;
   const { outcome, review, record } = standing;
   const isHeld = outcome === "ci-failed";
-  const isApproval = record.verdict === "approved" && (review.state === "approved" || reviewer.desk.confirmApproval);
+  const wouldBeConfirmed = reviewer.desk.confirmApproval !== undefined && review.isUnedited;
+  const isApproval = record.verdict === "approved" && (review.state === "approved" || wouldBeConfirmed);
   const reason = isHeld || (isApproval && options.heedsCi) ? await ciObjection(reviewer, pull, isHeld, options) : null;
   if (reason && !isHeld) return say(reviewer, sighting, { outcome: "ci-failed", reason }, options);
   // Anyone with write access can edit a review, so an edited one is checked again before it is believed.

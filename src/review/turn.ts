@@ -20,7 +20,7 @@ export async function takeTurn({ forge }: Reviewer, pull: PinnedPull, isDone: ()
   const description = `Posting the review (run ${RUNNER} ${randomBytes(3).toString("hex")})`;
   const isMine = (status: PostedStatus) => status.description === description;
   const join = () =>
-    postOwnStatus(forge, pull.head, { state: "pending", description }, pull.url).then(
+    postOwnStatus(forge, pull, { state: "pending", description }).then(
       () => true,
       (error: unknown) => {
         // GitLab's queue has one place.

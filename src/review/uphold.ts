@@ -142,5 +142,5 @@ async function putStatus(reviewer: Reviewer, pull: PinnedPull, wanted: OwnStatus
   const last = (await optional(reviewer, "read the commit status", readOwnStatuses(forge, pull.head)))?.at(-1);
   const turnsGreen = wanted.state === "success" && last?.state !== "success";
   const status = (turnsGreen && (await failureElsewhere(reviewer, pull))) || wanted;
-  if (!isSameStatus(forge, status, last)) await postOwnStatus(forge, pull.head, status, pull.url);
+  if (!isSameStatus(forge, status, last)) await postOwnStatus(forge, pull, status);
 }

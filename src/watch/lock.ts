@@ -8,7 +8,7 @@ import { describeFileError, writeAtomically } from "../base/files.js";
 import { hasDied, RUNNER } from "../review/runner.js";
 
 /** Long, because parsing a large repository keeps this process from renewing the lock. */
-const STALE_MS = 300_000;
+const STALE_MS = 120_000;
 const NAMING_MS = 500;
 
 interface Holder {

@@ -23,7 +23,9 @@ export class Pace {
   }
 
   rest(pull: PinnedPull): void {
-    Object.assign(this.#noteOn(pull), { pull, restsUntil: Date.now() + RESTING_INTERVALS * this.intervalMs });
+    const [note, now] = [this.#noteOn(pull), Date.now()];
+    const restsUntil = now + RESTING_INTERVALS * this.intervalMs;
+    Object.assign(note, { pull, restsUntil: note.retryAt > now ? Math.min(note.retryAt, restsUntil) : restsUntil });
   }
 
   /** CI and, on some forges, reviews leave a pull request's time as it is, but their webhooks name its head. */

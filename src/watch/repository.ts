@@ -2,6 +2,7 @@ import { join } from "node:path";
 import type { LimitFunction } from "p-limit";
 import { messageOf, UserError } from "../base/errors.js";
 import type { PinnedPull } from "../forge/desk.js";
+import { unlessAbsent } from "../forge/errors.js";
 import type { Forge } from "../forge/forge.js";
 import { describeReviewed, outcomeOf } from "../review/describe.js";
 import type { Clone } from "../review/fetch.js";
@@ -37,7 +38,7 @@ export interface Shift {
   warn(line: string): void;
 }
 
-interface Post {
+interface Station {
   reviewer: Reviewer;
   board: Board;
 }
@@ -50,7 +51,7 @@ export class WatchedRepository {
   lastPoll: { at: number; isOk: boolean } | null = null;
   readonly #served: Served;
   readonly #shift: Shift;
-  #post: Post | null = null;
+  #station: Station | null = null;
   #hasFailed = false;
 
   constructor(served: Served, shift: Shift) {
@@ -64,30 +65,33 @@ export class WatchedRepository {
   async poll(): Promise<void> {
     this.#hasFailed = false;
     await this.#guarded("", async () => {
-      this.#post ??= await this.#open();
-      const post = this.#post;
-      const open = await post.reviewer.forge.openPulls();
+      this.#station ??= await this.#open();
+      const station = this.#station;
+      const open = await station.reviewer.forge.openPulls();
       const pulls = open.filter(({ head, isDraft }) => head !== null && (this.#shift.drafts || !isDraft)).map(pin);
       const numbers = new Set(pulls.map(({ number }) => number));
       this.pace.keepOnly(numbers);
-      for (const number of post.board.claims().filter((claimed) => !numbers.has(claimed))) {
-        await this.#guarded(`#${number}: `, async () => post.board.show(await post.reviewer.forge.pull(number), null));
+      for (const number of station.board.claims().filter((claimed) => !numbers.has(claimed))) {
+        await this.#guarded(`#${number}: `, async () => {
+          const pull = await unlessAbsent(station.reviewer.forge.pull(number));
+          await station.board.show(pull ?? { number, labels: [] }, null);
+        });
       }
 
       // What is quick comes first, so that no withdrawal waits behind a model.
       const due: Sighting[] = [];
       for (const pull of pulls.filter((one) => !this.pace.isResting(one))) {
-        await this.#guarded(`#${pull.number}: `, async () => due.push(...(await this.#tend(post, pull))));
+        await this.#guarded(`#${pull.number}: `, async () => due.push(...(await this.#tend(station, pull))));
       }
       due.sort((a, b) => Number(a.standing !== null) - Number(b.standing !== null) || a.pull.number - b.pull.number);
-      for (const { pull } of due) {
-        await this.#guarded(`#${pull.number}: `, () => this.#shift.jobs(() => this.#review(post, pull.number)));
+      for (const one of due) {
+        await this.#guarded(`#${one.pull.number}: `, () => this.#shift.jobs(() => this.#review(station, one)));
       }
     });
     this.lastPoll = { at: Date.now(), isOk: !this.#hasFailed };
   }
 
-  async #open(): Promise<Post> {
+  async #open(): Promise<Station> {
     const { forge, remote, token } = this.#served;
     const { stateDir, login, labels = true, review } = this.#shift;
     const folder = folderOf(stateDir, forge.location);
@@ -97,8 +101,8 @@ export class WatchedRepository {
   }
 
   /** Does what needs no check, and gives the pull request back if it needs one now. */
-  async #tend(post: Post, pull: PinnedPull): Promise<Sighting[]> {
-    const { reviewer, board } = post;
+  async #tend(station: Station, pull: PinnedPull): Promise<Sighting[]> {
+    const { reviewer, board } = station;
     await ensureClone(reviewer.clone.root, pull.head);
     const sighting = await sight(reviewer, pull);
     const { options, restAfter } = this.#reviewOptions();
@@ -112,18 +116,23 @@ export class WatchedRepository {
     }
     if (this.pace.mayCheck(pull)) return [sighting];
     if (sighting.standing?.review.isUnedited) await keep(reviewer, sighting, sighting.standing, options);
+    this.pace.rest(pull);
     return [];
   }
 
-  async #review({ reviewer, board }: Post, number: number): Promise<void> {
+  async #review({ reviewer, board }: Station, { pull: { number }, standing }: Sighting): Promise<void> {
     const { budget, signal } = this.#shift;
     if (budget.left <= 0 || signal.aborted) return;
     let reviewed: Reviewed | undefined;
     budget.left--;
     try {
       const pull = pin(await reviewer.forge.pull(number));
-      if (await board.isClaimedElsewhere(pull)) return reviewer.warn(`#${number} is claimed by another run.`);
-      const claimed = await board.claim(pull);
+      if (await board.isClaimedElsewhere(pull)) {
+        this.pace.rest(pull);
+        return reviewer.warn(`#${number} is claimed by another run.`);
+      }
+      // A label that came and went with every new try would fill the timeline.
+      const claimed = standing ? pull : await board.claim(pull);
       const { options, restAfter } = this.#reviewOptions();
       try {
         reviewed = await reviewPull(reviewer, number, options);

@@ -142,17 +142,21 @@ test("a body past the limit keeps its record and its verdict", async () => {
   expect(threadsOf(pull)).toHaveLength(MOST_COMMENTS);
 });
 
-test("an edited review is not believed", async () => {
-  const s = await site("gitlab");
-  const pull = s.open(VIOLATION);
-  await s.review(pull);
-  for (const note of pull.notes) {
-    note.body = note.body.replace("changes-requested", "approved").replace("outcome violations", "outcome clean");
-    note.editedAt = s.repo.touch(pull);
-  }
-  await s.review(pull);
-  expect([s.forgeCountsApproval(pull), s.status(pull)]).toEqual([false, "red"]);
-});
+test.each(["clean", "violations"])(
+  "a note that was edited into an approval, with the outcome %s, is not believed",
+  async (word) => {
+    const s = await site("gitlab");
+    const pull = s.open(VIOLATION);
+    await s.review(pull);
+    for (const note of pull.notes) {
+      note.body = note.body.replace("changes-requested", "approved").replace("outcome violations", `outcome ${word}`);
+      note.editedAt = s.repo.touch(pull);
+    }
+    setStatus(s.repo, pull.head, "build", "failure", { isJob: true });
+    await s.review(pull, { heedsCi: true });
+    expect([s.forgeCountsApproval(pull), s.status(pull)]).toEqual([false, "red"]);
+  },
+);
 
 test("somebody else's copy of a record or of a finding's key counts for nothing", async () => {
   const s = await site("github");
@@ -221,4 +225,15 @@ test("GitLab: a person's drafts stay drafts", async () => {
   commentsOf(pull).push({ id: 1, user: s.server.user(BOT), path: "a", line: 1, body: "Half a thought", isDraft: true });
   await s.review(pull);
   expect(commentsOf(pull).map(({ isDraft }) => isDraft)).toEqual([true, false]);
+});
+
+test("GitLab: a commit that only a fork's branch holds still gets its status", async () => {
+  const s = await site("gitlab");
+  const pull = s.repo.openPull({ commits: [FIX], isFromFork: true });
+  s.server.intercept = ({ method, path, body }) =>
+    method === "POST" && path.includes("/statuses/") && !Object.hasOwn(body as object, "ref")
+      ? { status: 404, body: { message: "404 References for commit Not Found" } }
+      : undefined;
+  await s.review(pull);
+  expect([s.status(pull), s.warnings]).toEqual(["success", []]);
 });

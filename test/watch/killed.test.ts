@@ -17,7 +17,7 @@ import { FORGE_KINDS } from "../stand-ins/forge/server.js";
 import { setStatus } from "../stand-ins/forge/statuses.js";
 import { modelServer } from "../stand-ins/model/index.js";
 import { scratchFolder } from "../support/repo.js";
-import { spawnWatch } from "./support.js";
+import { spawnWatch, watcher } from "./support.js";
 
 const LONG = 1_800_000;
 
@@ -31,8 +31,9 @@ async function killAndRestart(s: Site, stateDir: string, step: number): Promise<
   };
   const { code } = await done;
   s.server.intercept = null;
-  const last = code === null ? await spawnWatch(s, stateDir, ["--once"]).done : await done;
-  expect(last).toMatchObject({ code: 0, stderr: "" });
+  // The restart runs in this process, which is quicker. All that it inherits is the state folder and the forge.
+  expect(code === null ? await watcher(s).once({ stateDir }) : code === 0).toBe(true);
+  expect(s.warnings).toEqual([]);
   return code === null;
 }
 
@@ -73,6 +74,8 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
     const s = await site(kind);
     const stateDir = scratchFolder();
     let kills = 0;
+    // A withdrawal has the fewest steps, so it is left out once they have all been tried.
+    let withdraws = true;
     for (let step = 1, before = -1; kills > before; step++) {
       before = kills;
       const pull = s.open({ ...VIOLATION, "step.txt": `${step}` });
@@ -81,9 +84,11 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
         [() => s.repo.push(pull, FIX), APPROVED],
         [() => setStatus(s.repo, pull.head, "build", "failure"), WITHDRAWN],
       ] as const;
-      for (const [arrange, expected] of scenes) {
+      for (const [arrange, expected] of scenes.filter(([, end]) => end !== WITHDRAWN || withdraws)) {
         arrange();
-        kills += Number(await killAndRestart(s, stateDir, step));
+        const wasKilled = await killAndRestart(s, stateDir, step);
+        kills += Number(wasKilled);
+        if (expected === WITHDRAWN) withdraws = wasKilled;
         expect(await stateOf(s, pull), `killed at step ${step}`).toEqual(expected);
       }
       s.repo.close(pull);

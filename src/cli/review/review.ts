@@ -1,4 +1,3 @@
-import { defuseCommands } from "../../format/workflow-commands.js";
 import { openClone } from "../../merge/clone.js";
 import { pullNumber } from "../../merge/reference.js";
 import { bodyOf } from "../../review/body.js";
@@ -8,7 +7,7 @@ import { OUTCOMES } from "../../review/outcome.js";
 import { type Reviewed, reviewPull } from "../../review/review.js";
 import { openReviewer } from "../../review/reviewer.js";
 import { watched } from "../check/watched.js";
-import { printLine } from "../merge/rows.js";
+import { printLine, safe } from "../merge/rows.js";
 import { print, printJson } from "../output.js";
 import { emitReport } from "../report-output.js";
 import { connect, judgeOptionsOf, type ReviewerFlags, remoteFor, tokensOf, warn } from "./access.js";
@@ -36,13 +35,13 @@ export async function runReview(pr: string, flags: Flags): Promise<void> {
   if (flags.format === "json") return printJson(jsonOf(reviewed, reviewer.login));
 
   const report = reviewed.statement?.checked?.report;
-  if (reviewed.action === "planned") print(defuseCommands(`${previewOf(reviewed)}\n\n`));
+  if (reviewed.action === "planned") print(`${previewOf(reviewed)}\n\n`);
   else if (report) await emitReport(report, { verbose: flags.verbose });
   printLine(describeReviewed(reviewed));
 }
 
 function previewOf({ statement, comments }: Reviewed & { action: "planned" }): string {
-  const inline = comments.map(({ path, line, body }) => `--- on ${JSON.stringify(path)}, line ${line}\n${body}`);
+  const inline = comments.map(({ path, line, body }) => `--- on ${safe(path)}:${line}\n${body}`);
   return [bodyOf(statement), ...inline].join("\n\n");
 }
 
