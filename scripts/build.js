@@ -1,12 +1,10 @@
 // Compiles schemas/ into standalone validators, bundles src/ into dist/, and writes the type declarations.
-// Both steps serve start-up time: loading ajv or a hundred small modules costs more than a cached check.
+// Validators are compiled here because loading ajv would double the time of a cached check.
 import { execFileSync } from "node:child_process";
-import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { Ajv } from "ajv";
 import standalone from "ajv/dist/standalone/index.js";
-import { build } from "esbuild";
-
-const BINS = ["invariants", "deploy-audit"];
+import { buildId, bundle } from "./bundle.js";
 
 function compileValidators() {
   mkdirSync("generated", { recursive: true });
@@ -24,24 +22,9 @@ function compileValidators() {
   }
 }
 
-async function bundle() {
-  const { dependencies } = JSON.parse(readFileSync("package.json", "utf8"));
-  await build({
-    entryPoints: { index: "src/index.ts", ...Object.fromEntries(BINS.map((bin) => [bin, `src/cli/bin/${bin}.ts`])) },
-    outdir: "dist",
-    bundle: true,
-    splitting: true,
-    format: "esm",
-    platform: "node",
-    target: "node20.19",
-    external: Object.keys(dependencies),
-    logLevel: "warning",
-  });
-  for (const bin of BINS) chmodSync(`dist/${bin}.js`, 0o755);
-}
-
 rmSync("dist", { recursive: true, force: true });
 compileValidators();
+writeFileSync("generated/build-id.js", `export default "${buildId()}";\n`);
 await bundle();
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.build.json"], {
   stdio: ["ignore", 2, 2],

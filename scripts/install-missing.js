@@ -12,6 +12,9 @@ function isInstalled(name) {
 }
 
 if (!Object.keys({ ...dependencies, ...devDependencies }).every(isInstalled)) {
+  // The flags undo what `npm install --global` of a git URL, or `npm pack --dry-run`, hands down.
   // npm's output goes to stderr, so that stdout holds the report alone.
-  execSync("npm ci --include=dev --ignore-scripts --no-audit --no-fund", { stdio: ["ignore", 2, 2] });
+  execSync("npm ci --global=false --prefix . --dry-run=false --include=dev --ignore-scripts --no-audit --no-fund", {
+    stdio: ["ignore", 2, 2],
+  });
 }

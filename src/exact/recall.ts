@@ -1,8 +1,7 @@
-import { basename } from "node:path";
+import buildId from "#build-id";
 import { digestOf } from "../base/digest.js";
 import type { Cache } from "../cache/cache.js";
 import type { ImportGraph } from "../imports/graph.js";
-import { CACHE_FORMAT } from "../imports/project.js";
 import type { Task, Verdict } from "../verdict/verdict.js";
 
 interface Entry {
@@ -23,7 +22,7 @@ export function recallOr(
   const { snapshot, digest } = graph.project;
   const sources = new Set(graph.sourcesAmong([...new Set(tasks.flatMap(({ scope }) => scope.paths))]));
   const listing = snapshot.paths.map((path) => [path, snapshot.kindOf(path)]);
-  const key = digestOf(CACHE_FORMAT, basename(import.meta.url), tasks, exclude, listing, [...sources].map(digest));
+  const key = digestOf(buildId, tasks, exclude, listing, [...sources].map(digest));
   const entry = cache.get<Entry>(key);
   snapshot.preload(entry?.others.map(([path]) => path) ?? []);
   if (entry?.others.every(([path, before]) => digest(path) === before)) return entry.verdicts;

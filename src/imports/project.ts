@@ -1,16 +1,11 @@
 import { posix } from "node:path";
+import buildId from "#build-id";
 import { groupBy } from "../base/collections.js";
 import { digestOf, sha256 } from "../base/digest.js";
 import type { Cache } from "../cache/cache.js";
 import type { Snapshot } from "../scope/snapshot.js";
 import { memo, once } from "./memo.js";
 import { folderOf, joinPath, upwardsFrom } from "./paths.js";
-
-/**
- * Raise the number when a parser, a resolver or a rule changes. Should that be forgotten, the name of this file in the
- * bundle has a hash of the code.
- */
-export const CACHE_FORMAT = `imports 3 ${posix.basename(import.meta.url)}`;
 
 /** A file that resolving depends on, such as a tsconfig.json, is broken. Any answer would be a guess. */
 export class SettingsError extends Error {
@@ -87,7 +82,7 @@ export class Project {
 
   /** Runs `parse` unless the cache has its result for this text. `purpose` holds all else that the result depends on. */
   parsed<T>(path: string, purpose: string, parse: (text: string) => T): T {
-    const key = digestOf(CACHE_FORMAT, purpose, this.digest(path));
+    const key = digestOf(buildId, purpose, this.digest(path));
     const stored = this.#cache.get<T>(key);
     if (stored !== undefined) return stored;
     const result = parse(this.snapshot.text(path) ?? "");

@@ -28,6 +28,9 @@ function isNegated(glob: string): boolean {
 export function matchGlob(written: string): PathTest {
   const glob = normalise(written);
   if (glob === "" || glob === "**") return () => true;
+  // Most globs name a folder, and need no expression compiled.
+  const [, folder, wildcard] = /^([\w./ -]+?)(\/\*\*)?$/.exec(glob) ?? [];
+  if (folder !== undefined) return (path) => path.startsWith(`${folder}/`) || (!wildcard && path === folder);
   // Routers name folders [id] and (group), so brackets are tried as plain characters too.
   const readings = new Set([glob, glob.replace(/(?<!\\)[[\]()]/g, "\\$&")]);
   // A name with no wildcard may be a folder's, and then means all that is in it.
