@@ -1,3 +1,6 @@
+export { audit } from "./audit/audit.js";
+export type { AuditOptions } from "./audit/options.js";
+export type { AuditReport } from "./audit/report.js";
 export { InvalidFileError, type Problem, UserError } from "./base/errors.js";
 export { check } from "./check/check.js";
 export type { CheckOptions } from "./check/options.js";

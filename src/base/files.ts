@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, mkdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { decodeText, firstUndecodableLine } from "./decode.js";
 import { codeOf, InvalidFileError, messageOf, UserError } from "./errors.js";
@@ -51,11 +51,12 @@ function refusePast(limit: number, size: number, file: string): void {
 }
 
 /** Replaces a file in one step, so that a reader or a crash never meets half of it. Creates its folder. */
-export function writeAtomically(file: string, text: string, mode?: number): void {
+export function writeAtomically(file: string, text: string | Buffer, mode?: number): void {
   const draft = `${file}.${randomUUID()}.tmp`;
   writeOutput(file, () => {
     try {
       writeFileSync(draft, text, { mode });
+      if (mode !== undefined) chmodSync(draft, mode);
       renameSync(draft, file);
     } finally {
       rmSync(draft, { force: true });

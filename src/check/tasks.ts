@@ -16,7 +16,11 @@ export function tasker({ snapshot, spec }: Pick<Case, "snapshot" | "spec">): (in
   return (invariant) => {
     const task = scoped(invariant);
     const paths = new Set(allowed.length > 0 ? task.scope.paths : []);
-    const permissions = allowed.map(scoped).filter(({ scope }) => scope.paths.some((path) => paths.has(path)));
+    // These two follow imports out of the scope, into files that a permission may be about.
+    const looksFurther = invariant.check?.transitive || invariant.check?.no_cycles;
+    const permissions = allowed
+      .map(scoped)
+      .filter((one) => (looksFurther && one.invariant.check) || one.scope.paths.some((path) => paths.has(path)));
     return { ...task, permissions };
   };
 }

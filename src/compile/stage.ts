@@ -28,7 +28,10 @@ export function stageExample(subject: Case, invariant: Invariant, example: Examp
   const snapshot = overlay(subject.snapshot, files);
   const { spec } = subject;
   const whole = tasker({ snapshot, spec })(invariant);
-  const task = { ...whole, scope: { paths: whole.scope.paths.filter((path) => files.has(path)), emptyGlobs: [] } };
+  const task = {
+    ...whole,
+    scope: { paths: whole.scope.paths.filter((path) => files.has(path)), aliases: [], emptyGlobs: [] },
+  };
   if (task.scope.paths.length === 0) return "has no file in the scope";
   return {
     task,

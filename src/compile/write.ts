@@ -1,20 +1,8 @@
-import { randomUUID } from "node:crypto";
-import {
-  accessSync,
-  chmodSync,
-  constants,
-  existsSync,
-  readFileSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
+import { accessSync, constants, existsSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { isDeepStrictEqual } from "node:util";
 import { decodeText } from "../base/decode.js";
 import { UserError } from "../base/errors.js";
-import { describeFileError } from "../base/files.js";
+import { describeFileError, writeAtomically } from "../base/files.js";
 import type { RuleFile } from "../check/rules.js";
 import { parseSpec } from "../spec/load.js";
 import type { Check } from "../spec/spec.js";
@@ -53,12 +41,5 @@ export async function writeChecks(
 function replaceFile(file: string, bytes: Buffer): void {
   const real = realpathSync(file);
   accessSync(real, constants.W_OK);
-  const draft = `${real}.${randomUUID()}.tmp`;
-  try {
-    writeFileSync(draft, bytes, { mode: 0o600 });
-    chmodSync(draft, statSync(real).mode);
-    renameSync(draft, real);
-  } finally {
-    rmSync(draft, { force: true });
-  }
+  writeAtomically(real, bytes, statSync(real).mode);
 }

@@ -57,7 +57,12 @@ function decide(reading: Reading): Verdict {
     );
   }
   const patterns = checkPatterns(reading);
-  const findings = inOrder([...checkBoundaries(reading), ...checkCycles(reading), ...patterns.findings]);
+  // An import is one finding however often it is spelled. Two matches that start on one line are two.
+  const imports = uniqueBy(
+    [...checkBoundaries(reading), ...checkCycles(reading)],
+    ({ path, line, target, note }) => `${path}\0${line}\0${target ?? note}`,
+  );
+  const findings = inOrder([...imports, ...patterns.findings]);
   const unread = [...problems].map(([path, problem]) => ({ path, problem }));
   const incomplete = [...patterns.mistakes, ...(unread.length > 0 ? [describeUnreadable(unread)] : [])].join(" ");
   if (findings.length === 0) {
@@ -70,7 +75,7 @@ function decide(reading: Reading): Verdict {
 }
 
 function inOrder(findings: readonly Finding[]): Finding[] {
-  return uniqueBy(findings, ({ path, line, target, note }) => `${path}\0${line}\0${target ?? note}`).sort(
+  return findings.toSorted(
     (a, b) =>
       compareText(a.path, b.path) || (a.line ?? 0) - (b.line ?? 0) || compareText(a.target ?? "", b.target ?? ""),
   );

@@ -1,4 +1,5 @@
 import type { Rule, SgNode } from "@ast-grep/napi";
+import { groupBy } from "../base/collections.js";
 import { narrow } from "../imports/javascript/narrow.js";
 import { respellTypescript } from "../imports/javascript/respell.js";
 import type { Dialect } from "../imports/javascript/script.js";
@@ -35,11 +36,19 @@ export function findMatches(search: Search, text: string, dialect?: Dialect): Ma
   const respelt = () => (dialect ? respellTypescript(code, dialect) : respell(grammar, code));
   const second = needsSecond ? parseLoosely(grammar, respelt()) : undefined;
   const doubt = second && doubtIn(second);
-  const found = (second ? [first, second] : [first]).flatMap((root) => [
-    ...root.findAll({ rule }).map(placeOf),
-    ...(grammar === "rust" ? matchesInMacros(search, root) : []),
-  ]);
+  const found = fullest(
+    (second ? [first, second] : [first]).map((root) => [
+      ...root.findAll({ rule }).map(placeOf),
+      ...(grammar === "rust" ? matchesInMacros(search, root) : []),
+    ]),
+  );
   return { found, doubt: doubt && lineOf(doubt) };
+}
+
+/** Joins readings of the same code. For each line, the one that found the most there is taken. */
+function fullest(readings: readonly Matches["found"][]): Matches["found"] {
+  const byLine = readings.flatMap((found) => [...groupBy(found, ({ line }) => line)]);
+  return [...new Map(byLine.sort(([, a], [, b]) => a.length - b.length)).values()].flat();
 }
 
 function placeOf(node: SgNode): Matches["found"][number] {
@@ -58,14 +67,12 @@ function matchesInTokens(search: Search, tree: SgNode): Matches["found"] {
   const { line, offset } = placeOf(tree);
   const readings = [`fn _f(){[${inner}\n]}`, `fn _f(){ ${inner}\n}`].map((code) => parseLoosely("rust", code));
   const sound = readings.find((root) => flawsIn(root).length === 0);
-  const found = (sound ? [sound] : readings)
-    .flatMap((root) => [
-      ...root.findAll({ rule: search.rule }).map(placeOf),
-      ...(sound ? matchesInMacros(search, root) : []),
-    ])
-    .filter((match) => match.offset >= "fn _f(){[".length)
-    .map((match) => ({ line: line + match.line - 1, offset }));
+  const found = (sound ? [sound] : readings).map((root) =>
+    [...root.findAll({ rule: search.rule }).map(placeOf), ...(sound ? matchesInMacros(search, root) : [])]
+      .filter((match) => match.offset >= "fn _f(){[".length)
+      .map((match) => ({ line: line + match.line - 1, offset })),
+  );
   // A macro with a syntax of its own, such as `json!` or `select!`, still has plain code in its groups.
   const groups = sound ? [] : tree.children().filter((child) => child.is("token_tree"));
-  return [...found, ...groups.flatMap((group) => matchesInTokens(search, group))];
+  return fullest([...found, groups.flatMap((group) => matchesInTokens(search, group))]);
 }

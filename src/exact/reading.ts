@@ -2,7 +2,7 @@ import { linesOf } from "../base/decode.js";
 import { shorten } from "../base/words.js";
 import { type Edge, type FileImports, isWithin } from "../imports/edge.js";
 import type { ImportGraph } from "../imports/graph.js";
-import { isUnsupportedSource } from "../imports/languages.js";
+import { isUnsupportedSource, languageByEnding } from "../imports/languages.js";
 import { memo } from "../imports/memo.js";
 import type { Finding } from "../report/report.js";
 import { includesOf, matchGlobs, type PathTest } from "../scope/globs.js";
@@ -34,6 +34,11 @@ export class Reading {
     this.check = task.invariant.check ?? {};
     this.scope = new Set(task.scope.paths);
     this.sources = graph.sourcesAmong(task.scope.paths);
+    for (const { name, path } of task.scope.aliases) {
+      const language = languageByEnding(name);
+      if (language && language !== graph.languageOf(path))
+        this.problems.set(name, `is a link to ${path}, which is not named as the same kind of file`);
+    }
     // A scope of nothing but test code is about tests too.
     this.#asksForTests = this.sources.every((path) => graph.languageOf(path) === "rust" && graph.importsOf(path).isTest)
       ? (path) => this.scope.has(path)

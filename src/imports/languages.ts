@@ -24,14 +24,18 @@ const OTHER_SOURCE =
 
 /** The language that a file is read as: by its ending, or by the `#!` line of a script that has none. */
 export function languageOf(snapshot: Snapshot, path: string): Language | undefined {
-  if (hasEnding(path)) return ENDINGS.find(([, ending]) => ending.test(path))?.[0];
+  if (hasEnding(path)) return languageByEnding(path);
   const text = snapshot.text(path) ?? "";
   return INTERPRETERS.find(([, line]) => line.test(text))?.[0];
 }
 
+export function languageByEnding(path: string): Language | undefined {
+  return ENDINGS.find(([, ending]) => ending.test(path))?.[0];
+}
+
 /** Whether a file has to be loaded, to be read or to find out that it need not be. */
 export function mayBeSource(path: string): boolean {
-  return !hasEnding(path) || ENDINGS.some(([, ending]) => ending.test(path));
+  return !hasEnding(path) || languageByEnding(path) !== undefined;
 }
 
 /** Code that can import, in a language that we have no parser for. */

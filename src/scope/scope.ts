@@ -10,7 +10,7 @@ export interface Scope {
   /** Sorted. A link within the repository is replaced by what it points to, under that file's own name. */
   paths: string[];
   /** The links that were replaced. */
-  aliases?: Alias[];
+  aliases: Alias[];
   /** Globs that match nothing, and so are probably mistyped or out of date. */
   emptyGlobs: string[];
 }

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import type { Report } from "../../src/index.js";
@@ -96,6 +96,20 @@ describe("invariants check", () => {
     const { env } = await modelFor(forbidding("eval("));
     expect((await json(["--json-out", "last.json"], repo.root, env)).code).toBe(1);
     expect((await json(["--json-out", "last.json"], repo.write({ "src/b.ts": "" }).root, env)).code).toBe(0);
+  });
+
+  it("is undecided about source that is a link to another kind of file", async () => {
+    const repo = shop([EXACT], { "notes.txt": "import express" });
+    symlinkSync("../notes.txt", repo.path("src/b.py"));
+    expect(await json([], repo.root)).toMatchObject({ code: 2, stdout: expect.stringContaining("src/b.py is a link") });
+  });
+
+  it("honours a permission for a file that a chain of imports only passes through", async () => {
+    const rule = { ...EXACT, check: { ...EXACT.check, transitive: true } };
+    const permission = { id: "P", kind: "allowed", scope: ["lib"], check: { allow_imports: ["express"] } };
+    const files = { "src/b.ts": 'import "../lib/http";', "lib/http.ts": 'import "express";' };
+    expect((await json([], shop([rule], files).root)).code).toBe(1);
+    expect((await json([], shop([rule, permission], files).root)).code).toBe(0);
   });
 
   it("checks the working tree, the index or a commit", async () => {

@@ -96,3 +96,8 @@ test("in a mixed scope a pattern applies where it is valid", async () => {
 test("a file that does not parse is an error", async () => {
   expect((await decide({ "a.py": "def f(:" }, { forbid_patterns: ["print($A)"] })).grade).toBe("error");
 });
+
+test("matches that start on one line are a finding each, so that a baseline cannot cover a new one", async () => {
+  const files = { "a.ts": "db\n  .raw(a)\n  .raw(b);\n" };
+  expect(await violations(files, { forbid_patterns: ["$X.raw($$$)"] })).toEqual(["a.ts:1", "a.ts:1"]);
+});

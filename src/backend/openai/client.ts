@@ -1,6 +1,7 @@
 import OpenAI, { type ClientOptions } from "openai";
 import { Agent, EnvHttpProxyAgent, fetch } from "undici";
 import { variable } from "../../process/environment.js";
+import { proxiesFor } from "../../process/proxy.js";
 import { Failure, MAX_ANSWER_BYTES } from "../attempt.js";
 import { tooLong } from "../deadline.js";
 import { parseLoosely, valueAt } from "../loose.js";
@@ -9,7 +10,6 @@ import type { Endpoint } from "./endpoint.js";
 
 /** Node's own fetch gives up on a silent server after 300 s, which a model on a laptop often needs. */
 const NO_TIMEOUTS = { headersTimeout: 0, bodyTimeout: 0 };
-const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\]|0\.0\.0\.0)$/;
 
 /** An SDK client that neither retries nor times out by itself, and takes its key and URL from `env` alone. */
 export function createClient({ url, isOpenai }: Endpoint, env: NodeJS.ProcessEnv): OpenAI {
@@ -75,10 +75,8 @@ function inUsualShape(text: string): string {
 }
 
 function dispatcherFor(server: URL, env: NodeJS.ProcessEnv): Agent | EnvHttpProxyAgent {
-  if (LOOPBACK.test(server.hostname)) return new Agent(NO_TIMEOUTS);
-  const setting = (name: string) => variable(env, name) ?? variable(env, name.toUpperCase()) ?? "";
-  const proxy = (name: string) => setting(name).replace(/^(?!\w+:\/\/)(?=.)/, "http://");
-  const proxies = { httpProxy: proxy("http_proxy"), httpsProxy: proxy("https_proxy"), noProxy: setting("no_proxy") };
+  const proxies = proxiesFor(server, env);
+  if (!proxies) return new Agent(NO_TIMEOUTS);
   try {
     return new EnvHttpProxyAgent({ ...NO_TIMEOUTS, ...proxies });
   } catch {
