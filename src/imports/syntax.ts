@@ -1,4 +1,5 @@
 import type { Rule, SgNode } from "@ast-grep/napi";
+import { indentContinuations } from "./indent.js";
 import { load } from "./load.js";
 import { once } from "./memo.js";
 
@@ -16,24 +17,28 @@ const MAY_BE_EMPTY = /^(source_file|module|program)$|_content$|comment$/;
 
 /**
  * Valid code that the grammars do not know, with something of the same length and the same imports that they do.
- * Tried only on a file that does not parse as it is.
+ * Tried only on a file that does not parse as it is. Each looks behind only once it has a foothold, to stay linear.
  */
 const RESPELLINGS: Partial<Record<Grammar, [RegExp, (found: string) => string][]>> = {
   python: [
     // Type parameters with defaults, and `lazy import`.
     [
-      /(?<=\b(def|class|type) +\w+)\[([^[\]]|\[([^[\]]|\[[^[\]]*\])*\])*\]/g,
+      /\[(?<=\b(def|class|type) +\w+\[)([^[\]]|\[([^[\]]|\[[^[\]]*\])*\])*\]/g,
       (list) => `[T${list.slice(2, -1).replace(/./g, " ")}]`,
     ],
     [/\blazy +(import|from)\b/g, (words) => words.slice(4).trim().padEnd(words.length)],
   ],
   rust: [
-    [/(?<=&\s*)raw\b(?!\s+(const|mut)\b)/g, () => "raW"],
-    [/(?<=\b(impl|dyn)\s+)'(?=\w+\s*\+)/g, () => "L"],
+    [/raw\b(?<=&\s*raw)(?!\s+(const|mut)\b)/g, () => "raW"],
+    [/'(?<=\b(impl|dyn)\s+')(?=\w+\s*\+)/g, () => "L"],
     [/\bsafe(?= +(fn|static)\b)/g, () => "    "],
+    [/\bunsafe(?=\s+extern\s*("[^"]*"\s*)?\{)/g, () => "      "],
   ],
-  // `new` of a value.
-  go: [[/\bnew\(/g, () => "neW("]],
+  go: [
+    // `new` of a value, and methods with type parameters.
+    [/\bnew\(/g, () => "neW("],
+    [/\[(?<=^func \([^()]*\) \w+\[)([^[\]]|\[[^[\]]*\])*\]/gm, (list) => list.replace(/./g, " ")],
+  ],
 };
 
 const astGrep = once(() => {
@@ -49,7 +54,10 @@ const astGrep = once(() => {
 
 /** Never fails: what does not parse is in the tree as flaws. */
 export function parseLoosely(grammar: Grammar, text: string): SgNode {
-  return astGrep().parse(grammar, text).root();
+  // Go's grammar wants the last declaration to end its line.
+  return astGrep()
+    .parse(grammar, grammar === "go" ? `${text}\n` : text)
+    .root();
 }
 
 export function parseSyntax(grammar: Grammar, text: string): Syntax {
@@ -63,7 +71,8 @@ export function parseSyntax(grammar: Grammar, text: string): Syntax {
 }
 
 export function respell(grammar: Grammar, text: string): string {
-  return (RESPELLINGS[grammar] ?? []).reduce((code, [from, to]) => code.replace(from, to), text);
+  const respelt = (RESPELLINGS[grammar] ?? []).reduce((code, [from, to]) => code.replace(from, to), text);
+  return grammar === "python" ? indentContinuations(respelt) : respelt;
 }
 
 export function flawsIn(node: SgNode): SgNode[] {

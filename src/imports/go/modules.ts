@@ -11,6 +11,8 @@ interface GoModule {
 
 const STANDARD_FOLDERS =
   /^(archive|compress|container|crypto|database|debug|encoding|go|hash|html|image|index|io|log|math|mime|net|os|path|regexp|runtime|sync|testing|text|time|unicode)\//;
+/** A program that `go generate` runs. It lies in a package's folder without being part of the package. */
+const GENERATOR = /^(?:\/\/.*\n|\n)*\/\/go:build .*\n(?:\/\/.*\n|\n)*package main\b/;
 
 /** Maps import paths to folders by the repository's go.mod and go.work files. */
 export class GoModules {
@@ -33,9 +35,12 @@ export class GoModules {
     return { kind: "local", target: folder, files, alias: written, packages };
   }
 
-  readonly #filesOf = memo((folder: string) =>
-    this.project.filesIn(folder).filter((path) => path.endsWith(".go") && !path.endsWith("_test.go")),
-  );
+  readonly #filesOf = memo((folder: string) => {
+    const { snapshot } = this.project;
+    const files = this.project.filesIn(folder).filter((path) => path.endsWith(".go") && !path.endsWith("_test.go"));
+    snapshot.preload(files);
+    return files.filter((path) => !GENERATOR.test(snapshot.text(path) ?? ""));
+  });
 
   /** With no go.mod, an import path that ends in one of our folders probably means it. */
   #guess(specifier: string): Resolution | undefined {

@@ -15,8 +15,7 @@ export function goReader(project: Project): Reader {
 }
 
 function parseGo(text: string): Parsed {
-  // The grammar wants the last declaration to end its line.
-  const { root, problem } = parseSyntax("go", `${text}\n`);
+  const { root, problem } = parseSyntax("go", text);
   const imports = root
     .children()
     .filter((node) => node.is("import_declaration") || node.is("ERROR"))

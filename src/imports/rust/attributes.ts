@@ -4,6 +4,7 @@ import { kindOf, spanOf } from "../syntax.js";
 
 /** These hold their attributes, where an item follows its own. */
 const HOLDERS = ["match_arm", "field_initializer", "shorthand_field_initializer"];
+const MARKS_TEST = /(^|::)(test|rstest|test_case|wasm_bindgen_test)$/;
 
 /** The code that an attribute keeps out of every build but a test's. */
 export function testSpanOf(item: SgNode): Span | undefined {
@@ -11,7 +12,7 @@ export function testSpanOf(item: SgNode): Span | undefined {
   const name = attribute?.child(0)?.text() ?? "";
   const [condition = []] = argumentsOf(attribute?.field("arguments"));
   if (name === "cfg_attr") return needsTest(condition) ? spanOf(item) : undefined;
-  if (name === "cfg" ? !needsTest(condition) : !/(^|::)test$/.test(name)) return undefined;
+  if (name === "cfg" ? !needsTest(condition) : !MARKS_TEST.test(name)) return undefined;
   const parent = item.parent();
   if (parent && (item.is("inner_attribute_item") || HOLDERS.includes(kindOf(parent)))) {
     return parent.is("source_file") ? [0, spanOf(parent)[1]] : spanOf(parent);

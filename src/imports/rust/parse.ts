@@ -4,6 +4,7 @@ import { isWithin, type Span } from "../edge.js";
 import { lineFinder } from "../lines.js";
 import { anyKind, flawsIn, kindOf, parseSyntax, spanOf } from "../syntax.js";
 import { pathAttributes, testSpanOf } from "./attributes.js";
+import { type Outline, outlineOf } from "./bodies.js";
 import { emptyFile, type RustFile } from "./file.js";
 import { DECLARES, isItem, wrappedItems } from "./macros.js";
 import { isBalanced, pathsAmong, type Token, tokensOf } from "./tokens.js";
@@ -13,7 +14,9 @@ const NODES: Rule = {
   any: [
     anyKind("mod_item", "use_declaration", "extern_crate_declaration", "scoped_identifier", "scoped_type_identifier"),
     { ...anyKind("attribute_item", "inner_attribute_item"), regex: "test" },
-    { ...anyKind("token_tree", "visibility_modifier"), regex: `::|${DECLARES.source}` },
+    { ...anyKind("token_tree", "visibility_modifier"), regex: "::|(mod|use|extern)[ \\t\\n]" },
+    // A body that the parser was spared.
+    { kind: "block", regex: "^\\{ \\}$" },
     { kind: "macro_invocation", not: { regex: "^(assert(_eq|_ne)?|format|vec|e?println|write(ln)?|panic|matches)!" } },
   ],
 };
@@ -21,11 +24,13 @@ const NODES: Rule = {
 const BODIES = /^(function_item|macro_definition|macro_invocation|foreign_mod_item)$/;
 
 export function parseRust(text: string): RustFile {
-  const { root, problem } = parseSyntax("rust", text);
+  const { code, inFile } = outlineOf(text);
+  const outline = parseSyntax("rust", code);
+  const { root, problem } = outline.problem ? parseSyntax("rust", text) : outline;
   const bodies = problem ? flawedBodies(text, root) : [];
   const file = { ...emptyFile(), problem: bodies ? undefined : problem };
   const reading = { text, lineAt: lineFinder(text), file };
-  readCode(reading, root, 0, []);
+  readCode(reading, root, outline.problem ? (offset) => offset : inFile, []);
   for (const body of bodies ?? []) {
     const modules = body.ancestors().filter((node) => node.is("mod_item"));
     addPaths(reading, kindOf(body), tokensOf(text, spanOf(body)), modules.map(nameOf).reverse().join("::"));
@@ -56,10 +61,10 @@ interface Reading {
   file: RustFile;
 }
 
-/** Reads a file, or the items in a macro at `base` within it. `outer` names the inline modules around them. */
-function readCode(reading: Reading, root: SgNode, base: number, outer: readonly string[]): void {
+/** Reads a file, or the items in a macro within it. `outer` names the inline modules around them. */
+function readCode(reading: Reading, root: SgNode, inFile: Outline["inFile"], outer: readonly string[]): void {
   const { text, lineAt, file } = reading;
-  const shift = ([start, end]: Span): Span => [base + start, base + end];
+  const shift = ([start, end]: Span): Span => [inFile(start), inFile(end)];
   const nodes = root.findAll({ rule: NODES }).map((node) => ({ node, kind: kindOf(node) }));
   for (const { node, kind } of nodes) {
     const span = kind.endsWith("attribute_item") && testSpanOf(node);
@@ -87,7 +92,7 @@ function readCode(reading: Reading, root: SgNode, base: number, outer: readonly 
       // `pub(in crate::a)` names a module without using it.
       if (kind === "visibility_modifier") continue;
       const wrapped = kind === "token_tree" && DECLARES.test(text.slice(start, end)) ? wrappedItems(node) : [];
-      for (const items of wrapped) readCode(reading, items.root, base + items.span[0], names);
+      for (const items of wrapped) readCode(reading, items.root, (offset) => inFile(items.span[0] + offset), names);
       const taken = wrapped.map(({ span }) => shift(span));
       const tokens = tokensOf(text, [start, end]).filter(({ offset }) => !isWithin(taken, offset));
       const parent = kind.endsWith("declaration") ? node.parent() : null;

@@ -99,6 +99,10 @@ export function pathsAmong(tokens: readonly Token[]): TokenPath[] {
   for (let at = 0; at < tokens.length; ) {
     const before = textAt(at - 1);
     const isImport = before === "use" || (before === "crate" && textAt(at - 2) === "extern");
+    if (!isImport && textAt(at) !== "::" && textAt(at + 1) !== "::") {
+      at++;
+      continue;
+    }
     // Right after `>` or a repetition, a `::` goes on with a path. An arrow or a space comes before a new one.
     const touches = (tokens[at - 1]?.offset ?? 0) + 1 === tokens[at]?.offset;
     const continuesType = touches && /^[^=-]*>$|^\)\*$/.test(textAt(at - 2) + before);
