@@ -19,6 +19,7 @@ export function checkBoundaries(reading: Reading): Finding[] {
   if (forbid_imports.length + forbid_packages.length === 0 && !only_imports) return [];
   warnOfEmptyGlobs(reading, "forbid_imports", forbid_imports);
   warnOfEmptyGlobs(reading, "only_imports", only_imports ?? []);
+  warnOfFolders(reading, forbid_packages);
   const breachOf = judge(reading);
   const direct = reading.sources
     .flatMap((path) => reading.edgesFrom(path).flatMap((edge) => breachOf(edge) ?? []))
@@ -36,6 +37,7 @@ function judge({ check, scope, task }: Reading): (edge: Edge) => Breach | undefi
   const wouldBeInScope = matchFiles(includesOf(globs).length > 0 ? globs : ["**", ...globs]);
   const isInScope = (edge: Edge) => edge.files.some((file) => scope.has(file)) || wouldBeInScope(edge);
   return (edge) => {
+    if (edge.via && isForbidden(edge.via)) return undefined;
     if (isForbidden(edge)) return { edge, target: edge.target, why: "which is forbidden" };
     const name = forbiddenPackage(edge);
     const isReportedAtUse = edge.through && forbiddenPackage({ ...edge, packages: edge.through }) !== undefined;
@@ -81,13 +83,28 @@ function indirectFindings(reading: Reading, breachOf: (edge: Edge) => Breach | u
   });
 }
 
+function warnOfFolders({ graph, warnings }: Reading, packages: readonly string[]): void {
+  for (const entry of packages) {
+    const isPath = entry.includes("/") && graph.project.isFolder(entry.replace(/\/[*.]*$/, ""));
+    if (isPath || /^(crate::|\.\.?\/)/.test(entry))
+      warnings.add(
+        `"${entry}" in forbid_packages looks like a part of the repository. Its files belong in forbid_imports.`,
+      );
+  }
+}
+
 function warnOfEmptyGlobs(reading: Reading, key: string, globs: readonly string[]): void {
   const { project } = reading.graph;
   for (const glob of includesOf(globs)) {
     const matches = matchGlob(glob);
     if (project.snapshot.paths.some(matches)) continue;
-    const hint =
-      /^[@\w][^/]*$|^@/.test(glob) && key === "forbid_imports" ? " A package belongs in forbid_packages." : "";
+    const advice =
+      key === "forbid_imports"
+        ? "A package belongs in forbid_packages."
+        : "Name a package of the repository by its folder.";
+    const hint = /^[@\w][^/]*$|^@|^[\w-]+\.\w+[./]/.test(glob)
+      ? ` ${advice}`
+      : " Globs start at the repository root, and name files with their ending.";
     reading.warnings.add(`"${glob}" in ${key} matches no file.${hint}`);
   }
 }

@@ -16,6 +16,7 @@ export interface Search {
   rule: Rule;
   /** What any match has to contain. */
   words: string[];
+  isComment: boolean;
 }
 
 export function mayMatch(words: readonly string[], text: string): boolean {
@@ -27,7 +28,9 @@ export function findMatches(search: Search, text: string, dialect?: Dialect): Ma
   const { grammar, rule, words } = search;
   const [longest] = words.toSorted((a, b) => b.length - a.length);
   const narrowed =
-    dialect && longest ? narrow(text, { lang: dialect, sourceType: "unambiguous" }, new RegExp(longest)) : null;
+    dialect && longest && !search.isComment
+      ? narrow(text, { lang: dialect, sourceType: "unambiguous" }, new RegExp(longest))
+      : null;
   const code = narrowed ?? text;
   const first = parseLoosely(grammar, code);
   const doubtIn = (root: SgNode) => flawsIn(root).find((flaw) => mayMatch(words, (flaw.parent() ?? flaw).text()));

@@ -31,10 +31,34 @@ const METAVARIABLE = /\$+[A-Z_][A-Z\d_]*|\$\$\$/g;
 /** A rule that matches a pattern in each way that it can be read. Undefined when it is not valid in this grammar. */
 export function compilePattern(grammar: Grammar, written: string): Rule | undefined {
   const pattern = written.trim();
-  const readings = [...new Set([pattern, pattern.replace(/;$/, "")])]
+  if (isComment(pattern)) return commentRule(grammar, pattern);
+  const readings = [...new Set([pattern, pattern.replace(/;$/, ""), ...withEmptyLists(pattern)])]
     .flatMap((whole) => spellingsOf(grammar, whole))
     .flatMap((spelling) => CONTEXTS[grammar].flatMap((context) => readIn(grammar, context, spelling) ?? []));
   return readings.length > 0 ? { any: readings } : undefined;
+}
+
+export function isComment(pattern: string): boolean {
+  return /^\s*(\/\/|# )/.test(pattern);
+}
+
+/** A comment goes by how it starts, since a reason often follows a mark such as `// @ts-ignore`. */
+function commentRule(grammar: Grammar, pattern: string): Rule | undefined {
+  if (pattern.startsWith("#") !== (grammar === "python")) return undefined;
+  const start = pattern
+    .split(METAVARIABLE)
+    .map((part) => part.replace(/[.*+?^${}()|[\]\\]/g, "\\$&").replace(/\s+/g, "\\s*"))
+    .join(".*");
+  return { kind: grammar === "rust" ? "line_comment" : "comment", regex: `^${start.replace(/^(\/\/|#)/, "$1\\s*")}` };
+}
+
+/** `$$$` may stand for nothing, but ast-grep would still want the comma before it. */
+function withEmptyLists(pattern: string): string[] {
+  const [withoutLast, withoutFirst] = [
+    (code: string) => code.replace(/,\s*\$\$\$\w*(?=\s*[)\]}])/g, ""),
+    (code: string) => code.replace(/(?<=[([{]\s*)\$\$\$\w*\s*,/g, ""),
+  ];
+  return [withoutLast(pattern), withoutFirst(pattern), withoutFirst(withoutLast(pattern))];
 }
 
 /** The words that any match has to contain. */
@@ -48,17 +72,28 @@ function spellingsOf(grammar: Grammar, pattern: string): string[] {
     [...pattern.matchAll(mark)].map(({ index }) => pattern.slice(0, index) + text + pattern.slice(index));
   const call = /(?<=\w)\(/g;
   const quoted = [pattern.replaceAll('"', "'"), pattern.replaceAll("'", '"')];
-  const typescript = [...quoted, ...atEach(/(?<=[\w)\]])\./g, "?"), ...atEach(call, "?.")];
+  const member = /(?<=[\w)\]])\./g;
+  const typescript = [...quoted, ...atEach(member, "?"), pattern.replace(member, "?."), ...atEach(call, "?.")];
   // To the grammar a macro's arguments are tokens, and `$A` would stand for only one.
   const inMacro = pattern.replace(/\w!\s*[([{].*/s, (macro) => macro.replace(/(?<!\$)\$(?=[A-Z_])/g, () => "$$$"));
   const others = {
     TypeScript: typescript,
     Tsx: typescript,
     python: quoted,
-    rust: [inMacro, ...atEach(call, "::<$$$>")],
+    rust: [pattern, inMacro, ...atEach(call, "::<$$$>")].flatMap(rustSpellings),
     go: [],
   };
   return [...new Set([pattern, ...others[grammar]])];
+}
+
+/** A path may be written in full, a macro with any brackets, and an item with any visibility. */
+function rustSpellings(pattern: string): string[] {
+  if (/^((async|unsafe) )?(static|const|fn|struct|enum|trait|type|mod|use) /.test(pattern))
+    return ["", "pub ", "pub(crate) ", "pub(super) "].map((visibility) => visibility + pattern);
+  const [, macro, given] = /^([\w:]+!)\s*[([{](.*)[)\]}]$/s.exec(pattern) ?? [];
+  const bracketed = macro ? [pattern, `${macro}(${given})`, `${macro}[${given}]`, `${macro}{${given}}`] : [pattern];
+  const prefixes = /^\w+(::\w|!)/.test(pattern) ? ["", "::", "$_::"] : [""];
+  return prefixes.flatMap((prefix) => bracketed.map((code) => prefix + code));
 }
 
 function readIn(grammar: Grammar, [place, kind]: Context, pattern: string): Rule | undefined {

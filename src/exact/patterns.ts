@@ -7,7 +7,7 @@ import { memo } from "../imports/memo.js";
 import type { Grammar } from "../imports/syntax.js";
 import type { Finding } from "../report/report.js";
 import { findMatches, mayMatch } from "./matches.js";
-import { compilePattern, wordsOf } from "./pattern.js";
+import { compilePattern, isComment, wordsOf } from "./pattern.js";
 import type { Reading } from "./reading.js";
 
 interface PatternResults {
@@ -36,6 +36,7 @@ export function checkPatterns(reading: Reading): PatternResults {
         `The pattern \`${oneLine(pattern)}\` is not valid ${names}. Write one whole expression, statement or type, with $NAME for any one part and $$$ for any number.`,
     );
 
+  for (const pattern of patterns) warnOfLowerCase(reading, pattern);
   const findings = [...byLanguage].flatMap(([language, paths]) => {
     const suited = patterns.filter((pattern) => suits(language, pattern));
     if (suited.length === 0 && mistakes.length === 0) {
@@ -44,6 +45,16 @@ export function checkPatterns(reading: Reading): PatternResults {
     return paths.flatMap((path) => suited.flatMap((pattern) => search(reading, path, language, pattern, rules)));
   });
   return { findings, mistakes };
+}
+
+/** `$el` is a name in JavaScript, so only its absence from the code tells that a wildcard was meant. */
+function warnOfLowerCase({ sources, graph, warnings }: Reading, pattern: string): void {
+  for (const name of pattern.match(/\$\w*[a-z]\w*/g) ?? []) {
+    if (sources.some((path) => graph.project.snapshot.text(path)?.includes(name))) continue;
+    warnings.add(
+      `${name} in \`${oneLine(pattern)}\` matches only itself. A wildcard is in capitals: ${name.toUpperCase()}.`,
+    );
+  }
 }
 
 function search(
@@ -66,7 +77,7 @@ function search(
   const rule = rules(grammar)(pattern);
   if (!rule) return [];
   const { found, doubt } = project.parsed(path, `pattern ${endingOf(path)} ${grammar} ${pattern}`, () =>
-    findMatches({ grammar, rule, words }, script?.code ?? text, script?.dialects[0]),
+    findMatches({ grammar, rule, words, isComment: isComment(pattern) }, script?.code ?? text, script?.dialects[0]),
   );
   if (doubt && !reading.problems.has(path))
     reading.problems.set(path, `has syntax on line ${doubt} that patterns cannot be matched in`);

@@ -60,19 +60,25 @@ export class Reading {
 
   /** The imports of a file that count: not those that are permitted, in test code, or of ignored types. */
   readonly edgesFrom = memo((path: string): Edge[] => {
-    const { edges, warnings } = this.visit(path);
+    const { edges, members = [], warnings } = this.visit(path);
     for (const warning of warnings) this.warnings.add(warning);
-    const counted = edges.filter(
+    const counted = [...edges, ...members].filter(
       (edge) =>
         !(edge.isTypeOnly && this.check.ignore_type_imports) &&
         !(edge.isTest && !this.#asksForTests(path)) &&
         !this.isPermitted(path, edge),
     );
-    for (const { line, specifier, target } of counted.filter(({ kind }) => kind === "unresolved")) {
-      this.warnings.add(`${path}:${line}: "${specifier}" does not resolve, so it was matched as ${target}.`);
+    for (const { line, specifier, target, files } of counted.filter(({ kind }) => kind === "unresolved")) {
+      if ([target, ...files].some(this.#isExpectedAbsent)) continue;
+      const mend = specifier.includes("*") ? "" : ' If it is generated, add it to "exclude" in the spec.';
+      this.warnings.add(`${path}:${line}: "${specifier}" does not resolve, so it was matched as ${target}.${mend}`);
     }
     return counted;
   });
+
+  /** The ending of a missing file is a guess, so excluding every file with that ending says nothing about it. */
+  readonly #isExpectedAbsent = (path: string) =>
+    this.isExcluded(path) && !this.isExcluded(`_${/(\.d)?\.\w+$/.exec(path)?.[0] ?? ""}`);
 
   /** Whether a permission lets this file import what the edge leads to. */
   isPermitted(path: string, edge: Edge): boolean {
@@ -85,7 +91,7 @@ export class Reading {
 
   /** The files that an import leads on to. One that does not resolve is followed wherever it may have meant. */
   filesBehind(edge: Edge): string[] {
-    return edge.files.filter(this.#canFollow);
+    return edge.kind === "package" ? [] : edge.files.filter(this.#canFollow);
   }
 
   readonly #canFollow = memo((path: string) => {

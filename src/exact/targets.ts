@@ -2,10 +2,17 @@ import { isBuiltin } from "node:module";
 import type { Edge, Language } from "../imports/edge.js";
 import { memo } from "../imports/memo.js";
 import { includesOf, matchGlobs } from "../scope/globs.js";
+import { importedNames } from "./published.js";
 
 export type EdgeTest = (edge: Edge) => boolean;
 
-const SEPARATORS: Record<Language, string> = { javascript: "/", go: "/", python: "\\.", rust: "::" };
+/** What may follow a package's name: a subpath, a subpath's ending, or the version of a gopkg.in path. */
+const SEPARATORS: Record<Language, string> = {
+  javascript: "/|(?<=^(@[^/]*/)?[^@/][^/]*/.*)\\.[cm]?js$",
+  go: "/|(?<=^gopkg\\.in/.*)\\.v\\d",
+  python: "\\.",
+  rust: "::",
+};
 
 /** Tests where an import leads in the repository. A folder or a Go package matches by its own path or by any file. */
 export function matchFiles(globs: readonly string[]): EdgeTest {
@@ -41,10 +48,20 @@ function negatedIn(entries: readonly string[]): string[] {
 
 function expressionFor(language: Language, written: string): RegExp {
   // "lodash/**", "lodash/" and Go's "example.com/sdk/..." all mean the package with what is below it.
-  const entry = comparable(language, written.trim().replace(/\/(\*\*|\.\.\.)?$/, ""));
-  const body = entry.replace(/[.+?^${}()|[\]\\]/g, "\\$&").replace(/\*+/g, ".*?");
-  const prefix = language === "javascript" && isBuiltin(entry.split("/")[0] ?? "") ? "(node:)?" : "";
-  return new RegExp(`^${prefix}${body}(?=${SEPARATORS[language]}|$)`);
+  const entries = expandBraces(written.trim().replace(/\/(\*\*|\.\.\.)?$/, ""));
+  const bodies = entries
+    .flatMap((entry) => [entry, ...importedNames(language, entry.toLowerCase())])
+    .map((spelling) => {
+      const entry = comparable(language, spelling);
+      const prefix = language === "javascript" && isBuiltin(entry.split("/")[0] ?? "") ? "(node:)?" : "";
+      return prefix + entry.replace(/[.+?^${}()|[\]\\]/g, "\\$&").replace(/\*+/g, ".*?");
+    });
+  return new RegExp(`^(${bodies.join("|")})(?=${SEPARATORS[language]}|$)`);
+}
+
+function expandBraces(entry: string): string[] {
+  const [, before, choices, after] = /^(.*?)\{([^{}]*)\}(.*)$/.exec(entry) ?? [];
+  return choices?.split(",").flatMap((choice) => expandBraces(`${before}${choice.trim()}${after}`)) ?? [entry];
 }
 
 /** Registries spell with capitals and dashes what code spells without. */

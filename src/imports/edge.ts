@@ -15,7 +15,7 @@ export interface Resolution {
   alias?: string;
   /** What it is called as a package, with the subpath. Workspace members have such names too. */
   packages: string[];
-  /** For a Rust path that starts with an imported name: the `packages` of the `use` that brought the name in. */
+  /** For a path that starts with an imported name: the `packages` of the import that brought the name in. */
   through?: string[];
 }
 
@@ -28,6 +28,8 @@ export interface Edge extends Resolution {
   isTypeOnly: boolean;
   /** In Rust code that is compiled only for tests. */
   isTest: boolean;
+  /** For one of a file's `members`: the import that it is a part of. */
+  via?: Edge;
 }
 
 /** Offsets in a file's text. The end is not included. */
@@ -35,6 +37,8 @@ export type Span = [start: number, end: number];
 
 export interface FileImports {
   edges: Edge[];
+  /** In Python: each `os.system` that follows an `import os`. It can be forbidden, but is not followed. */
+  members?: Edge[];
   /** What could not be followed for certain, as whole sentences. */
   warnings: string[];
   /** Why there may be more imports than these. Completes a sentence that starts with the path. */

@@ -7,6 +7,7 @@ const COMPUTED = "\0";
 
 const LOADING_METHODS =
   /^((module|require\.main|global|globalThis|window)\.require|(globalThis\.)?process\.getBuiltinModule)$/;
+const OWN_FOLDER = /^(__dirname|import\.meta\.dirname)$/;
 const BULK_LOADERS = /^(import\.meta\.glob(Eager)?|require\.context)$/;
 
 /** Every import in a syntax tree, in the order of the source. */
@@ -59,6 +60,13 @@ export function collectImports(program: Program, lineAt: (offset: number) => num
       case "AssignmentExpression":
         bindings.push([node.left, node.right]);
         break;
+      case "NewExpression": {
+        const [url] = node.arguments;
+        const isWorker = /^(Shared)?Worker$/.test(dottedName(node.callee)) && url?.type === "NewExpression";
+        const [name, base] = isWorker ? url.arguments : [];
+        if (base && dottedName(base) === "import.meta.url") add(node, name);
+        break;
+      }
       case "CallExpression":
         calls.push(node);
     }
@@ -73,7 +81,15 @@ export function collectImports(program: Program, lineAt: (offset: number) => num
   for (const call of calls.filter(({ arguments: given }) => given.length > 0)) {
     const name = dottedName(call.callee);
     if (loaders.has(name) || LOADING_METHODS.test(name) || isRequire(call.callee)) add(call, call.arguments[0]);
-    else if (BULK_LOADERS.test(name)) parsed.computed.push(lineAt(call.start));
+    else if (BULK_LOADERS.test(name)) {
+      const [given] = call.arguments;
+      const line = lineAt(call.start);
+      parsed.computed.push(line);
+      for (const glob of (given?.type === "ArrayExpression" ? given.elements : [given]).flatMap(spellingsOf)) {
+        const specifier = name === "require.context" ? `${glob}/*` : glob;
+        if (/^[^!\0]+$/.test(specifier)) parsed.imports.push({ specifier, line });
+      }
+    }
   }
   parsed.imports.sort((a, b) => a.line - b.line);
   return parsed;
@@ -119,7 +135,7 @@ function unwrapped(node: Node): Node {
 }
 
 /** The strings that an expression can be. */
-function spellingsOf(wrapped: Node | undefined): string[] {
+function spellingsOf(wrapped: Node | null | undefined): string[] {
   const node = wrapped && unwrapped(wrapped);
   const only = (part: Node) => {
     const [spelling = COMPUTED, ...others] = spellingsOf(part);
@@ -134,10 +150,16 @@ function spellingsOf(wrapped: Node | undefined): string[] {
     }
     case "BinaryExpression":
       return [node.operator === "+" ? only(node.left) + only(node.right) : COMPUTED];
-    case "CallExpression":
-      return /^(require|import\.meta)\.resolve$/.test(dottedName(node.callee))
-        ? spellingsOf(node.arguments[0])
-        : [COMPUTED];
+    case "Identifier":
+    case "MemberExpression":
+      return [OWN_FOLDER.test(dottedName(node)) ? "." : COMPUTED];
+    case "CallExpression": {
+      const name = dottedName(node.callee);
+      const [first] = node.arguments;
+      if (/^(require|import\.meta)\.resolve$/.test(name)) return spellingsOf(first);
+      const joinsPath = /^(path\.)?(join|resolve)$/.test(name) && first && OWN_FOLDER.test(dottedName(first));
+      return [joinsPath ? node.arguments.map(only).join("/") : COMPUTED];
+    }
     case "ConditionalExpression":
       return [...spellingsOf(node.consequent), ...spellingsOf(node.alternate)];
     default:

@@ -2,9 +2,11 @@ import { isBuiltin } from "node:module";
 import { posix } from "node:path";
 import { uniqueBy } from "../../base/collections.js";
 import { externalPackage, localFile, type Resolution, unresolved } from "../edge.js";
+import { memo } from "../memo.js";
 import { folderOf, isInside, joinPath } from "../paths.js";
 import type { Project } from "../project.js";
 import { stringsOf, tableOf } from "../table.js";
+import { aliasesAbove, hasScheme } from "./aliases.js";
 import { candidatesFor, findFile, matchEntry } from "./files.js";
 import { type Tsconfig, Tsconfigs } from "./tsconfig.js";
 import { exportedAs, mappedTo, splitSpecifier, Workspace } from "./workspace.js";
@@ -17,6 +19,7 @@ export interface Origin {
 }
 
 const RELATIVE = /^\.\.?(\/|$)/;
+const PLATFORMS = ["ios", "android", "native", "web"];
 const BUILD_FOLDER = /^(dist|build|lib|out|esm|cjs|es|types)(\/(esm|cjs|es|es\d+|mjs|dts|types|src|lib))*\//;
 /** No package has such a name, so a bundler's alias is at work. By custom it means the package's folder or its src/. */
 const CUSTOMARY_ALIAS = /^(?:(?:@|~|@@|~~|#)?\/|[~#$](?!app\/|env\/)|@(?!.*\/))/;
@@ -37,13 +40,27 @@ export class Resolver {
     const installed = /(?:^|\/)node_modules\/(?!.*\/node_modules\/)(.+)/.exec(specifier)?.[1];
     if (installed) return this.#package(origin, installed);
     const found = RELATIVE.test(specifier) ? [this.#relative(origin, specifier)] : this.#bare(origin, specifier);
-    return uniqueBy(found, ({ target }) => target).map((resolution) => this.#withOwner(origin, resolution));
+    const variants = found.flatMap((resolution) => this.#forEachPlatform(resolution));
+    return uniqueBy(variants, ({ target }) => target).map((resolution) => this.#withOwner(origin, resolution));
   }
 
   isKnownPackage({ folder }: Origin, specifier: string): boolean {
     const { name } = splitSpecifier(specifier);
     const isDeclared = [name, `@types/${name}`].some((other) => this.#workspace.declared(folder, other));
-    return isDeclared || isBuiltin(specifier) || this.#workspace.find(folder, name) !== undefined;
+    if (isDeclared || isBuiltin(specifier) || matchEntry(this.#aliases(folder), specifier)) return true;
+    return this.#workspace.find(folder, name) !== undefined;
+  }
+
+  readonly #aliases = memo((folder: string) => aliasesAbove(this.project, folder));
+
+  /** In React Native, `./map` may be only `map.ios.tsx` and `map.android.tsx`. */
+  #forEachPlatform(resolution: Resolution): Resolution[] {
+    if (resolution.kind !== "unresolved") return [resolution];
+    const { target, packages } = resolution;
+    const files = [target, joinPath(target, "index")].flatMap((stem) =>
+      PLATFORMS.flatMap((platform) => findFile(this.project, `${stem}.${platform}`) ?? []),
+    );
+    return files.length > 0 ? files.map((file) => localFile(file, packages)) : [resolution];
   }
 
   #relative(origin: Origin, specifier: string): Resolution {
@@ -74,7 +91,14 @@ export class Resolver {
       if (mapped.length > 0) return mapped;
     }
     const installed = aliased.map((path) => /(?:^|\/)node_modules\/(.+)/.exec(path)?.[1]).find(Boolean);
-    if (installed) return [externalPackage(specifier, [specifier, installed])];
+    if (installed && installed !== specifier) return [externalPackage(specifier, [specifier, installed])];
+    if (installed) return this.#package(origin, specifier);
+    const other = matchEntry(this.#aliases(origin.folder), specifier);
+    if (other) {
+      const target = other.value.split("*").join(other.star);
+      if (hasScheme(target)) return this.#package(origin, target);
+      return [{ ...(this.#first(origin, [target]) ?? this.#missing([target])), packages: [specifier] }];
+    }
     if (this.isKnownPackage(origin, specifier)) return this.#package(origin, specifier);
     const guesses = names.length > 0 ? aliased : this.#guess(origin, specifier, aliased);
     return guesses.length > 0 ? [this.#missing(guesses, [specifier])] : this.#package(origin, specifier);
@@ -121,15 +145,26 @@ export class Resolver {
     const { exports, source, module, main, types } = this.#workspace.manifest(root);
     const declared =
       exports || subpath !== "." ? exportedAs(exports, subpath) : stringsOf([source, module, main, types]);
-    const found = this.#entries(origin, root, declared.length > 0 ? declared : [subpath === "." ? "index" : subpath]);
+    const entry = subpath === "." ? "index" : subpath;
+    const found = this.#entries(origin, root, declared.length > 0 ? declared : [entry], entry);
     return found.map((resolution) => ({ ...resolution, packages: [specifier] }));
   }
 
-  /** The files that a package's manifest points to. Those are often built, and then their source is meant. */
-  #entries(origin: Origin, root: string, targets: string[]): Resolution[] {
+  /**
+   * The files that a package's manifest points to. Those are often built, and then their source is meant. A bundle's
+   * name says nothing of its source, which is then looked for by the name of the `entry`.
+   */
+  #entries(origin: Origin, root: string, targets: string[], entry?: string): Resolution[] {
     const places = targets.map((target) => [joinPath(root, target), ...this.#sourcesOf(root, joinPath(target))]);
-    const found = places.flatMap((paths) => this.#first(origin, paths) ?? []);
-    return found.length > 0 || targets.length === 0 ? found : [this.#missing(places.flat())];
+    const found = places.flatMap((paths, index) => {
+      const file = this.#first(origin, paths);
+      const source = BUILD_FOLDER.test(joinPath(targets[index] ?? "")) && this.#first(origin, paths.slice(1));
+      // Where the build is committed, a rule may name either.
+      return file && source ? { ...file, files: [...new Set([...file.files, ...source.files])] } : (file ?? []);
+    });
+    if (found.length > 0 || targets.length === 0) return found;
+    const bundled = entry === undefined ? undefined : this.#first(origin, this.#sourcesOf(root, joinPath(entry)));
+    return [bundled ?? this.#missing(places.flat())];
   }
 
   #sourcesOf(root: string, target: string): string[] {
@@ -138,7 +173,7 @@ export class Resolver {
     const { outDirs = [], rootDir = joinPath(root, "src") } = this.configs.nearest(root) ?? {};
     const configured = outDirs.filter((out) => isInside(out, built)).map((out) => rootDir + built.slice(out.length));
     const inner = stem.replace(BUILD_FOLDER, "");
-    return [...configured, joinPath(root, "src", inner), joinPath(root, inner)];
+    return [...configured, ...["src", ".", "lib", "source"].map((folder) => joinPath(root, folder, inner))];
   }
 
   #first(origin: Origin, paths: readonly string[]): Resolution | undefined {
@@ -181,7 +216,10 @@ export class Resolver {
   }
 }
 
-/** "npm:express@4/lib" is express/lib. */
+/** "npm:express@4/lib" is express/lib, and so is "https://esm.sh/express@4/lib". */
 function withoutRegistry(specifier: string): string {
-  return specifier.replace(/^(?:npm|jsr):\/?(@?[^@]+)(?:@[^/]*)?/, "$1");
+  return specifier.replace(
+    /^(?:(?:npm|jsr):\/?|https:\/\/(?:esm\.sh|unpkg\.com|cdn\.jsdelivr\.net\/npm)\/)(@?[^@]+)(?:@[^/]*)?/,
+    "$1",
+  );
 }

@@ -9,6 +9,7 @@ import { exportedAs, splitSpecifier, type Workspace } from "./workspace.js";
 
 /** A tsconfig.json with all that it extends. Paths are from the repository root. */
 export interface Tsconfig {
+  home: string;
   baseUrl?: string;
   paths: Record<string, string[]>;
   rootDirs: string[];
@@ -25,6 +26,8 @@ type Settings = Map<string, { value: unknown; folder: string }>;
 
 const NAMES = ["tsconfig.json", "jsconfig.json", "tsconfig.base.json", "tsconfig.app.json"];
 
+const hasAliases = ({ paths, baseUrl }: Tsconfig) => baseUrl !== undefined || Object.keys(paths).length > 0;
+
 export class Tsconfigs {
   constructor(
     private readonly project: Project,
@@ -36,12 +39,22 @@ export class Tsconfigs {
     return path === undefined ? undefined : this.#load(path);
   });
 
-  /** The nearest config. Where that only refers to others, the one that has this file. */
+  /** The nearest config, or the one among those that it refers to that has this file and its aliases. */
   governing(file: string): Tsconfig | undefined {
     const nearest = this.nearest(folderOf(file));
-    if (!nearest || nearest.references.length === 0 || nearest.includes(file)) return nearest;
-    return nearest.references.map(this.#load).find((config) => config.includes(file)) ?? nearest;
+    if (!nearest || nearest.references.length === 0 || (hasAliases(nearest) && nearest.includes(file))) return nearest;
+    const family = this.#withReferences(nearest);
+    const holders = family.filter((config) => config.includes(file));
+    // A config may list only its entry point, and then has whatever that imports.
+    const beside = family.filter(({ home }) => home === nearest.home);
+    return holders.find(hasAliases) ?? holders[0] ?? beside.find(hasAliases) ?? nearest;
   }
+
+  readonly #withReferences = memo((config: Tsconfig) => {
+    const family = new Set([config]);
+    for (const { references } of family) for (const path of references) family.add(this.#load(path));
+    return [...family];
+  });
 
   readonly #load = memo((path: string): Tsconfig => {
     const home = folderOf(path);
@@ -65,6 +78,7 @@ export class Tsconfigs {
     const listed =
       settings.has("files") || settings.has("include") ? [...places("files"), ...places("include")] : [home];
     return {
+      home,
       baseUrl,
       paths: Object.fromEntries(paths),
       rootDirs: places("rootDirs"),

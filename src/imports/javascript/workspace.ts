@@ -3,7 +3,7 @@ import { matchGlobs } from "../../scope/globs.js";
 import { memo, once } from "../memo.js";
 import { folderOf, isInside, joinPath, nearestFirst } from "../paths.js";
 import { type Project, SettingsError } from "../project.js";
-import { stringOf, stringsOf, type Table, tableOf } from "../table.js";
+import { stringOf, stringsOf, type Table, tableOf, tablesOf } from "../table.js";
 import { matchEntry } from "./files.js";
 import { readJson } from "./json.js";
 
@@ -65,20 +65,31 @@ export class Workspace {
   );
 
   readonly #isMember = memo((root: string) =>
-    this.project.above(folderOf(root), "package.json", "pnpm-workspace.yaml", "lerna.json").some((path) => {
-      const top = folderOf(path);
-      return isInside(top, root) && this.#members(path)(top === "." ? root : root.slice(top.length + 1));
-    }),
+    this.project
+      .above(folderOf(root), "package.json", "pnpm-workspace.yaml", "lerna.json", "rush.json")
+      .some((path) => {
+        const top = folderOf(path);
+        return isInside(top, root) && this.#members(path)(top === "." ? root : root.slice(top.length + 1));
+      }),
   );
 
   readonly #members = memo((path: string) => {
     if (path.endsWith(".yaml")) {
       const list = /^packages:((?:.*)(?:\n(?:[\s#\]-].*)?)*)/m.exec(this.project.settings(path))?.[1] ?? "";
-      return matchGlobs(list.replace(/#.*/g, "").match(/(?!-\s)[^\s"',[\]]+/g) ?? []);
+      return matchFolders(list.replace(/#.*/g, "").match(/(?!-\s)[^\s"',[\]]+/g) ?? []);
     }
-    const { workspaces, packages } = readJson(this.project, path);
-    return matchGlobs(stringsOf(tableOf(workspaces).packages ?? workspaces ?? packages));
+    const {
+      workspaces,
+      projects,
+      packages = path.endsWith("lerna.json") && "packages/*",
+    } = readJson(this.project, path);
+    const listed = tableOf(workspaces).packages ?? workspaces ?? packages;
+    return matchFolders(stringsOf(listed || tablesOf(projects).map(({ projectFolder }) => projectFolder)));
   });
+}
+
+function matchFolders(globs: readonly string[]) {
+  return matchGlobs(globs.map((glob) => glob.replace(/\/$/, "")));
 }
 
 /** Splits "@scope/name/a/b" into the package and "./a/b". */

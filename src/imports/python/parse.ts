@@ -1,18 +1,24 @@
 import type { SgNode } from "@ast-grep/napi";
 import { isWithin, type Parsed, type Span, type Written } from "../edge.js";
 import { anyKind, kindOf, lineOf, parseSyntax, spanOf } from "../syntax.js";
+import { type Use, usesOf } from "./uses.js";
 
 /** `specifier` is the module, with its leading dots. */
 export interface PythonImport extends Written {
   /** What follows `import` in a `from` statement, which may be a module in its turn. */
   name?: string;
+  alias?: string;
+}
+
+export interface PythonFile extends Parsed<PythonImport> {
+  uses: Use[];
 }
 
 const STATEMENTS = anyKind("import_statement", "import_from_statement", "future_import_statement");
 const BY_NAME = ["import_module", "__import__"];
 const BY_OTHER_MEANS = ["spec_from_file_location", "SourceFileLoader", "run_module", "run_path"];
 
-export function parsePython(text: string): Parsed<PythonImport> {
+export function parsePython(text: string): PythonFile {
   const { root, problem } = parseSyntax("python", text);
   const statements = root.findAll({ rule: STATEMENTS });
   const aliases = statements.flatMap((statement) => statement.children().filter((node) => node.is("aliased_import")));
@@ -24,6 +30,7 @@ export function parsePython(text: string): Parsed<PythonImport> {
   const typeSpans = text.includes("TYPE_CHECKING") ? typeCheckingSpans(root, withAliases(["TYPE_CHECKING"])) : [];
   const place = (node: SgNode) => ({ line: lineOf(node), isTypeOnly: isWithin(typeSpans, spanOf(node)[0]) });
   const imports = statements.flatMap((node) => importsOf(node).map((written) => ({ ...written, ...place(node) })));
+  const uses = usesOf(root, imports);
 
   const callsTo = (names: string[]) => {
     if (!names.some((name) => text.includes(name))) return [];
@@ -36,15 +43,17 @@ export function parsePython(text: string): Parsed<PythonImport> {
     if (specifier.includes("*") || needsMore(call)) computed.push(lineOf(call));
     if (!/^[^.]*\*/.test(specifier)) imports.push({ specifier, ...place(call) });
   }
-  return { imports, computed, problem };
+  return { imports, uses, computed, problem };
 }
 
-function importsOf(statement: SgNode): Pick<PythonImport, "specifier" | "name">[] {
-  const names = statement.fieldChildren("name").map(nameOf);
-  if (statement.is("import_statement")) return names.map((specifier) => ({ specifier }));
+function importsOf(statement: SgNode): Pick<PythonImport, "specifier" | "name" | "alias">[] {
+  const names = statement
+    .fieldChildren("name")
+    .map((node) => ({ name: nameOf(node), alias: node.field("alias")?.text() }));
+  if (statement.is("import_statement")) return names.map(({ name, alias }) => ({ specifier: name, alias }));
   const module = statement.field("module_name");
   const specifier = module ? nameOf(module) : "__future__";
-  return names.length > 0 ? names.map((name) => ({ specifier, name })) : [{ specifier }];
+  return names.length > 0 ? names.map((name) => ({ specifier, ...name })) : [{ specifier }];
 }
 
 function nameOf(node: SgNode): string {

@@ -1,7 +1,10 @@
+import { posix } from "node:path";
+import { groupBy } from "../../base/collections.js";
 import { externalPackage, localFile, type Resolution, unresolved } from "../edge.js";
-import { once } from "../memo.js";
+import { memo, once } from "../memo.js";
 import { folderOf, joinPath, upwardsFrom } from "../paths.js";
 import type { Project } from "../project.js";
+import { dependenciesAbove } from "./dependencies.js";
 import type { PythonImport } from "./parse.js";
 import { SourceRoots } from "./roots.js";
 import { STANDARD_MODULES } from "./standard.js";
@@ -25,6 +28,11 @@ export class PythonResolver {
     const folders = this.project.snapshot.paths.filter((path) => /\.pyi?$/.test(path)).map((path) => folderOf(path));
     return new Set([...new Set(folders)].flatMap(upwardsFrom));
   });
+  readonly #foldersByName = once(() => groupBy([...this.#foldersWithCode()], (folder) => posix.basename(folder)));
+  readonly #holdersOf = memo((name: string) =>
+    (this.#foldersByName().get(name) ?? []).map(folderOf).filter((root) => this.#roots.mayBeRoot(root)),
+  );
+  readonly #dependencies = memo((folder: string) => dependenciesAbove(this.project, folder));
 
   constructor(private readonly project: Project) {
     this.#roots = new SourceRoots(project);
@@ -49,16 +57,21 @@ export class PythonResolver {
   /** The root from which an absolute name leads furthest. */
   #search(from: string, steps: string[], moduleLength: number): Descent | undefined {
     const { sure, likely, unlikely } = this.#roots.from(folderOf(from));
-    const isStandard = STANDARD_MODULES.has(steps[0] ?? "");
+    const [top = ""] = steps;
+    const isStandard = STANDARD_MODULES.has(top);
+    const isDependency = this.#dependencies(folderOf(from)).has(top.toLowerCase());
+    const remote = isStandard ? [] : [...unlikely, ...(isDependency ? [] : this.#holdersOf(top))];
     const descend = (roots: string[]) => roots.map((root) => this.#descend(root, steps));
     const found = [
       ...descend(sure).filter(({ isRegular }) => isRegular || !isStandard),
       // `import redis` in a file called redis.py means the real one.
-      ...descend(isStandard ? [] : likely).filter(({ file }) => file !== from),
-      ...descend(isStandard ? [] : unlikely).filter(({ depth, file }) => depth > 1 && depth >= moduleLength && file),
+      ...descend(isStandard ? [] : likely).filter(
+        ({ file, depth }) => file !== from && !(isDependency && depth === 1 && file && !isPackage(file)),
+      ),
+      ...descend(remote).filter(({ depth, file }) => depth > 1 && depth >= moduleLength && file),
     ].filter(
       ({ root, depth, isRegular }) =>
-        depth > 0 && (isRegular || depth > 1 || moduleLength > 1 || /(^|\/)src$/.test(root)),
+        depth > 0 && (isRegular || depth > 1 || (!isDependency && (moduleLength > 1 || /(^|\/)src$/.test(root)))),
     );
     const reach = ({ depth, file }: Descent) => depth * 2 + Number(file !== undefined);
     return found.toSorted((a, b) => reach(b) - reach(a))[0];

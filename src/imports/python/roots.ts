@@ -5,7 +5,7 @@ import { stringsOf, type Table, tableOf, tablesOf } from "../table.js";
 import { readToml } from "../toml.js";
 
 const PROJECT_FILES = ["pyproject.toml", "setup.py", "setup.cfg", "manage.py"];
-const NOT_INSTALLED = /(^|\/)(tests?|testdata|fixtures?|examples?|docs?|_?vendor|site-packages)(\/|$)/;
+const NOT_INSTALLED = /(^docs?|(^|\/)(tests?|testdata|fixtures?|examples?|_?vendor|site-packages))(\/|$)/;
 
 /** The folders that may be on `sys.path` for a file. Nothing in a repository says so for certain. */
 export interface SearchPath {
@@ -30,6 +30,11 @@ export class SourceRoots {
     const likely = new Set([...outside, ...nearestFirst(folder, this.#everywhere())]);
     return { sure: [...new Set(sure)], likely: [...likely].filter((root) => !sure.includes(root)), unlikely: inside };
   });
+
+  /** Whether anything, such as PYTHONPATH or a build tool, may have put a folder on the path. */
+  mayBeRoot(folder: string): boolean {
+    return !NOT_INSTALLED.test(folder) && this.#topPackage(folder) === undefined;
+  }
 
   /** The dotted name of a path, as seen from a folder. */
   nameOf(folder: string, path: string): string {
