@@ -2,6 +2,7 @@ import { resolve } from "node:path";
 import { sum } from "../base/collections.js";
 import { UserError } from "../base/errors.js";
 import { redact } from "../base/secrets.js";
+import { count, listSome } from "../base/words.js";
 import { connectForge } from "../forge/connect.js";
 import { ForgeError } from "../forge/errors.js";
 import type { Forge } from "../forge/forge.js";
@@ -9,6 +10,7 @@ import { defaultRemote } from "../forge/remote.js";
 import { repositoryRoot } from "../git/clone.js";
 import { PolicyHistory, type PolicyOrigin } from "../policy/history.js";
 import { defaultPolicy, matchesRef, POLICY_PATH, type Policy } from "../policy/policy.js";
+import type { InspectedChange } from "./change.js";
 import { loadInto } from "./claims.js";
 import { type Decision, decide, outcomeOf } from "./decide.js";
 import { type Gate, type GateSources, openGate, settledPolicy } from "./gate.js";
@@ -16,6 +18,7 @@ import type { AuditOptions } from "./options.js";
 import { earlierSpans, type History, previousRelease, type Span, spanSince } from "./range.js";
 import { releasedTags } from "./releases.js";
 import type { AuditReport, TreeVerdict } from "./report.js";
+import { MOST_TIMELINES } from "./retargets.js";
 import { resolveTarget, type Target } from "./target.js";
 
 /**
@@ -100,9 +103,31 @@ async function auditRange(sources: GateSources, gate: Gate, target: Target, opti
   for (;;) {
     const hasGrown = extendStreak(spans, decision?.spans ?? 1, earlier);
     if (decision && !hasGrown) return decision;
-    const changes = await gate.changesIn(new Set(spans.flatMap(({ commits }) => [...commits])));
+    const found = await gate.changesIn(new Set(spans.flatMap(({ commits }) => [...commits])));
+    const unread = new Set(options.timelines ? [] : spans.flatMap((span) => unreadTimelines(gate, span, found)));
+    const changes = await Promise.all(
+      found.map((change) => (unread.has(change) ? change : gate.retargets.apply(change))),
+    );
     decision = decide({ ...gate, spans, changes, commitUrl: forge.commitUrl });
+    if (unread.size > 0) {
+      const pulls = count(unread.size, "pull request");
+      decision.notes.push(
+        `A change of base after the approval was not looked for in ${pulls}. Add --timelines to do so.`,
+      );
+    }
+    if (decision.from === null && tags.length > 0 && releases.length === 0) {
+      const names = listSome(tags.map(({ name }) => name).reverse(), 3);
+      decision.notes.push(
+        `No tag (${names}) matches ${JSON.stringify(policy.tags)}, so all history was audited. Give --from, or set "tags" in ${POLICY_PATH}.`,
+      );
+    }
   }
+}
+
+/** Decided for each release by itself, so that it gets the same verdict when it is audited again. */
+function unreadTimelines({ retargets }: Gate, { commits }: Span, changes: readonly InspectedChange[]) {
+  const needed = changes.filter((change) => commits.has(change.commit) && retargets.isNeeded(change));
+  return needed.length > MOST_TIMELINES ? needed.filter(({ changesRules }) => !changesRules) : [];
 }
 
 /** Adds earlier spans until those from index `start` would make a clean streak. Tells whether it added any. */

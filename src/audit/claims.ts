@@ -7,7 +7,7 @@ import type { Change } from "./change.js";
 import { batched, memoised } from "./git/batch.js";
 import { presentCommits, readCommits } from "./git/history.js";
 import { createMerger, type Merger } from "./git/merges.js";
-import { fetchCommits, remoteRefs } from "./git/remote.js";
+import { fetchCommits, forgeAsRemote, remoteRefs } from "./git/remote.js";
 import type { Graph } from "./graph.js";
 import { type IsOwn, type Landing, traceLanding } from "./landing.js";
 
@@ -79,7 +79,10 @@ export class ClaimExaminer {
       throw new UserError(`its head ${shortId(head)} is not in this clone and cannot be fetched. ${mend}`);
     }
     const ownCommits = (isNeeded: boolean) => this.#ownCommits(pull, head, isNeeded);
-    return traceLanding({ graph, merger: this.#merger, tip, head, isTaken, ownCommits });
+    const landing = await traceLanding({ graph, merger: this.#merger, tip, head, isTaken, ownCommits });
+    // Gitea opens a pull request for a commit that the base already has. Its reviewers see an empty diff.
+    const isEmpty = pull.mergeBase === head && (await forge.commitsOf(pull)).length === 0;
+    return isEmpty ? { ...landing, mismatch: `it had no commits: ${pull.base} held its head already` } : landing;
   }
 
   async #ownCommits(pull: Pull, head: string, isNeeded: boolean): Promise<IsOwn | null> {
@@ -99,7 +102,11 @@ export class ClaimExaminer {
   async #loadAll(heads: readonly string[]): Promise<boolean[]> {
     const { root, remote, forge, graph } = this.#sources;
     const wanted = [...new Set(heads)].filter((id) => !graph.has(id));
-    if (remote !== null) await fetchCommits(root, remote, wanted, () => this.#refs(forge.pullRef("*")));
+    const pulls = forge.pullRef("*");
+    const missing = remote === null ? wanted : await fetchCommits(root, remote, wanted, () => this.#refs(pulls));
+    // The remote may be a mirror that lacks the pull refs, or need an SSH key that a CI job has not got.
+    const { url, env } = forgeAsRemote(forge);
+    await fetchCommits(root, url, missing, () => remoteRefs(root, url, pulls, env), env);
     await loadInto(graph, root, wanted);
     return heads.map((id) => graph.has(id));
   }

@@ -3,14 +3,17 @@ import { UserError } from "../base/errors.js";
 import { judgeApproval } from "../forge/approval.js";
 import type { PolicyHistory, PolicyOrigin } from "../policy/history.js";
 import { matchesRef, type Policy, tidyLogins } from "../policy/policy.js";
+import { isInRulesFolder } from "../policy/rules.js";
 import type { Change, InspectedChange } from "./change.js";
 import type { Sources } from "./claims.js";
-import { readCommits } from "./git/history.js";
+import { changedPaths, readCommits } from "./git/history.js";
 import { Graph } from "./graph.js";
 import { type PolicyFacts, settlePolicy } from "./in-force.js";
 import { Inspector } from "./inspect.js";
 import { Ledger, type Preferences } from "./ledger.js";
 import type { AuditOptions } from "./options.js";
+import type { Adoption } from "./range.js";
+import { RetargetCheck } from "./retargets.js";
 
 export interface GateSources extends Omit<Sources, "graph"> {
   history: PolicyHistory;
@@ -21,8 +24,8 @@ export interface GateSources extends Omit<Sources, "graph"> {
 export interface Gate extends Omit<PolicyFacts, "changes"> {
   policy: Policy;
   edits: InspectedChange[];
-  /** The commit from which this history has had a policy of its own. */
-  adoption: string | null;
+  adoption: Adoption | null;
+  retargets: RetargetCheck;
   changesIn(range: ReadonlySet<string>): Promise<InspectedChange[]>;
 }
 
@@ -40,7 +43,9 @@ export async function openGate(sources: GateSources, tip: string, origin: Policy
   const known = [first, ...versions.flatMap(({ policy }) => policy ?? [])];
   const adjust = await adjuster(sources, known);
   const ledger = new Ledger({ ...sources, graph }, preferencesOf(known.map(adjust)));
-  const edits = await inspector.inspect(await traceEdits(history, graph, ledger, adoption));
+  const retargets = new RetargetCheck({ ...sources, graph }, known.map(adjust), () => ledger.merged);
+  const traced = await inspector.inspect(await traceEdits(history, graph, ledger, adoption));
+  const edits = await Promise.all(traced.map((change) => retargets.apply(change)));
   const policy = settlePolicy({ graph, first, changes: edits, adjust }).after(tip);
   if (policy.baseline !== undefined && !graph.has(policy.baseline)) {
     throw new UserError(
@@ -53,9 +58,17 @@ export async function openGate(sources: GateSources, tip: string, origin: Policy
     adjust,
     policy,
     edits,
-    adoption: adoption ?? versions.find((version) => version.policy)?.commit ?? null,
+    adoption: await adoptionAt(root, graph, adoption ?? versions.find((version) => version.policy)?.commit),
+    retargets,
     changesIn: async (range) => inspector.inspect(await ledger.changesIn(range)),
   };
+}
+
+async function adoptionAt(root: string, graph: Graph, commit: string | undefined): Promise<Adoption | null> {
+  if (commit === undefined) return null;
+  const isRoot = graph.get(commit).parents.length === 0;
+  const paths = isRoot ? (await changedPaths(root, [{ commit, onto: [] }])).get(commit) : undefined;
+  return { commit, precedesAllCode: paths?.every(isInRulesFolder) ?? false };
 }
 
 /** The policy in force at `tip`. Rejects when the fate of an edit is unknown. */

@@ -61,7 +61,21 @@ async function traceMerge(trace: Trace): Promise<Landing> {
   const commits = new Set([tip, ...side.filter((id) => areCopies || brought.has(id))]);
   const others = [...commits].flatMap((id) => graph.get(id).parents).filter((id) => !commits.has(id));
   const onto = [base, ...graph.newest(others.filter((id) => !graph.reaches(base, id)))];
-  return { commits: [...commits], onto, mismatch: mismatch ?? smuggled(trace, foreign) };
+  return {
+    commits: [...commits],
+    onto,
+    mismatch: mismatch ?? smuggled(trace, foreign) ?? (await dropped(trace, onto)),
+  };
+}
+
+/** With an old commit as its first parent and the branch's tip as another, a merge could undo all that lies between. */
+async function dropped(trace: Trace, [, ...others]: readonly string[]): Promise<string | null> {
+  const { graph, tip, head } = trace;
+  for (const other of others) {
+    if (graph.reaches(head, other) || (await mergedTree(trace, other, head)) === graph.get(tip).tree) continue;
+    return `${shortId(tip)} also merges ${shortId(other)}, and leaves out its changes`;
+  }
+  return null;
 }
 
 /** A squash, or a rebase. The longest run of commits that replays the pull request's own is credited to it. */

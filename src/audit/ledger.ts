@@ -34,6 +34,11 @@ export class Ledger {
     this.#pages = sources.forge.closedPulls()[Symbol.asyncIterator]();
   }
 
+  /** The merged pull requests that have been seen. */
+  get merged(): Pull[] {
+    return [...this.#pulls.values()];
+  }
+
   /** The changes that lead to the graph's tip and end in `range`, oldest first. Rejects when the listing fails. */
   async changesIn(range: ReadonlySet<string>): Promise<Change[]> {
     await this.#list([...range].filter((id) => this.#graph.isOnLine(id)));

@@ -20,6 +20,8 @@ export interface AuditOptions extends ForgeOptions, HttpOptions, ModelOptions, C
   report?: string;
   /** Make that report now. */
   check?: boolean;
+  /** Gitea: look for changes of base however many requests that takes. */
+  timelines?: boolean;
   /** The remote whose tags count as released, where that is not the forge's. */
   releasedTo?: string;
 }

@@ -20,6 +20,13 @@ export interface History {
   baseline: string | undefined;
 }
 
+/** The commit from which a history has had a policy of its own. */
+export interface Adoption {
+  commit: string;
+  /** It is the root commit, and holds nothing but rules. */
+  precedesAllCode: boolean;
+}
+
 const byVersion = new Intl.Collator("en", { numeric: true }).compare;
 
 /** The commits of `tip` since `start`, or since the baseline where that is later. */
@@ -47,14 +54,14 @@ export function previousRelease({ graph, releases }: History, tip: string, tag?:
 }
 
 /** The spans before this one, the latest first, for as long as the gate was there to hold them. */
-export function* earlierSpans(history: History, latest: Span, adoption: string | null): Generator<Span> {
+export function* earlierSpans(history: History, latest: Span, adoption: Adoption | null): Generator<Span> {
   const { graph, baseline = "" } = history;
   for (let { from } = latest; adoption !== null && from !== null && !graph.reaches(baseline, from.commit); ) {
     const span = spanSince(history, from.commit, previousRelease(history, from.commit));
-    const isOlder = (id: string) => graph.isOnLine(id) && !graph.reaches(id, adoption);
-    // A history that begins with the policy was not written under it.
-    if (!graph.reaches(from.commit, adoption) || (span.from === null && span.commits.has(adoption))) return;
-    if ([...span.commits].some(isOlder)) return;
+    const isOlder = (id: string) => graph.isOnLine(id) && !graph.reaches(id, adoption.commit);
+    // Code that is in the root commit along with the policy was not written under it.
+    const holdsOldCode = span.from === null && span.commits.has(adoption.commit) && !adoption.precedesAllCode;
+    if (!graph.reaches(from.commit, adoption.commit) || holdsOldCode || [...span.commits].some(isOlder)) return;
     yield span;
     from = span.from;
   }

@@ -1,6 +1,6 @@
 // What a clean approval is. Pure, so that the audit, `status` and `merge` cannot disagree.
 import { count } from "../base/words.js";
-import type { Pull, Review } from "./forge.js";
+import type { Pull, Retarget, Review } from "./forge.js";
 import { parseRecord, type ReviewRecord, trustedRecord } from "./record.js";
 
 export interface ApprovalRules {
@@ -45,6 +45,14 @@ export function latestVerdict(reviews: readonly Review[], reviewer: string): Rev
   return reviews.findLast(
     (review) => isSameLogin(review.reviewer, reviewer) && review.state !== "commented" && review.state !== "none",
   );
+}
+
+/** Marks the reviews that a change of base came after. Within the same second, the review may have come first. */
+export function markRetargeted(reviews: readonly Review[], retargets: readonly Pick<Retarget, "at">[]): Review[] {
+  return reviews.map((review) => ({
+    ...review,
+    precedesRetarget: retargets.some(({ at }) => (review.submittedAt ?? 0) <= at),
+  }));
 }
 
 /** Judges the reviews of an open or merged pull request. `changesRules` calls for a maintainer, where any is named. */
@@ -134,6 +142,10 @@ function stand(pull: ReviewedPull, review: Review, reviewer: string): [Standing[
   if (pull.state === "merged" && (pull.mergedAt === null || review.submittedAt === null)) {
     return ["unclear", `the forge does not say whether ${reviewer} approved before the merge`];
   }
-  const inference = review.isInferred ? " (the commit is inferred from the time of the approval)" : "";
+  const grounds =
+    review.precedesForcePush === undefined
+      ? "from the time of the approval"
+      : "from the review alone: this server does not tell of force-pushes";
+  const inference = review.isInferred ? ` (the commit is inferred ${grounds})` : "";
   return ["approved", `approved by ${reviewer} at ${shortId(pull.head)}${inference}`];
 }

@@ -42,10 +42,17 @@ export interface Review {
   isStale?: boolean;
   /** GitHub: the branch was force-pushed since, which can move `commit` to a head that the reviewer never saw. */
   precedesForcePush?: boolean;
-  /** GitHub, GitLab: the pull request was pointed at another base since, which changes what it brings in. */
+  /** The pull request was pointed at another base since, which changes what it brings in. */
   precedesRetarget?: boolean;
-  /** GitLab: `commit` is the head at the time of the approval, since the approved one is not exposed. */
+  /** GitLab: `commit` is the head at the time of the approval. GitHub: the server lists no force-pushes. */
   isInferred?: boolean;
+}
+
+/** A change of a pull request's base branch. */
+export interface Retarget {
+  at: number;
+  from: string;
+  to: string;
 }
 
 /** Reads one repository on a forge. A failed request rejects with a `ForgeError`, and is never an empty answer. */
@@ -73,6 +80,8 @@ export interface Forge {
   tags(): Promise<Map<string, string>>;
   /** Only where `Pull.head` can move after the merge: the head that was merged. */
   finalHead?(pull: Pull): Promise<string | null>;
+  /** Only where the reviews of a merged pull request leave `precedesRetarget` out, since it costs a request. */
+  retargets?(pull: Pull): Promise<Retarget[]>;
   /** The git ref that holds a pull request's head. */
   pullRef(number: number | "*"): string;
   commitUrl(commit: string): string;

@@ -72,6 +72,11 @@ export class Http {
     return this.#token !== null;
   }
 
+  /** The token as git sends it over HTTP. Every forge takes it as the password. */
+  get gitAuthorization(): string | null {
+    return this.#token && `Basic ${Buffer.from(`x-access-token:${this.#token}`).toString("base64")}`;
+  }
+
   async get(path: string, query?: Query): Promise<unknown> {
     return (await this.request("GET", path, { query })).body;
   }

@@ -5,6 +5,7 @@ import { requireList, valueAt } from "./json.js";
 
 const MOST_PAGES = 2000;
 const GITEA_PAGE = 50;
+const EMPTY_PAGES_AT_THE_END = 3;
 
 export type Pages = AsyncGenerator<unknown[]>;
 
@@ -45,6 +46,20 @@ export async function* countedPages(http: Http, path: string, query: Query = {})
     if (isEnd && !hasNextLink(headers)) return;
   }
   throw endless(path);
+}
+
+/** Gitea's timeline tells no total and is filtered after paging, so one empty page is not its end. */
+export async function* timelinePages(http: Http, path: string): Pages {
+  let previous = "";
+  for (let page = 1, empty = 0; empty < EMPTY_PAGES_AT_THE_END; page++) {
+    if (page > MOST_PAGES) throw endless(path);
+    const items = requireList((await http.get(path, { page, limit: GITEA_PAGE })) ?? [], path);
+    const text = JSON.stringify(items);
+    if (items.length > 0 && text === previous) return;
+    yield items;
+    previous = text;
+    empty = items.length === 0 ? empty + 1 : 0;
+  }
 }
 
 export async function allOf<T>(pages: AsyncIterable<T[]>): Promise<T[]> {

@@ -16,6 +16,7 @@ export function readRestPull(item: unknown, urlOf: (number: number) => string): 
   // GitHub's lists have no "merged", and an unmerged pull request has a test merge as its merge commit.
   const isMerged = (valueAt(item, "merged") ?? mergedAt !== null) === true;
   const unmerged = textAt(item, "state") === "open" ? "open" : "closed";
+  const branch = textAt(item, "head.ref") ?? "";
   return {
     number,
     title: textAt(item, "title") ?? "",
@@ -25,7 +26,8 @@ export function readRestPull(item: unknown, urlOf: (number: number) => string): 
     isDraft: valueAt(item, "draft") === true,
     base: textAt(item, "base.ref") ?? "",
     head: commitAt(item, "head.sha"),
-    headBranch: textAt(item, "head.ref") ?? "",
+    // Once the branch is deleted, Gitea gives the pull ref, and keeps the name as the label.
+    headBranch: (isMerged && branch.startsWith("refs/pull/") && textAt(item, "head.label")) || branch,
     landedAs: isMerged ? commitAt(item, "merge_commit_sha") : null,
     mergedAt: isMerged ? mergedAt : null,
     updatedAt: timeAt(item, "updated_at"),

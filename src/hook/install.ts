@@ -1,4 +1,4 @@
-import { readdirSync, rmdirSync } from "node:fs";
+import { existsSync, readdirSync, rmdirSync } from "node:fs";
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import { listSome } from "../base/words.js";
 import { defaultRemote } from "../forge/remote.js";
@@ -8,7 +8,15 @@ import { findGitRoot } from "../git/repository.js";
 import { PolicyHistory } from "../policy/history.js";
 import { matchesRef, POLICY_PATH } from "../policy/policy.js";
 import { addTo, editing, isInstalledAt, offerScript, removeFrom, removeScript } from "./hook-file.js";
-import { activePlace, globalPlace, type HookPlace, hooksPathIn, localPlace, ownGlobalFolder } from "./place.js";
+import {
+  activePlace,
+  globalPlace,
+  type HookPlace,
+  hooksPathIn,
+  lacksRunner,
+  localPlace,
+  ownGlobalFolder,
+} from "./place.js";
 import { DISPLACED, FORWARDED, forwarder, withoutBlock } from "./scripts.js";
 
 export interface HookOptions {
@@ -27,7 +35,7 @@ export interface HookChange {
 /** Whether a push from this repository runs the audit, and the file that decides it. */
 export async function hookState(cwd: string): Promise<{ file: string; isInstalled: boolean }> {
   const place = await activePlace(await repositoryRoot(cwd));
-  return { file: place.file, isInstalled: isInstalledAt(place) };
+  return { file: place.file, isInstalled: isInstalledAt(place) && !lacksRunner(place) };
 }
 
 /** `bin` is the script that the hook should run. It is kept in git's settings, since a hook file may be shared. */
@@ -85,10 +93,24 @@ async function locate(options: HookOptions): Promise<{ cwd: string; place: HookP
 }
 
 async function placeWarnings(root: string, place: HookPlace, options: HookOptions): Promise<string[]> {
-  if (!isInstalledAt(await activePlace(root))) {
+  const active = await activePlace(root);
+  if (!isInstalledAt(active)) {
     return [
       "This repository sets its own core.hooksPath, which hides the global hook. Run `invariants hook install` in it.",
     ];
+  }
+  if (lacksRunner(active)) return ["Husky is not set up in this folder, so git runs no hook here. Run `npx husky`."];
+  const folder = await hooksPathIn(root, null);
+  const husky = { file: join(root, ".husky", "pre-push"), isHusky: true };
+  if (!folder?.includes(".husky") && existsSync(dirname(husky.file)) && !isInstalledAt(husky)) {
+    return ["Husky will hide this hook once it is set up. Run `npx husky`, then `invariants hook install` again."];
+  }
+  if (
+    folder !== null &&
+    !isAbsolute(folder) &&
+    /\nworktree /.test(await git(root, ["worktree", "list", "--porcelain"]))
+  ) {
+    return [`Each worktree has its own ${folder}. Run \`invariants hook install\` in the others too.`];
   }
   const shared = await hooksPathIn(root, "--global");
   const isShared = !options.global && shared !== null && isAbsolute(shared) && resolve(shared) === dirname(place.file);

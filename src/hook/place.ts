@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
 import { UserError } from "../base/errors.js";
@@ -9,6 +10,11 @@ export interface HookPlace {
   file: string;
   /** Husky runs the file itself, whether it is executable or not. */
   isHusky: boolean;
+}
+
+/** Husky makes its runner on install, and git ignores it, so a new worktree has none and runs no hook. */
+export function lacksRunner({ file, isHusky }: HookPlace): boolean {
+  return isHusky && !existsSync(join(dirname(file), "_", "pre-push"));
 }
 
 /** The hooks folder that we keep for a user who has no global one. */

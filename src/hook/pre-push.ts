@@ -35,8 +35,8 @@ export interface PushedRelease {
 
 /** The pushed tags that some version of the policy calls releases. */
 export async function pushedReleases({ root, refs }: Push): Promise<PushedRelease[]> {
-  // The local side comes first, and is whatever the user typed: it may hold spaces.
-  const rows = [...refs.matchAll(/ ([0-9a-f]{40,64}) refs\/tags\/(\S+) [0-9a-f]+\r?$/gm)];
+  // The local side comes first, and is whatever the user typed: it may hold spaces. A name may hold any but ASCII's.
+  const rows = [...refs.matchAll(/ ([0-9a-f]{40,64}) refs\/tags\/([^ \n]+) [0-9a-f]+\r?$/gm)];
   const tags = rows.flatMap(([, object = "", tag = ""]) => (/^0+$/.test(object) ? [] : [{ tag, object }]));
   if (tags.length === 0) return [];
   const history = new PolicyHistory(root);
@@ -48,6 +48,8 @@ export async function pushedReleases({ root, refs }: Push): Promise<PushedReleas
     const globs = versions.flatMap(({ policy }) => (policy ? [policy.tags] : []));
     // Neither a policy that cannot be read nor one that a shallow clone hides may let a release through.
     if (versions.length > 0 && (isCut || globs.length === 0)) globs.unshift([...DEFAULT_TAGS]);
+    // A broken file that sets "tags" may mean any tag. The audit then says what is wrong with it.
+    if (versions.at(-1)?.mayHideTags) globs.push(["**"]);
     const matches = globs.map((list) => matchesRef(list, tag));
     if (matches.includes(true)) releases.push({ tag, object, commit, isCertain: matches.at(-1) === true });
   }

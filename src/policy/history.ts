@@ -1,9 +1,10 @@
 // Finds the policy in a repository's history, so that deleting or rewriting the file does not switch the gate off.
 import { existsSync } from "node:fs";
+import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { InvalidFileError } from "../base/errors.js";
+import { readBlobs } from "../git/blobs.js";
 import { git } from "../git/git.js";
-import { findCommit } from "../git/repository.js";
 import { loadPolicy, policyInBlob } from "./load.js";
 import { POLICY_PATH, type Policy } from "./policy.js";
 
@@ -13,6 +14,8 @@ export interface PolicyVersion {
   /** Null when it was deleted, or is not valid. */
   policy: Policy | null;
   problem: InvalidFileError | null;
+  /** It is not valid, and seems to set "tags". */
+  mayHideTags?: boolean;
 }
 
 export interface PolicyOrigin {
@@ -23,6 +26,9 @@ export interface PolicyOrigin {
   /** Set when the policy was adopted on this other line of history, and not in that of the commit asked about. */
   trunk: string | null;
 }
+
+// A clone that was made with `git init`, as in CI, has no origin/HEAD.
+const TRUNKS = ["HEAD", "main", "master", "trunk", "develop"];
 
 /** Reads each version of the policy once. */
 export class PolicyHistory {
@@ -91,29 +97,39 @@ export class PolicyHistory {
   }
 
   async #trunks(remote: string | null, withHead: boolean): Promise<string[]> {
-    const names = remote === null ? [] : ["HEAD", "main", "master"].map((name) => `refs/remotes/${remote}/${name}`);
-    const [head, ...tips] = await Promise.all(["HEAD", ...names].map((name) => findCommit(this.root, name)));
+    const names = remote === null ? [] : TRUNKS.map((name) => `refs/remotes/${remote}/${name}`);
+    const input = ["HEAD", ...names].map((name) => `${name}^{commit}\n`).join("");
+    const rows = (await git(this.root, ["cat-file", "--batch-check"], { input })).split("\n");
+    const [head, ...tips] = rows.map((row) => /^(\w+) commit \d+$/.exec(row)?.[1]);
     return [tips.find(Boolean), withHead ? head : null].flatMap((commit) => commit ?? []);
   }
 
   onDisk(): Promise<Omit<PolicyVersion, "commit">> {
     const file = join(this.root, POLICY_PATH);
-    return attempt(existsSync(file) ? loadPolicy(file) : null);
+    return attempt(existsSync(file) ? loadPolicy(file) : null, () => readFile(file).catch(() => undefined));
   }
 
   #parse(blob: string | null | undefined, commit: string): Promise<Omit<PolicyVersion, "commit">> {
-    const parsed = this.#parsed.get(blob ?? "") ?? attempt(blob ? policyInBlob(this.root, blob, commit) : null);
+    const parsed =
+      this.#parsed.get(blob ?? "") ??
+      attempt(blob ? policyInBlob(this.root, blob, commit) : null, async () =>
+        readBlobs(this.root, [blob ?? ""]).get(blob ?? ""),
+      );
     this.#parsed.set(blob ?? "", parsed);
     return parsed;
   }
 }
 
-async function attempt(loading: Promise<Policy> | null): Promise<Omit<PolicyVersion, "commit">> {
+async function attempt(
+  loading: Promise<Policy> | null,
+  bytes: () => Promise<Buffer | undefined>,
+): Promise<Omit<PolicyVersion, "commit">> {
   try {
     return { policy: await loading, problem: null };
   } catch (error) {
-    if (error instanceof InvalidFileError) return { policy: null, problem: error };
-    throw error;
+    if (!(error instanceof InvalidFileError)) throw error;
+    const text = (await bytes())?.toString("latin1").replaceAll("\0", "") ?? "";
+    return { policy: null, problem: error, mayHideTags: /^[^#\w\n]*tags?\b/im.test(text) };
   }
 }
 

@@ -143,3 +143,10 @@ test("a range that cannot be audited is refused, with the mend", async () => {
   shallow.git("clone", "--quiet", "--depth=1", `file://${repo.bare.path}`, ".");
   await expect(audit({ cwd: shallow.root })).rejects.toThrow("git fetch --unshallow");
 });
+
+test("when no tag is a release, the report says why it holds all history", async () => {
+  const repo = (await useForge("gitea")).createRepo({ a: "a" });
+  repo.tag("v1.2.3");
+  const { notes } = await sceneOf(repo).audit({ reviewers: ["review-bot"] });
+  expect(notes).toEqual([expect.stringMatching(/No tag \(v1\.2\.3\) matches .* Give --from/)]);
+});

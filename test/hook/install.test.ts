@@ -102,6 +102,29 @@ test("under husky 9, the hook goes in the file that people keep, with no path of
   expect(repo.read(".husky/pre-push")).toBe(RECORDER);
 });
 
+test("install warns where husky would leave a push unaudited", async () => {
+  const { repo, options, script } = project();
+  const warnings = async (cwd: string) => (await installHook({ cwd }, BIN)).warnings;
+  repo.commit({ ".husky/pre-commit": "true\n" });
+  expect(await warnings(repo.root)).toEqual([expect.stringContaining("Husky will hide this hook")]);
+
+  script(".husky/_/pre-push", "#!/bin/sh\n");
+  repo.git("config", "core.hooksPath", ".husky/_");
+  const worktree = join(scratchFolder(), "tree");
+  repo.git("worktree", "add", "--quiet", "--detach", worktree);
+  expect(await warnings(options.cwd)).toEqual([expect.stringContaining("Each worktree has its own .husky/_")]);
+  expect(await warnings(worktree)).toEqual([expect.stringContaining("git runs no hook here")]);
+  expect((await hookState(worktree)).isInstalled).toBe(false);
+});
+
+test("neither an odd space in a name nor a broken policy's own tags gets a release past the hook", async () => {
+  const { repo, options, push } = project();
+  await installHook(options, BIN);
+  expect((await push("refs/tags/2026.1.0\u00a0x")).stderr).toContain("is blocked");
+  repo.commit({ "invariants/gate.toml": 'version = 1\ntags = ["v*"]\nreviewer = ["ann"]\n' });
+  expect((await push("refs/tags/v1.0.0")).stderr).toMatch(/unknown key "reviewer".*is blocked/s);
+});
+
 test("under husky 8, which runs the file a second time, the audit comes after that line", async () => {
   const { repo, options, push, isGated, script, line } = project();
   const opening = '#!/usr/bin/env sh\n. "$(dirname -- "$0")/_/husky.sh"\n';

@@ -1,3 +1,4 @@
+import type { Forge } from "../../forge/forge.js";
 import { GitError, git, runGit } from "../../git/git.js";
 import { presentCommits } from "./history.js";
 
@@ -5,9 +6,34 @@ const LIST_TIMEOUT_MS = 120_000;
 const FETCH_TIMEOUT_MS = 600_000;
 const MOST_SINGLE_FETCHES = 20;
 
+/** The repository at the forge's own address. The token is in no argument, and goes to that address alone. */
+export function forgeAsRemote({ location, http }: Forge): { url: string; env: NodeJS.ProcessEnv } {
+  const url = `${location.url}/${location.slug}.git`;
+  const header = `http.${url}.extraHeader`;
+  const settings = [
+    [`http.${url}.followRedirects`, "false"],
+    ["credential.helper", ""],
+    // An empty value clears the header that a CI checkout leaves behind.
+    [header, ""],
+    ...(http.gitAuthorization ? [[header, `Authorization: ${http.gitAuthorization}`]] : []),
+  ];
+  const env: NodeJS.ProcessEnv = { GIT_TERMINAL_PROMPT: "0", GIT_ASKPASS: "" };
+  let count = Number(process.env.GIT_CONFIG_COUNT) || 0;
+  for (const [key, value] of settings) {
+    env[`GIT_CONFIG_KEY_${count}`] = key;
+    env[`GIT_CONFIG_VALUE_${count++}`] = value;
+  }
+  return { url, env: { ...env, GIT_CONFIG_COUNT: String(count) } };
+}
+
 /** The commit of each ref on the remote that matches, by full name. */
-export async function remoteRefs(root: string, remote: string, pattern: string): Promise<Map<string, string>> {
-  const listing = await git(root, ["ls-remote", "--", remote, pattern], { timeoutMs: LIST_TIMEOUT_MS });
+export async function remoteRefs(
+  root: string,
+  remote: string,
+  pattern: string,
+  env?: NodeJS.ProcessEnv,
+): Promise<Map<string, string>> {
+  const listing = await git(root, ["ls-remote", "--", remote, pattern], { env, timeoutMs: LIST_TIMEOUT_MS });
   // An annotated tag's commit comes on a second line, and so takes the place of the tag object.
   return new Map([...listing.matchAll(/^(\w+)\t(.+?)(?:\^\{\})?$/gm)].map(([, id = "", ref = ""]) => [ref, id]));
 }
@@ -18,6 +44,7 @@ export async function fetchCommits(
   remote: string,
   ids: readonly string[],
   pullRefs: () => Promise<Map<string, string>>,
+  env?: NodeJS.ProcessEnv,
 ): Promise<string[]> {
   const stillMissing = async () => {
     const present = await presentCommits(root, ids);
@@ -33,6 +60,7 @@ export async function fetchCommits(
   ];
   const fetch = (wanted: readonly string[]) =>
     runGit(root, ["fetch", ...flags, "--no-prune", "--stdin", "--", remote], {
+      env,
       input: `${wanted.join("\n")}\n`,
       timeoutMs: FETCH_TIMEOUT_MS,
     });

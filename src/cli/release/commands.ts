@@ -28,6 +28,7 @@ export function addReleaseCommands(program: Command): void {
     .optionsGroup("Policy:")
     .option("--reviewer <name>", "whose approval counts, in place of the policy's reviewers; may be repeated", collect)
     .option("--branch <glob>", "the branch that pull requests must be merged into; may be repeated", collect)
+    .option("--timelines", "on Gitea, look for changes of base in a large release too, at a request each")
     .option("--report <file>", "also require this invariants report to be a pass for the released tree")
     .addOption(new Option("--check", "also check the released tree's invariants now").conflicts("report"))
     .addOption(

@@ -1,9 +1,11 @@
+import { markRetargeted } from "../approval.js";
 import { unlessAbsent } from "../errors.js";
-import type { Forge, Review, ReviewState } from "../forge.js";
+import type { Forge, Pull, Retarget, Review, ReviewState } from "../forge.js";
 import type { Http } from "../http.js";
 import { commitAt, commitsIn, numberAt, requireList, tagsIn, textAt, timeAt, valueAt } from "../json.js";
 import type { ForgeLocation } from "../location.js";
-import { allOf, countedPages, mapPages } from "../paging.js";
+import { allOf, countedPages, mapPages, timelinePages } from "../paging.js";
+import { trustedRecord } from "../record.js";
 import { restReaders } from "../rest-forge.js";
 import { loginAt } from "../rest-pull.js";
 
@@ -24,15 +26,24 @@ export function giteaForge(location: ForgeLocation, http: Http): Forge {
   const { route } = shared;
   const pulls = (state: string) =>
     mapPages(countedPages(http, `${route}/pulls`, { state, sort: "recentupdate" }), readPull);
+  const retargets = async ({ number }: Pull) =>
+    (await unlessAbsent(retargetsIn(timelinePages(http, `${route}/issues/${number}/timeline`)))) ?? [];
   return {
     ...shared,
+    retargets,
     openPulls: () => allOf(pulls("open")),
     closedPulls: () => pulls("closed"),
     async pullsOf(commit) {
       const item = await unlessAbsent(http.get(`${route}/commits/${commit}/pull`));
       return item ? readOwnPulls([item]) : [];
     },
-    reviews: ({ number }) => allOf(mapPages(countedPages(http, `${route}/pulls/${number}/reviews`), readGiteaReview)),
+    async reviews(pull) {
+      const reviews = await allOf(
+        mapPages(countedPages(http, `${route}/pulls/${pull.number}/reviews`), readGiteaReview),
+      );
+      const isBaseUnknown = reviews.some((review) => review.state === "approved" && !trustedRecord(review));
+      return pull.state === "open" && isBaseUnknown ? markRetargeted(reviews, await retargets(pull)) : reviews;
+    },
     commitsOf: async ({ number }) =>
       commitsIn(await allOf(countedPages(http, `${route}/pulls/${number}/commits`, IDS_ONLY)), "sha"),
     tags: async () => tagsIn(await allOf(countedPages(http, `${route}/tags`)), "commit.sha"),
@@ -43,6 +54,21 @@ export function giteaForge(location: ForgeLocation, http: Http): Forge {
       return commitAt(requireList(commits ?? [], "commits")[0], "sha");
     },
   };
+}
+
+async function retargetsIn(timeline: AsyncIterable<unknown[]>): Promise<Retarget[]> {
+  const retargets: Retarget[] = [];
+  for await (const events of timeline) {
+    for (const event of events) {
+      const type = textAt(event, "type");
+      // The base cannot change after the merge.
+      if (type === "merge_pull") return retargets;
+      if (type !== "change_target_branch") continue;
+      const at = timeAt(event, "created_at") ?? Number.POSITIVE_INFINITY;
+      retargets.push({ at, from: textAt(event, "old_ref") ?? "", to: textAt(event, "new_ref") ?? "" });
+    }
+  }
+  return retargets;
 }
 
 export function readGiteaReview(item: unknown): Review {

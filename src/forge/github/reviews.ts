@@ -66,6 +66,8 @@ export async function restReviews(http: Http, route: string, number: number): Pr
   const list = (path: string) => allOf(linkedPages(http, `${route}/${path}`));
   const reviews = (await list(`pulls/${number}/reviews`)).map(readRestReview);
   if (!reviews.some(({ state }) => state === "approved")) return placeInTime(reviews, []);
-  const events = (await unlessAbsent(list(`issues/${number}/timeline`))) ?? (await list(`issues/${number}/events`));
-  return placeInTime(reviews, events);
+  const eventsIn = (name: string) => unlessAbsent(list(`issues/${number}/${name}`));
+  const events = (await eventsIn("timeline")) ?? (await eventsIn("events"));
+  const placed = placeInTime(reviews, events ?? []);
+  return events ? placed : placed.map((review) => ({ ...review, isInferred: true }));
 }

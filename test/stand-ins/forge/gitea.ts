@@ -74,6 +74,17 @@ export const giteaRoutes: Routes = {
       body: (body as unknown[]).filter(Boolean),
     };
   },
+  // No Link, a total that counts only the page, and null for an empty one.
+  "GET /repos/{owner}/{repo}/issues/{number}/timeline": (call) => {
+    const { notes, merge } = call.pull;
+    const events = notes.flatMap(({ body, at }): object[] => {
+      const [, from, to] = /^changed target branch from `(.*)` to `(.*)`$/.exec(body) ?? [];
+      return from ? [{ type: "change_target_branch", old_ref: from, new_ref: to, created_at: giteaTime(at) }] : [];
+    });
+    if (merge) events.push({ type: "merge_pull", created_at: giteaTime(merge.at) });
+    const page = paged(call, events, (event) => event).body as unknown[];
+    return { headers: { "x-total-count": String(page.length) }, ...(page.length ? { body: page } : { text: "null" }) };
+  },
   // Only the stored merge commit answers.
   "GET /repos/{owner}/{repo}/commits/{sha}/pull": ({ repo, params }) => ({
     body: giteaPull(repo, found(repo.pulls.find((pull) => pull.merge?.commit === params.sha))),
