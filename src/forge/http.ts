@@ -6,6 +6,7 @@ import { redact } from "../base/secrets.js";
 import { shorten } from "../base/words.js";
 import { ForgeError } from "./errors.js";
 import { exchange, type Fetch, fetchFor, type RawReply } from "./exchange.js";
+import { lightFetch } from "./light-fetch.js";
 import { type ForgeLocation, TOKEN_NAMES } from "./location.js";
 import { detailOf, isPassingFailure, requestedWait } from "./retry.js";
 
@@ -121,7 +122,8 @@ export class Http {
     // A rate limit holds back every request, not only the one that met it.
     while (Date.now() < this.#resumeAt) await sleep(this.#resumeAt - Date.now(), null, { signal });
     this.#fetch ??= fetchFor(url, env);
-    const send = await this.#fetch;
+    const usual = await this.#fetch;
+    const send = method === "GET" && usual === fetch ? lightFetch : usual;
     const deadline = AbortSignal.timeout(timeoutMs);
     const reply = await exchange(send, url, {
       method,

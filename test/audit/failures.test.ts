@@ -1,4 +1,9 @@
-import { describe, expect, test } from "vitest";
+import { once } from "node:events";
+import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
+import { gzipSync } from "node:zlib";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { Http } from "../../src/forge/http.js";
 import type { Answer } from "../stand-ins/forge/route.js";
 import { FORGE_KINDS } from "../stand-ins/forge/server.js";
 import { digest, policyFile, released } from "./scene.js";
@@ -92,4 +97,19 @@ test("a partial answer from GraphQL is a failure", async () => {
     },
   });
   expect(await audit()).toMatchObject({ outcome: "unknown", errors: [expect.stringContaining("Not accessible")] });
+});
+
+test("a compressed reply is read, and one that is cut short is a failure", async () => {
+  const whole = gzipSync('{"ok":true}');
+  const server = createServer((request, response) =>
+    response
+      .writeHead(200, { "content-encoding": "gzip" })
+      .end(request.url === "/cut" ? whole.subarray(0, -12) : whole),
+  );
+  await once(server.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => void server.close().closeAllConnections());
+  const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+  const http = new Http({ kind: "gitea", url, apiUrl: url, slug: "acme/shop" }, null, { retryDelayMs: 1 });
+  expect(await http.get("whole")).toEqual({ ok: true });
+  await expect(http.get("cut")).rejects.toThrow("unexpected end of file");
 });

@@ -16,10 +16,13 @@ export interface Merger {
 const MERGES_A_PROCESS = 500;
 
 export function createMerger(root: string): Merger {
+  const placesOf = memoised((cwd: string) =>
+    git(cwd, ["rev-parse", "--path-format=absolute", "--git-dir", "--git-path", "objects"]),
+  );
   const inOneProcess = batched(async (pairs: string[]) => {
     const trees: (string | null)[] = [];
     for (let at = 0; at < pairs.length; at += MERGES_A_PROCESS) {
-      trees.push(...(await mergeAll(root, pairs.slice(at, at + MERGES_A_PROCESS))));
+      trees.push(...(await mergeAll(await placesOf(root), pairs.slice(at, at + MERGES_A_PROCESS))));
     }
     return trees;
   });
@@ -33,8 +36,7 @@ export function createMerger(root: string): Merger {
   };
 }
 
-async function mergeAll(root: string, pairs: readonly string[]): Promise<(string | null)[]> {
-  const places = await git(root, ["rev-parse", "--path-format=absolute", "--git-dir", "--git-path", "objects"]);
+async function mergeAll(places: string, pairs: readonly string[]): Promise<(string | null)[]> {
   const [gitDir, objects] = places.split("\n");
   return withScratchFolder(async (scratch) => {
     mkdirSync(join(scratch, "objects"));
