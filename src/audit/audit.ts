@@ -67,7 +67,7 @@ async function prepare(options: AuditOptions): Promise<{ sources: GateSources; t
   const versions = await history.versionsOf(origin.trunk ?? target.commit);
   // The oldest word on the forge's kind holds, so that an edit cannot choose which token is sent.
   const kind = origin.first.forge ?? versions.find(({ policy }) => policy?.forge)?.policy?.forge;
-  const forge = await connectForge(root, options, kind);
+  const forge = await connectForge(root, { ...options, remote: remote ?? undefined }, kind);
   return { sources: { root, remote, forge, history, options }, target, origin };
 }
 

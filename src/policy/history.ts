@@ -27,12 +27,18 @@ export interface PolicyOrigin {
   trunk: string | null;
 }
 
+interface Adopted {
+  first: Policy;
+  adoption: string;
+}
+
 // A clone that was made with `git init`, as in CI, has no origin/HEAD.
 const TRUNKS = ["HEAD", "main", "master", "trunk", "develop"];
 
 /** Reads each version of the policy once. */
 export class PolicyHistory {
   readonly #parsed = new Map<string, Promise<Omit<PolicyVersion, "commit">>>();
+  readonly #adoptions = new Map<string, Promise<Adopted | null>>();
   readonly #versions = new Map<string, Promise<PolicyVersion[]>>();
 
   constructor(readonly root: string) {}
@@ -72,7 +78,7 @@ export class PolicyHistory {
     // A branch cut before the adoption cannot escape the policy, or adopt one of its own.
     for (const trunk of await this.#trunks(remote, own === null)) {
       const theirs = await this.#adoptionOf(trunk);
-      if (!theirs) continue;
+      if (!theirs || theirs.adoption === own?.adoption) continue;
       const isShared = (await git(this.root, ["rev-list", "-1", theirs.adoption, `^${tip}`])) === "";
       if (!isShared) return { ...theirs, trunk };
     }
@@ -84,7 +90,13 @@ export class PolicyHistory {
     return first ? { first, adoption: null, trunk: null } : null;
   }
 
-  async #adoptionOf(tip: string): Promise<{ first: Policy; adoption: string } | null> {
+  #adoptionOf(tip: string): Promise<Adopted | null> {
+    const adopted = this.#adoptions.get(tip) ?? this.#findAdoption(tip);
+    this.#adoptions.set(tip, adopted);
+    return adopted;
+  }
+
+  async #findAdoption(tip: string): Promise<Adopted | null> {
     const isValid = ({ policy }: PolicyVersion) => policy !== null;
     const version =
       (await this.versionsOf(tip)).find(isValid) ?? (await this.#list("--full-history", [tip])).find(isValid);

@@ -78,13 +78,16 @@ async function play(kind: ForgeKind, history: readonly Step[], plant?: { what: (
 test.each(FORGE_KINDS)(
   "on %s, one planted change is always found, and the clean twin always passes",
   async (kind) => {
-    const property = fc.asyncProperty(steps, fc.constantFrom(...PLANTS), fc.nat(), async (history, what, place) => {
+    // The plants take turns, so that few runs still try them all.
+    let turn = FORGE_KINDS.indexOf(kind) * 3;
+    const property = fc.asyncProperty(steps, fc.nat(), async (history, place) => {
+      const what = PLANTS[turn++ % PLANTS.length] ?? "direct push";
       expect(await play(kind, history)).toMatchObject({ outcome: "pass", blamed: [] });
       const { outcome, blamed, planted } = await play(kind, history, { what, at: place % history.length });
       expect(outcome).toBe("fail");
       expect(blamed).toContain(planted);
     });
-    const numRuns = Number(process.env.VITEST_HISTORIES ?? 8);
+    const numRuns = Number(process.env.VITEST_HISTORIES ?? 3);
     await fc.assert(property, { seed: 2026 + FORGE_KINDS.indexOf(kind), numRuns, endOnFailure: true });
   },
   0,

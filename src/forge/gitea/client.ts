@@ -42,7 +42,11 @@ export function giteaForge(location: ForgeLocation, http: Http): Forge {
         mapPages(countedPages(http, `${route}/pulls/${pull.number}/reviews`), readGiteaReview),
       );
       const isBaseUnknown = reviews.some((review) => review.state === "approved" && !trustedRecord(review));
-      return pull.state === "open" && isBaseUnknown ? markRetargeted(reviews, await retargets(pull)) : reviews;
+      if (pull.state !== "open" || !isBaseUnknown) return reviews;
+      const all = await retargets(pull);
+      // One that has come since `pull` was read says nothing about a merge into the base that it names.
+      const last = all.findLastIndex(({ to }) => to === pull.base || to === "");
+      return markRetargeted(reviews, all.slice(0, last + 1));
     },
     commitsOf: async ({ number }) =>
       commitsIn(await allOf(countedPages(http, `${route}/pulls/${number}/commits`, IDS_ONLY)), "sha"),
