@@ -7,8 +7,8 @@ import { compareText } from "../base/collections.js";
 import { codeOf, UserError } from "../base/errors.js";
 import { describeFileError, writeAtomically } from "../base/files.js";
 import { redact } from "../base/secrets.js";
+import { readVersioned } from "../document/versioned.js";
 import { commonFolder } from "../git/clone.js";
-import { readVersioned } from "../merge/versioned.js";
 import type { FixOptions } from "./options.js";
 
 /** schemas/fix-run.schema.json describes each field. */

@@ -4,20 +4,23 @@ import { join, posix } from "node:path";
 import { groupBy, sum, uniqueBy } from "../base/collections.js";
 import { listSome, oneLine } from "../base/words.js";
 import type { Project } from "../check/project.js";
-import { matchRules } from "../policy/rules.js";
 import type { Finding, Result } from "../report/report.js";
+import { ignoresIn } from "../rule-changes/rule-changes.js";
+import { matchRuleFiles } from "../rule-changes/rulebook.js";
 import { FILE_LIMIT } from "../scope/content.js";
 import { matchGlobs } from "../scope/globs.js";
-import { readScope, resolveScope } from "../scope/scope.js";
-import type { Snapshot } from "../scope/snapshot.js";
-import { findIgnores } from "../suppress/ignores.js";
+import { readScope } from "../scope/scope.js";
 import { addedIgnores } from "../suppress/trust.js";
 import { digestOfRules, type Judged } from "./judge.js";
 
 /** These decide what git commits, and how. */
 const GIT_SETTINGS = /(^|\/)\.(gitignore|gitattributes|gitmodules)$/;
 /** Warnings that ask for tidying. Every other one says that something was not looked at. */
-const HOUSEKEEPING = /matches no file|invariants-ignore|this ignore|^Fixed: /;
+const HOUSEKEEPING = [
+  /^(The glob .+|".+" in \w+) matches no file\./,
+  /^[^:]+:\d+: (unused invariants-ignore: |this ignore |"[^"]*" is no invariant's id)/,
+  /^(Fixed: |The baseline has entries for )/,
+];
 const UNSHOWN = /^And ([\d,]+) more/;
 
 export interface Attempted {
@@ -45,21 +48,13 @@ const findingsOf = ({ violated }: Judged) => violated.flatMap(({ findings }) => 
 
 function editsRules({ start: { project }, now, changed }: Attempted): string | null {
   const { spec, snapshot, ruleFiles } = project;
-  const isRule = matchRules(spec);
-  // A rule file may be a link, and is then edited under another name.
-  const linked = [...ruleFiles, ...snapshot.paths.filter(isRule)].map((path) => snapshot.realPath(path));
-  const contexts = spec.invariants.flatMap(({ context }) =>
-    context.length > 0 ? resolveScope(snapshot, context, []).paths : [],
-  );
-  const named = new Set([...ruleFiles, ...linked, ...contexts]);
-  const edited = changed.filter((path) => isRule(path) || named.has(path));
+  const edited = changed.filter(matchRuleFiles(snapshot, spec, ruleFiles));
   return naming("it edits the rules", digestOfRules(now) === digestOfRules(project) ? edited : [now.files.spec.name]);
 }
 
 function addsIgnores({ start, now, changed }: Attempted): string | null {
   const before = start.project.snapshot;
-  const ignoresIn = (snapshot: Snapshot) => readScope(snapshot, changed).files.flatMap(findIgnores);
-  const ignores = ignoresIn(now.snapshot);
+  const ignores = ignoresIn(now.snapshot, changed);
   // One with no reason excuses nothing, and is not looked for in the start. So those are only counted.
   const bare = (some: typeof ignores) => some.filter(({ reason }) => reason === "");
   const added = [
@@ -68,7 +63,7 @@ function addsIgnores({ start, now, changed }: Attempted): string | null {
       now.snapshot,
       before,
     ),
-    ...(bare(ignores).length > bare(ignoresIn(before)).length ? bare(ignores) : []),
+    ...(bare(ignores).length > bare(ignoresIn(before, changed)).length ? bare(ignores) : []),
   ];
   return naming(
     "it adds an ignore",
@@ -141,7 +136,7 @@ export function newBlindSpot(start: Judged, now: Judged): string | null {
 /** Grouped without their place, since lines and files move. */
 function blindSpotsOf(result: Result | undefined) {
   const warnings = result?.warnings ?? [];
-  const shown = warnings.filter((text) => !HOUSEKEEPING.test(text) && !UNSHOWN.test(text));
+  const shown = warnings.filter((text) => !HOUSEKEEPING.some((wording) => wording.test(text)) && !UNSHOWN.test(text));
   const unshown = sum(warnings, (text) => Number(UNSHOWN.exec(text)?.[1]?.replaceAll(",", "") ?? 0));
   return { kinds: groupBy(shown, (text) => text.replace(/^.+?:\d+: /, "")), unshown, total: shown.length + unshown };
 }

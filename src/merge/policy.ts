@@ -46,7 +46,10 @@ async function settle(clone: Clone, branch: string, tip: string): Promise<BasePo
   }
   const latest = (await history.versionsOf(holder)).at(-1);
   if (!latest) return null;
-  if (latest.problem) throw latest.problem;
+  if (latest.problem) {
+    const mend = "Until it is mended, no approval can be judged. Have the mend approved, and merge it with --force.";
+    throw new UserError(`${latest.problem.message}\n${mend}`);
+  }
   if (latest.policy && (await isShallow(clone.root))) {
     return { policy: latest.policy, notes: ["This clone is shallow, so edits of the policy were taken on trust."] };
   }

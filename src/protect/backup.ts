@@ -1,13 +1,12 @@
 import { existsSync, readdirSync } from "node:fs";
-import { homedir } from "node:os";
-import { isAbsolute, join, resolve } from "node:path";
+import { join, resolve } from "node:path";
 import validate from "#validators/protection-backup";
 import { UserError } from "../base/errors.js";
 import { writeAtomically } from "../base/files.js";
+import { stateFolder } from "../base/state.js";
+import { readVersioned } from "../document/versioned.js";
 import type { ForgeKind, ForgeLocation } from "../forge/location.js";
 import type { Settings } from "../forge/protection.js";
-import { readVersioned } from "../merge/versioned.js";
-import { variable } from "../process/environment.js";
 
 export interface Backup {
   version: 1;
@@ -22,12 +21,6 @@ export interface Backup {
 export interface BackupOptions {
   backupDir?: string;
   env?: NodeJS.ProcessEnv;
-}
-
-function stateFolder(env: NodeJS.ProcessEnv): string {
-  const standard = env.XDG_STATE_HOME ?? env.LOCALAPPDATA ?? "";
-  const usual = isAbsolute(standard) ? standard : join(env.HOME || homedir(), ".local", "state");
-  return resolve(variable(env, "INVARIANTS_STATE_DIR") ?? join(usual, "invariant-gate"));
 }
 
 function folderFor({ url, slug }: ForgeLocation, { backupDir, env = process.env }: BackupOptions): string {

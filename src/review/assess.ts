@@ -4,20 +4,23 @@ import { InvalidFileError } from "../base/errors.js";
 import { redact } from "../base/secrets.js";
 import { checkProject } from "../check/check.js";
 import type { CheckOptions } from "../check/options.js";
-import { openProject, type Project } from "../check/project.js";
+import { openProject } from "../check/project.js";
 import type { PinnedPull } from "../forge/desk.js";
-import { runGit } from "../git/git.js";
+import { mergeBases } from "../git/changes.js";
 import { policyAt } from "../policy/load.js";
 import type { Policy } from "../policy/policy.js";
+import { isInRulesFolder } from "../policy/rules.js";
 import { exitCodeOf } from "../report/outcome.js";
 import type { Report } from "../report/report.js";
+import { type Proposed, proposedRuleChanges } from "../rule-changes/proposed.js";
+import { altersRules, type RuleChanges } from "../rule-changes/rule-changes.js";
 import { commitSnapshot } from "../scope/committed.js";
 import type { Snapshot } from "../scope/snapshot.js";
 import { SPEC_PATH } from "../spec/spec.js";
+import { flawsInRules } from "./breakage.js";
 import { diffLines, type LineFinder } from "./diff.js";
 import type { Clone } from "./fetch.js";
 import type { Outcome } from "./outcome.js";
-import { changedPaths, type RuleChanges, ruleChangesOf } from "./rule-changes.js";
 
 /** How to judge. What is judged, and by which rules, is not the caller's to choose. */
 export type JudgeOptions = Omit<
@@ -28,12 +31,23 @@ export type JudgeOptions = Omit<
   reviewTimeout?: number;
 };
 
+interface Checked {
+  report: Report;
+  snapshot: Snapshot;
+  findLine: LineFinder;
+}
+
+interface Changes extends Pick<RuleChanges, "files" | "ignores"> {
+  /** Why the spec, the baseline or the policy could no longer be used once it is merged. */
+  problem: string | null;
+}
+
 export interface Assessment {
   outcome: Outcome;
   /** Plain text that explains an outcome which the report does not. */
   reason?: string;
-  checked?: { report: Report; snapshot: Snapshot; findLine: LineFinder };
-  changes?: RuleChanges;
+  checked?: Checked;
+  changes?: Changes;
   /** The base branch's. */
   policy?: Policy | null;
 }
@@ -42,53 +56,76 @@ const DEFAULT_TIMEOUT_S = 1800;
 
 /** `base` is the tip of the base branch. Rejects only when the call is wrong or git fails. */
 export async function assess(clone: Clone, pull: PinnedPull, base: string, options: JudgeOptions): Promise<Assessment> {
+  const { root } = clone;
+  const forks = await mergeBases(root, base, pull.head);
+  if (forks.length === 0) return undecided(`This head shares no history with ${pull.base}.`);
+  const proposed = await proposedRuleChanges(root, { base, head: pull.head, forks });
+  const { merged, touched, files, ignores } = proposed;
+  const [flaws = [], old = []] =
+    files.length > 0 ? await Promise.all([merged, base].map((commit) => flawsInRules(root, commit))) : [];
+  const changes = { files, ignores, problem: flaws.filter((flaw) => !old.includes(flaw)).join("\n") || null };
+  const mendsRules = old.length > 0 && flaws.length === 0;
+
+  let policy: Policy | null = null;
+  let found: Assessment;
   try {
-    const policy = await policyAt(clone.root, base);
-    return { policy, ...(await judge(clone, pull, base, policy, options)) };
+    policy = await policyAt(root, base);
+    if (await hasSpec(root, base)) {
+      const checked = await inTime(options, (signal) => checkPull(clone, pull, base, proposed, { ...options, signal }));
+      found = checked
+        ? { ...checked, ...conclude(checked.checked.report, altersRules(changes), policy) }
+        : undecided("The check ran out of time. What it had decided is cached for the next.");
+    } else {
+      const reason = `${pull.base} has no ${SPEC_PATH}, so there are no rules to hold this change to.`;
+      // A change never supplies the rules that approve it.
+      found = { outcome: mendsRules ? "needs-person" : "undecided", reason };
+    }
   } catch (error) {
     if (!(error instanceof InvalidFileError)) throw error;
-    return { outcome: "undecided", reason: `The rules on ${pull.base} cannot be read.\n${error.message}` };
+    found = undecided(`The rules on ${pull.base} cannot be read.\n${error.message}`);
   }
+  if (changes.problem !== null) return { ...found, outcome: "violations", changes, policy };
+  // Protection requires our status, so nothing could be merged again if the mend itself stayed undecided.
+  const isOnlyAMend = found.outcome === "undecided" && mendsRules && touched.every(isInRulesFolder);
+  return { ...found, ...(isOnlyAMend && { outcome: "needs-person" }), changes, policy };
 }
 
-async function judge(
+function undecided(reason: string): Assessment {
+  return { outcome: "undecided", reason };
+}
+
+/** Checks the head, and then what a merge would make of it: git carries an edit to wherever the base moved its file. */
+async function checkPull(
   { root, token }: Clone,
   { head, base: branch }: PinnedPull,
   base: string,
-  policy: Policy | null,
+  { merged, isMergeUnlikeDiff }: Proposed,
   options: JudgeOptions,
-): Promise<Assessment> {
-  const undecided = (reason: string): Assessment => ({ outcome: "undecided", reason });
-  const mergeBases = (await runGit(root, ["merge-base", "--all", base, head])).stdout.toString().match(/\w+/g);
-  if (!mergeBases) return undecided(`This head shares no history with ${branch}.`);
-  const changed = await changedPaths(root, mergeBases, head);
-
-  if (!(await hasSpec(root, base))) {
-    const reason = `${branch} has no ${SPEC_PATH}, so there are no rules to hold this change to.`;
-    // A change never supplies the rules that approve it.
-    const bringsSpec = changed.includes(SPEC_PATH) && (await hasSpec(root, head));
-    return bringsSpec ? { outcome: "needs-person", reason } : undecided(reason);
-  }
-  const project = await openProject({ cwd: root, at: head, rulesFrom: base });
-  const changes = await ruleChangesOf(project, head, changed);
-  const found = await checkInTime(project, { ...options, at: head, changed: base, rulesFrom: base });
-  if (!found)
-    return { ...undecided("The check ran out of time. What it had decided is cached for the next."), changes };
-
-  const report = withoutSecrets(found, options.env ?? process.env, token ?? "");
-  const checked = { report, snapshot: project.snapshot, findLine: diffLines(root, report.base ?? base, head) };
-  return { ...conclude(report, changes, policy), checked, changes };
+): Promise<{ checked: Checked; reason?: string }> {
+  const checkAt = async (at: string, exactOnly: boolean | undefined) => {
+    const place = { at, changed: base, rulesFrom: base };
+    const project = await openProject({ cwd: root, at, rulesFrom: base });
+    const { report } = await checkProject(project, { ...options, ...place, exactOnly });
+    return { report: withoutSecrets(report, options.env ?? process.env, token ?? ""), snapshot: project.snapshot };
+  };
+  const own = await checkAt(head, options.exactOnly);
+  const checked = { ...own, findLine: diffLines(root, own.report.base ?? base, head) };
+  if (merged === head || exitCodeOf(own.report) !== 0) return { checked };
+  // A model has just judged the same edits in the same files, unless the merge is unlike the diff.
+  const after = await checkAt(merged, options.exactOnly || !isMergeUnlikeDiff);
+  if (exitCodeOf(after.report) === 0) return { checked };
+  const reason = `The head passes by itself, but not once it is merged with ${branch}. The report is of that merge. Merge ${branch} into the branch to see it.`;
+  return { checked: { ...after, findLine: async () => null }, reason };
 }
 
-function conclude(report: Report, changes: RuleChanges, policy: Policy | null): Assessment {
+function conclude(report: Report, changesRules: boolean, policy: Policy | null): Assessment {
   const code = exitCodeOf(report);
-  if (code === 1 || changes.problem !== null) return { outcome: "violations" };
+  if (code === 1) return { outcome: "violations" };
   if (code === 2) return { outcome: "undecided" };
   const musts = report.results.filter(({ kind }) => kind === "must");
   if (musts.length > 0 && musts.every(({ skipped_because }) => skipped_because === "exact-only")) {
-    return { outcome: "undecided", reason: "Every invariant needs a model, so --exact-only left nothing to check." };
+    return undecided("Every invariant needs a model, so --exact-only left nothing to check.");
   }
-  const changesRules = changes.files.length + changes.ignores.length > 0;
   return { outcome: changesRules && policy?.maintainers.length ? "needs-person" : "clean" };
 }
 
@@ -99,7 +136,7 @@ async function hasSpec(root: string, commit: string): Promise<boolean> {
 }
 
 /** Null when time ran out. It does not wait for a backend that ignores its signal. */
-async function checkInTime(project: Project, options: CheckOptions & JudgeOptions): Promise<Report | null> {
+async function inTime<T>(options: JudgeOptions, work: (signal: AbortSignal) => Promise<T>): Promise<T | null> {
   options.signal?.throwIfAborted();
   const stop = new AbortController();
   const abort = () => stop.abort();
@@ -107,9 +144,9 @@ async function checkInTime(project: Project, options: CheckOptions & JudgeOption
   options.signal?.addEventListener("abort", abort);
   try {
     const stopped = once(stop.signal, "abort").then(() => null);
-    const checked = await Promise.race([checkProject(project, { ...options, signal: stop.signal }), stopped]);
+    const result = await Promise.race([work(stop.signal), stopped]);
     options.signal?.throwIfAborted();
-    return checked?.report ?? null;
+    return result;
   } catch (error) {
     options.signal?.throwIfAborted();
     if (stop.signal.aborted) return null;

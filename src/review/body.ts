@@ -82,15 +82,15 @@ function codeList(items: readonly string[], most = 10): string {
   );
 }
 
-function ruleNotesOf({ changes, policy, outcome, record }: Statement): string[] {
+function ruleNotesOf({ changes, checked, policy, outcome, record }: Statement): string[] {
   const { files = [], ignores = [], problem = null } = changes ?? {};
   const places = ignores.map(({ id, path, line }) => `${path}:${line} (${id})`);
+  const judgedBy = checked ? ` It was judged by the rules on ${markdownCode(record.base)}.` : "";
   const notes = [
-    files.length > 0 &&
-      `**This pull request changes the rules:** ${codeList(files)}. It was judged by the rules on ${markdownCode(record.base)}.`,
+    files.length > 0 && `**This pull request changes the rules:** ${codeList(files)}.${judgedBy}`,
     ignores.length > 0 &&
       `**This pull request adds ${count(ignores.length, "inline ignore")}:** ${codeList(places)}. An ignore does not count until it is merged.`,
-    problem !== null && `**It leaves the rules unreadable:**\n\n${markdownBlock(shorten(problem, LONGEST_DETAIL))}`,
+    problem !== null && `**It leaves the rules unusable:**\n\n${markdownBlock(shorten(problem, LONGEST_DETAIL))}`,
   ].filter((note) => typeof note === "string");
   const maintainers = policy?.maintainers ?? [];
   if (maintainers.length === 0 || (notes.length === 0 && outcome !== "needs-person")) return notes;

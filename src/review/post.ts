@@ -1,4 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { UserError } from "../base/errors.js";
+import { isSameLogin } from "../forge/approval.js";
 import type { InlineComment, PinnedPull } from "../forge/desk.js";
 import { ForgeError } from "../forge/errors.js";
 import type { Review } from "../forge/forge.js";
@@ -49,6 +51,10 @@ export async function postOnce(
       continue;
     }
     const { posted, reviews } = await look();
+    const twin = reviews.find((review) => review.id >= firstNewId && review.body === body);
+    if (!posted && twin?.reviewer && !isSameLogin(twin.reviewer, login)) {
+      throw new UserError(`The review was posted as ${twin.reviewer}, not as ${login}. Correct --login.`);
+    }
     // A list may lag behind a write that the forge has accepted.
     const state = record.verdict;
     const review = {

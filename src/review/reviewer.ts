@@ -1,5 +1,7 @@
 import { messageOf, UserError } from "../base/errors.js";
+import { isSameLogin } from "../forge/approval.js";
 import type { Desk, PinnedPull } from "../forge/desk.js";
+import { ForgeError, hasStatus } from "../forge/errors.js";
 import type { Forge, Pull } from "../forge/forge.js";
 import { whoAmI } from "../forge/identity.js";
 import { TOKEN_NAMES } from "../forge/location.js";
@@ -23,8 +25,20 @@ export async function openReviewer(
   { login: given, warn }: { login?: string; warn: Reviewer["warn"] },
 ): Promise<Reviewer> {
   requireToken(forge);
-  const login = given ?? (await whoAmI(forge));
+  const login = await loginOf(forge, given);
   return { login, forge, clone, warn, desk: openDesk(forge, { login, isOurs: (comment) => keyIn(comment) !== null }) };
+}
+
+/** Under a wrong name the bot would never find its own reviews, and would post them again and again. */
+async function loginOf(forge: Forge, given: string | undefined): Promise<string> {
+  const login = await whoAmI(forge).catch((error: unknown) => {
+    if (!(error instanceof ForgeError) || error.status === 401) throw error;
+    if (given !== undefined) return given;
+    if (!hasStatus(error, 403, 404)) throw error;
+    throw new ForgeError(`${error.message}\nIf the token may not ask whose it is, give --login NAME.`, error.status);
+  });
+  if (given === undefined || isSameLogin(given, login)) return login;
+  throw new UserError(`--login says ${given}, but the token is that of ${login}. Drop --login, or check the token.`);
 }
 
 export function requireToken({ http, location }: Forge): void {

@@ -2,7 +2,7 @@
 // so the next run finishes whatever a killed one left.
 import { isSameLogin, judgeApproval, latestVerdict, shortId } from "../forge/approval.js";
 import type { PinnedPull } from "../forge/desk.js";
-import { hasStatus } from "../forge/errors.js";
+import { hasStatus, unlessAbsent } from "../forge/errors.js";
 import type { Review } from "../forge/forge.js";
 import { isSameStatus, type OwnStatus, postOwnStatus, readOwnStatuses } from "../forge/own-status.js";
 import { policyAt } from "../policy/load.js";
@@ -129,7 +129,8 @@ async function overrulingMaintainer({ forge, clone, login }: Reviewer, pull: Pin
 
 /** A status belongs to a commit. One that passes into a branch with laxer rules must not turn green for the others. */
 async function failureElsewhere({ forge, login }: Reviewer, pull: PinnedPull): Promise<OwnStatus | null> {
-  for (const twin of (await forge.openPulls()).filter(({ head, base }) => head === pull.head && base !== pull.base)) {
+  const open = (await unlessAbsent(forge.openPulls())) ?? [];
+  for (const twin of open.filter(({ head, base }) => head === pull.head && base !== pull.base)) {
     const standing = standingReview(login, await forge.reviews(twin), twin);
     const status = standing && OUTCOMES[standing.outcome].status;
     if (status && status.state !== "success") return status;

@@ -1,19 +1,9 @@
 // What watch keeps on disk: a clone and its own claims for each repository. The forge alone says what is reviewed.
 import { existsSync, mkdirSync, renameSync, rmSync } from "node:fs";
-import { homedir } from "node:os";
-import { isAbsolute, join, resolve } from "node:path";
+import { join } from "node:path";
 import { sha256 } from "../base/digest.js";
 import type { ForgeLocation } from "../forge/location.js";
 import { git } from "../git/git.js";
-import { variable } from "../process/environment.js";
-
-export function stateDirectory(given: string | undefined, env: NodeJS.ProcessEnv): string {
-  // systemd sets STATE_DIRECTORY for a unit with StateDirectory=.
-  const chosen = given ?? variable(env, "INVARIANTS_STATE_DIR") ?? variable(env, "STATE_DIRECTORY")?.split(":")[0];
-  if (chosen) return resolve(chosen);
-  const standard = env.XDG_STATE_HOME ?? env.LOCALAPPDATA ?? "";
-  return join(isAbsolute(standard) ? standard : join(env.HOME || homedir(), ".local", "state"), "invariant-gate");
-}
 
 export function folderOf(stateDir: string, { url, slug }: ForgeLocation): string {
   return join(

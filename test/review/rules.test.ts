@@ -51,14 +51,28 @@ test.each<[string, Files, Files, string, RegExp]>([
   ],
   ["a new rule, with no maintainers", {}, WITH_MODEL, "clean", /changes the rules/],
   ["a new rule, with no policy", { "invariants/gate.toml": null }, WITH_MODEL, "clean", /changes the rules/],
-  ["a spec that cannot be read", {}, { [SPEC]: "version = [" }, "violations", /leaves the rules unreadable/],
+  ["a spec that cannot be read", {}, { [SPEC]: "version = [" }, "violations", /leaves the rules unusable/],
+  ["a deleted spec and nothing else", {}, { [SPEC]: null }, "violations", /unusable.*There is no/s],
+  ["a scope that matches nothing", {}, specFile([{ ...LAYERS, scope: ["lib/**"] }]), "violations", /scope matches no/],
   [
-    "a policy that cannot be read",
-    {},
-    { "invariants/gate.toml": "version = 1" },
+    "a deleted context file",
+    WITH_CONTEXT,
+    { "docs/prices.md": null },
     "violations",
-    /unreadable.*reviewers/s,
+    /context docs.prices.md matches no/,
   ],
+  ["a baseline that is no commit", {}, policyFile(`baseline = "${"a".repeat(40)}"`), "violations", /is no commit/],
+  ["a first spec that cannot be read", { [SPEC]: null }, { [SPEC]: "version = [" }, "violations", /unusable/],
+  ["the mend of a broken spec", { [SPEC]: "version = [" }, specFile([LAYERS]), "needs-person", /cannot be read/],
+  [
+    "the mend of an empty scope",
+    specFile([{ ...LAYERS, scope: ["lib"] }]),
+    specFile([LAYERS]),
+    "needs-person",
+    /rules/,
+  ],
+  ["a mend that brings code", { [SPEC]: "?" }, { ...specFile([LAYERS]), ...VIOLATION }, "undecided", /cannot be read/],
+  ["a policy that cannot be read", {}, { "invariants/gate.toml": "version = 1" }, "violations", /unusable.*reviewers/s],
   ["the first spec", { [SPEC]: null }, specFile([LAYERS]), "needs-person", /main has no invariants/],
   ["a base with no spec", { [SPEC]: null }, FIX, "undecided", /main has no invariants/],
   ["a base whose spec is broken", { [SPEC]: "version = [" }, FIX, "undecided", /cannot be read/],
@@ -93,6 +107,49 @@ test("a spec that is a link is changed by editing what it points to", async () =
   s.local.git("push", "--quiet", "origin", "main");
   const pull = s.open({ "rules.toml": WITH_MODEL[SPEC] ?? "" });
   expect(await s.review(pull)).toMatchObject({ standing: { outcome: "needs-person" } });
+});
+
+test("a file that is added to a linked rules folder changes the rules", async () => {
+  const s = await site("gitea", {
+    ...WITH_MAINTAINER,
+    ...WITH_CONTEXT,
+    ...specFile([{ ...LAYERS, context: ["docs/rules/**"] }]),
+    "notes/a.md": "A",
+  });
+  symlinkSync("../notes", s.local.path("docs/rules"));
+  s.local.commit();
+  s.local.git("push", "--quiet", "origin", "main");
+  expect(await s.review(s.open({ "notes/b.md": "B" }))).toMatchObject({ standing: { outcome: "needs-person" } });
+});
+
+test("an edit that the merge carries into a scope is a violation", async () => {
+  const text = "export const line = 1;\n".repeat(20);
+  const s = await site("gitea", { "src/old/tax.ts": text });
+  const pull = s.open({ "src/old/tax.ts": BAD_IMPORT + text });
+  s.repo.pushDirectly({ "src/old/tax.ts": null, "src/domain/tax.ts": text });
+  expect(describeReviewed(await s.review(pull))).toMatch(/changes requested.*not once it is merged with main/);
+  expect((await s.posted(pull))[0]?.review.body).toContain("src/domain/tax.ts:1");
+});
+
+test("a violation that only one of two merge bases has is not inherited", async () => {
+  const s = await site("gitea", VIOLATION);
+  const { bare } = s.repo;
+  const mended = bare.commit([s.repo.tip()], FIX);
+  s.server.clock.advance();
+  const other = bare.commit([s.repo.tip()], { "a.txt": "a" });
+  bare.setRef("refs/heads/main", bare.commit([other, mended], FIX));
+  const pull = s.repo.openPull({ commits: [], from: bare.commit([other, mended], { "b.txt": "b" }) });
+  expect(await s.review(pull)).toMatchObject({ standing: { outcome: "violations" } });
+});
+
+test("two edits of the spec that break it only together are noticed", async () => {
+  const others = ["A-1", "A-2"].map((id) => ({ ...LAYERS, id }));
+  const added = { ...LAYERS, id: "NEW-1" };
+  const s = await site("gitea", specFile([LAYERS, ...others]));
+  const pull = s.open(specFile([LAYERS, added, ...others]));
+  s.repo.pushDirectly(specFile([LAYERS, ...others, added]));
+  await s.review(pull);
+  expect((await s.posted(pull))[0]?.review.body).toMatch(/Changes requested.*unusable.*NEW-1/s);
 });
 
 test("the checkout is left as it is, and its hooks do not run", async () => {

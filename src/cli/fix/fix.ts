@@ -3,7 +3,7 @@ import { count, printable, shorten } from "../../base/words.js";
 import { discardFix, fix, planFix, resumeFix, rootOf } from "../../fix/fix.js";
 import { listRuns, type Run } from "../../fix/journal.js";
 import type { FixOptions } from "../../fix/options.js";
-import type { Standing } from "../../format/standing.js";
+import type { Standing } from "../../report/outcome.js";
 import { printLine, printRows, safe } from "../merge/rows.js";
 import { print, printJson, tell } from "../output.js";
 

@@ -2,7 +2,7 @@ import { redact } from "../../base/secrets.js";
 import { count } from "../../base/words.js";
 import type { Diagnosis } from "../../doctor/diagnosis.js";
 import { type DoctorOptions, doctor, exitCodeOfDiagnoses } from "../../doctor/doctor.js";
-import type { Standing } from "../../format/standing.js";
+import type { Standing } from "../../report/outcome.js";
 import { printJson, tell } from "../output.js";
 import { printLine, printRows } from "./rows.js";
 

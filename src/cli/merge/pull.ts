@@ -1,12 +1,12 @@
 // `status`, `wait` and `merge`.
 import { shortId } from "../../forge/approval.js";
-import type { Standing } from "../../format/standing.js";
 import { type Assessment, type AssessOptions, assess } from "../../merge/assess.js";
 import { type Clone, type CloneOptions, openClone } from "../../merge/clone.js";
 import { type Condition, describeUnmet, exitCodeOfConditions } from "../../merge/conditions.js";
 import { type MergeOptions, mergePull } from "../../merge/merge.js";
 import { currentPullNumber, pullNumber } from "../../merge/reference.js";
 import { type WaitOptions, waitFor } from "../../merge/wait.js";
+import type { Standing } from "../../report/outcome.js";
 import { printJson, tell } from "../output.js";
 import { printLine, printRows, safe } from "./rows.js";
 

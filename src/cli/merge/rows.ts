@@ -1,6 +1,6 @@
 import { redact } from "../../base/secrets.js";
-import type { Standing } from "../../format/standing.js";
 import { createPen, visible } from "../../format/text/pen.js";
+import type { Standing } from "../../report/outcome.js";
 import { print, wantsColour } from "../output.js";
 
 export interface Row {

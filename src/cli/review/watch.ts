@@ -1,8 +1,8 @@
 import { UserError } from "../../base/errors.js";
+import { stateFolder } from "../../base/state.js";
 import { variable } from "../../process/environment.js";
 import { requireToken } from "../../review/reviewer.js";
 import type { Listening } from "../../watch/server.js";
-import { stateDirectory } from "../../watch/state.js";
 import { watch } from "../../watch/watch.js";
 import { printLine } from "../merge/rows.js";
 import { connect, fetchUrlFor, judgeOptionsOf, locationsOf, type ReviewerFlags, tokensOf, warn } from "./access.js";
@@ -46,7 +46,7 @@ export async function runWatch(names: string[], flags: Flags): Promise<void> {
   process.on("SIGTERM", onSignal).on("SIGINT", onSignal).on("SIGHUP", onSignal);
   const isServed = await watch(served, {
     ...{ once, maxPrs, jobs, drafts, labels, login, listening },
-    stateDir: stateDirectory(flags.stateDir, process.env),
+    stateDir: stateFolder(process.env, flags.stateDir),
     intervalMs: interval * 1000,
     review: { judge: judgeOptionsOf(flags, flags.webhookSecretEnv ?? SECRET_VARIABLE), dryRun },
     signal: stop.signal,

@@ -1,4 +1,6 @@
 import { execFileSync } from "node:child_process";
+import { appendFileSync, existsSync, readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
 import { type Files, scratchFolder } from "../../support/repo.js";
 
 const IDENTITY = { NAME: "Forge", EMAIL: "forge@example.com" };
@@ -11,11 +13,12 @@ const IDENTITIES = Object.fromEntries(
 /** A real bare repository, written with plumbing so that it needs no working tree. */
 export class BareRepo {
   readonly path = scratchFolder();
+  readonly #answers = new Map<string, string>();
 
   constructor(readonly now: () => number) {
     this.git("init", "--quiet", "--bare", "--template=", "--initial-branch=main");
     // Forges refuse pushes to their pull request refs.
-    this.git("config", "receive.hideRefs", "refs/pull");
+    appendFileSync(join(this.path, "config"), "[receive]\nhideRefs = refs/pull\nautogc = false\n");
   }
 
   git(...args: string[]): string {
@@ -35,14 +38,24 @@ export class BareRepo {
     }).trim();
   }
 
+  /** For a question about commits that are named by their ids, whose answer never changes. */
+  recall(...args: string[]): string {
+    const answer = this.#answers.get(args.join(" ")) ?? this.git(...args);
+    this.#answers.set(args.join(" "), answer);
+    return answer;
+  }
+
   /** Tips by full ref name. */
   refs(): Map<string, string> {
     const rows = this.git("for-each-ref", "--format=%(refname) %(objectname)").split("\n").filter(Boolean);
     return new Map(rows.map((row) => row.split(" ") as [string, string]));
   }
 
+  /** Read from the files, since a process for each request would take most of the tests' time. */
   tip(branch: string): string | null {
-    return this.git("for-each-ref", "--format=%(objectname)", `refs/heads/${branch}`) || null;
+    const [loose, packed] = [join(this.path, "refs/heads", branch), join(this.path, "packed-refs")];
+    if (existsSync(loose) && statSync(loose).isFile()) return readFileSync(loose, "utf8").trim();
+    return (existsSync(packed) && this.refs().get(`refs/heads/${branch}`)) || null;
   }
 
   setRef(ref: string, commit: string | null): void {

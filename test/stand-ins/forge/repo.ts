@@ -127,9 +127,8 @@ export class HostedRepo {
   /** Notices what real `git push` commands did to the branches of open pull requests. Runs before each request. */
   sync(): void {
     const open = this.pulls.filter((pull) => pull.state === "open" && !pull.isFromFork);
-    const refs = open.length > 0 ? this.bare.refs() : null;
     for (const pull of open) {
-      const tip = refs?.get(`refs/heads/${pull.branch}`);
+      const tip = this.bare.tip(pull.branch);
       if (tip && tip !== pull.head) this.moveHead(pull, tip);
     }
   }
@@ -231,8 +230,9 @@ export class HostedRepo {
 
   ownOf({ merge, base, head }: StoredPull): Own {
     if (merge) return merge.own;
-    const tip = `refs/heads/${base}`;
-    return { mergeBase: this.bare.git("merge-base", tip, head), commits: this.bare.commitsBetween(tip, head) };
+    const tip = this.tip(base);
+    const commits = this.bare.recall("rev-list", "--reverse", "--topo-order", head, `^${tip}`);
+    return { mergeBase: this.bare.recall("merge-base", tip, head), commits: commits.split("\n").filter(Boolean) };
   }
 
   /** Names with their commits. */

@@ -2,7 +2,7 @@ import { isRecord } from "../base/collections.js";
 import { InvalidFileError } from "../base/errors.js";
 import { MIB, readUserFile } from "../base/files.js";
 import { schemaErrors, type Validator } from "../base/validator.js";
-import { parseJson } from "../document/json.js";
+import { parseJson } from "./json.js";
 
 /** Reads a JSON file of version 1 that this tool wrote, perhaps in a later release. `what` is like "a backup". */
 export function readVersioned<T>(file: string, validate: Validator, what: string, mend: string): T {
