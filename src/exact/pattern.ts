@@ -39,7 +39,7 @@ export function compilePattern(grammar: Grammar, written: string): Rule | undefi
 }
 
 export function isComment(pattern: string): boolean {
-  return /^\s*(\/\/|# )/.test(pattern);
+  return /^(\/\/|# ).*$/.test(pattern.trim());
 }
 
 /** A comment goes by how it starts, since a reason often follows a mark such as `// @ts-ignore`. */

@@ -20,11 +20,14 @@ const PYTHON_MODULES = new Map(
     "scikit-learn": "sklearn",
   }),
 );
+/** Only here is a dash a dot: `flask-session` is not `flask.session`. */
+const NAMESPACES = /^(google|azure|opentelemetry|zope)-/;
 
 /** What code may call a package that is listed by the name it is installed under, given in lower case. */
 export function importedNames(language: Language, published: string): string[] {
   if (language === "rust") return [published.replace(/^rust-|-rs$|-(?=\d+$)/, "")];
   if (language !== "python") return [];
+  if (NAMESPACES.test(published)) return [published.replaceAll("-", ".")];
   const bare = published.replace(/^python-|-(python|binary)$/, "");
-  return [PYTHON_MODULES.get(published) ?? bare, bare.replaceAll("-", ".")];
+  return [PYTHON_MODULES.get(published) ?? bare];
 }

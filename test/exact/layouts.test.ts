@@ -153,6 +153,7 @@ test.each([
   ["a.py", "PyYAML", "import yaml", 1],
   ["a.py", "psycopg2-binary", "import psycopg2", 1],
   ["a.py", "google-cloud-storage", "from google.cloud import storage", 1],
+  ["a.py", "Flask-Session", "from flask import session", 0],
   ["a.rs", "md-5", "use md5::Md5;", 1],
   ["a.go", "gopkg.in/yaml", 'package a\nimport "gopkg.in/yaml.v3"', 1],
 ])("%s: the package %s against %j", async (path, entry, code, expected) => {
