@@ -88,12 +88,19 @@ export function omissionsOf(results: readonly Result[], most = Number.POSITIVE_I
   });
 }
 
-/** Each distinct warning once, after the ids that it concerns. */
-export function warningsOf(results: readonly Result[]): string[] {
+export interface Warning {
+  /** The invariants that it concerns, as a short list. */
+  ids: string;
+  text: string;
+}
+
+/** Each distinct warning once. */
+export function warningsOf(results: readonly Result[]): Warning[] {
   const all = results.flatMap(({ id, warnings = [] }) => warnings.map((warning) => ({ id, warning })));
-  return [...groupBy(all, ({ warning }) => warning)].map(
-    ([warning, group]) => `${listSome(group.map(({ id }) => id))}: ${warning}`,
-  );
+  return [...groupBy(all, ({ warning }) => warning)].map(([text, group]) => ({
+    ids: listSome(group.map(({ id }) => id)),
+    text,
+  }));
 }
 
 export function describeUsage({ requests, input_tokens, output_tokens }: Usage): string {

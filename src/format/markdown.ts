@@ -54,7 +54,7 @@ function blocksOf(report: Report, verbose: boolean, mostFindings: number): strin
   const quiet: Standing[] = verbose ? ["skipped"] : ["skipped", "passed"];
   const detailed = results.filter((result) => !quiet.includes(standingOf(result)));
   const notes = [
-    ...warningsOf(results).map((warning) => `${MARKS.warning} ${markdownText(warning)}`),
+    ...warningsOf(results).map(({ ids, text }) => `${MARKS.warning} ${markdownText(`${ids}: ${text}`)}`),
     ...omissionsOf(results, verbose ? undefined : 5).map(markdownText),
   ];
   return [

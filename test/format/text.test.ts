@@ -114,6 +114,33 @@ test("a chain that the note tells is not repeated", () => {
   expect(renderText(reportOf([failed("A", [cycle])])).match(/b\.ts/g)).toHaveLength(1);
 });
 
+test("a cycle is spelled out once, and each of its imports is listed", () => {
+  const cycle = (...files: [string, ...string[]]) => {
+    const chain = [...files, files[0]];
+    return finding({ path: files[0], note: `is in a cycle: ${chain.join(" -> ")}`, chain });
+  };
+  const report = reportOf([failed("A", [cycle("a", "b", "c"), cycle("b", "c", "a"), cycle("c", "b", "a")])]);
+  expect(renderText(report).match(/\w:3: .*/g)).toEqual([
+    "a:3: is in a cycle: a -> b -> c -> a",
+    "b:3: is in a cycle: the same as at a:3",
+    "c:3: is in a cycle: c -> b -> a -> c",
+  ]);
+  expect(renderText(report, { verbose: true })).toContain("b -> c -> a -> b");
+});
+
+test("a long statement that passed is cut on a terminal only", () => {
+  const statement = `${"Very ".repeat(40)}long.`;
+  const report = reportOf([passed("A", { statement })]);
+  expect(renderText(report)).toContain(`✓ A  ${statement}\n`);
+  expect(renderText(report, { columns: 40 })).toMatch(/^✓ A {2}.{34}…$/m);
+});
+
+test("warnings that concern the same invariants name them once", () => {
+  const warnings = ["One.", "Two."];
+  const text = renderText(reportOf([passed("A", { warnings }), passed("B", { warnings: [...warnings, "Three."] })]));
+  expect(text).toContain("! Warning: A, B:\n  - One.\n  - Two.\n! Warning: B: Three.\n");
+});
+
 test("every finding is listed, however many", () => {
   const findings = Array.from({ length: 3000 }, (_, index) => finding({ line: index + 1 }));
   expect(renderText(reportOf([failed("A", findings)])).match(/^ {2}src\/cart\.ts:\d+: adds tax$/gm)).toHaveLength(3000);

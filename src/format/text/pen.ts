@@ -11,6 +11,8 @@ export interface Pen {
   verbose: boolean;
   /** The width for lines that are cut and never wrapped. */
   columns: number;
+  /** False in a pipe or a file, where a line of prose may be of any length. */
+  isBounded: boolean;
   bold: Paint;
   dim: Paint;
   place: Paint;
@@ -46,6 +48,7 @@ export function createPen({ verbose = false, colour = false, columns }: View): P
   return {
     verbose,
     columns: width,
+    isBounded: Boolean(columns),
     bold: colours.bold,
     dim: colours.dim,
     place: colours.cyan,
@@ -54,6 +57,12 @@ export function createPen({ verbose = false, colour = false, columns }: View): P
     prose,
     facts: (facts, indent) => fill(facts, " · ", width - indent).flatMap((row) => prose(row, indent, colours.dim)),
   };
+}
+
+/** Wrapped text that hangs from a label in its indent. */
+export function labelled(label: string, text: string, indent: number, pen: Pen): string[] {
+  const [first = "", ...rest] = pen.prose(text, indent);
+  return [`  ${pen.bold(label)}${first.slice(label.length + 2)}`, ...rest];
 }
 
 /** Untrusted text for one line, in which every character takes the columns that it seems to. */

@@ -57,7 +57,7 @@ function reasonsOf(result: Result, pen: Pen): string[] {
 }
 
 function findingsOf(result: Result, { pen, linesOf }: Page): string[] {
-  const added = newFindings(result);
+  const added = pen.verbose ? newFindings(result) : withCyclesOnce(newFindings(result));
   const inherited = result.findings.filter(({ status }) => status === "inherited");
   const around = pen.verbose ? 2 : Number(added.length <= MOST_WITH_SURROUNDINGS);
   const framed = (style: FrameStyle) => (finding: Finding) => [
@@ -70,6 +70,22 @@ function findingsOf(result: Result, { pen, linesOf }: Page): string[] {
     ? inherited.flatMap(framed({ pen, paint: pen.paint("inherited"), around }))
     : inherited.flatMap((finding, index) => [...(index === 0 ? [""] : []), ...captionOf(finding, pen)]);
   return [...added.flatMap(framed({ pen, paint, around })), ...older];
+}
+
+/** Each import of a cycle is a finding that spells out the whole cycle. The first one is enough. */
+function withCyclesOnce(findings: readonly Finding[]): Finding[] {
+  const firsts = new Map<string, Finding>();
+  return findings.map((finding) => {
+    const { chain = [], note } = finding;
+    const way = chain.join(" -> ");
+    if (chain.length < 3 || chain[0] !== chain.at(-1) || !note.includes(way)) return finding;
+    const steps = chain.slice(1).map((to, index) => `${chain[index]}\0${to}`);
+    const key = steps.sort().join("\0");
+    const first = firsts.get(key);
+    if (first) return { ...finding, chain: [], note: note.replace(way, () => `the same as at ${placeOf(first)}`) };
+    firsts.set(key, finding);
+    return finding;
+  });
 }
 
 /** `path:line: note`, as editors and terminals expect it. */

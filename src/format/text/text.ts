@@ -2,12 +2,12 @@ import { groupBy } from "../../base/collections.js";
 import { listSome, oneLine } from "../../base/words.js";
 import { type Standing, standingOf, summarise } from "../../report/outcome.js";
 import type { Report, Result } from "../../report/report.js";
-import { basisOf, costOf, omissionsOf, skipReasonOf, subjectOf, warningsOf } from "../facts.js";
+import { basisOf, costOf, omissionsOf, skipReasonOf, subjectOf, type Warning, warningsOf } from "../facts.js";
 import { sourceLines } from "../source-lines.js";
 import { causeOf, verdictOf } from "../standing.js";
 import type { View } from "../view.js";
 import { keepStart, padTo, widthOf } from "./columns.js";
-import { createPen, type Pen, visible } from "./pen.js";
+import { createPen, labelled, type Pen, visible } from "./pen.js";
 import { headingOf, type Page, resultBlock } from "./result.js";
 
 const WIDEST_ID = 24;
@@ -57,7 +57,8 @@ function undecidedBlock(group: [Result, ...Result[]], pen: Pen): string[] {
 function passLines(result: Result, idWidth: number, pen: Pen): string[] {
   const id = padTo(visible(result.id), idWidth);
   const statement = visible(oneLine(`${result.kind === "allowed" ? "(allowed) " : ""}${result.statement}`));
-  const line = `${pen.mark("passed")} ${id}  ${keepStart(statement, Math.max(1, pen.columns - widthOf(id) - 4))}`;
+  const shown = pen.isBounded ? keepStart(statement, Math.max(1, pen.columns - widthOf(id) - 4)) : statement;
+  const line = `${pen.mark("passed")} ${id}  ${shown}`;
   return [line.trimEnd(), ...(isQualified(result) ? pen.facts(basisOf(result), 4) : [])];
 }
 
@@ -73,9 +74,15 @@ function asidesOf(results: readonly Result[], pen: Pen): string[] {
   const skipped = results.filter(({ grade }) => grade === "skipped");
   const skips = [...groupBy(skipped, skipReasonOf)].map(([reason, group]) => `Skipped (${reason}): ${idsOf(group)}`);
   return [
-    ...warningsOf(results).flatMap((warning) => marked("warning", `Warning: ${warning}`, pen)),
+    ...[...groupBy(warningsOf(results), ({ ids }) => ids)].flatMap(([ids, alike]) => warningLines(ids, alike, pen)),
     ...[...skips, ...omissionsOf(results, 3)].flatMap((aside) => marked("skipped", visible(aside), pen)),
   ];
+}
+
+/** Invariants that read the same files share their warnings, and are named once above them. */
+function warningLines(ids: string, alike: readonly [Warning, ...Warning[]], pen: Pen): string[] {
+  if (alike.length === 1) return marked("warning", `Warning: ${ids}: ${alike[0].text}`, pen);
+  return [...marked("warning", `Warning: ${ids}:`, pen), ...alike.flatMap(({ text }) => labelled("-", text, 4, pen))];
 }
 
 function closingOf(report: Report, pen: Pen): string[] {
