@@ -3,11 +3,11 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 
 /** The headings of `--help`, by task. */
 export const GROUPS = {
+  setup: "Set up:",
   check: "Check code:",
   rules: "Write and tune rules:",
   review: "Review and merge pull requests:",
   release: "Gate releases:",
-  setup: "Set up:",
 } as const;
 
 export function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): (text: string) => number {

@@ -1,6 +1,6 @@
 import { Command } from "commander";
 import manifest from "../../package.json" with { type: "json" };
-import { examples } from "./arguments.js";
+import { examples, GROUPS } from "./arguments.js";
 import { addCheckCommands } from "./check/commands.js";
 import { addFixCommands } from "./fix/commands.js";
 import { addMergeCommands } from "./merge/commands.js";
@@ -11,15 +11,24 @@ import { addRulesCommands } from "./rules/commands.js";
 import { addSetupCommands } from "./setup/commands.js";
 
 // Each commands.ts only declares. An action imports its code when it runs, which keeps start-up short.
+// The order is that of `--help`.
 const COMMANDS = [
+  addSetupCommands,
   addCheckCommands,
   addFixCommands,
   addRulesCommands,
   addReviewCommands,
   addMergeCommands,
   addReleaseCommands,
-  addSetupCommands,
 ];
+
+const FIRST_RUN = examples(
+  "invariants init                    write rules that the code keeps today",
+  "invariants                         check them",
+  "invariants baseline                let only new findings fail",
+  "invariants --changed origin/main   check only what a branch changes",
+  "invariants help check              list the flags of a command",
+);
 
 export function createProgram(): Command {
   const program = new Command("invariants")
@@ -28,8 +37,15 @@ export function createProgram(): Command {
     .exitOverride()
     .enablePositionalOptions()
     .configureOutput({ writeErr: (text) => tell(text.trimEnd()) })
-    .helpCommand(false)
-    .addHelpText("after", examples("invariants", "invariants --changed origin/main", "invariants check --help"));
+    .addHelpText("after", FIRST_RUN);
   for (const add of COMMANDS) add(program);
-  return program;
+  pointToHelp(program, program.name());
+  return program.commandsGroup(GROUPS.setup).helpCommand("help [command]", "show a command's flags and examples");
+}
+
+function pointToHelp(parent: Command, call: string): void {
+  for (const command of parent.commands) {
+    command.showHelpAfterError(`See \`${call} ${command.name()} --help\`.`);
+    pointToHelp(command, `${call} ${command.name()}`);
+  }
 }

@@ -5,7 +5,7 @@ export function addSetupCommands(program: Command): void {
   const init = program
     .command("init")
     .helpGroup(GROUPS.setup)
-    .summary("write a starter spec from the code, and offer CI and the release gate")
+    .summary("write a starter spec from the code")
     .description(
       "Write a starter spec that passes today, from the imports that the code has. On a terminal, ask what else " +
         "to add, unless a flag says. No file is overwritten.",
