@@ -4,6 +4,9 @@ import { groupBy } from "../base/collections.js";
 const CONTAINERS = /(^|\/)(src|source|packages|crates|apps|libs|services|modules|internal|pkg|cmd)$/;
 /** A folder with more of the code than this says too little as one box. */
 const LARGEST_SHARE = 0.4;
+/** A member of a workspace is a part by its makers' word, so it stays whole for longer. */
+const LARGEST_MEMBER_SHARE = 2 / 3;
+const MANIFESTS = ["package.json", "Cargo.toml", "go.mod", "pyproject.toml"];
 
 export interface Folder {
   /** Empty for the root. */
@@ -14,13 +17,15 @@ export interface Folder {
 }
 
 /** Divides files among the folders that a maintainer would name: to a given depth, or as deep as it takes. */
-export function divide(paths: readonly string[], depth?: number): Folder[] {
+export function divide(paths: readonly string[], isFile: (path: string) => boolean, depth?: number): Folder[] {
+  const largestShareOf = (path: string) =>
+    MANIFESTS.some((name) => isFile(`${path}/${name}`)) ? LARGEST_MEMBER_SHARE : LARGEST_SHARE;
   const visit = (path: string, files: string[], level: number): Folder[] => {
     const start = path === "" ? 0 : path.length + 1;
     const inside = groupBy(files, (file) => file.slice(0, Math.max(file.indexOf("/", start), start - 1, 0)));
     const hasSubfolders = inside.size > 1 || !inside.has(path);
     const isWorthOpening =
-      depth === undefined ? CONTAINERS.test(path) || files.length > paths.length * LARGEST_SHARE : level < depth;
+      depth === undefined ? CONTAINERS.test(path) || files.length > paths.length * largestShareOf(path) : level < depth;
     if (!hasSubfolders || !isWorthOpening) return [{ path, files, isOpened: false }];
     return [...inside].flatMap(([child, held]) =>
       child === path ? [{ path, files: held, isOpened: true }] : visit(child, held, level + 1),

@@ -16,7 +16,7 @@ import type { Edge } from "../imports/edge.js";
 import { ImportGraph } from "../imports/graph.js";
 import type { Finding, Result } from "../report/report.js";
 import { describeUnreadable, resolveScope } from "../scope/scope.js";
-import { divide } from "./folders.js";
+import { divide, type Folder } from "./folders.js";
 import { isProduct } from "./roles.js";
 
 export interface GraphOptions extends CheckOptions {
@@ -76,12 +76,13 @@ export async function drawGraph(options: GraphOptions): Promise<Drawing> {
   const drawn = sources.filter((path) => isAll || isProduct(path) || faulty.has(path));
   const edges = graph.edgesOf(drawn).filter(({ isTest }) => isAll || !isTest);
   disk?.trim();
-  return { ...arrange(drawn, edges, results, options.depth), gaps: gapsIn(drawn, graph, results) };
+  const folders = divide(drawn, (path) => graph.project.isFile(path), options.depth);
+  return { ...arrange(folders, edges, results), gaps: gapsIn(drawn, graph, results) };
 }
 
-function arrange(paths: readonly string[], edges: readonly Edge[], results: readonly Result[], depth?: number) {
+function arrange(folders: readonly Folder[], edges: readonly Edge[], results: readonly Result[]) {
   const boxes = new Map<string, Box>();
-  for (const { path, files, isOpened } of divide(paths, depth)) {
+  for (const { path, files, isOpened } of folders) {
     const box = { name: `${path || "."}/${isOpened ? "*" : ""}`, files: files.length, violated: [] };
     for (const file of files) boxes.set(file, box);
   }

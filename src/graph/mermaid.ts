@@ -32,13 +32,13 @@ export function isTooLarge({ arrows }: Drawing, mermaid: string): boolean {
 
 /**
  * Mermaid reads HTML, Markdown, icons and formulas inside quotes, and "direction LR" anywhere on a line.
- * So all but a few characters are written as its numeric codes.
+ * So all but a few characters are written as its numeric codes. A star at the end has no other to pair with.
  */
 function plain(text: string): string {
   return printable(text)
     .replaceAll("\n", "\\n")
     .replace(
-      /(?<=www)\.|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])|[^\p{L}\p{N}_./-]/giu,
+      /(?<=www)\.|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])|(?!(?<=\/)\*$)[^\p{L}\p{N}_./-]/giu,
       (character) => `#${character.codePointAt(0)};`,
     );
 }

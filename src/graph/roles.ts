@@ -13,7 +13,8 @@ const SIDE_FOLDERS = new RegExp(
   "i",
 );
 /** These are beside the product at the top of a repository. Deeper down, they are as likely to be part of it. */
-const TOP_SIDE_FOLDERS = /^(docs?|docs[-_]src|website|scripts?|build|out|target|contrib|hack|xtask|specs?|perf.*)$/i;
+const TOP_SIDE_FOLDERS =
+  /^(docs?|docs?[-_](src|site)|documentation|website|www|scripts?|build|out|target|contrib|hack|xtask|specs?|perf.*)$/i;
 
 const SIDE_FILES: [glob: string, name: RegExp][] = [
   ["**/*.test.*", /\.test\./],

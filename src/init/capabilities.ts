@@ -40,10 +40,12 @@ export const CAPABILITIES: Capability[] = [
     name: "the user interface",
     worth: 0.9,
     packages: {
-      javascript: "react react-dom vue svelte solid-js electron ink",
-      python: "tkinter PyQt5 PyQt6 PySide6 textual rich streamlit",
-      rust: "iced egui eframe tauri gtk ratatui crossterm",
-      go: "fyne.io/fyne github.com/charmbracelet/bubbletea html/template",
+      javascript: "react react-dom vue svelte solid-js electron ink blessed",
+      python: "tkinter PyQt5 PyQt6 PySide6 textual rich streamlit curses urwid prompt_toolkit",
+      rust: "iced egui eframe tauri gtk ratatui crossterm termion cursive",
+      go:
+        "fyne.io/fyne github.com/charmbracelet/bubbletea github.com/gdamore/tcell github.com/rivo/tview " +
+        "github.com/nsf/termbox-go html/template",
     },
   },
   {
@@ -55,6 +57,11 @@ export const CAPABILITIES: Capability[] = [
       rust: "reqwest ureq",
       go: "github.com/go-resty/resty",
     },
+  },
+  {
+    name: "remote calls",
+    worth: 0.9,
+    packages: { javascript: "@grpc/grpc-js", python: "grpc", rust: "tonic", go: "google.golang.org/grpc" },
   },
   {
     name: "outside services",

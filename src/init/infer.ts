@@ -1,6 +1,6 @@
 import { groupBy } from "../base/collections.js";
 import { count, listSome } from "../base/words.js";
-import { memoryCache } from "../cache/cache.js";
+import { type Cache, memoryCache } from "../cache/cache.js";
 import { tasker } from "../check/tasks.js";
 import { checkExactly } from "../exact/exact.js";
 import { isProduct } from "../graph/roles.js";
@@ -29,8 +29,7 @@ const REPETITION = 0.8;
 const MOST_TRIED = 40;
 
 /** The few exact rules that best describe how the code is arranged. Each has been run, and passes. */
-export async function inferRules(snapshot: Snapshot): Promise<Inferred> {
-  const cache = memoryCache();
+export async function inferRules(snapshot: Snapshot, cache: Cache = memoryCache()): Promise<Inferred> {
   const graph = new ImportGraph(snapshot, cache);
   const product = graph.sourcesAmong(snapshot.paths.filter(isProduct));
   const candidates = codebasesOf(product, graph).flatMap((code) => {
@@ -49,7 +48,10 @@ export async function inferRules(snapshot: Snapshot): Promise<Inferred> {
   const holding = candidates.filter((_, index) => verdicts[index]?.grade === "pass");
   const chosen = choose(holding, Math.min(8, 3 + Math.floor(Math.sqrt(product.length) / 2)));
 
-  const unread = product.filter((path) => graph.importsOf(path).problem);
+  const unread = product.flatMap((path) => {
+    const { problem } = graph.importsOf(path);
+    return problem ? [`${path} ${problem}`] : [];
+  });
   const notes =
     unread.length > 0 ? [`Left out of the scopes, as their imports cannot be read: ${listSome(unread)}.`] : [];
   if (chosen.length === 0) {

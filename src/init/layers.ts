@@ -2,6 +2,7 @@
 import { posix } from "node:path";
 import { groupBy, sum } from "../base/collections.js";
 import { count } from "../base/words.js";
+import { matchGlobs } from "../scope/globs.js";
 import { type Candidate, globOf, nameOf, namesOf, onlyImport } from "./candidate.js";
 import { Codebase, type Part } from "./parts.js";
 
@@ -45,10 +46,14 @@ function weightOf(code: Codebase, part: Part): number {
 function foundation(code: Codebase, part: Part): Candidate | undefined {
   const [used, users] = [code.usedBy(part), code.usersOf(part).size];
   const isCentral = users >= Math.max(used.length + 1, code.parts.length > 6 ? 3 : 2);
-  // A lone file that needs only types is most likely made of types, and has no running code to protect.
-  if (code.ignoresTypes && part.extent === "file") return undefined;
   const isMutual = used.some((other) => code.usersOf(part).has(other));
   if (!isCentral || used.length > 4 || isMutual) return undefined;
+  // The scope leaves out the part's own vendored and generated files, which it may still import.
+  const isInside = matchGlobs([globOf(part)]);
+  const isAside = (file: string) => isInside(file) && !code.partOf(file);
+  const usesAside = code.edges.some(
+    ({ from, files }) => code.partOf(from) === part && files.length > 0 && files.every(isAside),
+  );
   return {
     sort: "foundation",
     statement:
@@ -57,7 +62,7 @@ function foundation(code: Codebase, part: Part): Candidate | undefined {
         : `${nameOf(part)} imports nothing from this repository but ${namesOf(used)}.`,
     evidence: `A foundation: ${count(filesUsing(code, part), "file")} elsewhere import it.`,
     within: [part],
-    check: { only_imports: used.map(globOf) },
+    check: { only_imports: [...used, ...(usesAside ? [part] : [])].map(globOf) },
     worth: weightOf(code, part) * (1.2 - used.length / 10),
     forbids: pairs(
       code,
@@ -113,7 +118,8 @@ function oneWay(code: Codebase, part: Part): Candidate | undefined {
     .filter(([user]) => !code.reachOf(part).has(user) && !code.isImpossible(part, user))
     .sort(([, a], [, b]) => b.length - a.length)
     .slice(0, 4);
-  if (above.length === 0) return undefined;
+  // That one file imports another is not yet a layer.
+  if (above.length < (part.extent === "file" ? 2 : 1)) return undefined;
   const users = above.map(([user]) => user);
   return {
     sort: "one way",

@@ -38,7 +38,7 @@ export class Codebase {
     /** Types often point back up where running code does not. */
     readonly ignoresTypes = false,
   ) {
-    const folders = divide(files);
+    const folders = divide(files, (path) => graph.project.isFile(path));
     this.parts = folders.flatMap(({ path, files: held, isOpened }): Part[] => {
       // Where most of the code lies side by side at the top, the files are the architecture.
       const isFlat =
@@ -48,7 +48,7 @@ export class Codebase {
       // The files of a Go package cannot import one another. In the other languages each is a module.
       if (language === "go") return [{ path, extent: "level", files: held, isNotable: isFlat }];
       return held.map((file) => {
-        const isNotable = isFlat && held.length >= 6 && !GLUE.test(posix.basename(file));
+        const isNotable = isFlat && held.length >= 6 && !GLUE.test(posix.basename(file)) && !this.#holdsTypes(file);
         return { path: file, extent: "file", files: [file], isNotable: isNotable && !this.#isGenerated([file]) };
       });
     });
@@ -114,6 +114,12 @@ export class Codebase {
 
   #has({ path }: Part, file: string): boolean {
     return this.graph.project.isFile(posix.join(path, file));
+  }
+
+  /** A file that needs only types from the others is most likely made of types, and has no running code to protect. */
+  #holdsTypes(file: string): boolean {
+    const local = this.graph.edgesOf([file]).filter(({ kind }) => kind === "local");
+    return local.length > 0 && local.every(({ isTypeOnly }) => isTypeOnly);
   }
 
   #isGenerated(files: readonly string[]): boolean {

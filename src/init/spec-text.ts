@@ -1,4 +1,4 @@
-import { tomlComment, tomlLines } from "../author/toml.js";
+import { tomlComment, tomlLines, tomlValue } from "../author/toml.js";
 import type { Invariant } from "../spec/spec.js";
 
 /** An invariant to write, with the comment that goes above it. */
@@ -15,13 +15,17 @@ const PLACEHOLDER: Entry = {
   statement: "Test code may import anything.",
 };
 
-const ENGLISH_EXAMPLE = `# A rule with no check is judged by a model, which reads its scope:
+/** Its scope is one that exists here, so that it can be tried as it stands. */
+function englishExample(entries: readonly Entry[]): string {
+  const glob = entries.flatMap(({ scope = [] }) => scope).find((one) => one.includes("**")) ?? "src/**";
+  return `# A rule with no check is judged by a model, which reads its scope:
 #
 # [[invariant]]
 # id = "ORDERS-001"
 # kind = "must"
 # statement = "Prices are computed in one place; handlers never do arithmetic on money."
-# scope = ["src/**"]`;
+# scope = ${tomlValue([glob])}`;
+}
 
 export function idOf(family: string, index: number): string {
   return `${family}-${String(index + 1).padStart(3, "0")}`;
@@ -34,7 +38,7 @@ export function renderSpec(name: string, entries: readonly Entry[]): string {
       ? ["# These rules describe the code as it is. Keep those that you mean, and delete the others."]
       : []),
     ...(entries.length > 0 ? entries : [PLACEHOLDER]).map(renderEntry),
-    ...(entries.every(({ check }) => check) ? [ENGLISH_EXAMPLE] : []),
+    ...(entries.every(({ check }) => check) ? [englishExample(entries)] : []),
   ];
   return `${blocks.join("\n\n")}\n`;
 }

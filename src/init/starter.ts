@@ -5,6 +5,7 @@ import type { CheckOptions } from "../check/options.js";
 import { takeSnapshot } from "../check/project.js";
 import { locateRules, specOnDisk } from "../check/rules.js";
 import { openSession } from "../check/session.js";
+import { openStorage } from "../check/storage.js";
 import { RULES_FOLDER } from "../policy/rules.js";
 import { parseSpec } from "../spec/load.js";
 import { SPEC_PATH } from "../spec/spec.js";
@@ -21,7 +22,12 @@ export interface Starter extends Inferred {
 
 /** The exact rules for a new spec. A repository that has a spec is not read, unless `always`. */
 export async function startingRules(facts: Facts, always = false): Promise<Inferred | null> {
-  return !always && exists(facts.root, SPEC_PATH) ? null : inferRules(await takeSnapshot(facts, {}));
+  if (!always && exists(facts.root, SPEC_PATH)) return null;
+  // The first check reads the same files, and finds them here.
+  const { disk } = await openStorage(facts, {});
+  const inferred = await inferRules(await takeSnapshot(facts, {}), disk);
+  disk?.trim();
+  return inferred;
 }
 
 /** Joins the exact rules with the drafts, if those are wanted, and lays out the spec. */

@@ -36,7 +36,7 @@ test("draws the product's folders, and marks violations with the invariant's id"
     stdout: `flowchart LR
   n0["src/db/"]
   n1["src/domain/"]
-  n2["src/#42;"]
+  n2["src/*"]
   n3["src/web/"]
   n4(["express"])
   n2 -->|1| n3
@@ -81,6 +81,7 @@ test.each([
   "direction TB",
   "a\n%%{init}%%",
   "__a__",
+  "*a*",
   "fa:fa-car",
   "$$a$$",
   "#35;",

@@ -44,6 +44,13 @@ test("sets up everything from a subfolder, and a second run changes nothing", as
   expect([second.code, repo.git("status", "--porcelain")]).toEqual([0, ""]);
 });
 
+test("leaves what it read in the cache, and says how to add more", async () => {
+  const cache = scratchFolder();
+  const { stdout } = await invariants(["init"], { cwd: Repo.create(SHOP).root, env: { INVARIANTS_CACHE_DIR: cache } });
+  expect(stdout).toContain("invariants init --ci");
+  expect(readdirSync(cache, { recursive: true }).length).toBeGreaterThan(1);
+});
+
 test("--print writes nothing, and a wrong flag stops the run before anything is written", async () => {
   const repo = Repo.create(SHOP);
   expect((await invariants(["init", "--print"], { cwd: repo.root })).stdout).toMatch(/^#:schema .*PACKAGES-001/s);

@@ -41,7 +41,7 @@ test("passes today, fails on what it forbids, and leaves new tests alone", async
 });
 
 test("takes no notice of tests, examples, scripts, and vendored or generated code", async () => {
-  const beside = ["test", "examples/a", "scripts", "src/vendor", "src/db/generated", "src/web/__tests__"];
+  const beside = ["test", "www", "examples/a", "scripts", "src/vendor", "src/db/generated", "src/web/__tests__"];
   const files = Object.assign({ ...SHOP }, ...beside.map((folder) => several(`${folder}/a#.ts`, 'import "pg";', 9)));
   expect(await statementsFor(files)).toEqual(await statementsFor(SHOP));
   expect(await troubleAfter(files)).toEqual([]);
@@ -49,8 +49,36 @@ test("takes no notice of tests, examples, scripts, and vendored or generated cod
 
 test("leaves out a file that cannot be read, and says so", async () => {
   const files = { ...SHOP, "src/web/broken.ts": "import {" };
-  expect((await inferRules(Snapshot.fromFiles(files))).notes).toEqual([expect.stringContaining("src/web/broken.ts")]);
+  expect((await inferRules(Snapshot.fromFiles(files))).notes).toEqual([
+    expect.stringContaining("src/web/broken.ts has a syntax error on line 1"),
+  ]);
   expect(await troubleAfter(files)).toEqual([]);
+});
+
+test("lets a foundation import the generated code that lies in it", async () => {
+  const files = { ...SHOP, "src/domain/generated/rates.ts": "", "src/domain/a0.ts": 'import "./generated/rates.js";' };
+  expect(await statementsFor(files)).toEqual(await statementsFor(SHOP));
+  expect(await troubleAfter(files, { "src/domain/new.ts": 'import "../main.js";' })).toContain(
+    "src/domain imports nothing else from this repository.",
+  );
+});
+
+test("keeps a large member of a workspace whole", async () => {
+  const user = (name: string) => several(`packages/${name}/a#.ts`, 'import "../core/x/a0.js";');
+  const files = {
+    "packages/core/package.json": "{}",
+    ...several("packages/core/x/a#.ts", 'import "../y/a0.js";'),
+    ...several("packages/core/y/a#.ts", ""),
+    ...user("web"),
+    ...user("cli"),
+  };
+  expect(await statementsFor(files)).toContain("packages/core imports nothing else from this repository.");
+});
+
+test("gives its English example a scope that exists", async () => {
+  const files = Object.fromEntries(Object.entries(SHOP).map(([path, text]) => [path.replace("src/", "lib/"), text]));
+  const { entries } = await inferRules(Snapshot.fromFiles(files));
+  expect(renderSpec("shop", entries)).toMatch(/^# scope = \["lib\//m);
 });
 
 test("does not repeat what the Go compiler already forbids", async () => {
@@ -78,6 +106,18 @@ test("takes the modules of a flat Python package for its parts", async () => {
     expect.arrayContaining(["shop/money.py imports nothing else from this repository."]),
   );
   expect(await troubleAfter(files)).toEqual([]);
+});
+
+test("writes no rule for a module of types", async () => {
+  const files = {
+    "shop/__init__.py": "",
+    "shop/money.py": "",
+    "shop/shapes.py": "from typing import TYPE_CHECKING\nif TYPE_CHECKING:\n    from . import money\n",
+    ...several("shop/job#.py", "from . import money, shapes\n"),
+  };
+  const statements = await statementsFor(files);
+  expect(statements).toContain("shop/money.py imports nothing else from this repository.");
+  expect(statements.filter((statement) => statement.startsWith("shop/shapes.py"))).toEqual([]);
 });
 
 test.each<[string, Texts, string]>([

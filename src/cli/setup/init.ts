@@ -1,7 +1,7 @@
 import { join, relative } from "node:path";
 import { count, printable } from "../../base/words.js";
 import { findRoot } from "../../check/root.js";
-import type { Pen } from "../../format/text/pen.js";
+import { labelled, type Pen } from "../../format/text/pen.js";
 import { type Added, type Addition, addAll } from "../../init/additions.js";
 import { extrasFor, type InitOptions } from "../../init/choices.js";
 import { type Facts, factsOf } from "../../init/facts.js";
@@ -19,6 +19,7 @@ interface InitFlags extends InitOptions {
 }
 
 const ACTIONS = { wrote: "Wrote", extended: "Added to", kept: "Kept the existing" };
+const OFFER = "For a CI workflow, run `invariants init --ci`. To gate releases, add `--reviewer LOGIN --hook`.";
 
 export async function runInit({ input, print: isPrinting, ...flags }: InitFlags): Promise<void> {
   const facts = await factsOf(await findRoot({}));
@@ -52,18 +53,13 @@ export async function runInit({ input, print: isPrinting, ...flags }: InitFlags)
   const steps = [...(starter.addition ? [firstStep(starter.entries)] : []), ...added.flatMap(({ next }) => next)];
   if (!starter.addition && added.length === 0)
     steps.push("To see the rules that init would suggest today, add --print.");
+  if (!isAsking && extras.length === 0 && !choices.hook) steps.push(OFFER);
   if (steps.length > 0)
     print(["", pen.bold("Next"), ...steps.flatMap((step) => labelled("-", step, 4, pen))].join("\n"));
 }
 
 function hasPerson({ stdin, stderr, env } = process): boolean {
   return stdin.isTTY === true && stderr.isTTY === true && ["0", "false", ""].includes(env.CI ?? "");
-}
-
-/** Wrapped text that hangs from a label in its indent. */
-function labelled(label: string, text: string, indent: number, pen: Pen): string[] {
-  const [first = "", ...rest] = pen.prose(text, indent);
-  return [`  ${pen.bold(label)}${first.slice(label.length + 2)}`, ...rest];
 }
 
 function printRules(what: string, entries: readonly Entry[], pen: Pen): void {

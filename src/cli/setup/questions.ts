@@ -90,8 +90,7 @@ async function askCi({ root, forge, branch }: Facts, ask: Ask): Promise<Choices>
         return kind;
       });
   if (!ci) return {};
-  const question = "Where should CI install invariant-gate from? [tarball URL, or Enter to set it later]";
-  return { ci, installFrom: await ask(question, checkSource) };
+  return { ci, installFrom: await ask("URL of the invariant-gate tarball, for CI? [Enter for later]", checkSource) };
 }
 
 async function askGate(facts: Facts, ask: Ask): Promise<Choices> {
