@@ -43,7 +43,7 @@ function judge({ check, scope, task }: Reading): (edge: Edge) => Breach | undefi
     const isReportedAtUse = edge.through && forbiddenPackage({ ...edge, packages: edge.through }) !== undefined;
     if (name !== undefined && !isReportedAtUse) return { edge, target: name, why: "a forbidden package" };
     if (!check.only_imports || edge.kind === "package" || isInScope(edge) || isListed(edge)) return undefined;
-    return { edge, target: edge.target, why: "which is outside the scope and not in only_imports" };
+    return { edge, target: edge.target, why: "which is not among the imports that this rule allows" };
   };
 }
 

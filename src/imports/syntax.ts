@@ -31,6 +31,7 @@ const RESPELLINGS: Partial<Record<Grammar, [RegExp, (found: string) => string][]
   rust: [
     [/raw\b(?<=&\s*raw)(?!\s+(const|mut)\b)/g, () => "raW"],
     [/'(?<=\b(impl|dyn)\s+')(?=\w+\s*\+)/g, () => "L"],
+    [/\+\s*use\s*<[\w\s,']*>/g, (captures) => captures.replace(/./g, " ")],
     [/\bsafe(?= +(fn|static)\b)/g, () => "    "],
     [/\bunsafe(?=\s+extern\s*("[^"]*"\s*)?\{)/g, () => "      "],
   ],

@@ -57,7 +57,7 @@ export async function consult<T extends Asked>(
   };
 
   const answer = await reader.dispatcher.send(reader.backend, request, { ...about, stage: shown.stage });
-  if (answer instanceof BackendError) return asked.map((one) => [one, readingOf(unverified(""), answer)]);
+  if (answer instanceof BackendError) return asked.map((one) => [one, unanswered(answer)]);
   const verify = verifier(answer);
   const first = asked.map((one): [T, Verified] => [one, verify(one)]);
   const problems = first.flatMap(([{ brief }, verified]) =>
@@ -80,10 +80,28 @@ export async function consult<T extends Asked>(
 function readingOf({ violations, upheld, passages, rationale, problems }: Verified, failure?: BackendError): Reading {
   const reading = { violations: inOrder([...violations, ...upheld]), passages, rationale };
   // Without the repair, earlier violations that the answer passed over have not been ruled on.
-  if (failure) return { ...reading, violations, flaw: failure.message, isWaiting: failure instanceof NotSentError };
+  if (failure) {
+    return {
+      ...unanswered(failure),
+      violations,
+      passages,
+      rationale,
+      flaw: `The model's answer needs repair: ${listSome(problems, 3)}. ${failure.message}`,
+    };
+  }
   if (problems.length === 0) return reading;
   return {
     ...reading,
     flaw: `The model's answer did not hold up, even after a repair request: ${listSome(problems, 3)}.`,
+  };
+}
+
+function unanswered(failure: BackendError): Reading {
+  return {
+    violations: [],
+    passages: [],
+    rationale: "",
+    flaw: failure.message,
+    isWaiting: failure instanceof NotSentError,
   };
 }

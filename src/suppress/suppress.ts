@@ -35,8 +35,16 @@ export function suppress(verdict: Verdict, excuses: Excuses): Suppressed {
     return !partners[index];
   });
 
+  // An ignore also acknowledges a warning about its line, such as an import whose name is computed.
+  const doubts = verdict.warnings ?? [];
+  const acknowledges = ({ path, covers: line }: Ignore, doubt: string) =>
+    [" ", ":"].some((end) => doubt.startsWith(`${path}:${line}${end}`));
+  const isUsed = (ignore: Ignore) =>
+    verdict.findings.some((finding) => covers(ignore, finding)) || doubts.some((doubt) => acknowledges(ignore, doubt));
+  warnings.unshift(...doubts.filter((doubt) => !ignores.some((ignore) => acknowledges(ignore, doubt))));
+
   if (verdict.incomplete === undefined) {
-    for (const { path, line } of ignores.filter((one) => !verdict.findings.some((finding) => covers(one, finding)))) {
+    for (const { path, line } of ignores.filter((ignore) => !isUsed(ignore))) {
       warnings.push(`${path}:${line}: unused ${IGNORE_WORD}: there is no finding here. Remove it.`);
     }
     const matched = new Set(partners);
@@ -49,7 +57,7 @@ export function suppress(verdict: Verdict, excuses: Excuses): Suppressed {
     }
   }
 
-  const kept = { ...verdict, findings, suppressed, warnings: [...(verdict.warnings ?? []), ...warnings] };
+  const kept = { ...verdict, findings, suppressed, warnings };
   if (findings.length > 0 || suppressed.length === 0) return kept;
   // Excusing what was found says nothing about what could not be read.
   if (verdict.incomplete !== undefined)

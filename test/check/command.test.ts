@@ -132,6 +132,8 @@ describe("invariants check", () => {
 
   it.each([
     [["chek"], 'There is no command "chek". Did you mean "check"?'],
+    [["check", "EXACT"], "pass --only EXACT"],
+    [["src"], "invariants for src"],
     [["--only", "EXCT"], 'The spec has no invariant "EXCT". Did you mean "EXACT"?'],
     [["--at", "--output=x"], "no such commit"],
     [["--spec", "none.toml"], "There is no spec at none.toml"],
@@ -184,6 +186,14 @@ describe("the exchange through files", () => {
     expect(answerPending(repo.path("review"))).toBe(1);
     expect(await grade()).toMatchObject({ code: 1, report: { results: [{ findings: [{ line: 1001 }] }] } });
     expect(repo.git("status", "--short")).toBe("");
+  });
+
+  it("says what is wrong with an answer that it asks to have repaired", async () => {
+    const [repo, folder] = [shop([JUDGED]), scratchFolder()];
+    const { stdout } = await invariants(["prompt", "--out", folder], { cwd: repo.root });
+    writeFileSync(stdout.trim().replace("prompt.txt", "answer.json"), "Looks fine.");
+    const { code, report } = await json(["--answers", folder], repo.root);
+    expect([code, report.results[0]?.rationale]).toEqual([2, expect.stringContaining("the answer is not JSON")]);
   });
 
   it("does not take an answer about older code", async () => {

@@ -134,6 +134,14 @@ describe("Rust and Go", () => {
     );
   });
 
+  test("precise capturing is neither an import nor a syntax error", async () => {
+    const code = "fn a<'x>(b: &'x u8) -> impl pg::E + use<> {\n  use pg::F;\n}\nfn c<T>() -> impl E + use<T> {}";
+    expect(await findingsIn({ "src/lib.rs": code }, { forbid_packages: ["pg"] })).toEqual([
+      "src/lib.rs:1 pg",
+      "src/lib.rs:2 pg",
+    ]);
+  });
+
   test("a generator is no part of the package that it lies in", async () => {
     const files = {
       "a/gen.go": '//go:build ignore\n\npackage main\nimport "m/a"',

@@ -40,3 +40,8 @@ it.each([
     warnings.map((words) => expect.stringContaining(words)),
   ]);
 });
+
+it("an ignore acknowledges a warning about its line", async () => {
+  expect((await resultFor("import(name);"))?.warnings).toEqual([expect.stringContaining("computed")]);
+  expect((await resultFor(`import(name); // ${WORD} WEB-1: only plugins`))?.warnings).toBeUndefined();
+});

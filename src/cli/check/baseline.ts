@@ -12,6 +12,7 @@ export async function runBaseline(flags: BaselineOptions): Promise<void> {
       ? "No findings were recorded."
       : printable(`${file}: ${count(total, "finding")} (${change}).`),
   );
+  if (added + removed > 0) tell("Commit it, so that CI and the review use it too.");
   for (const { id, incomplete, rationale } of undecided) tell(`${id} was not recorded: ${incomplete ?? rationale}`);
   if (undecided.some(({ severity }) => severity === "error")) process.exitCode = 2;
   tellLeftovers(recorded.session);

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { UserError } from "../../base/errors.js";
 import { maskPrivateKeys } from "../../base/secrets.js";
@@ -33,8 +34,12 @@ export async function runCheck(flags: SessionOptions & ReportFlags, command: Com
 /** `check` is the default command, so a mistyped command arrives here as an argument. */
 function refuseArguments({ args: [word], parent }: Command): void {
   if (word === undefined) return;
+  if (existsSync(word))
+    throw new UserError(
+      `A check takes no path; scopes are set in the spec. To see the rules for one, run \`invariants for ${word}\`.`,
+    );
   if (parent?.args[0] === "check")
-    throw new UserError(`check takes no argument, but got "${word}". Scopes are set in the spec.`);
+    throw new UserError(`check takes no argument. To check one invariant, pass --only ${word}.`);
   const names = parent?.commands.map((command) => command.name()) ?? [];
   throw new UserError(`There is no command "${word}". ${suggest(word, names)}`);
 }
