@@ -138,5 +138,5 @@ function blindSpotsOf(result: Result | undefined) {
   const warnings = result?.warnings ?? [];
   const shown = warnings.filter((text) => !HOUSEKEEPING.some((wording) => wording.test(text)) && !UNSHOWN.test(text));
   const unshown = sum(warnings, (text) => Number(UNSHOWN.exec(text)?.[1]?.replaceAll(",", "") ?? 0));
-  return { kinds: groupBy(shown, (text) => text.replace(/^.+?:\d+: /, "")), unshown, total: shown.length + unshown };
+  return { kinds: groupBy(shown, (text) => text.replace(/^.+?:\d+:? /, "")), unshown, total: shown.length + unshown };
 }

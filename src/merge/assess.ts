@@ -72,10 +72,12 @@ export async function assess(
     if (!olderByHead.has(pull.head)) olderByHead.set(pull.head, await olderCi(forge, pull, await reviews));
     return ciCondition(ci, olderByHead.get(pull.head) ?? null, options);
   };
-  const testApproval = async () => {
-    const { approval, notes } = await judgePull(clone, pull, await reviews, options.reviewer);
+  const testApproval = async (): Promise<Condition> => {
+    const { approval, notes, flaws } = await judgePull(clone, pull, await reviews, options.reviewer);
     found.notes = notes;
-    return approvalCondition(approval, pull.head);
+    if (flaws.length === 0) return approvalCondition(approval, pull.head);
+    const reason = `it leaves a policy under which no release could be audited: ${flaws.join(" ")}`;
+    return { name: "approval", state: "failed", reason };
   };
   const rest = await Promise.all([
     orUnknown("ci", testCi),

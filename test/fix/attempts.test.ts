@@ -118,7 +118,12 @@ test("a spec that is kept outside the repository is pinned too", async () => {
   expect(run?.setback).toContain("edits the rules");
 });
 
-test("the agent gets no forge token, cannot push by accident, and is stopped at its deadline", async () => {
+test("the agent is stopped at its deadline", async () => {
+  const run = await fix({ cwd: Repo.create(SHOP).root, agent: `${MEND}; sleep 600`, agentTimeout: 0.2, attempts: 1 });
+  expect(run).toMatchObject({ state: "failed", setback: expect.stringContaining("took more than 0.2 s") });
+});
+
+test("the agent gets no forge token, and cannot push by accident", async () => {
   const repo = Repo.create(SHOP);
   const remote = Repo.create();
   repo.git("remote", "add", "origin", remote.root);
@@ -129,13 +134,12 @@ test("the agent gets no forge token, cannot push by accident, and is stopped at 
     MODEL_KEY: "made-up-model-key",
   };
   const { agent } = scriptedAgent(
-    `${MEND}; sleep 60`,
     `git push origin HEAD:refs/heads/x || true; echo "$MODEL_KEY"; test -z "$GITEA_TOKEN$GIT_INDEX_FILE"; ${MEND}`,
   );
-  const run = await fix({ cwd: repo.root, agent, env, agentTimeout: 3 });
-  expect(run).toMatchObject({ state: "done", used: 2 });
+  const run = await fix({ cwd: repo.root, agent, env });
+  expect(run).toMatchObject({ state: "done", used: 1 });
   expect(remote.git("for-each-ref")).toBe("");
-  expect(repo.read(`.git/invariants/fix/${run?.id}/attempt-2.log`)).toContain("[redacted]");
+  expect(repo.read(`.git/invariants/fix/${run?.id}/attempt-1.log`)).toContain("[redacted]");
 });
 
 test("it starts no run on a dirty tree, with no agent, with nothing to fix, or for a plan", async () => {

@@ -97,6 +97,32 @@ test("a change to a context file needs a maintainer, who can also overrule the b
   expect((await mergePull(clone, 1)).outcome).toBe("merged");
 });
 
+test.each(["approvals = 2", `baseline = "${"a".repeat(40)}"`])(
+  "an approved policy with %s, which the audit could not use, is not merged",
+  async (line) => {
+    const { repo, pull, clone } = await withPull("gitea", policyFile(), policyFile(line));
+    repo.approve(pull);
+    const { outcome, assessment } = await mergePull(clone, 1);
+    expect([outcome, assessment.conditions[2]?.reason]).toEqual([
+      "not ready",
+      expect.stringMatching(/no release could be audited.*gate.toml/),
+    ]);
+  },
+);
+
+test("an added ignore needs a maintainer, and one that was there does not", async () => {
+  const ignored = "// invariants-ignore A-1: agreed\nold();\n";
+  const files = { ...policyFile('maintainers = ["lead"]'), ...specFile([{ id: "A-1" }]), "old.ts": ignored };
+  const { repo, pull, clone } = await withPull("gitea", files, { "old.ts": `${ignored}more();\n` });
+  repo.approve(pull);
+  expect((await mergePull(clone, 1, { dryRun: true })).outcome).toBe("would merge");
+  repo.push(pull, { "old.ts": ignored.replace("old()", "other()") });
+  repo.approve(pull);
+  expect((await assess(clone, 1)).conditions[2]?.reason).toContain("it changes the rules");
+  repo.approve(pull, "lead");
+  expect((await mergePull(clone, 1)).outcome).toBe("merged");
+});
+
 test("CI from before a force-push is stale, and only required checks decide", async () => {
   const { repo, pull, clone, ci } = await withPull("gitea");
   ci("success");

@@ -123,7 +123,7 @@ test("waits for a run on another machine, but not for one whose time is up", asy
   setStatus(s.repo, stale.head, "invariants", "pending", { description, at: Date.now() - 60_000 });
   expect(await s.review(stale)).toMatchObject({ action: "posted" });
 
-  setStatus(s.repo, busy.head, "invariants", "pending", { description, at: Date.now() });
+  setStatus(s.repo, busy.head, "invariants", "pending", { description, at: Date.now() + 3_600_000 });
   let looks = 0;
   s.server.intercept = (sent) => {
     if (sent.path.endsWith("/statuses") && ++looks === 3) setStatus(s.repo, busy.head, "invariants", "error");

@@ -1,5 +1,6 @@
+import { join } from "node:path";
 import { judgeApproval } from "../../src/forge/approval.js";
-import { connectForge } from "../../src/forge/connect.js";
+import { openForge } from "../../src/forge/connect.js";
 import type { ForgeKind } from "../../src/forge/location.js";
 import type { JudgeOptions } from "../../src/review/assess.js";
 import { type ReviewOptions, reviewPull } from "../../src/review/review.js";
@@ -13,7 +14,7 @@ import type { Sent } from "../stand-ins/forge/route.js";
 import type { StandInOptions } from "../stand-ins/forge/server.js";
 import { latestStatuses } from "../stand-ins/forge/statuses.js";
 import { useForge } from "../stand-ins/forge/use.js";
-import type { Files } from "../support/repo.js";
+import { type Files, type Repo, scratchFolder, writeFiles } from "../support/repo.js";
 import { specFile } from "../support/spec.js";
 
 export const BOT = "review-bot";
@@ -44,6 +45,18 @@ export function isReviewPost({ method, path }: Sent): boolean {
   return method === "POST" && /\/(reviews|notes)$/.test(path);
 }
 
+/** A repository that borrows another's objects, so that a fetch has nothing to pack. */
+function borrowing(bare: string): string {
+  const root = scratchFolder();
+  writeFiles(join(root, ".git"), {
+    HEAD: "ref: refs/heads/main\n",
+    config: "[maintenance]\nauto = false\n",
+    "refs/heads/.keep": "",
+    "objects/info/alternates": `${join(bare, "objects")}\n`,
+  });
+  return root;
+}
+
 /** A repository with rules on a forge, a clone of it, and a bot that may write but is no admin. */
 export async function site(kind: ForgeKind, files: Files = {}, options: StandInOptions & { login?: string } = {}) {
   const { login = BOT } = options;
@@ -51,21 +64,30 @@ export async function site(kind: ForgeKind, files: Files = {}, options: StandInO
   const all = Object.entries({ ...CODE, ...specFile([LAYERS]), ...policyFile(), ...files });
   const repo = server.createRepo(Object.fromEntries(all.filter(([, content]) => content !== null)));
   guardOf(repo).roles.set(login, "write");
-  const local = repo.clone();
+  let local: Repo | undefined;
   const env = server.env(login);
-  const connect = () => connectForge(local.root, { env, retryDelayMs: 1 });
-  const forge = await connect();
+  const { token } = server.user(login);
+  const connect = () =>
+    openForge({ kind, url: server.url, apiUrl: server.apiUrl, slug: repo.slug }, token, { retryDelayMs: 1 });
+  const forge = connect();
+  let borrower: string | undefined;
+  const store = () => (borrower ??= borrowing(repo.bare.path));
   const warnings: string[] = [];
   const warn = (line: string) => void warnings.push(line);
   const reviewsOf = async ({ number }: StoredPull) => forge.reviews(await forge.pull(number));
 
   return {
-    ...{ server, repo, local, env, forge, warnings, warn },
+    ...{ server, repo, env, token, forge, warnings, warn },
+    /** A developer's clone, made on first use. */
+    get local() {
+      local ??= repo.clone();
+      return local;
+    },
     open: (...commits: Files[]) => repo.openPull({ commits }),
     async review(pull: StoredPull, more: Omit<ReviewOptions, "judge"> & JudgeOptions = {}) {
       const { dryRun, again, heedsCi, ...judge } = more;
-      const clone = { root: local.root, remote: "origin", token: server.user(login).token };
-      const reviewer = await openReviewer(await connect(), clone, { warn });
+      const clone = local ? { root: local.root, remote: "origin" } : { root: store(), remote: repo.bare.path };
+      const reviewer = await openReviewer(connect(), { ...clone, token }, { warn });
       return reviewPull(reviewer, pull.number, { dryRun, again, heedsCi, judge: { cache: false, env: {}, ...judge } });
     },
     /** The bot's reviews, as the audit reads them. */

@@ -1,5 +1,5 @@
-// Kills the real process after each write to the forge in turn. VITEST_KILL_AT_READS=1 adds each read.
-import { describe, expect, test } from "vitest";
+// Kills the real process at each write to the forge. VITEST_KILL_AT_READS=1 adds each read.
+import { expect, test } from "vitest";
 import {
   answer,
   FIX,
@@ -13,28 +13,34 @@ import {
 } from "../review/site.js";
 import { commentsOf } from "../stand-ins/forge/comments.js";
 import type { StoredPull } from "../stand-ins/forge/model.js";
+import type { Sent } from "../stand-ins/forge/route.js";
 import { FORGE_KINDS } from "../stand-ins/forge/server.js";
 import { setStatus } from "../stand-ins/forge/statuses.js";
 import { modelServer } from "../stand-ins/model/index.js";
 import { scratchFolder } from "../support/repo.js";
 import { spawnWatch, watcher } from "./support.js";
 
-const LONG = 1_800_000;
+const isStep = (sent: Sent) => Boolean(process.env.VITEST_KILL_AT_READS) || isWrite(sent);
 
-/** The forge acts on that request, and the process never hears of it. False when the run ended before it. */
-async function killAndRestart(s: Site, stateDir: string, step: number): Promise<boolean> {
-  const { child, done } = spawnWatch(s, stateDir, ["--once"]);
-  let steps = 0;
-  s.server.intercept = (sent) => {
-    if ((process.env.VITEST_KILL_AT_READS || isWrite(sent)) && ++steps === step) child.kill("SIGKILL");
-    return undefined;
-  };
-  const { code } = await done;
-  s.server.intercept = null;
-  // The restart runs in this process, which is quicker. All that it inherits is the state folder and the forge.
-  expect(code === null ? await watcher(s).once({ stateDir }) : code === 0).toBe(true);
-  expect(s.warnings).toEqual([]);
-  return code === null;
+/**
+ * One process serves all the sites. The first forge acts on its first step, the second on its second, and so on,
+ * but none answers it. Then one kill hits every site, each at another step.
+ */
+async function killAtEachStep(sites: Site[], stateDir: string): Promise<void> {
+  const { child, done } = spawnWatch(sites, stateDir, ["--once", "--jobs", `${sites.length}`]);
+  let held = 0;
+  for (const [index, { server }] of sites.entries()) {
+    let steps = 0;
+    server.intercept = async (sent) => {
+      if (steps > index) return done.then(() => "drop" as const);
+      if (!isStep(sent) || ++steps <= index) return undefined;
+      const answer = await server.answer(sent);
+      if (++held === sites.length) child.kill("SIGKILL");
+      return done.then(() => answer);
+    };
+  }
+  expect(await done).toMatchObject({ code: null });
+  for (const { server } of sites) server.intercept = null;
 }
 
 /** All that the bot has left on the present head. */
@@ -67,35 +73,52 @@ const REFUSED = {
 };
 const WITHDRAWN = { ...APPROVED, posts: 2, last: "ci-failed", isApproved: false, labels: [] };
 
-describe.each(FORGE_KINDS)("%s", (kind) => {
-  test("a kill at any step of a refusal, an approval or a withdrawal neither loses nor doubles it", {
-    timeout: LONG,
-  }, async () => {
-    const s = await site(kind);
+const SCENES: [(s: Site, pull: StoredPull) => unknown, typeof APPROVED][] = [
+  [() => {}, REFUSED],
+  [(s, pull) => s.repo.push(pull, FIX), APPROVED],
+  [(s, pull) => setStatus(s.repo, pull.head, "build", "failure"), WITHDRAWN],
+];
+
+test.each(FORGE_KINDS)(
+  "%s: a kill at any step of a refusal, an approval or a withdrawal neither loses nor doubles it",
+  { timeout: 900_000 },
+  async (kind) => {
     const stateDir = scratchFolder();
-    let kills = 0;
-    // A withdrawal has the fewest steps, so it is left out once they have all been tried.
-    let withdraws = true;
-    for (let step = 1, before = -1; kills > before; step++) {
-      before = kills;
-      const pull = s.open({ ...VIOLATION, "step.txt": `${step}` });
-      const scenes = [
-        [() => {}, REFUSED],
-        [() => s.repo.push(pull, FIX), APPROVED],
-        [() => setStatus(s.repo, pull.head, "build", "failure"), WITHDRAWN],
-      ] as const;
-      for (const [arrange, expected] of scenes.filter(([, end]) => end !== WITHDRAWN || withdraws)) {
-        arrange();
-        const wasKilled = await killAndRestart(s, stateDir, step);
-        kills += Number(wasKilled);
-        if (expected === WITHDRAWN) withdraws = wasKilled;
-        expect(await stateOf(s, pull), `killed at step ${step}`).toEqual(expected);
-      }
-      s.repo.close(pull);
+    const open = async (login: string) => {
+      const s = await site(kind, { "invariants/gate.toml": `version = 1\nreviewers = ["${login}"]\n` }, { login });
+      return { s, pull: s.open(VIOLATION) };
+    };
+    // A restart runs in this process, which is quicker. All that it inherits is the state folder and the forge.
+    const finish = async ({ s, pull }: Awaited<ReturnType<typeof open>>) => {
+      expect([await watcher(s).once({ stateDir }), s.warnings]).toEqual([true, []]);
+      return stateOf(s, pull);
+    };
+
+    const unharmed = await open("bot-0");
+    const lengths: number[] = [];
+    for (const [arrange, expected] of SCENES) {
+      arrange(unharmed.s, unharmed.pull);
+      const { server } = unharmed.s;
+      let steps = 0;
+      server.intercept = (sent) => void (steps += Number(isStep(sent)));
+      await watcher(unharmed.s).once({ stateDir });
+      lengths.push(steps);
+      expect(await stateOf(unharmed.s, unharmed.pull)).toEqual(expected);
     }
-    expect(kills).toBeGreaterThan(12);
-  });
-});
+    expect(Math.min(...lengths)).toBeGreaterThan(3);
+
+    const victims = await Promise.all(Array.from({ length: Math.max(...lengths) }, (_, at) => open(`bot-${at + 1}`)));
+    for (const [scene, [arrange, expected]] of SCENES.entries()) {
+      const needed = victims.slice(0, Math.max(...lengths.slice(scene)));
+      for (const { s, pull } of needed) arrange(s, pull);
+      await killAtEachStep(
+        needed.slice(0, lengths[scene]).map(({ s }) => s),
+        stateDir,
+      );
+      for (const [at, victim] of needed.entries()) expect(await finish(victim), `step ${at + 1}`).toEqual(expected);
+    }
+  },
+);
 
 test("a kill while the model thinks costs no hour of waiting for the claim", async () => {
   const s = await site("github", WITH_MODEL);

@@ -2,7 +2,6 @@ import { onTestFinished, vi } from "vitest";
 import { openForge } from "../../src/forge/connect.js";
 import { type WatchOptions, watch } from "../../src/watch/watch.js";
 import type { Site } from "../review/site.js";
-import { BOT } from "../review/site.js";
 import type { HostedRepo } from "../stand-ins/forge/repo.js";
 import { BIN, start } from "../support/cli.js";
 import { scratchFolder } from "../support/repo.js";
@@ -12,10 +11,9 @@ export function eventually<T>(look: () => T | Promise<T>): Promise<T> {
 }
 
 /** Runs `watch` in this process, always with the same state folder. */
-export function watcher({ server, forge, repo, warn }: Site, repos: readonly HostedRepo[] = [repo]) {
+export function watcher({ token, forge, repo, warn }: Site, repos: readonly HostedRepo[] = [repo]) {
   const stateDir = scratchFolder();
   const said: string[] = [];
-  const { token } = server.user(BOT);
   const run = (options: Partial<WatchOptions>) => {
     const stop = new AbortController();
     const served = repos.map(({ slug, bare }) => {
@@ -39,17 +37,22 @@ export function watcher({ server, forge, repo, warn }: Site, repos: readonly Hos
   return { stateDir, said, run, once: (options: Partial<WatchOptions> = {}) => run({ once: true, ...options }).done };
 }
 
-/** Starts the binary outside any clone. Git reaches the bare repository through `insteadOf`. */
-export function spawnWatch({ repo, env }: Site, stateDir: string, args: string[], more: NodeJS.ProcessEnv = {}) {
-  const redirect = {
-    GIT_CONFIG_COUNT: "1",
-    GIT_CONFIG_KEY_0: `url.${repo.bare.path}.insteadOf`,
-    GIT_CONFIG_VALUE_0: `${repo.url}.git`,
+/** Starts the binary outside any clone, with a token for each forge. Git reaches their repositories through `insteadOf`. */
+export function spawnWatch(given: Site | Site[], stateDir: string, args: string[], more: NodeJS.ProcessEnv = {}) {
+  const sites = [given].flat();
+  const env: NodeJS.ProcessEnv = {
+    INVARIANTS_FORGE: sites[0]?.server.kind,
+    GIT_CONFIG_COUNT: `${sites.length}`,
+    ...more,
   };
-  const started = start(process.execPath, [BIN, "watch", repo.slug, "--state-dir", stateDir, ...args], {
-    cwd: scratchFolder(),
-    env: { ...env, ...redirect, ...more },
+  const served = sites.flatMap(({ repo, token }, at) => {
+    env[`GIT_CONFIG_KEY_${at}`] = `url.${repo.bare.path}.insteadOf`;
+    env[`GIT_CONFIG_VALUE_${at}`] = `${repo.url}.git`;
+    env[`TOKEN_${at}`] = token;
+    return [repo.url, "--token-env", `${new URL(repo.url).host}=TOKEN_${at}`];
   });
+  const command = [BIN, "watch", ...served, "--state-dir", stateDir, ...args];
+  const started = start(process.execPath, command, { cwd: scratchFolder(), env });
   onTestFinished(() => void started.child.kill("SIGKILL"));
   return started;
 }

@@ -1,4 +1,5 @@
 import type { Desk, Thread } from "../desk.js";
+import { unlessAbsent } from "../errors.js";
 import type { Forge } from "../forge.js";
 import { listAt, numberAt, textAt, valueAt } from "../json.js";
 import { allOf, linkedPages } from "../paging.js";
@@ -36,7 +37,7 @@ export function githubDesk({ http, route, location }: Forge): Desk {
         return (await allOf(connectionPages(await page(null), page))).map(readThreadNode);
       } catch (error) {
         if (!(error instanceof NoGraphqlError)) throw error;
-        const comments = await allOf(linkedPages(http, `${route}/pulls/${number}/comments`));
+        const comments = (await unlessAbsent(allOf(linkedPages(http, `${route}/pulls/${number}/comments`)))) ?? [];
         return comments.filter((comment) => numberAt(comment, "in_reply_to_id") === null).map(readComment);
       }
     },

@@ -1,7 +1,9 @@
 // A change that is judged by the old rules may leave new ones under which no later check or audit can pass.
-import { UserError } from "../base/errors.js";
+
+import { InvalidFileError, UserError } from "../base/errors.js";
 import { listSome } from "../base/words.js";
 import { locateRules, rulesIn } from "../check/rules.js";
+import { GitError } from "../git/git.js";
 import { findCommit } from "../git/repository.js";
 import { policyAt } from "../policy/load.js";
 import { POLICY_PATH } from "../policy/policy.js";
@@ -12,21 +14,30 @@ import { SPEC_PATH, type Spec } from "../spec/spec.js";
 
 /** Why the rules at a commit cannot be used, in words that do not depend on the commit. */
 export async function flawsInRules(root: string, commit: string): Promise<string[]> {
-  const snapshot = await commitSnapshot(root, commit);
-  const ofSpec = async () => {
-    const rules = await rulesIn(snapshot, "", locateRules({ cwd: root, root, isGit: true }, undefined));
-    return rules ? emptyGlobsIn(rules.spec, snapshot) : [`There is no ${SPEC_PATH}.`];
-  };
-  const ofPolicy = async () => {
+  return (await Promise.all([flawsInSpec(root, commit), flawsInPolicy(root, commit)])).flat();
+}
+
+/** With any of these, the audit gives no verdict at all. */
+export async function flawsInPolicy(root: string, commit: string): Promise<string[]> {
+  try {
     const baseline = (await policyAt(root, commit))?.baseline;
     if (baseline === undefined || (await findCommit(root, baseline))) return [];
     return [`${POLICY_PATH}: the baseline ${baseline} is no commit of this repository.`];
-  };
-  const told = (error: unknown) => {
-    if (error instanceof UserError) return [error.message.replaceAll(`${commit.slice(0, 10)}:`, "")];
+  } catch (error) {
+    if (error instanceof InvalidFileError) return [error.message.replaceAll(`${commit.slice(0, 10)}:`, "")];
     throw error;
-  };
-  return (await Promise.all([ofSpec().catch(told), ofPolicy().catch(told)])).flat();
+  }
+}
+
+async function flawsInSpec(root: string, commit: string): Promise<string[]> {
+  const snapshot = await commitSnapshot(root, commit);
+  try {
+    const rules = await rulesIn(snapshot, "", locateRules({ cwd: root, root, isGit: true }, undefined));
+    return rules ? emptyGlobsIn(rules.spec, snapshot) : [`There is no ${SPEC_PATH}.`];
+  } catch (error) {
+    if (error instanceof UserError && !(error instanceof GitError)) return [error.message];
+    throw error;
+  }
 }
 
 /** Either leaves an invariant undecided on every head. */
