@@ -1,6 +1,5 @@
 // The user's clone, as a store of commits. No branch, remote-tracking ref or FETCH_HEAD in it is ever moved.
 
-import { fetchCommits, remoteRefs } from "../audit/git/remote.js";
 import { UserError } from "../base/errors.js";
 import { findRoot, requireGit } from "../check/root.js";
 import { branchTip } from "../forge/branches.js";
@@ -9,6 +8,7 @@ import type { Forge } from "../forge/forge.js";
 import type { HttpOptions } from "../forge/http.js";
 import type { ForgeKind } from "../forge/location.js";
 import { defaultRemote } from "../forge/remote.js";
+import { fetchCommits, remoteRefs } from "../git/remote.js";
 import { findCommit } from "../git/repository.js";
 import { PolicyHistory } from "../policy/history.js";
 
@@ -52,7 +52,7 @@ async function policyForgeKind(root: string, remote: string | null): Promise<For
 export async function remoteTip({ root, remote, forge }: Clone, branch: string): Promise<string | null> {
   const ref = `refs/heads/${branch}`;
   try {
-    return (await remoteRefs(root, remote, ref)).get(ref) ?? null;
+    return (await remoteRefs({ root, remote }, ref)).get(ref) ?? null;
   } catch (error) {
     const tip = await branchTip(forge, branch);
     if (tip) return tip;
@@ -62,7 +62,7 @@ export async function remoteTip({ root, remote, forge }: Clone, branch: string):
 
 /** Makes sure that the clone has a commit, which `ref` on the remote should hold. */
 export async function fetchCommit({ root, remote }: Clone, commit: string, ref: string): Promise<void> {
-  const missing = await fetchCommits(root, remote, [commit], async () => new Map([[ref, commit]]));
+  const missing = await fetchCommits({ root, remote }, [commit], async () => new Map([[ref, commit]]));
   if (missing.length > 0) throw new UserError(`Cannot fetch ${ref} from ${remote}. Check that \`git fetch\` works.`);
 }
 

@@ -6,6 +6,7 @@ import type { Forge } from "../forge/forge.js";
 import type { ForgeLocation } from "../forge/location.js";
 import { isShallow } from "../git/clone.js";
 import { GitError, runGit } from "../git/git.js";
+import { fetchObjects, type Remote, remoteRefs } from "../git/remote.js";
 import { runChild } from "../process/child.js";
 
 export interface Clone {
@@ -28,31 +29,30 @@ export function cloneUrl({ url, slug }: ForgeLocation): string {
 
 /** Fetches the head and the base branch, and gives the tip of that branch. */
 export async function fetchPull(clone: Clone, forge: Forge, pull: PinnedPull, signal?: AbortSignal): Promise<string> {
-  const reach = (args: string[]) => reachRemote(clone, forge.location, args, signal);
+  const from: Remote = { ...clone, run: (args, input) => reachRemote(clone, forge.location, args, { input, signal }) };
   const [headRef, baseRef] = [forge.pullRef(pull.number), `refs/heads/${pull.base}`];
-  const rows = (await reach(["ls-remote", "--", clone.remote, headRef, baseRef])).split("\n");
-  const idOf = (ref: string) => rows.find((row) => row.endsWith(`\t${ref}`))?.split("\t")[0];
-  const base = idOf(baseRef);
+  const refs = await remoteRefs(from, headRef, baseRef);
+  const base = refs.get(baseRef);
   if (!base) throw new GitError(`${clone.remote} has no branch ${pull.base}. Check --remote.`);
 
   // A shallow clone may lack the merge base, or show a wrong one.
   const depth = (await isShallow(clone.root)) ? ["--unshallow"] : [];
-  // With no destination, no ref is locked, so runs that share a clone cannot trip over each other.
-  const flags = ["--quiet", "--no-tags", "--no-recurse-submodules", "--no-write-fetch-head", "--no-prune", "--refmap="];
   // Forges move the pull ref a moment after the push.
-  const wanted = [baseRef, idOf(headRef) === pull.head ? headRef : pull.head];
-  await reach(["fetch", ...flags, ...depth, "--", clone.remote, ...wanted]);
+  const wanted = [baseRef, refs.get(headRef) === pull.head ? headRef : pull.head];
+  // Even when the commits are here: a fetch that was killed may have left them without their files.
+  await fetchObjects(from, wanted, ...depth);
   // These only tell the next fetch what is here already, so a failure costs nothing but time.
   const input = `update refs/invariants/base ${base}\nupdate refs/invariants/head ${pull.head}\n`;
   await runGit(clone.root, [...NO_HOOKS, "update-ref", "--stdin"], { input });
   return base;
 }
 
+/** In a process group of its own, so that a stop or the deadline also ends the ssh or helper that git started. */
 async function reachRemote(
   { root, remote, token }: Clone,
   location: ForgeLocation,
   args: string[],
-  signal: AbortSignal | undefined,
+  { input, signal }: { input?: string; signal?: AbortSignal },
 ): Promise<string> {
   const settings = [
     ...["gc.autoDetach=false", "maintenance.autoDetach=false", "http.lowSpeedLimit=1", "http.lowSpeedTime=120"],
@@ -63,6 +63,7 @@ async function reachRemote(
   const { ending, status, stdout, stderr } = await runChild("git", all, {
     cwd: root,
     env,
+    input,
     signal,
     timeoutMs: FETCH_LIMIT_MS,
   });

@@ -99,10 +99,9 @@ test.each(FORGE_KINDS)(
     for (const [arrange, expected] of SCENES) {
       arrange(unharmed.s, unharmed.pull);
       const { server } = unharmed.s;
-      let steps = 0;
-      server.intercept = (sent) => void (steps += Number(isStep(sent)));
+      const before = server.exchanges.length;
       await watcher(unharmed.s).once({ stateDir });
-      lengths.push(steps);
+      lengths.push(server.exchanges.slice(before).filter(isStep).length);
       expect(await stateOf(unharmed.s, unharmed.pull)).toEqual(expected);
     }
     expect(Math.min(...lengths)).toBeGreaterThan(3);
