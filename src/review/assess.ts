@@ -2,7 +2,7 @@
 import { once } from "node:events";
 import { InvalidFileError } from "../base/errors.js";
 import { redact } from "../base/secrets.js";
-import { checkProject } from "../check/check.js";
+import { check, checkProject } from "../check/check.js";
 import type { CheckOptions } from "../check/options.js";
 import { openProject } from "../check/project.js";
 import type { PinnedPull } from "../forge/desk.js";
@@ -10,7 +10,7 @@ import { mergeBases } from "../git/changes.js";
 import { policyAt } from "../policy/load.js";
 import type { Policy } from "../policy/policy.js";
 import { isInRulesFolder } from "../policy/rules.js";
-import { exitCodeOf } from "../report/outcome.js";
+import { exitCodeOf, isUndecided } from "../report/outcome.js";
 import type { Report } from "../report/report.js";
 import { flawsInRules } from "../rule-changes/flaws.js";
 import { type Proposed, proposedRuleChanges } from "../rule-changes/proposed.js";
@@ -61,33 +61,49 @@ export async function assess(clone: Clone, pull: PinnedPull, base: string, optio
   if (forks.length === 0) return undecided(`This head shares no history with ${pull.base}.`);
   const proposed = await proposedRuleChanges(root, { base, head: pull.head, forks });
   const { merged, touched, files, ignores } = proposed;
-  const [flaws = [], old = []] =
-    files.length > 0 ? await Promise.all([merged, base].map((commit) => flawsInRules(root, commit))) : [];
-  const changes = { files, ignores, problem: flaws.filter((flaw) => !old.includes(flaw)).join("\n") || null };
+  const flawsAt = async (commit: string): Promise<string[]> => (files.length > 0 ? flawsInRules(root, commit) : []);
+  const [flaws, old] = await Promise.all([flawsAt(merged), flawsAt(base)]);
   const mendsRules = old.length > 0 && flaws.length === 0;
+  const found = await judge(clone, pull, base, { ...proposed, mendsRules }, options);
 
-  let policy: Policy | null = null;
-  let found: Assessment;
-  try {
-    policy = await policyAt(root, base);
-    if (await hasSpec(root, base)) {
-      const checked = await inTime(options, (signal) => checkPull(clone, pull, base, proposed, { ...options, signal }));
-      found = checked
-        ? { ...checked, ...conclude(checked.checked.report, altersRules(changes), policy) }
-        : undecided("The check ran out of time. What it had decided is cached for the next.");
-    } else {
-      const reason = `${pull.base} has no ${SPEC_PATH}, so there are no rules to hold this change to.`;
-      // A change never supplies the rules that approve it.
-      found = { outcome: mendsRules ? "needs-person" : "undecided", reason };
-    }
-  } catch (error) {
-    if (!(error instanceof InvalidFileError)) throw error;
-    found = undecided(`The rules on ${pull.base} cannot be read.\n${error.message}`);
-  }
-  if (changes.problem !== null) return { ...found, outcome: "violations", changes, policy };
+  const hasPassed = found.checked !== undefined && exitCodeOf(found.checked.report) === 0;
+  const problems = flaws.filter((flaw) => !old.includes(flaw));
+  if (hasPassed && files.length > 0 && flaws.length === 0) problems.push(...(await undecidable(root, merged, options)));
+  const changes = { files, ignores, problem: problems.join("\n") || null };
+  if (changes.problem !== null) return { ...found, outcome: "violations", changes };
   // Protection requires our status, so nothing could be merged again if the mend itself stayed undecided.
   const isOnlyAMend = found.outcome === "undecided" && mendsRules && touched.every(isInRulesFolder);
-  return { ...found, ...(isOnlyAMend && { outcome: "needs-person" }), changes, policy };
+  return { ...found, ...(isOnlyAMend && { outcome: "needs-person" }), changes };
+}
+
+async function judge(
+  clone: Clone,
+  pull: PinnedPull,
+  base: string,
+  proposed: Proposed & { mendsRules: boolean },
+  options: JudgeOptions,
+): Promise<Assessment> {
+  let policy: Policy | null = null;
+  try {
+    policy = await policyAt(clone.root, base);
+    if (!(await hasSpec(clone.root, base))) {
+      const reason = `${pull.base} has no ${SPEC_PATH}, so there are no rules to hold this change to.`;
+      // A change never supplies the rules that approve it.
+      return { outcome: proposed.mendsRules ? "needs-person" : "undecided", reason, policy };
+    }
+    const found = await inTime(options, (signal) => checkPull(clone, pull, base, proposed, { ...options, signal }));
+    if (found) return { ...found, ...conclude(found.checked.report, altersRules(proposed), policy), policy };
+    return { ...undecided("The check ran out of time. What it had decided is cached for the next."), policy };
+  } catch (error) {
+    if (!(error instanceof InvalidFileError)) throw error;
+    return { ...undecided(`The rules on ${pull.base} cannot be read.\n${error.message}`), policy };
+  }
+}
+
+/** The exact rules of a commit that cannot be decided on its own files, such as a pattern that does not parse. */
+async function undecidable(root: string, at: string, { cache, cacheDir, env, signal }: JudgeOptions) {
+  const { results } = await check({ cwd: root, at, exactOnly: true, cache, cacheDir, env, signal });
+  return results.filter(isUndecided).map(({ id, incomplete, rationale }) => `${id}: ${incomplete ?? rationale}`);
 }
 
 function undecided(reason: string): Assessment {

@@ -62,6 +62,13 @@ test.each<[string, Files, Files, string, RegExp]>([
     /context docs.prices.md matches no/,
   ],
   ["a baseline that is no commit", {}, policyFile(`baseline = "${"a".repeat(40)}"`), "violations", /is no commit/],
+  [
+    "a new rule that cannot be decided",
+    { "src/old/half.ts": "import {" },
+    specFile([LAYERS, { ...LAYERS, id: "OLD-001", scope: ["src/old/**"] }]),
+    "violations",
+    /unusable.*OLD-001.*half.ts/s,
+  ],
   ["a first spec that cannot be read", { [SPEC]: null }, { [SPEC]: "version = [" }, "violations", /unusable/],
   ["the mend of a broken spec", { [SPEC]: "version = [" }, specFile([LAYERS]), "needs-person", /cannot be read/],
   [
