@@ -1,13 +1,15 @@
 import { UserError } from "../base/errors.js";
 import { redact } from "../base/secrets.js";
 import { shortId } from "../forge/approval.js";
+import { forgeAsRemote } from "../forge/as-remote.js";
 import { unlessAbsent } from "../forge/errors.js";
 import type { Forge, Pull, Review } from "../forge/forge.js";
+import { presentCommits } from "../git/objects.js";
+import { fetchCommits, remoteRefs } from "../git/remote.js";
 import type { Change } from "./change.js";
 import { batched, memoised } from "./git/batch.js";
-import { presentCommits, readCommits } from "./git/history.js";
+import { readCommits } from "./git/history.js";
 import { createMerger, type Merger } from "./git/merges.js";
-import { fetchCommits, forgeAsRemote, remoteRefs } from "./git/remote.js";
 import type { Graph } from "./graph.js";
 import { type IsOwn, type Landing, traceLanding } from "./landing.js";
 
@@ -33,7 +35,7 @@ export class ClaimExaminer {
   readonly #load = batched((heads: string[]) => this.#loadAll(heads));
   readonly #refs = memoised(async (pattern: string) => {
     const { root, remote } = this.#sources;
-    return remote === null ? new Map<string, string>() : remoteRefs(root, remote, pattern);
+    return remote === null ? new Map<string, string>() : remoteRefs({ root, remote }, pattern);
   });
 
   constructor(sources: Sources) {
@@ -103,10 +105,10 @@ export class ClaimExaminer {
     const { root, remote, forge, graph } = this.#sources;
     const wanted = [...new Set(heads)].filter((id) => !graph.has(id));
     const pulls = forge.pullRef("*");
-    const missing = remote === null ? wanted : await fetchCommits(root, remote, wanted, () => this.#refs(pulls));
+    const missing = remote === null ? wanted : await fetchCommits({ root, remote }, wanted, () => this.#refs(pulls));
     // The remote may be a mirror that lacks the pull refs, or need an SSH key that a CI job has not got.
-    const { url, env } = forgeAsRemote(forge);
-    await fetchCommits(root, url, missing, () => remoteRefs(root, url, pulls, env), env);
+    const direct = forgeAsRemote(root, forge);
+    await fetchCommits(direct, missing, () => remoteRefs(direct, pulls));
     await loadInto(graph, root, wanted);
     return heads.map((id) => graph.has(id));
   }

@@ -1,12 +1,13 @@
 // Follows the policy from its adoption to a commit, asking the forge about each edit on the way.
 import { UserError } from "../base/errors.js";
 import { judgeApproval } from "../forge/approval.js";
+import { changedFiles } from "../git/changes.js";
 import type { PolicyHistory, PolicyOrigin } from "../policy/history.js";
 import { matchesRef, type Policy, tidyLogins } from "../policy/policy.js";
 import { isInRulesFolder } from "../policy/rules.js";
 import type { Change, InspectedChange } from "./change.js";
 import type { Sources } from "./claims.js";
-import { changedPaths, readCommits } from "./git/history.js";
+import { readCommits } from "./git/history.js";
 import { Graph } from "./graph.js";
 import { type PolicyFacts, settlePolicy } from "./in-force.js";
 import { Inspector } from "./inspect.js";
@@ -34,10 +35,11 @@ export async function openGate(sources: GateSources, tip: string, origin: Policy
   const [commits, versions] = await Promise.all([readCommits(root, [tip]), history.versionsOf(tip)]);
   const graph = new Graph(tip, commits);
   const adoption = origin.trunk === null ? origin.adoption : null;
-  const inspector = new Inspector(history, graph, adoption);
   // A branch cut before the adoption takes the trunk's policy as it stands, with its waivers and later branches.
   const inherited =
     origin.trunk === null ? origin.first : await settledPolicy(sources, origin.trunk, { ...origin, trunk: null });
+  const hasMaintainers = [inherited, ...versions.map(({ policy }) => policy)].some((one) => one?.maintainers.length);
+  const inspector = new Inspector(history, graph, adoption, hasMaintainers);
   const first = await inspector.pin(inherited);
 
   const known = [first, ...versions.flatMap(({ policy }) => policy ?? [])];
@@ -67,8 +69,8 @@ export async function openGate(sources: GateSources, tip: string, origin: Policy
 async function adoptionAt(root: string, graph: Graph, commit: string | undefined): Promise<Adoption | null> {
   if (commit === undefined) return null;
   const isRoot = graph.get(commit).parents.length === 0;
-  const paths = isRoot ? (await changedPaths(root, [{ commit, onto: [] }])).get(commit) : undefined;
-  return { commit, precedesAllCode: paths?.every(isInRulesFolder) ?? false };
+  const [files] = isRoot ? await changedFiles(root, [{ from: undefined, to: commit }]) : [];
+  return { commit, precedesAllCode: files?.every(({ path }) => isInRulesFolder(path)) ?? false };
 }
 
 /** The policy in force at `tip`. Rejects when the fate of an edit is unknown. */

@@ -1,15 +1,11 @@
-import { InvalidFileError } from "../base/errors.js";
-import { decodeUserFile } from "../base/files.js";
-import { readBlobs } from "../git/blobs.js";
-import { blobsAt, type PolicyHistory } from "../policy/history.js";
+import type { PolicyHistory } from "../policy/history.js";
 import type { Policy } from "../policy/policy.js";
-import { isInRulesFolder, matchRules } from "../policy/rules.js";
-import { parseSpec, SPEC_LIMIT } from "../spec/load.js";
-import { SPEC_PATH } from "../spec/spec.js";
+import { isInRulesFolder } from "../policy/rules.js";
+import { altersRules, RuleChangeReader } from "../rule-changes/rule-changes.js";
 import type { Change, InspectedChange } from "./change.js";
 import { loadInto } from "./claims.js";
 import { memoised } from "./git/batch.js";
-import { changedPaths, expandId } from "./git/history.js";
+import { expandId } from "./git/history.js";
 import type { Graph } from "./graph.js";
 
 /** Looks at the files that changes touch. */
@@ -19,9 +15,11 @@ export class Inspector {
   /** The commit of this graph that brought the first policy. */
   readonly #adoption: string | null;
   readonly #expand = memoised(async (id: string) => (id.length === 40 ? id : expandId(this.#history.root, id)));
-  readonly #rulesIn = memoised(async (blob: string | null) => matchRules(blob ? await this.#specIn(blob) : null));
+  readonly #ruleChanges: RuleChangeReader;
 
-  constructor(history: PolicyHistory, graph: Graph, adoption: string | null) {
+  /** With no maintainers, no verdict depends on an added ignore, so no file is read to find one. */
+  constructor(history: PolicyHistory, graph: Graph, adoption: string | null, hasMaintainers: boolean) {
+    this.#ruleChanges = new RuleChangeReader(history.root, hasMaintainers);
     this.#history = history;
     this.#graph = graph;
     this.#adoption = adoption;
@@ -38,17 +36,15 @@ export class Inspector {
   });
 
   async inspect(changes: readonly Change[]): Promise<InspectedChange[]> {
-    const { root } = this.#history;
     const bases = changes.map(({ commit, onto }) => onto[0] ?? commit);
-    const [paths, specs, before, after] = await Promise.all([
-      changedPaths(root, changes),
-      blobsAt(root, bases, SPEC_PATH),
+    const [altered, before, after] = await Promise.all([
+      this.#ruleChanges.read(changes.map(({ commit, onto }) => ({ from: onto[0], to: commit }))),
       this.#history.at(bases),
       this.#history.at(changes.map(({ commit }) => commit)),
     ]);
     const inspected: InspectedChange[] = [];
     for (const [index, change] of changes.entries()) {
-      const touched = paths.get(change.commit) ?? [];
+      const { touched = [], files = [], ignores = [] } = altered[index] ?? {};
       const was = (change.onto.length > 0 && before[index]?.policy) || null;
       const now = after[index]?.policy ?? null;
       const isOld = this.#adoption !== null && this.#graph.reaches(this.#adoption, change.commit);
@@ -58,22 +54,11 @@ export class Inspector {
       inspected.push({
         ...change,
         edit: isEdit ? { was: was && (await this.pin(was)), now: await this.pin(now) } : null,
-        changesRules: touched.some(await this.#rulesIn(specs[index] ?? null)),
+        changesRules: altersRules({ files, ignores }),
         isAdoption,
         isExempt: isAdoption && touched.length > 0 && touched.every(isInRulesFolder),
       });
     }
     return inspected;
-  }
-
-  /** A spec that was broken at the time names no context files. */
-  async #specIn(blob: string) {
-    try {
-      const bytes = readBlobs(this.#history.root, [blob]).get(blob) ?? Buffer.alloc(0);
-      return await parseSpec(decodeUserFile(bytes, SPEC_PATH, SPEC_LIMIT), SPEC_PATH);
-    } catch (error) {
-      if (error instanceof InvalidFileError) return null;
-      throw error;
-    }
   }
 }

@@ -1,8 +1,8 @@
 import { UserError } from "../base/errors.js";
 import { oneLine } from "../base/words.js";
 import type { Forge } from "../forge/forge.js";
+import { remoteRefs } from "../git/remote.js";
 import { doubtOf } from "./claims.js";
-import { remoteRefs } from "./git/remote.js";
 import type { Release } from "./range.js";
 
 const TAGS = "refs/tags/";
@@ -11,7 +11,7 @@ const TAGS = "refs/tags/";
 export async function releasedTags(root: string, remote: string | null, forge: Forge): Promise<Release[]> {
   try {
     // With no remote at all, the clone's own tags are the only ones there are.
-    const refs = await remoteRefs(root, remote ?? ".", `${TAGS}*`);
+    const refs = await remoteRefs({ root, remote: remote ?? "." }, `${TAGS}*`);
     // Git matches the pattern against the end of a name, so a branch called refs/tags/x is listed too.
     return [...refs].flatMap(([ref, commit]) =>
       ref.startsWith(TAGS) ? [{ name: ref.slice(TAGS.length), commit }] : [],

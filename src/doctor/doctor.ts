@@ -5,11 +5,10 @@ import { locateRules, rulesOnDisk } from "../check/rules.js";
 import { ForgeError, hasStatus } from "../forge/errors.js";
 import { defaultRemote } from "../forge/remote.js";
 import { isShallow } from "../git/clone.js";
-import { git } from "../git/git.js";
-import { hookState } from "../hook/install.js";
+import { hookState, tagWarnings } from "../hook/install.js";
 import { type CloneOptions, openClone } from "../merge/clone.js";
 import { PolicyHistory } from "../policy/history.js";
-import { matchesRef, POLICY_PATH, type Policy } from "../policy/policy.js";
+import { POLICY_PATH, type Policy } from "../policy/policy.js";
 import type { WishOptions } from "../protect/plan.js";
 import { type BackendOptions, examineBackend } from "./backend.js";
 import { type Diagnosis, ok, orError, problem, type Said, skipped, unknown, warning } from "./diagnosis.js";
@@ -103,7 +102,6 @@ async function examineHook({ root, isGit }: Root, policy: Policy | null): Promis
   if (!isGit || !policy) return skipped("With no policy, there is nothing for it to enforce.");
   const { file, isInstalled } = await hookState(root);
   if (!isInstalled) return problem("Release tags leave this clone unaudited. Run `invariants hook install`.");
-  const tags = (await git(root, ["tag", "--list", "--no-column"])).match(/.+/g) ?? [];
-  if (tags.length === 0 || tags.some((tag) => matchesRef(policy.tags, tag))) return ok(file);
-  return warning(`It audits none of this repository's tags (${listSome(tags, 3)}). Set "tags" in ${POLICY_PATH}.`);
+  const [unaudited] = await tagWarnings(root, policy);
+  return unaudited ? warning(unaudited) : ok(file);
 }

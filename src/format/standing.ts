@@ -43,4 +43,3 @@ export function verdictOf(report: Report): { standing: Standing; words: string }
   const isChecked = report.results.some(({ grade, kind }) => grade === "pass" && kind === "must");
   return isChecked ? { standing: "passed", words: "Passed" } : { standing: "skipped", words: "Nothing checked" };
 }
-export type { Standing };

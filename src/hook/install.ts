@@ -6,7 +6,7 @@ import { repositoryRoot } from "../git/clone.js";
 import { git, runGit } from "../git/git.js";
 import { findGitRoot } from "../git/repository.js";
 import { PolicyHistory } from "../policy/history.js";
-import { matchesRef, POLICY_PATH } from "../policy/policy.js";
+import { matchesRef, POLICY_PATH, type Policy } from "../policy/policy.js";
 import { addTo, editing, isInstalledAt, offerScript, removeFrom, removeScript } from "./hook-file.js";
 import {
   activePlace,
@@ -126,6 +126,11 @@ async function policyWarnings(root: string, options: HookOptions): Promise<strin
     (await history.candidates(null, await defaultRemote(root))).findLast((version) => version.policy)?.policy;
   if (!policy)
     return options.global ? [] : [`There is no ${POLICY_PATH}, so every push passes. Add one to gate releases.`];
+  return tagWarnings(root, policy);
+}
+
+/** Warns when the repository has tags, and the hook would audit none of them. */
+export async function tagWarnings(root: string, policy: Policy): Promise<string[]> {
   const tags = (await git(root, ["tag", "--list", "--sort=-creatordate", "--no-column"])).split("\n").filter(Boolean);
   if (tags.length === 0 || tags.some((tag) => matchesRef(policy.tags, tag))) return [];
   return [

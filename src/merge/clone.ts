@@ -2,6 +2,7 @@
 
 import { UserError } from "../base/errors.js";
 import { findRoot, requireGit } from "../check/root.js";
+import { forgeAsRemote } from "../forge/as-remote.js";
 import { branchTip } from "../forge/branches.js";
 import { connectForge, type ForgeOptions } from "../forge/connect.js";
 import type { Forge } from "../forge/forge.js";
@@ -61,8 +62,11 @@ export async function remoteTip({ root, remote, forge }: Clone, branch: string):
 }
 
 /** Makes sure that the clone has a commit, which `ref` on the remote should hold. */
-export async function fetchCommit({ root, remote }: Clone, commit: string, ref: string): Promise<void> {
-  const missing = await fetchCommits({ root, remote }, [commit], async () => new Map([[ref, commit]]));
+export async function fetchCommit({ root, remote, forge }: Clone, commit: string, ref: string): Promise<void> {
+  const refs = async () => new Map([[ref, commit]]);
+  const left = await fetchCommits({ root, remote }, [commit], refs);
+  // The remote may lack the pull refs, or need an SSH key that a CI job has not got.
+  const missing = await fetchCommits(forgeAsRemote(root, forge), left, refs);
   if (missing.length > 0) throw new UserError(`Cannot fetch ${ref} from ${remote}. Check that \`git fetch\` works.`);
 }
 

@@ -54,6 +54,13 @@ test("a missing or wrong token is a problem, and a silent forge is unknown", asy
   expect((await run("doctor")).code).toBe(2);
 });
 
+test("tags that the hook would not audit are a warning", async () => {
+  const { local, env, run } = await hosted("gitea", { ...EXACT, ...policyFile() });
+  local.git("tag", "v1.0.0");
+  await run("hook", "install");
+  expect((await examined({ cwd: local.root, env })).hook).toMatch(/^warning: None of .*v1\.0\.0/);
+});
+
 test("with no git, forge or policy, it checks what applies", async () => {
   const cwd = scratchFolder();
   expect(await invariants(["doctor"], { cwd })).toMatchObject({ code: 1, stdout: saying(/invariants init/) });

@@ -1,8 +1,8 @@
 import { oneLine, shorten } from "../../base/words.js";
-import type { Standing } from "../../format/standing.js";
 import { createPen, visible } from "../../format/text/pen.js";
 import type { View } from "../../format/view.js";
 import { defuseCommands } from "../../format/workflow-commands.js";
+import type { Standing } from "../../report/outcome.js";
 import type { AuditReport, Status } from "../report.js";
 import { linesOf, mendOf, rangeOf, verdictOf } from "./lines.js";
 
