@@ -1,5 +1,5 @@
 // Servers and CLIs bend their own formats, so what they send is read field by field.
-import { isRecord } from "../base/collections.js";
+import { valueUnder } from "../base/collections.js";
 
 /** Undefined when it is not JSON. */
 export function parseLoosely(text: string): unknown {
@@ -11,7 +11,7 @@ export function parseLoosely(text: string): unknown {
 }
 
 export function valueAt(value: unknown, ...path: string[]): unknown {
-  return path.reduce((inner, key) => (isRecord(inner) ? inner[key] : undefined), value);
+  return valueUnder(value, path);
 }
 
 export function textAt(value: unknown, ...path: string[]): string {

@@ -58,7 +58,10 @@ async function findPolicy({ root, isGit }: Root): Promise<[Policy | null, Said]>
   const earlier = onDisk.policy || !isGit ? [] : await history.candidates(null, await defaultRemote(root));
   const policy = onDisk.policy ?? earlier.findLast((version) => version.policy)?.policy;
   if (!policy)
-    return [null, skipped(`There is no ${POLICY_PATH}. To gate merges and releases, run \`invariants init\`.`)];
+    return [
+      null,
+      skipped(`There is no ${POLICY_PATH}. To gate merges and releases, run \`invariants init --reviewer LOGIN\`.`),
+    ];
   const wanted = `${count(policy.approvals, "approval")} from ${listSome([...policy.reviewers, ...policy.maintainers])}`;
   if (!onDisk.policy)
     return [policy, warning(`This checkout lacks ${POLICY_PATH}, but its history asks for ${wanted}. Restore it.`)];

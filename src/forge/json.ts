@@ -1,10 +1,10 @@
 // Reads replies whose optional fields may be missing, null or of another type.
-import { isRecord } from "../base/collections.js";
+import { valueUnder } from "../base/collections.js";
 import { ForgeError } from "./errors.js";
 
 /** The value at a dotted path, such as "head.repo.full_name". */
 export function valueAt(value: unknown, path: string): unknown {
-  return path.split(".").reduce((parent, key) => (isRecord(parent) ? parent[key] : undefined), value);
+  return valueUnder(value, path.split("."));
 }
 
 export function textAt(value: unknown, path: string): string | null {

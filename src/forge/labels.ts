@@ -1,7 +1,7 @@
 import { unlessAbsent } from "./errors.js";
 import type { Forge } from "./forge.js";
 import { numberAt, requireList, textAt, timeAt } from "./json.js";
-import { allOf, countedPages, linkedPages } from "./paging.js";
+import { allOf, countedPages, linkedPages, timelinePages } from "./paging.js";
 
 export interface Label {
   name: string;
@@ -77,24 +77,8 @@ function giteaLabels({ http, route }: Forge): Labels {
       for (const id of idsOf(requireList(present, path), name)) await http.send("DELETE", `${path}/${id}`);
     },
     async addedAt(number, name) {
-      const events = await unlessAbsent(giteaTimeline(http, `${route}/issues/${number}/timeline`));
+      const events = await unlessAbsent(allOf(timelinePages(http, `${route}/issues/${number}/timeline`)));
       return lastAdded(events, name, (event) => textAt(event, "type") === "label" && textAt(event, "body") === "1");
     },
   };
-}
-
-const MOST_TIMELINE_PAGES = 200;
-const EMPTY_PAGES_AT_THE_END = 3;
-
-/** The timeline tells no total and is filtered after paging, so one empty page is not its end. */
-async function giteaTimeline(http: Forge["http"], path: string): Promise<unknown[]> {
-  const events = new Map<string, unknown>();
-  for (let page = 1, empty = 0; empty < EMPTY_PAGES_AT_THE_END && page <= MOST_TIMELINE_PAGES; page++) {
-    const before = events.size;
-    for (const event of requireList((await http.get(path, { page, limit: 50 })) ?? [], path)) {
-      events.set(JSON.stringify(event), event);
-    }
-    empty = events.size === before ? empty + 1 : 0;
-  }
-  return [...events.values()];
 }

@@ -45,7 +45,7 @@ export async function fetchCommits(
     const present = await presentCommits(from.root, ids);
     return ids.filter((id) => !present.has(id));
   };
-  const fetch = (wanted: readonly string[]) =>
+  const tryFetching = (wanted: readonly string[]) =>
     fetchObjects(from, wanted, "--no-auto-gc").then(
       () => true,
       (error: unknown) => {
@@ -57,7 +57,7 @@ export async function fetchCommits(
 
   let missing = await stillMissing();
   if (missing.length === 0) return [];
-  if (await fetch(missing)) return stillMissing();
+  if (await tryFetching(missing)) return stillMissing();
   // One commit that the server lacks fails them all, and some servers give out only what a ref names.
   const wanted = new Set(missing);
   const refs = await refsThatHoldThem().catch((error: unknown) => {
@@ -66,8 +66,8 @@ export async function fetchCommits(
   });
   if (refs === null) return missing;
   const names = [...refs].flatMap(([ref, id]) => (wanted.has(id) ? [ref] : []));
-  if (names.length > 0) await fetch(names);
+  if (names.length > 0) await tryFetching(names);
   missing = await stillMissing();
-  for (const id of missing.slice(0, MOST_SINGLE_FETCHES)) await fetch([id]);
+  for (const id of missing.slice(0, MOST_SINGLE_FETCHES)) await tryFetching([id]);
   return stillMissing();
 }
