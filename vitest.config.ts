@@ -5,6 +5,8 @@ export default defineConfig({
     include: ["test/**/*.test.ts"],
     exclude: ["**/node_modules/**", "test/agents/**", "test/fixtures/**"],
     setupFiles: ["test/support/isolate.ts"],
+    // The default leaves a core free, which on two cores means one file at a time.
+    maxWorkers: "100%",
     // Most tests spawn git or the binary. The limit catches a hang; it is not a speed target.
     testTimeout: 120_000,
     hookTimeout: 120_000,
