@@ -1,8 +1,7 @@
 import { type Backend, BackendError, type ModelRequest } from "../backend/backend.js";
 import { schemaErrors, type Validator } from "../base/validator.js";
-import { oneLine, shorten } from "../base/words.js";
 import type { Dispatcher } from "../judge/dispatch.js";
-import { delimit } from "../prompt/data.js";
+import { renderRepair } from "../prompt/render.js";
 import { describeSchemaError, parseJsonAnswer } from "../verdict/answer.js";
 
 export interface Inquiry<T> extends Pick<ModelRequest, "prompt" | "schema"> {
@@ -15,7 +14,7 @@ export interface Inquiry<T> extends Pick<ModelRequest, "prompt" | "schema"> {
 export const NO_MODEL =
   "No model is set up. Set OPENAI_API_KEY or OPENAI_BASE_URL, pass --backend, or answer through files with --answers DIR.";
 
-const LONGEST_ECHO = 20_000;
+const REPAIR = "Your answer had the problems listed below. Give the whole answer again, with each of them mended.";
 
 /** Asks for one JSON answer, and once more if it can be mended. Gives the last answer with what was made of it. */
 export async function askAndMend<T>(
@@ -28,12 +27,7 @@ export async function askAndMend<T>(
   const { outcome, mend } = await weigh(answer);
   if (mend.length === 0) return { answer, outcome };
 
-  const repair = [
-    prompt,
-    "# Repair\nYour answer had the problems listed below. Give the whole answer again, with each of them mended.",
-    delimit({ label: "your answer", body: shorten(answer, LONGEST_ECHO) }),
-    delimit({ label: "problems", body: mend.map((problem) => `- ${oneLine(problem)}`).join("\n") }),
-  ].join("\n\n");
+  const repair = renderRepair(prompt, answer, mend, REPAIR);
   const second = await dispatcher.send(backend, { prompt: repair, schema }, { ...about, stage: "repair" });
   return second instanceof BackendError ? second : { answer: second, outcome: (await weigh(second)).outcome };
 }

@@ -1,15 +1,6 @@
 // Servers and CLIs bend their own formats, so what they send is read field by field.
 import { valueUnder } from "../base/collections.js";
 
-/** Undefined when it is not JSON. */
-export function parseLoosely(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
-
 export function valueAt(value: unknown, ...path: string[]): unknown {
   return valueUnder(value, path);
 }

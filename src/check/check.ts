@@ -1,3 +1,4 @@
+import { redactor } from "../base/secrets.js";
 import { summarise } from "../report/outcome.js";
 import type { Report } from "../report/report.js";
 import { markInherited, openBase, unchangedSince } from "./changed.js";
@@ -43,7 +44,8 @@ export async function checkProject(opened: Project, options: SessionOptions): Pr
     session.panel,
   );
   const marked = base ? await markInherited(base, project, graded, session) : graded;
-  const shown = new Map(marked.map((result) => [result.id, withoutKeys(result, options.env ?? process.env)]));
+  const hide = redactor(options.env ?? process.env);
+  const shown = new Map(marked.map((result) => [result.id, withoutKeys(result, hide)]));
   session.close();
 
   const results = spec.invariants.map(

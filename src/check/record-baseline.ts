@@ -27,11 +27,11 @@ export async function recordBaseline(options: BaselineOptions): Promise<Recorded
   const project = await openProject(options);
   const checked = await checkProject(project, options);
   const mark = marker(project.snapshot);
-  const isUndecided = (result: Result) => result.grade === "error" || result.incomplete !== undefined;
+  const mayHaveMore = (result: Result) => result.grade === "error" || result.incomplete !== undefined;
 
   let added = 0;
   const entries = checked.report.results.flatMap((result): BaselineEntry[] => {
-    if (result.grade === "skipped" || isUndecided(result)) return project.baseline.filter(({ id }) => id === result.id);
+    if (result.grade === "skipped" || mayHaveMore(result)) return project.baseline.filter(({ id }) => id === result.id);
     const known = (result.suppressed ?? []).filter(({ by }) => by === "baseline");
     const fresh = options.prune ? [] : result.findings;
     added += fresh.length;
@@ -53,6 +53,6 @@ export async function recordBaseline(options: BaselineOptions): Promise<Recorded
     added,
     removed,
     total: entries.length,
-    undecided: checked.report.results.filter(isUndecided),
+    undecided: checked.report.results.filter(mayHaveMore),
   };
 }

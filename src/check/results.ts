@@ -1,4 +1,3 @@
-import { redactor } from "../base/secrets.js";
 import { evidenceOf } from "../report/outcome.js";
 import type { Finding, Result, SkipReason } from "../report/report.js";
 import type { Invariant } from "../spec/spec.js";
@@ -47,14 +46,13 @@ function headOf({ id, kind, severity, area, statement }: Invariant) {
 }
 
 /** A key can reach a result through a quoted line, or through what a model made of one. */
-export function withoutKeys(result: Result, env: NodeJS.ProcessEnv): Result {
-  const hide = redactor(env);
+export function withoutKeys(result: Result, hide: (text: string) => string): Result {
   const inFinding = <T extends Finding>(finding: T): T => ({
     ...finding,
     quote: finding.quote && hide(finding.quote),
     note: hide(finding.note),
   });
-  const { rationale, evidence, findings, incomplete, suppressed } = result;
+  const { rationale, evidence, findings, incomplete, suppressed, warnings } = result;
   return {
     ...result,
     rationale: hide(rationale),
@@ -62,5 +60,6 @@ export function withoutKeys(result: Result, env: NodeJS.ProcessEnv): Result {
     findings: findings.map(inFinding),
     ...(incomplete && { incomplete: hide(incomplete) }),
     ...(suppressed && { suppressed: suppressed.map(inFinding) }),
+    ...(warnings && { warnings: warnings.map(hide) }),
   };
 }

@@ -32,6 +32,11 @@ export function specOption(): Option {
   return new Option("--spec <file>", "the spec (default: invariants/invariants.toml at the repository root)");
 }
 
+/** For a command that prints something other than a report. */
+export function formatOption(): Option {
+  return new Option("--format <format>", "what to print").choices(["text", "json"]).default("text");
+}
+
 /** The flags of `ModelOptions`, under the same names. */
 export function addModelOptions(command: Command): Command {
   return command

@@ -1,8 +1,8 @@
 import type { Backend } from "../backend/backend.js";
-import { parseLoosely } from "../backend/loose.js";
 import type { ModelOptions } from "../backend/options.js";
 import { HOW_TO_GET_A_MODEL, selectBackend } from "../backend/select.js";
 import { isRecord } from "../base/collections.js";
+import { tryJson } from "../base/json.js";
 import { count } from "../base/words.js";
 import { deciderOf } from "../check/results.js";
 import { variable } from "../process/environment.js";
@@ -33,7 +33,7 @@ export async function examineBackend(root: string, spec: Spec | null, options: B
   const lack = lackOf(backend, root, options.env ?? process.env);
   if (lack) return problem(lack);
   if (!options.askModel) return ok(`${backend.identity}. Nothing was sent; to try it, pass --ask-model.`);
-  const answer = parseLoosely((await backend.ask(PROBE)).text);
+  const answer = tryJson((await backend.ask(PROBE)).text);
   return isRecord(answer) && answer.ready === true
     ? ok(`${backend.identity} answered.`)
     : problem(`${backend.identity} did not answer with the JSON that was asked for. Choose another --model.`);

@@ -1,6 +1,8 @@
 // One request and its reply, with no retries.
+
 import { UserError } from "../base/errors.js";
 import { MIB } from "../base/files.js";
+import { tryJson } from "../base/json.js";
 import { proxiesFor } from "../process/proxy.js";
 
 /** A reply that has been read to its end. */
@@ -47,7 +49,7 @@ export async function exchange(send: Fetch, url: URL, request: Outgoing, hops = 
   const isFollowed = status === 307 || status === 308 || (request.method === "GET" && status >= 301 && status <= 303);
   const next = isFollowed ? new URL(headers.get("location") ?? "", url) : null;
   if (next?.origin === url.origin && hops < MOST_REDIRECTS) return exchange(send, next, request, hops + 1);
-  return { status, headers, text, json: parseJson(text) };
+  return { status, headers, text, json: tryJson(text) };
 }
 
 async function readText({ body }: Response): Promise<string> {
@@ -59,12 +61,4 @@ async function readText({ body }: Response): Promise<string> {
     chunks.push(chunk);
   }
   return Buffer.concat(chunks).toString();
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }

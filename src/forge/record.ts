@@ -1,5 +1,7 @@
 // The machine-readable record that opens the body of a review (a note on GitLab).
+
 import { isRecord } from "../base/collections.js";
+import { tryJson } from "../base/json.js";
 import type { Grade } from "../report/report.js";
 import type { Review } from "./forge.js";
 import { commitAt, textAt } from "./json.js";
@@ -30,12 +32,7 @@ export function withRecord({ head, base, verdict, specDigest, grades }: ReviewRe
 
 /** What a body claims, whoever wrote it. Null when it has no record, or one of another version. */
 export function parseRecord(body: string): ReviewRecord | null {
-  let data: unknown;
-  try {
-    data = JSON.parse(RECORD.exec(body)?.[1] ?? "null");
-  } catch {
-    return null;
-  }
+  const data = tryJson(RECORD.exec(body)?.[1] ?? "");
   if (!isRecord(data) || data.version !== 1 || !isRecord(data.grades)) return null;
   const [head, base, specDigest] = [commitAt(data, "head"), textAt(data, "base"), data.spec_digest];
   const verdict = VERDICTS.find((known) => known === data.verdict);

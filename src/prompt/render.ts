@@ -26,10 +26,10 @@ export function renderPrompt(question: Question): string {
 const LONGEST_ECHO = 20_000;
 
 /** The same prompt again, followed by the answer that it got and what was wrong with that. */
-export function renderRepair(prompt: string, answer: string, problems: readonly string[]): string {
+export function renderRepair(prompt: string, answer: string, problems: readonly string[], task = REPAIR): string {
   return [
     prompt,
-    `# Repair\n${REPAIR}`,
+    `# Repair\n${task}`,
     delimit({ label: "your answer", body: shorten(answer, LONGEST_ECHO) }),
     delimit({ label: "problems", body: problems.map((problem) => `- ${oneLine(problem)}`).join("\n") }),
   ].join("\n\n");

@@ -1,10 +1,12 @@
 // Judges a pull request's head by the rules of its base branch. Nothing here writes to the forge.
+
 import { once } from "node:events";
 import { InvalidFileError } from "../base/errors.js";
-import { redact } from "../base/secrets.js";
+import { redactor } from "../base/secrets.js";
 import { check, checkProject } from "../check/check.js";
 import type { CheckOptions } from "../check/options.js";
 import { openProject } from "../check/project.js";
+import { withoutKeys } from "../check/results.js";
 import type { PinnedPull } from "../forge/desk.js";
 import { mergeBases } from "../git/changes.js";
 import { policyAt } from "../policy/load.js";
@@ -175,10 +177,6 @@ async function inTime<T>(options: JudgeOptions, work: (signal: AbortSignal) => P
 
 /** Before Markdown escapes them, after which a key would no longer be known. */
 function withoutSecrets(report: Report, env: NodeJS.ProcessEnv, token: string): Report {
-  const prose = new Set(["rationale", "incomplete", "quote", "note"]);
-  const hide = (text: string) => redact(text, env, [token]);
-  return JSON.parse(JSON.stringify(report), (key, value) => {
-    if (prose.has(key) && typeof value === "string") return hide(value);
-    return key === "warnings" || key === "evidence" ? value.map(hide) : value;
-  });
+  const hide = redactor(env, [token]);
+  return { ...report, results: report.results.map((result) => withoutKeys(result, hide)) };
 }

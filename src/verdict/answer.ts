@@ -1,5 +1,6 @@
 import validate from "#validators/answer";
 import { isRecord } from "../base/collections.js";
+import { tryJson } from "../base/json.js";
 import { type SchemaError, schemaErrors } from "../base/validator.js";
 import { shorten } from "../base/words.js";
 
@@ -22,11 +23,7 @@ export interface AnswerResult {
 /** A model's JSON, or undefined. Servers that do not enforce a schema often wrap it in a code fence. */
 export function parseJsonAnswer(text: string): unknown {
   const bare = text.trim().replace(/^<think>[\s\S]*?<\/think>\s*/, "");
-  try {
-    return JSON.parse(/^```(?:json)?\s([\s\S]*)```$/i.exec(bare)?.[1] ?? bare);
-  } catch {
-    return undefined;
-  }
+  return tryJson(/^```(?:json)?\s([\s\S]*)```$/i.exec(bare)?.[1] ?? bare);
 }
 
 export function describeSchemaError({ instancePath, message, params }: SchemaError): string {

@@ -1,6 +1,8 @@
 // What running Codex and running Claude Code have in common.
+
 import { mkdirSync } from "node:fs";
 import { delimiter, join } from "node:path";
+import { tryJson } from "../../base/json.js";
 import { type ChildResult, runChild } from "../../process/child.js";
 import { withoutForgeTokens } from "../../process/environment.js";
 import { findProgram, searchPath } from "../../process/programs.js";
@@ -8,7 +10,6 @@ import { withScratchFolder } from "../../process/scratch.js";
 import { type Attempt, Failure, type Meter, type Setup, type Tokens, tokensOf } from "../attempt.js";
 import type { ModelRequest } from "../backend.js";
 import { describeEnding, isOverflow, overflowed } from "../failures.js";
-import { parseLoosely } from "../loose.js";
 import { isTooFew, isUsualWindow, truncated } from "../truncation.js";
 import { copyFiles, showsSource, whereToLook } from "./exploring.js";
 
@@ -100,7 +101,7 @@ async function follow(
   let unfinished = "";
 
   function take(line: string): void {
-    const event = parseLoosely(line);
+    const event = tryJson(line);
     if (event === undefined) return;
     events.push(event);
     const failure = agent.retryIn(event);

@@ -1,10 +1,11 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { tryJson } from "../../base/json.js";
 import { variable } from "../../process/environment.js";
 import type { Attempt, Failure, Setup } from "../attempt.js";
 import { cutOff, refused, serverFailure } from "../failures.js";
 import { excerpt } from "../keys.js";
-import { amountAt, ofType, parseLoosely, textAt, valueAt } from "../loose.js";
+import { amountAt, ofType, textAt, valueAt } from "../loose.js";
 import { agentAttempt, type Outcome } from "./agent.js";
 import { configArguments, loginFrom } from "./codex-config.js";
 
@@ -78,7 +79,7 @@ function failure(message: string, env: NodeJS.ProcessEnv): Failure {
   const [, reason] = /^Incomplete response.*reason: (\w+)/.exec(message) ?? [];
   if (reason) return cutOff(reason);
   const [, status] = /\bstatus:? (\d{3})\b/.exec(message) ?? [];
-  const error = valueAt(parseLoosely(message), "error");
+  const error = valueAt(tryJson(message), "error");
   return serverFailure({
     who: NAME,
     status: Number(status) || undefined,

@@ -1,10 +1,11 @@
 import OpenAI, { type ClientOptions } from "openai";
 import { Agent, EnvHttpProxyAgent, fetch } from "undici";
+import { tryJson } from "../../base/json.js";
 import { variable } from "../../process/environment.js";
 import { proxiesFor } from "../../process/proxy.js";
 import { Failure, MAX_ANSWER_BYTES } from "../attempt.js";
 import { tooLong } from "../deadline.js";
-import { parseLoosely, valueAt } from "../loose.js";
+import { valueAt } from "../loose.js";
 import { addressOf } from "../server.js";
 import type { Endpoint } from "./endpoint.js";
 
@@ -68,7 +69,7 @@ function boundedFetch(server: URL, env: NodeJS.ProcessEnv): ClientOptions["fetch
 
 /** The SDK drops an error that is not under `error`. Gemini's comes in a list; vLLM's and FastAPI's come bare. */
 function inUsualShape(text: string): string {
-  const body = parseLoosely(text);
+  const body = tryJson(text);
   if (body === undefined) return text;
   const first: unknown = Array.isArray(body) ? body[0] : body;
   return JSON.stringify({ error: valueAt(first, "error") ?? first });

@@ -1,11 +1,12 @@
 import type OpenAI from "openai";
 import { APIError } from "openai";
+import { tryJson } from "../../base/json.js";
 import { listSome } from "../../base/words.js";
 import { type Attempt, Failure, type Meter, type Setup, tokensOf } from "../attempt.js";
 import type { ModelRequest } from "../backend.js";
 import { cutOff, refused } from "../failures.js";
 import { excerpt } from "../keys.js";
-import { listAt, parseLoosely, textAt, valueAt } from "../loose.js";
+import { listAt, textAt, valueAt } from "../loose.js";
 import { addressOf } from "../server.js";
 import { isTooFew, mayBeWindow, truncated } from "../truncation.js";
 import { createClient } from "./client.js";
@@ -33,7 +34,7 @@ export function openaiAttempt(setup: Setup, endpoint: Endpoint): Attempt {
     const sending = dialect.send(connect(), question, meter.signal);
     meter.countRequest();
     const raw = await (await sending).text();
-    const body = parseLoosely(raw);
+    const body = tryJson(raw);
     const error = valueAt(body, "error") || valueAt(listAt(body, "choices")[0], "error");
     if (error) throw bodyFailure(error, url, env);
     const completion = dialect.read(body);

@@ -1,5 +1,5 @@
-import { type Command, Option } from "commander";
-import { collect, examples, GROUPS, specOption, wholeNumber } from "../arguments.js";
+import type { Command } from "commander";
+import { collect, examples, formatOption, GROUPS, specOption, wholeNumber } from "../arguments.js";
 import { addReportOptions } from "../report-output.js";
 import { addJudgeOptions, addRequestOptions, addSelectionOptions } from "./options.js";
 
@@ -84,7 +84,7 @@ export function addCheckCommands(program: Command): void {
     .option("--clone <repo=dir>", "where one repository is; may be repeated", collect)
     .option("--only <id>", "run only this pair, or this invariant's examples; may be repeated", collect)
     .option("--repeat <n>", "judge each case N times, and count the flips", wholeNumber(1, 100))
-    .addOption(new Option("--format <format>", "what to print").choices(["text", "json"]).default("text"))
+    .addOption(formatOption())
     .option("--verbose", "log each request");
   addJudgeOptions(evaluate)
     .addHelpText("after", "\nExit 0: every case is right. 1: one is wrong. 2: none is wrong, but one is undecided.")

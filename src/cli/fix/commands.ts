@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
-import { collect, examples, GROUPS, specOption, wholeNumber } from "../arguments.js";
+import { collect, examples, formatOption, GROUPS, specOption, wholeNumber } from "../arguments.js";
 import { addJudgeOptions } from "../check/options.js";
-import { formatOption, reviewerOption, seconds, styleOption } from "../merge/options.js";
+import { reviewerOption, seconds, styleOption } from "../merge/options.js";
 import { addForgeOptions } from "../release/forge-options.js";
 
 /** What a run fixes is settled when it begins. */

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { addModelOptions, examples, GROUPS, specOption } from "../arguments.js";
+import { addModelOptions, examples, formatOption, GROUPS, specOption } from "../arguments.js";
 import { addForgeOptions } from "../release/forge-options.js";
-import { addPullOptions, formatOption, seconds, styleOption } from "./options.js";
+import { addPullOptions, seconds, styleOption } from "./options.js";
 import { addProtectCommands } from "./protect-commands.js";
 
 export function addMergeCommands(program: Command): void {

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { collect } from "../arguments.js";
+import { collect, formatOption } from "../arguments.js";
 import { addForgeOptions } from "../release/forge-options.js";
 
 export function seconds(text: string): number {
@@ -12,10 +12,6 @@ export function seconds(text: string): number {
 function commitId(text: string): string {
   if (/^[0-9a-f]{7,64}$/i.test(text.trim())) return text.trim().toLowerCase();
   throw new InvalidArgumentError("Give a commit id of at least 7 hex digits, as from `git rev-parse HEAD`.");
-}
-
-export function formatOption(): Option {
-  return new Option("--format <format>", "what to print").choices(["text", "json"]).default("text");
 }
 
 export function styleOption(): Option {

@@ -1,7 +1,6 @@
 import type { Command } from "commander";
-import { collect, examples, GROUPS } from "../arguments.js";
+import { collect, examples, formatOption, GROUPS } from "../arguments.js";
 import { addForgeOptions } from "../release/forge-options.js";
-import { formatOption } from "./options.js";
 
 export function addProtectCommands(program: Command): void {
   const protect = program

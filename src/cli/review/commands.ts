@@ -1,8 +1,8 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { TokenChoice } from "../../review/tokens.js";
-import { examples, GROUPS, wholeNumber } from "../arguments.js";
+import { examples, formatOption, GROUPS, wholeNumber } from "../arguments.js";
 import { addJudgeOptions } from "../check/options.js";
-import { formatOption, seconds } from "../merge/options.js";
+import { seconds } from "../merge/options.js";
 import { addForgeOptions } from "../release/forge-options.js";
 
 const REPOSITORIES = "each as owner/repo or a URL (default: the remote's)";

@@ -1,9 +1,13 @@
-import { type Command, Option } from "commander";
-import { addCacheOptions, addModelOptions, examples, GROUPS, specOption, wholeNumber } from "../arguments.js";
-
-function formatOption(): Option {
-  return new Option("--format <format>", "what to print").choices(["text", "json"]).default("text");
-}
+import type { Command } from "commander";
+import {
+  addCacheOptions,
+  addModelOptions,
+  examples,
+  formatOption,
+  GROUPS,
+  specOption,
+  wholeNumber,
+} from "../arguments.js";
 
 export function addRulesCommands(program: Command): void {
   program

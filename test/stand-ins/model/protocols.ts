@@ -1,7 +1,9 @@
 // The wire formats: Chat Completions, Responses (whole, or streamed for Codex) and Anthropic's Messages.
+
 import { randomUUID } from "node:crypto";
-import { listAt, ofType, parseLoosely, textAt, valueAt } from "../../../src/backend/loose.js";
+import { listAt, ofType, textAt, valueAt } from "../../../src/backend/loose.js";
 import { isRecord } from "../../../src/base/collections.js";
+import { tryJson } from "../../../src/base/json.js";
 import type { Action, Counts, SeenRequest } from "./script.js";
 
 export type Turn = Extract<Action, { kind: "answer" | "refusal" | "cut off" | "tool" }>;
@@ -159,7 +161,7 @@ function contentBlock(turn: Turn): { content_block: object; delta: object; stop_
       stop_reason: "tool_use",
     };
   }
-  const input = parseLoosely(turn.text);
+  const input = tryJson(turn.text);
   if (turn.kind === "answer" && isRecord(input)) return contentBlock({ kind: "tool", name: ANSWER_TOOL, input });
   return {
     content_block: { type: "text", text: "" },

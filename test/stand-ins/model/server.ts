@@ -1,12 +1,14 @@
 // A model's server on loopback. It speaks the real protocols; a script decides what the "model" says.
+
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { text } from "node:stream/consumers";
 import { estimateTokens } from "../../../src/backend/backend.js";
-import { parseLoosely, textAt } from "../../../src/backend/loose.js";
+import { textAt } from "../../../src/backend/loose.js";
 import { mayBeWindow } from "../../../src/backend/truncation.js";
 import { sum } from "../../../src/base/collections.js";
+import { tryJson } from "../../../src/base/json.js";
 import { PROTOCOLS, type StreamEvent } from "./protocols.js";
 import { actionOf, type Script, type SeenRequest } from "./script.js";
 
@@ -57,7 +59,7 @@ export async function startModelServer(script: Script, options: ModelServerOptio
     const raw = await text(request).catch(() => null);
     if (raw === null) return;
 
-    const body = parseLoosely(raw);
+    const body = tryJson(raw);
     const model = textAt(body, "model") || undefined;
     const seen = { ...protocol.read(body), model, headers, url, raw, bytes: Buffer.byteLength(raw) };
     requests.push(seen);
