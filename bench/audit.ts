@@ -2,9 +2,9 @@
 // The serial way is really run: one request for each commit and three for each pull request, one after another.
 // Usage: node scripts/build.js && npx tsx bench/audit.ts [gitea] [github] [gitlab]
 import { rmSync } from "node:fs";
-import type { AuditReport } from "../src/audit/report.js";
-import { connectForge } from "../src/forge/connect.js";
-import type { ForgeKind } from "../src/forge/location.js";
+import { connectForge } from "../src/adapters/forges/connect.js";
+import type { ForgeKind } from "../src/adapters/forges/location.js";
+import type { AuditReport } from "../src/gate/audit/report.js";
 import type { HostedRepo } from "../test/stand-ins/forge/repo.js";
 import { FORGE_KINDS, startForge } from "../test/stand-ins/forge/server.js";
 import { invariants } from "../test/support/cli.js";

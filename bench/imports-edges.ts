@@ -1,8 +1,8 @@
 // Whether we see the imports that dependency-cruiser sees: npx tsx bench/imports-edges.ts
 import { spawnSync } from "node:child_process";
-import { ImportGraph } from "../src/imports/graph.js";
-import type { Report } from "../src/report/report.js";
-import { workingTreeSnapshot } from "../src/scope/working-tree.js";
+import { ImportGraph } from "../src/check/imports/graph.js";
+import type { Report } from "../src/core/report/report.js";
+import { workingTreeSnapshot } from "../src/core/scope/working-tree.js";
 import { BIN } from "../test/support/cli.js";
 import { CRUISER, repositoryOf, ruleFiles } from "./imports-inputs.js";
 

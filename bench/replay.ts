@@ -5,13 +5,13 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { groupBy, sum } from "../src/base/collections.js";
-import { formatBytes } from "../src/base/words.js";
 import { check } from "../src/check/check.js";
+import { scatter } from "../src/check/model/prompt/split.js";
 import { openProject } from "../src/check/project.js";
-import { tasker } from "../src/check/tasks.js";
-import { scatter } from "../src/prompt/split.js";
-import { readScope } from "../src/scope/scope.js";
+import { taskBuilder } from "../src/check/tasks.js";
+import { readScope } from "../src/core/scope/scope.js";
+import { groupBy, sum } from "../src/util/collections.js";
+import { formatBytes } from "../src/util/text.js";
 import { type SeenRequest, startModelServer } from "../test/stand-ins/model/server.js";
 import { answer, cite, linesShown, stageOf } from "../test/support/answers.js";
 
@@ -34,7 +34,9 @@ function script(request: SeenRequest) {
 /** What a checker with no memory sends for one commit: each scoped file once, and nothing else. */
 async function statelessBytes(at: string): Promise<number> {
   const project = await openProject({ cwd, at, rulesFrom: head });
-  const tasks = project.spec.invariants.filter(({ kind, check }) => kind === "must" && !check).map(tasker(project));
+  const tasks = project.spec.invariants
+    .filter(({ kind, check }) => kind === "must" && !check)
+    .map(taskBuilder(project));
   const { files } = readScope(project.snapshot, [...new Set(tasks.flatMap(({ scope }) => scope.paths))]);
   return sum(files, ({ text }) => Buffer.byteLength(text));
 }

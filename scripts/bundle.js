@@ -6,7 +6,7 @@ import { build } from "rolldown";
 
 const BINS = ["invariants", "deploy-audit"];
 const CACHED_CHECK =
-  /src[\\/](cli[\\/](main|check[\\/]check|report-writer)|judge[\\/]judge|format[\\/]text[\\/]text)\.ts$/;
+  /src[\\/](cli[\\/](main|check[\\/]check|report-writer)|check[\\/]model[\\/]judge[\\/]judge|reporters[\\/]text[\\/]text)\.ts$/;
 const INLINED = [
   "@iarna/toml",
   "commander",

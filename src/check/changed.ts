@@ -1,29 +1,30 @@
 // --changed: what is the same as at the merge base is skipped, and what was already wrong there is inherited.
-import { InvalidFileError, UserError } from "../base/errors.js";
-import { oneLine } from "../base/words.js";
-import { mergeBase, renamesBetween, requireCommit } from "../git/repository.js";
-import type { Finding, Result } from "../report/report.js";
-import { commitSnapshot } from "../scope/committed.js";
-import { marker, pairMarks } from "../suppress/mark.js";
-import { grade } from "./grade.js";
+
+import type { Finding, Result } from "../core/report/report.js";
+import { commitSnapshot } from "../core/scope/committed.js";
+import { InvalidFileError, UserError } from "../util/errors.js";
+import { mergeBase, renamesBetween, requireCommit } from "../util/git/repository.js";
+import { oneLine } from "../util/text.js";
+import { gradeChecks } from "./grade.js";
 import type { ProjectOptions } from "./options.js";
-import type { Case, Project } from "./project.js";
+import { type PreparedCheck, prepareChecks } from "./prepare.js";
+import type { CheckSubject, Project } from "./project.js";
 import { requireGit } from "./root.js";
 import { rulesIn } from "./rules.js";
 import type { Session } from "./session.js";
-import { type Surveyed, survey } from "./survey.js";
+import { fingerprinter, pairFingerprints } from "./suppress/fingerprint.js";
 
-export interface Base {
+export interface MergeBase {
   commit: string;
   /** The merge base under the rules that it had. Null when it had none that can be read. */
-  asItWas: Case | null;
+  asItWas: CheckSubject | null;
   /** The merge base under the rules that decide what is inherited. A rule that the change adds inherits nothing. */
-  asJudged: Case | null;
+  asJudged: CheckSubject | null;
   /** Old paths by new path. */
   renames(): Promise<Map<string, string>>;
 }
 
-export async function openBase(project: Project, ref: string, options: ProjectOptions): Promise<Base> {
+export async function openMergeBase(project: Project, ref: string, options: ProjectOptions): Promise<MergeBase> {
   requireGit(project, "--changed");
   const { root, files, ruleFiles, spec, baseline } = project;
   const head = project.snapshot.commit;
@@ -52,8 +53,8 @@ export async function openBase(project: Project, ref: string, options: ProjectOp
 
 /** The ids of the invariants whose every input is as it was at the merge base. */
 export async function unchangedSince(
-  base: Base,
-  surveyed: readonly Surveyed[],
+  base: MergeBase,
+  surveyed: readonly PreparedCheck[],
   session: Session,
 ): Promise<Set<string>> {
   const inputs = new Map(surveyed.map((one) => [one.task.invariant.id, one.inputs()]));
@@ -68,8 +69,8 @@ export async function unchangedSince(
  * violation: a change can break a rule by deleting a call, or by adding a second copy somewhere else.
  */
 export async function markInherited(
-  base: Base,
-  project: Case,
+  base: MergeBase,
+  project: CheckSubject,
   results: readonly Result[],
   session: Session,
 ): Promise<Result[]> {
@@ -78,7 +79,7 @@ export async function markInherited(
   const renames = await base.renames();
   const renamed = new Set(renames.values());
   const oldPath = (path: string) => renames.get(path) ?? path;
-  const mark = marker(project.snapshot);
+  const mark = fingerprinter(project.snapshot);
   const marksOf = (findings: readonly Finding[]) =>
     findings.map(mark).map((one) => ({ ...one, path: oldPath(one.path), target: one.target && oldPath(one.target) }));
 
@@ -92,17 +93,18 @@ export async function markInherited(
     );
   const ids = new Set(failed.filter(mayInherit).map(({ id }) => id));
   const earlier = before
-    ? await grade(before, await surveyAt(before, (id) => ids.has(id), session), session.panel)
+    ? await gradeChecks(before, await surveyAt(before, (id) => ids.has(id), session), session.panel)
     : [];
 
   return results.map((result) => {
     const old = earlier.find(({ id }) => id === result.id);
-    const oldMarks = (findings: readonly Finding[] = []) => (before ? findings.map(marker(before.snapshot)) : []);
+    const oldMarks = (findings: readonly Finding[] = []) =>
+      before ? findings.map(fingerprinter(before.snapshot)) : [];
     // An excuse names a path, so it lapses when the file is renamed. The violation is no newer for that.
     const excused = oldMarks(old?.suppressed?.filter(({ path }) => renamed.has(path)));
-    const stillExcused = new Set(pairMarks(marksOf(result.suppressed ?? []), excused));
+    const stillExcused = new Set(pairFingerprints(marksOf(result.suppressed ?? []), excused));
     const lapsed = excused.filter((one) => !stillExcused.has(one));
-    const partners = pairMarks(marksOf(result.findings), [...oldMarks(old?.findings), ...lapsed]);
+    const partners = pairFingerprints(marksOf(result.findings), [...oldMarks(old?.findings), ...lapsed]);
     const findings = result.findings.map(
       (finding, index) => ({ ...finding, status: partners[index] ? "inherited" : "new" }) as const,
     );
@@ -113,12 +115,12 @@ export async function markInherited(
 }
 
 async function surveyAt(
-  subject: Case | null,
+  subject: CheckSubject | null,
   isWanted: (id: string) => boolean,
   session: Session,
-): Promise<Surveyed[]> {
+): Promise<PreparedCheck[]> {
   if (!subject) return [];
   const invariants = subject.spec.invariants.filter(({ id }) => isWanted(id));
   // A scope that was empty at the base has nothing to compare with, which is no failure.
-  return (await survey(subject, invariants, session.cache)).filter(({ task }) => task.scope.paths.length > 0);
+  return (await prepareChecks(subject, invariants, session.cache)).filter(({ task }) => task.scope.paths.length > 0);
 }

@@ -1,15 +1,15 @@
-import { redactor } from "../base/secrets.js";
-import { summarise } from "../report/outcome.js";
-import type { Report } from "../report/report.js";
-import { markInherited, openBase, unchangedSince } from "./changed.js";
-import { grade } from "./grade.js";
+import { summarise } from "../core/report/outcome.js";
+import type { Report } from "../core/report/report.js";
+import { redactor } from "../util/secrets.js";
+import { markInherited, openMergeBase, unchangedSince } from "./changed.js";
+import { gradeChecks } from "./grade.js";
 import type { CheckOptions } from "./options.js";
+import { prepareChecks } from "./prepare.js";
 import { openProject, type Project } from "./project.js";
 import { skippedResult, withoutKeys } from "./results.js";
 import { skipsOf } from "./select.js";
 import { openSession, type Session, type SessionOptions } from "./session.js";
 import { digestOfInput } from "./shards.js";
-import { survey } from "./survey.js";
 
 /**
  * Checks a repository against its invariants. Whatever cannot be decided is a result with the grade `error`.
@@ -20,25 +20,25 @@ export async function check(options: CheckOptions = {}): Promise<Report> {
 }
 
 /** A finished check, with the session for what the report does not hold. */
-export interface Checked {
+export interface CheckRun {
   report: Report;
   session: Session;
 }
 
-export async function checkProject(opened: Project, options: SessionOptions): Promise<Checked> {
+export async function checkProject(opened: Project, options: SessionOptions): Promise<CheckRun> {
   const skips = skipsOf(opened.spec, options);
   const session = await openSession(opened, opened.spec.model, options);
   const spec = { ...opened.spec, exclude: [...opened.spec.exclude, ...session.ownFiles] };
   const project = { ...opened, spec };
-  const base = options.changed === undefined ? null : await openBase(project, options.changed, options);
+  const base = options.changed === undefined ? null : await openMergeBase(project, options.changed, options);
 
-  const surveyed = await survey(
+  const surveyed = await prepareChecks(
     project,
     spec.invariants.filter(({ id }) => !skips.has(id)),
     session.cache,
   );
   if (base) for (const id of await unchangedSince(base, surveyed, session)) skips.set(id, "unchanged");
-  const graded = await grade(
+  const graded = await gradeChecks(
     project,
     surveyed.filter(({ task }) => !skips.has(task.invariant.id)),
     session.panel,

@@ -1,19 +1,23 @@
-import { HOW_TO_GET_A_MODEL } from "../backend/select.js";
-import { groupBy } from "../base/collections.js";
-import type { Brief } from "../judge/brief.js";
-import type { Panel } from "../judge/judge.js";
-import type { Result } from "../report/report.js";
-import { readScope } from "../scope/scope.js";
-import { findIgnores, type Ignore } from "../suppress/ignores.js";
-import { suppress } from "../suppress/suppress.js";
-import { undecided, type Verdict } from "../verdict/verdict.js";
-import type { Case } from "./project.js";
+import { HOW_TO_GET_A_MODEL } from "../adapters/models/select.js";
+import type { Result } from "../core/report/report.js";
+import { readScope } from "../core/scope/scope.js";
+import { groupBy } from "../util/collections.js";
+import type { JudgeConfig } from "./model/judge/judge.js";
+import type { ModelInput } from "./model/judge/model-input.js";
+import type { PreparedCheck } from "./prepare.js";
+import type { CheckSubject } from "./project.js";
 import { resultOf } from "./results.js";
-import { strayFinder } from "./strays.js";
-import type { Surveyed } from "./survey.js";
+import { findIgnores, type Ignore } from "./suppress/ignores.js";
+import { suppress } from "./suppress/suppress.js";
+import { unusedSuppressionFinder } from "./unused-suppressions.js";
+import { undecided, type Verdict } from "./verdict.js";
 
 /** Finishes a survey: a model judges the briefs, then ignores and the baseline excuse what they may. */
-export async function grade(subject: Case, surveyed: readonly Surveyed[], panel: Panel | null): Promise<Result[]> {
+export async function gradeChecks(
+  subject: CheckSubject,
+  surveyed: readonly PreparedCheck[],
+  panel: JudgeConfig | null,
+): Promise<Result[]> {
   const judged = await judgeBriefs(
     surveyed.flatMap(({ brief }) => brief ?? []),
     panel,
@@ -21,7 +25,7 @@ export async function grade(subject: Case, surveyed: readonly Surveyed[], panel:
   const { snapshot, trusted, baseline } = subject;
   const entries = groupBy(baseline, ({ id }) => id);
   const ignoresIn = ignoreFinder(subject);
-  const straysAmong = strayFinder(subject);
+  const straysAmong = unusedSuppressionFinder(subject);
 
   return surveyed.map(({ task: { invariant, scope }, brief, verdict: settled }) => {
     const verdict = settled ?? judged.get(brief) ?? undecided(HOW_TO_GET_A_MODEL);
@@ -39,14 +43,17 @@ export async function grade(subject: Case, surveyed: readonly Surveyed[], panel:
   });
 }
 
-async function judgeBriefs(briefs: readonly Brief[], panel: Panel | null): Promise<Map<Brief, Verdict>> {
+async function judgeBriefs(
+  briefs: readonly ModelInput[],
+  panel: JudgeConfig | null,
+): Promise<Map<ModelInput, Verdict>> {
   if (!panel || briefs.length === 0) return new Map();
-  const { judge } = await import("../judge/judge.js");
+  const { judge } = await import("./model/judge/judge.js");
   return judge(briefs, panel);
 }
 
 /** Scans each file once, however many scopes hold it. */
-function ignoreFinder({ snapshot, ruleFiles }: Case): (paths: readonly string[]) => Ignore[] {
+function ignoreFinder({ snapshot, ruleFiles }: CheckSubject): (paths: readonly string[]) => Ignore[] {
   const scanned = new Map<string, Ignore[]>(ruleFiles.map((path) => [path, []]));
   return (paths) => {
     const { files } = readScope(

@@ -1,6 +1,6 @@
-import type { ModelOptions } from "../backend/options.js";
-import type { CacheOptions } from "../cache/options.js";
-import type { Progress } from "../report/progress.js";
+import type { ModelOptions } from "../adapters/models/options.js";
+import type { Progress } from "../core/report/progress.js";
+import type { CacheOptions } from "../util/cache/options.js";
 
 /** Which repository, which content and which rules. */
 export interface ProjectOptions {

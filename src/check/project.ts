@@ -1,14 +1,14 @@
-import { UserError } from "../base/errors.js";
-import { requireCommit } from "../git/repository.js";
-import { commitSnapshot, stagedSnapshot } from "../scope/committed.js";
-import type { Snapshot } from "../scope/snapshot.js";
-import { folderSnapshot, workingTreeSnapshot } from "../scope/working-tree.js";
+import { commitSnapshot, stagedSnapshot } from "../core/scope/committed.js";
+import type { Snapshot } from "../core/scope/snapshot.js";
+import { folderSnapshot, workingTreeSnapshot } from "../core/scope/working-tree.js";
+import { UserError } from "../util/errors.js";
+import { requireCommit } from "../util/git/repository.js";
 import type { ProjectOptions } from "./options.js";
 import { findRoot, type Root, requireGit } from "./root.js";
 import { locateRules, type RuleFiles, type Rules, rulesIn, rulesOnDisk } from "./rules.js";
 
 /** Content, and the rules to hold it to. */
-export interface Case extends Rules {
+export interface CheckSubject extends Rules {
   snapshot: Snapshot;
   /** The source of context files, and of the ignores that count. It is `snapshot` unless the rules come from elsewhere. */
   trusted: Snapshot;
@@ -16,7 +16,7 @@ export interface Case extends Rules {
   ruleFiles: string[];
 }
 
-export interface Project extends Root, Case {
+export interface Project extends Root, CheckSubject {
   files: RuleFiles;
 }
 
@@ -46,7 +46,7 @@ export async function openProject(options: ProjectOptions): Promise<Project> {
 }
 
 /** Where the rules came from elsewhere: why the content's own could not be loaded, or null when they can. */
-export async function flawInOwnRules({ snapshot, trusted, files }: Project): Promise<string | null> {
+export async function errorInOwnRules({ snapshot, trusted, files }: Project): Promise<string | null> {
   if (snapshot === trusted) return null;
   try {
     await rulesIn(snapshot, "", files);

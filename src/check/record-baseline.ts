@@ -1,19 +1,19 @@
-import { UserError } from "../base/errors.js";
-import { writeAtomically } from "../base/files.js";
-import { formatBytes } from "../base/words.js";
-import type { Result } from "../report/report.js";
-import { BASELINE_LIMIT, type BaselineEntry, formatBaseline } from "../suppress/baseline.js";
-import { marker } from "../suppress/mark.js";
-import { type Checked, checkProject } from "./check.js";
+import type { Result } from "../core/report/report.js";
+import { UserError } from "../util/errors.js";
+import { writeAtomically } from "../util/files.js";
+import { formatBytes } from "../util/text.js";
+import { type CheckRun, checkProject } from "./check.js";
 import type { CheckOptions } from "./options.js";
 import { openProject } from "./project.js";
+import { BASELINE_LIMIT, type BaselineEntry, formatBaseline } from "./suppress/baseline.js";
+import { fingerprinter } from "./suppress/fingerprint.js";
 
 export interface BaselineOptions extends CheckOptions {
   /** Only drop the entries that are fixed. Add none. */
   prune?: boolean;
 }
 
-export interface Recorded extends Checked {
+export interface BaselineRun extends CheckRun {
   file: string;
   added: number;
   removed: number;
@@ -23,10 +23,10 @@ export interface Recorded extends Checked {
 }
 
 /** Records today's findings beside the spec, so that only new ones fail. */
-export async function recordBaseline(options: BaselineOptions): Promise<Recorded> {
+export async function recordBaseline(options: BaselineOptions): Promise<BaselineRun> {
   const project = await openProject(options);
   const checked = await checkProject(project, options);
-  const mark = marker(project.snapshot);
+  const mark = fingerprinter(project.snapshot);
   const mayHaveMore = (result: Result) => result.grade === "error" || result.incomplete !== undefined;
 
   let added = 0;

@@ -1,7 +1,7 @@
-import { evidenceOf } from "../report/outcome.js";
-import type { Finding, Result, SkipReason } from "../report/report.js";
-import type { Invariant } from "../spec/spec.js";
-import type { Suppressed } from "../suppress/suppress.js";
+import { evidenceOf } from "../core/report/outcome.js";
+import type { Finding, Result, SkipReason } from "../core/report/report.js";
+import type { Invariant } from "../core/spec/spec.js";
+import type { Suppressed } from "./suppress/suppress.js";
 
 const SKIPS: Record<SkipReason, string> = {
   "not-selected": "Not named by --only.",

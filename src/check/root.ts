@@ -1,9 +1,9 @@
 import { existsSync, realpathSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
-import { UserError } from "../base/errors.js";
-import { findGitRoot } from "../git/repository.js";
-import { realLocation } from "../git/tracked.js";
-import { SPEC_PATH } from "../spec/spec.js";
+import { SPEC_PATH } from "../core/spec/spec.js";
+import { UserError } from "../util/errors.js";
+import { findGitRoot } from "../util/git/repository.js";
+import { realLocation } from "../util/git/tracked.js";
 
 export interface Root {
   cwd: string;

@@ -1,13 +1,13 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, join, posix, relative, resolve } from "node:path";
-import { UserError } from "../base/errors.js";
-import { decodeUserFile, readUserFile } from "../base/files.js";
-import { pathFromRoot, realLocation } from "../git/tracked.js";
-import type { Snapshot } from "../scope/snapshot.js";
-import { parseSpec, SPEC_LIMIT } from "../spec/load.js";
-import { SPEC_PATH, type Spec } from "../spec/spec.js";
-import { BASELINE_LIMIT, BASELINE_NAME, type BaselineEntry, parseBaseline } from "../suppress/baseline.js";
+import type { Snapshot } from "../core/scope/snapshot.js";
+import { parseSpec, SPEC_LIMIT } from "../core/spec/load.js";
+import { SPEC_PATH, type Spec } from "../core/spec/spec.js";
+import { UserError } from "../util/errors.js";
+import { decodeUserFile, readUserFile } from "../util/files.js";
+import { pathFromRoot, realLocation } from "../util/git/tracked.js";
 import type { Root } from "./root.js";
+import { BASELINE_LIMIT, BASELINE_NAME, type BaselineEntry, parseBaseline } from "./suppress/baseline.js";
 
 export interface Rules {
   spec: Spec;

@@ -1,8 +1,8 @@
-import { compareText, groupBy } from "../base/collections.js";
-import { UserError } from "../base/errors.js";
-import { suggest } from "../document/complaints.js";
-import type { SkipReason } from "../report/report.js";
-import type { Invariant, Spec } from "../spec/spec.js";
+import type { SkipReason } from "../core/report/report.js";
+import type { Invariant, Spec } from "../core/spec/spec.js";
+import { compareText, groupBy } from "../util/collections.js";
+import { UserError } from "../util/errors.js";
+import { suggest } from "../util/parsing/schema-problems.js";
 import type { CheckOptions } from "./options.js";
 import { deciderOf } from "./results.js";
 

@@ -1,12 +1,12 @@
 // The one place where the real backends, cache and dispatcher are built and joined.
-import { type Backend, BackendError } from "../backend/backend.js";
-import { HOW_TO_GET_A_MODEL, selectBackend } from "../backend/select.js";
-import { UserError } from "../base/errors.js";
-import { type Cache, memoryCache } from "../cache/cache.js";
-import { Dispatcher } from "../judge/dispatch.js";
-import type { Panel } from "../judge/judge.js";
-import type { Progress } from "../report/progress.js";
-import type { ModelSettings } from "../spec/spec.js";
+import { type Backend, BackendError } from "../adapters/models/backend.js";
+import { HOW_TO_GET_A_MODEL, selectBackend } from "../adapters/models/select.js";
+import type { Progress } from "../core/report/progress.js";
+import type { ModelSettings } from "../core/spec/spec.js";
+import { type Cache, memoryCache } from "../util/cache/cache.js";
+import { UserError } from "../util/errors.js";
+import { Dispatcher } from "./model/judge/dispatch.js";
+import type { JudgeConfig } from "./model/judge/judge.js";
 import type { CheckOptions } from "./options.js";
 import type { Root } from "./root.js";
 import { openStorage, type Storage } from "./storage.js";
@@ -24,7 +24,7 @@ export interface Session extends Storage {
   cache: Cache;
   dispatcher: Dispatcher;
   /** Null when there is no model to ask. */
-  panel: Panel | null;
+  panel: JudgeConfig | null;
   /** Trims the cache, and lists what an exchange still waits for. */
   close(): void;
 }

@@ -1,20 +1,20 @@
-import { groupBy, sum } from "../base/collections.js";
-import { digestOf, sha256 } from "../base/digest.js";
-import { UserError } from "../base/errors.js";
-import { listSome } from "../base/words.js";
-import { summarise } from "../report/outcome.js";
-import type { Report, Result } from "../report/report.js";
-import { readScope } from "../scope/scope.js";
-import type { Case } from "./project.js";
-import { tasker } from "./tasks.js";
+import { summarise } from "../core/report/outcome.js";
+import type { Report, Result } from "../core/report/report.js";
+import { readScope } from "../core/scope/scope.js";
+import { groupBy, sum } from "../util/collections.js";
+import { digestOf, sha256 } from "../util/digest.js";
+import { UserError } from "../util/errors.js";
+import { listSome } from "../util/text.js";
+import type { CheckSubject } from "./project.js";
+import { taskBuilder } from "./tasks.js";
 
 /** Shards that run in one folder find each other's reports there. */
 const REPORT_START = /^\{\s*"version": 1,\s*"name": .*,\s*"tree": .*,\s*"spec_digest":/;
 
 /** What the shards of one run have in common. It goes by content, since a working tree has no id. */
-export function digestOfInput(subject: Case, ...settings: unknown[]): string {
+export function digestOfInput(subject: CheckSubject, ...settings: unknown[]): string {
   const { snapshot, spec, baseline } = subject;
-  const musts = spec.invariants.filter(({ kind }) => kind === "must").map(tasker(subject));
+  const musts = spec.invariants.filter(({ kind }) => kind === "must").map(taskBuilder(subject));
   const { files } = readScope(snapshot, [...new Set(musts.flatMap(({ scope }) => scope.paths))]);
   return digestOf(
     spec.digest,

@@ -1,17 +1,17 @@
 import { statSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { EXCHANGE_FILES, Exchange } from "../backend/exchange.js";
-import { UserError } from "../base/errors.js";
-import { DiskCache } from "../cache/disk.js";
-import { CACHE_FOLDER, cacheDirectory, cacheLimit } from "../cache/location.js";
-import { pathFromRoot, realLocation, trackedAt } from "../git/tracked.js";
+import { ANSWER_FOLDER_FILES, AnswerFolder } from "../adapters/models/answer-folder.js";
+import { DiskCache } from "../util/cache/disk.js";
+import { CACHE_FOLDER, cacheDirectory, cacheLimit } from "../util/cache/location.js";
+import { UserError } from "../util/errors.js";
+import { pathFromRoot, realLocation, trackedAt } from "../util/git/tracked.js";
 import type { CheckOptions } from "./options.js";
 import type { Root } from "./root.js";
 
 /** The folders that verdicts are read back from. */
 export interface Storage {
   disk?: DiskCache;
-  exchange?: Exchange;
+  exchange?: AnswerFolder;
   /** Globs for those of our files that lie in the repository, which no scope should hold. */
   ownFiles: string[];
 }
@@ -39,6 +39,6 @@ export async function openStorage(root: Root, options: CheckOptions): Promise<St
     storage.disk = new DiskCache(await claim(folder, "--cache-dir", ["**"]), cacheLimit(env));
   }
   if (answers !== undefined)
-    storage.exchange = new Exchange(await claim(resolve(root.cwd, answers), "the exchange", EXCHANGE_FILES));
+    storage.exchange = new AnswerFolder(await claim(resolve(root.cwd, answers), "the exchange", ANSWER_FOLDER_FILES));
   return storage;
 }

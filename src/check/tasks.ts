@@ -1,10 +1,13 @@
-import { resolveScope, type Scope } from "../scope/scope.js";
-import type { Invariant } from "../spec/spec.js";
-import type { Task } from "../verdict/verdict.js";
-import type { Case } from "./project.js";
+import { resolveScope, type Scope } from "../core/scope/scope.js";
+import type { Invariant } from "../core/spec/spec.js";
+import type { CheckSubject } from "./project.js";
+import type { Task } from "./verdict.js";
 
 /** Gives a function that resolves an invariant's scope, and finds the permissions that overlap it. */
-export function tasker({ snapshot, spec }: Pick<Case, "snapshot" | "spec">): (invariant: Invariant) => Task {
+export function taskBuilder({
+  snapshot,
+  spec,
+}: Pick<CheckSubject, "snapshot" | "spec">): (invariant: Invariant) => Task {
   const scopes = new Map<string, Scope>();
   const scoped = (invariant: Invariant) => {
     const key = JSON.stringify(invariant.scope);

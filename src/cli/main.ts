@@ -1,6 +1,6 @@
 import { CommanderError } from "commander";
-import { codeOf, UserError } from "../base/errors.js";
-import { tell } from "./output.js";
+import { codeOf, UserError } from "../util/errors.js";
+import { printToStderr } from "./output.js";
 import { createProgram } from "./program.js";
 
 /** Runs one command line. A command sets `process.exitCode`. Whatever it throws is exit 2, never 1 and never 0. */
@@ -20,8 +20,8 @@ export async function main(args: readonly string[]): Promise<void> {
 
 function fail(error: unknown): void {
   process.exitCode = 2;
-  if (error instanceof UserError) tell(error.message);
-  else tell(`This is a bug in invariant-gate:\n${error instanceof Error ? error.stack : String(error)}`);
+  if (error instanceof UserError) printToStderr(error.message);
+  else printToStderr(`This is a bug in invariant-gate:\n${error instanceof Error ? error.stack : String(error)}`);
 }
 
 function crash(error: unknown): never {

@@ -1,7 +1,7 @@
-import { redact } from "../base/secrets.js";
-import { printable } from "../base/words.js";
-import { renderJson } from "../format/json.js";
-import { defuseCommands } from "../format/workflow-commands.js";
+import { renderJson } from "../reporters/json.js";
+import { defuseCommands } from "../reporters/workflow-commands.js";
+import { redact } from "../util/secrets.js";
+import { printable } from "../util/text.js";
 
 /** A result, on stdout. The caller has already made users' text safe for its format. */
 export function print(text: string): void {
@@ -18,7 +18,7 @@ export function printJson(value: unknown): void {
 }
 
 /** Progress, a warning or an error, on stderr, with keys hidden and control characters made visible. */
-export function tell(text: string): void {
+export function printToStderr(text: string): void {
   process.stderr.write(`${inert(printable(redact(text, process.env)))}\n`);
 }
 

@@ -1,14 +1,14 @@
 import { Command } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { examples, GROUPS } from "./arguments.js";
+import { addRulesCommands } from "./authoring/commands.js";
+import { addSetupCommands } from "./authoring/init-commands.js";
 import { addCheckCommands } from "./check/commands.js";
-import { addFixCommands } from "./fix/commands.js";
-import { addMergeCommands } from "./merge/commands.js";
-import { tell } from "./output.js";
-import { addReleaseCommands } from "./release/commands.js";
-import { addReviewCommands } from "./review/commands.js";
-import { addRulesCommands } from "./rules/commands.js";
-import { addSetupCommands } from "./setup/commands.js";
+import { addFixCommands } from "./gate/fix/commands.js";
+import { addMergeCommands } from "./gate/merge/commands.js";
+import { addReleaseCommands } from "./gate/release/commands.js";
+import { addReviewCommands } from "./gate/review/commands.js";
+import { printToStderr } from "./output.js";
 
 // Each commands.ts only declares. An action imports its code when it runs, which keeps start-up short.
 // The order is that of `--help`.
@@ -36,7 +36,7 @@ export function createProgram(): Command {
     .version(manifest.version)
     .exitOverride()
     .enablePositionalOptions()
-    .configureOutput({ writeErr: (text) => tell(text.trimEnd()) })
+    .configureOutput({ writeErr: (text) => printToStderr(text.trimEnd()) })
     .addHelpText("after", FIRST_RUN);
   for (const add of COMMANDS) add(program);
   pointToHelp(program, program.name());

@@ -1,10 +1,10 @@
 // The flags that choose a report's formats. This loads on every run, so the work itself loads later.
 import { resolve } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
-import { redact } from "../base/secrets.js";
-import { FORMATS, type FormatName } from "../format/formats.js";
-import type { Source } from "../format/view.js";
-import type { Report } from "../report/report.js";
+import type { Report } from "../core/report/report.js";
+import { FORMATS, type FormatName } from "../reporters/formats.js";
+import type { CheckedFiles } from "../reporters/render-options.js";
+import { redact } from "../util/secrets.js";
 import type { ReportFile } from "./report-writer.js";
 
 export interface ReportFlags {
@@ -28,7 +28,7 @@ export function addReportOptions(command: Command): Command {
 }
 
 /** Prints the report and writes its files. A file that cannot be written is a `UserError`, after all the rest is done. */
-export async function emitReport(report: Report, flags: ReportFlags, source?: Source): Promise<void> {
+export async function emitReport(report: Report, flags: ReportFlags, source?: CheckedFiles): Promise<void> {
   const { writeReport } = await import("./report-writer.js");
   await writeReport(report, flags.format ?? "text", filesOf(flags), {
     source: source && withoutKeys(source),
@@ -37,7 +37,7 @@ export async function emitReport(report: Report, flags: ReportFlags, source?: So
 }
 
 /** A code frame shows the lines around a finding, where a key of this environment may be written. */
-function withoutKeys(source: Source): Source {
+function withoutKeys(source: CheckedFiles): CheckedFiles {
   return {
     specPath: source.specPath,
     textOf(path) {

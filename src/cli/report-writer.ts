@@ -1,10 +1,10 @@
 import { appendFileSync, statSync } from "node:fs";
-import { UserError } from "../base/errors.js";
-import { describeFileError, MIB, writeUserFile } from "../base/files.js";
-import { FORMATS, type FormatName } from "../format/formats.js";
-import type { View } from "../format/view.js";
-import type { Report } from "../report/report.js";
-import { print, printCommands, tell, wantsColour } from "./output.js";
+import type { Report } from "../core/report/report.js";
+import { FORMATS, type FormatName } from "../reporters/formats.js";
+import type { RenderOptions } from "../reporters/render-options.js";
+import { UserError } from "../util/errors.js";
+import { describeFileError, MIB, writeUserFile } from "../util/files.js";
+import { print, printCommands, printToStderr, wantsColour } from "./output.js";
 
 export interface ReportFile {
   format: FormatName;
@@ -14,7 +14,12 @@ export interface ReportFile {
 /** GitHub drops the whole summary of a step that writes more. */
 const STEP_SUMMARY_LIMIT = MIB;
 
-export async function writeReport(report: Report, format: FormatName, files: ReportFile[], view: View): Promise<void> {
+export async function writeReport(
+  report: Report,
+  format: FormatName,
+  files: ReportFile[],
+  view: RenderOptions,
+): Promise<void> {
   const { stdout, env } = process;
   const terminal = { colour: wantsColour(stdout), columns: stdout.isTTY ? stdout.columns : undefined };
   const text = (await FORMATS[format]())(report, { ...view, ...terminal });
@@ -33,15 +38,15 @@ export async function writeReport(report: Report, format: FormatName, files: Rep
 }
 
 /** Nobody named this file, and the log holds the same report, so a failure here leaves the exit code alone. */
-async function appendStepSummary(file: string, report: Report, view: View): Promise<void> {
-  const { renderMarkdownWithin } = await import("../format/markdown.js");
+async function appendStepSummary(file: string, report: Report, view: RenderOptions): Promise<void> {
+  const { renderMarkdownWithin } = await import("../reporters/markdown.js");
   try {
     const taken = statSync(file, { throwIfNoEntry: false })?.size ?? 0;
     const gap = taken > 0 ? "\n\n" : "";
     const summary = renderMarkdownWithin(STEP_SUMMARY_LIMIT - taken - gap.length, report, view);
-    if (summary === "") tell("The step summary is full, so the report was not added to it.");
+    if (summary === "") printToStderr("The step summary is full, so the report was not added to it.");
     else appendFileSync(file, gap + summary);
   } catch (error) {
-    tell(`Cannot add to the step summary ${file}: ${describeFileError(error)}.`);
+    printToStderr(`Cannot add to the step summary ${file}: ${describeFileError(error)}.`);
   }
 }

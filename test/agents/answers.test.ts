@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { ANSWER, failureOf, inTurn, KEY, REQUEST, requestOf, scratchFoldersLeft } from "../backend/support.js";
+import { ANSWER, failureOf, inTurn, KEY, REQUEST, requestOf, scratchFoldersLeft } from "../adapters/models/support.js";
 import { reply } from "../stand-ins/model/index.js";
 import { scratchFolder, writeFiles } from "../support/repo.js";
 import { AGENTS, agent } from "./support.js";

@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
-import { startCheck, verdict } from "../backend/binary.js";
-import { KEY } from "../backend/support.js";
-import { until } from "../process/support.js";
+import { startCheck, verdict } from "../adapters/models/binary.js";
+import { KEY } from "../adapters/models/support.js";
 import { reply } from "../stand-ins/model/index.js";
+import { until } from "../util/process/support.js";
 import { AGENTS, agent, copyIn, read } from "./support.js";
 
 describe.each(AGENTS)("a check through the real %s CLI", (name) => {

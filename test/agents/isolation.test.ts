@@ -1,11 +1,11 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, onTestFinished, vi } from "vitest";
-import { ANSWER, failureOf, inTurn, KEY, REQUEST, scratchFoldersLeft } from "../backend/support.js";
-import { runningAs, until, untilGone } from "../process/support.js";
+import { ANSWER, failureOf, inTurn, KEY, REQUEST, scratchFoldersLeft } from "../adapters/models/support.js";
 import { modelServer, reply, type Script } from "../stand-ins/model/index.js";
 import { start } from "../support/cli.js";
 import { Repo, scratchFolder, writeFiles } from "../support/repo.js";
+import { runningAs, until, untilGone } from "../util/process/support.js";
 import { AGENTS, type AgentName, agent, copyIn, read } from "./support.js";
 
 const SOURCE = { path: "src/café [1].ts", text: "export const price = total * 1.2;\n" };

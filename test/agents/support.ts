@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { ModelOptions } from "../../src/backend/options.js";
-import { backendFor, KEY } from "../backend/support.js";
+import type { ModelOptions } from "../../src/adapters/models/options.js";
+import { backendFor, KEY } from "../adapters/models/support.js";
 import { type ModelServerOptions, modelServer, reply, type Script } from "../stand-ins/model/index.js";
 import { scratchFolder } from "../support/repo.js";
 

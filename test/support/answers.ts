@@ -1,7 +1,7 @@
 // Helps a script for the stand-in model to read a prompt, and to answer from what it shows.
-import { STAGES } from "../../src/prompt/instructions.js";
-import type { Stage } from "../../src/prompt/question.js";
-import type { AnswerResult, Citation } from "../../src/verdict/answer.js";
+import { STAGES } from "../../src/check/model/prompt/instructions.js";
+import type { Stage } from "../../src/check/model/prompt/question.js";
+import type { AnswerResult, Citation } from "../../src/check/model/verdict/answer.js";
 import type { SeenRequest } from "../stand-ins/model/server.js";
 
 export interface ShownLine {

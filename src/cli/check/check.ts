@@ -1,21 +1,21 @@
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
-import { UserError } from "../../base/errors.js";
-import { maskPrivateKeys } from "../../base/secrets.js";
 import { checkProject } from "../../check/check.js";
-import { flawInOwnRules, openProject } from "../../check/project.js";
+import { errorInOwnRules, openProject } from "../../check/project.js";
 import type { SessionOptions } from "../../check/session.js";
-import { suggest } from "../../document/complaints.js";
-import { exitCodeOf } from "../../report/outcome.js";
-import { tell } from "../output.js";
+import { exitCodeOf } from "../../core/report/outcome.js";
+import { UserError } from "../../util/errors.js";
+import { suggest } from "../../util/parsing/schema-problems.js";
+import { maskPrivateKeys } from "../../util/secrets.js";
+import { printToStderr } from "../output.js";
 import { emitReport, filesOf, type ReportFlags } from "../report-output.js";
-import { tellLeftovers, watched } from "./watched.js";
+import { printSessionWarnings, withProgress } from "./with-progress.js";
 
 export async function runCheck(flags: SessionOptions & ReportFlags, command: Command): Promise<void> {
   refuseArguments(command);
   const project = await openProject(flags);
   const outputs = filesOf(flags).map(({ file }) => file);
-  const checked = await watched(flags, (listeners) => checkProject(project, { ...flags, ...listeners, outputs }));
+  const checked = await withProgress(flags, (listeners) => checkProject(project, { ...flags, ...listeners, outputs }));
   if (flags.dryRun) return (await import("./dry-run.js")).printPlan(checked, flags);
 
   process.exitCode = exitCodeOf(checked.report);
@@ -26,9 +26,9 @@ export async function runCheck(flags: SessionOptions & ReportFlags, command: Com
       return text === null ? null : maskPrivateKeys(text);
     },
   });
-  tellLeftovers(checked.session);
-  const flaw = await flawInOwnRules(project);
-  if (flaw) tell(`Warning: once merged, this change's own rules would stop every check:\n${flaw}`);
+  printSessionWarnings(checked.session);
+  const flaw = await errorInOwnRules(project);
+  if (flaw) printToStderr(`Warning: once merged, this change's own rules would stop every check:\n${flaw}`);
 }
 
 /** `check` is the default command, so a mistyped command arrives here as an argument. */

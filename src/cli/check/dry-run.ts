@@ -1,11 +1,11 @@
-import { sum } from "../../base/collections.js";
-import { count, formatBytes, formatNumber, printable } from "../../base/words.js";
-import type { Checked } from "../../check/check.js";
+import type { CheckRun } from "../../check/check.js";
+import { sum } from "../../util/collections.js";
+import { count, formatBytes, formatNumber, printable } from "../../util/text.js";
 import { print, printJson } from "../output.js";
 import type { ReportFlags } from "../report-output.js";
 
 /** A dry run decides nothing, so it prints no report, writes none, and exits with 0 if a real run could be planned. */
-export function printPlan({ report, session }: Checked, { format }: ReportFlags): void {
+export function printPlan({ report, session }: CheckRun, { format }: ReportFlags): void {
   const requests = session.dispatcher.planned;
   const tokens = sum(requests, (request) => request.estimated_tokens);
   const asked = new Set(requests.flatMap(({ ids }) => ids));

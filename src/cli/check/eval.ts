@@ -1,16 +1,16 @@
-import { count, formatNumber, oneLine, printable } from "../../base/words.js";
-import { type EvalOptions, evaluate } from "../../eval/evaluate.js";
-import { type CaseScore, LINE_TOLERANCE, type Score } from "../../eval/score.js";
+import { type EvalOptions, evaluate } from "../../authoring/eval/evaluate.js";
+import { type CaseScore, LINE_TOLERANCE, type Score } from "../../authoring/eval/score.js";
+import { count, formatNumber, oneLine, printable } from "../../util/text.js";
 import { print, printJson } from "../output.js";
-import { tellLeftovers, watched } from "./watched.js";
+import { printSessionWarnings, withProgress } from "./with-progress.js";
 
 export async function runEval(flags: EvalOptions & { format: "text" | "json"; verbose?: boolean }): Promise<void> {
-  const { score, session } = await watched(flags, (listeners) => evaluate({ ...flags, ...listeners }));
+  const { score, session } = await withProgress(flags, (listeners) => evaluate({ ...flags, ...listeners }));
   if (score.false_passes + score.false_fails > 0) process.exitCode = 1;
   else if (score.undecided > 0) process.exitCode = 2;
   if (flags.format === "json") printJson(score);
   else print(printable([...score.cases.flatMap(describeCase), "", ...describeTotals(score)].join("\n")));
-  tellLeftovers(session);
+  printSessionWarnings(session);
 }
 
 function describeCase({ name, expect, trials, lines_labelled, flipped }: CaseScore): string[] {

@@ -1,6 +1,6 @@
 import { mergeReports } from "../../check/shards.js";
-import { exitCodeOf } from "../../report/outcome.js";
-import { readReport } from "../../report/read.js";
+import { exitCodeOf } from "../../core/report/outcome.js";
+import { readReport } from "../../core/report/read.js";
 import { emitReport, type ReportFlags } from "../report-output.js";
 
 export async function runMergeReports(files: readonly string[], flags: ReportFlags): Promise<void> {

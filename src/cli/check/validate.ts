@@ -1,8 +1,8 @@
-import { groupBy } from "../../base/collections.js";
-import { count, printable } from "../../base/words.js";
 import { deciderOf } from "../../check/results.js";
 import { findRoot } from "../../check/root.js";
 import { locateRules, rulesOnDisk } from "../../check/rules.js";
+import { groupBy } from "../../util/collections.js";
+import { count, printable } from "../../util/text.js";
 import { print } from "../output.js";
 
 export async function runValidate(flags: { spec?: string }): Promise<void> {

@@ -1,8 +1,8 @@
-import { count, formatNumber } from "../../base/words.js";
-import { keepStart, padTo, widthOf } from "../../format/text/columns.js";
-import { createPen, visible } from "../../format/text/pen.js";
-import type { Standing } from "../../report/outcome.js";
-import type { Progress } from "../../report/progress.js";
+import type { ResultStatus } from "../../core/report/outcome.js";
+import type { Progress } from "../../core/report/progress.js";
+import { keepStart, padTo, widthOf } from "../../reporters/text/columns.js";
+import { createTextStyle, visible } from "../../reporters/text/style.js";
+import { count, formatNumber } from "../../util/text.js";
 
 export interface Screen {
   columns: number;
@@ -17,7 +17,7 @@ const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
 const MOST_LISTED = 12;
 
 /** `rank` decides who keeps a row when there are too few. A grade is not final: a baseline or a severity may soften it. */
-const STATES: Record<State, { rank: number; words: string; standing?: Standing }> = {
+const STATES: Record<State, { rank: number; words: string; standing?: ResultStatus }> = {
   fail: { rank: 0, words: "has findings", standing: "failed" },
   error: { rank: 1, words: "undecided", standing: "undecided" },
   deciding: { rank: 2, words: "deciding" },
@@ -28,7 +28,7 @@ const STATES: Record<State, { rank: number; words: string; standing?: Standing }
 
 /** One frame of the live view. It is always shorter than the screen, since what scrolls off cannot be erased. */
 export function liveLines({ invariants, requests, usage }: Progress, elapsedMs: number, screen: Screen): string[] {
-  const pen = createPen(screen);
+  const pen = createTextStyle(screen);
   const spinner = pen.place(SPINNER.charAt(Math.floor(elapsedMs / FRAME_MS) % SPINNER.length));
   const fit = (text: string) => keepStart(text, Math.max(1, screen.columns - 3));
   const room = Math.max(0, Math.min(MOST_LISTED, screen.rows - 3));

@@ -1,6 +1,6 @@
-import { count } from "../../base/words.js";
-import type { Progress } from "../../report/progress.js";
-import { tell } from "../output.js";
+import type { Progress } from "../../core/report/progress.js";
+import { count } from "../../util/text.js";
+import { printToStderr } from "../output.js";
 
 const FIRST_PAUSE_MS = 30_000;
 
@@ -11,7 +11,7 @@ export function plainProgress(): (progress: Progress) => void {
   return ({ invariants, requests }) => {
     if (due !== undefined && Date.now() < due) return;
     const start = `Asking a model about ${count(invariants.length, "invariant")}.`;
-    tell(due === undefined ? start : `${requests.done} of ${count(requests.total, "request")} answered.`);
+    printToStderr(due === undefined ? start : `${requests.done} of ${count(requests.total, "request")} answered.`);
     due = Date.now() + pause;
     pause *= 2;
   };

@@ -1,4 +1,4 @@
-import type { Progress } from "../../report/progress.js";
+import type { Progress } from "../../core/report/progress.js";
 import { plainProgress } from "./plain.js";
 
 export interface ProgressDisplay {

@@ -2,7 +2,7 @@ import { clearLine, cursorTo, moveCursor } from "node:readline";
 import { type Instance, render, Text } from "ink";
 import { createElement } from "react";
 import { onExit } from "signal-exit";
-import type { Progress } from "../../report/progress.js";
+import type { Progress } from "../../core/report/progress.js";
 import { wantsColour } from "../output.js";
 import { FRAME_MS, liveLines } from "./lines.js";
 

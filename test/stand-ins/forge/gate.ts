@@ -1,4 +1,4 @@
-import type { ForgeKind } from "../../../src/forge/location.js";
+import type { ForgeKind } from "../../../src/adapters/forges/location.js";
 import { gitlabProtectionRoutes } from "./gitlab-protection.js";
 import { mergeRoutes } from "./merging.js";
 import { restProtectionRoutes } from "./protection.js";

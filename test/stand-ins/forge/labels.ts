@@ -1,5 +1,5 @@
 // Labels, and the events that tell when each was put on.
-import type { ForgeKind } from "../../../src/forge/location.js";
+import type { ForgeKind } from "../../../src/adapters/forges/location.js";
 import { giteaTime } from "./gitea.js";
 import { githubEvents } from "./github.js";
 import { gitlabMergeRequest } from "./gitlab.js";

@@ -1,5 +1,5 @@
 // Opening, editing and merging pull requests, and reading branches and files.
-import type { ForgeKind } from "../../../src/forge/location.js";
+import type { ForgeKind } from "../../../src/adapters/forges/location.js";
 import { giteaPull } from "./gitea.js";
 import { githubPull } from "./github.js";
 import { gitlabMergeRequest } from "./gitlab.js";

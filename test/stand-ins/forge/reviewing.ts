@@ -1,4 +1,4 @@
-import type { ForgeKind } from "../../../src/forge/location.js";
+import type { ForgeKind } from "../../../src/adapters/forges/location.js";
 import { gateRoutes } from "./gate.js";
 import { gitlabReviewRoutes } from "./gitlab-reviews.js";
 import { labelRoutes } from "./labels.js";

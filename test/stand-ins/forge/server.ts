@@ -3,7 +3,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from "node:ht
 import type { AddressInfo } from "node:net";
 import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type ForgeKind, TOKEN_NAMES } from "../../../src/forge/location.js";
+import { type ForgeKind, TOKEN_NAMES } from "../../../src/adapters/forges/location.js";
 import type { Files } from "../../support/repo.js";
 import { giteaRoutes } from "./gitea.js";
 import { githubRoutes } from "./github.js";

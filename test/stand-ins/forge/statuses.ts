@@ -1,5 +1,5 @@
 // Commit statuses, check runs and pipelines. Pass `statusRoutes[kind]` as `routes`, or to `addRoutes`.
-import type { ForgeKind } from "../../../src/forge/location.js";
+import type { ForgeKind } from "../../../src/adapters/forges/location.js";
 import { giteaTime, giteaUser } from "./gitea.js";
 import { githubUser, hasCommit } from "./github.js";
 import { gitlabUser } from "./gitlab.js";

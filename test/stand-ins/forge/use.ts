@@ -1,5 +1,5 @@
 import { expect, onTestFinished } from "vitest";
-import type { ForgeKind } from "../../../src/forge/location.js";
+import type { ForgeKind } from "../../../src/adapters/forges/location.js";
 import { conformanceProblems } from "./conformance.js";
 import { type StandInForge, type StandInOptions, startForge } from "./server.js";
 

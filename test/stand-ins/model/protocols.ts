@@ -1,9 +1,9 @@
 // The wire formats: Chat Completions, Responses (whole, or streamed for Codex) and Anthropic's Messages.
 
 import { randomUUID } from "node:crypto";
-import { listAt, ofType, textAt, valueAt } from "../../../src/backend/loose.js";
-import { isRecord } from "../../../src/base/collections.js";
-import { tryJson } from "../../../src/base/json.js";
+import { listAt, ofType, textAt, valueAt } from "../../../src/adapters/models/loose.js";
+import { isRecord } from "../../../src/util/collections.js";
+import { tryJson } from "../../../src/util/json.js";
 import type { Action, Counts, SeenRequest } from "./script.js";
 
 export type Turn = Extract<Action, { kind: "answer" | "refusal" | "cut off" | "tool" }>;

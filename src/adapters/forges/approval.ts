@@ -1,0 +1,151 @@
+// What a clean approval is. Pure, so that the audit, `status` and `merge` cannot disagree.
+import { count } from "../../util/text.js";
+import type { Pull, Retarget, Review } from "./forge.js";
+import { parseRecord, type ReviewRecord, trustedRecord } from "./record.js";
+
+export interface ApprovalRules {
+  reviewers: readonly string[];
+  maintainers: readonly string[];
+  approvals: number;
+}
+
+export type ReviewedPull = Pick<Pull, "author" | "state" | "base" | "mergedAt"> & { head: string };
+
+/** Where one listed reviewer stands. */
+export interface ReviewerStatus {
+  reviewer: string;
+  isMaintainer: boolean;
+  /** `stale`: an approval of something else. `void`: own, dismissed, late or unknown. `unclear`: the forge does not say. */
+  state: "approved" | "changes-requested" | "stale" | "void" | "unclear";
+  /** A clause that starts with the verdict or the reviewer, for people. */
+  reason: string;
+  review: Review;
+  record: ReviewRecord | null;
+}
+
+export interface Approval {
+  outcome: "approved" | "blocked" | "unclear";
+  reason: string;
+  /** The listed reviewers who gave a verdict. */
+  standings: ReviewerStatus[];
+  /** Whether a clean approval's commit is only inferred. */
+  isInferred: boolean;
+}
+
+export function isSameLogin(a: string | null, b: string | null): boolean {
+  return a !== null && a.toLowerCase() === b?.toLowerCase();
+}
+
+export function shortId(commit: string): string {
+  return commit.slice(0, 10);
+}
+
+/** A reviewer's last word. Comments do not count, and a dismissed verdict does not bring back the one before. */
+export function latestVerdict(reviews: readonly Review[], reviewer: string): Review | undefined {
+  return reviews.findLast(
+    (review) => isSameLogin(review.reviewer, reviewer) && review.state !== "commented" && review.state !== "none",
+  );
+}
+
+/** Marks the reviews that a change of base came after. Within the same second, the review may have come first. */
+export function markRetargeted(reviews: readonly Review[], retargets: readonly Pick<Retarget, "at">[]): Review[] {
+  return reviews.map((review) => ({
+    ...review,
+    precedesRetarget: retargets.some(({ at }) => (review.submittedAt ?? 0) <= at),
+  }));
+}
+
+/** Judges the reviews of an open or merged pull request. `changesRules` calls for a maintainer, where any is named. */
+export function decideApproval(
+  pull: ReviewedPull,
+  reviews: readonly Review[],
+  rules: ApprovalRules,
+  { changesRules = false } = {},
+): Approval {
+  const isMaintainer = (login: string) => rules.maintainers.some((other) => isSameLogin(login, other));
+  const listed = [...rules.reviewers.filter((login) => !isMaintainer(login)), ...rules.maintainers];
+  const standings = listed.flatMap((reviewer): ReviewerStatus[] => {
+    const review = decidingVerdict(pull, reviews, reviewer);
+    if (!review) return [];
+    const [state, reason] = stand(pull, review, reviewer);
+    return [{ reviewer, isMaintainer: isMaintainer(reviewer), state, reason, review, record: trustedRecord(review) }];
+  });
+  const inState = (...states: ReviewerStatus["state"][]) => standings.filter(({ state }) => states.includes(state));
+  const shortfall = (approvers: readonly ReviewerStatus[]): string | null => {
+    const hasMaintainer = approvers.some((standing) => standing.isMaintainer);
+    const objections = inState("changes-requested").filter((standing) => standing.isMaintainer || !hasMaintainer);
+    if (objections.length > 0) return reasonsOf(objections);
+    if (approvers.length < rules.approvals) {
+      const tally = `${approvers.length} of ${count(rules.approvals, "approval")}`;
+      const why = reasonsOf(standings) || nobodyListed(reviews, listed);
+      return rules.approvals > 1 ? `${tally}: ${why}` : why;
+    }
+    if (!changesRules || rules.maintainers.length === 0 || hasMaintainer) return null;
+    return `it changes the rules, and no maintainer (${rules.maintainers.join(", ")}) gave a clean approval`;
+  };
+
+  const clean = inState("approved");
+  const problem = shortfall(clean);
+  const isInferred = clean.some(({ review }) => review.isInferred);
+  if (problem === null) {
+    const overruled = inState("changes-requested").map(({ reviewer }) => `, overruling ${reviewer}`);
+    return { outcome: "approved", reason: reasonsOf(clean) + overruled.join(""), standings, isInferred };
+  }
+  return shortfall(inState("approved", "unclear")) === null
+    ? { outcome: "unclear", reason: reasonsOf(inState("unclear")), standings, isInferred }
+    : { outcome: "blocked", reason: problem, standings, isInferred };
+}
+
+function reasonsOf(standings: readonly ReviewerStatus[]): string {
+  return standings.map(({ reason }) => reason).join("; ");
+}
+
+function nobodyListed(reviews: readonly Review[], listed: readonly string[]): string {
+  const others = new Set(
+    reviews.flatMap(({ state, reviewer }) => (state === "approved" && reviewer ? [reviewer] : [])),
+  );
+  const aside = others.size > 0 ? ` (not listed: ${[...others].join(", ")})` : "";
+  return `no approval from ${listed.join(" or ")}${aside}`;
+}
+
+function isLate({ mergedAt }: ReviewedPull, { submittedAt }: Review): boolean {
+  return mergedAt !== null && submittedAt !== null && submittedAt > mergedAt;
+}
+
+/** An approval after the merge changes nothing: it neither mends what stood at the merge nor spoils it. */
+function decidingVerdict(pull: ReviewedPull, reviews: readonly Review[], reviewer: string): Review | undefined {
+  const latest = latestVerdict(reviews, reviewer);
+  if (latest?.state !== "approved" || !isLate(pull, latest)) return latest;
+  const inTime = reviews.filter((review) => !isLate(pull, review));
+  return latestVerdict(inTime, reviewer) ?? latest;
+}
+
+function stand(pull: ReviewedPull, review: Review, reviewer: string): [ReviewerStatus["state"], string] {
+  if (review.state === "changes-requested") return ["changes-requested", `${reviewer} requested changes`];
+  if (review.state === "dismissed") return ["void", `the review by ${reviewer} was dismissed`];
+  if (review.state !== "approved") return ["void", `the latest review by ${reviewer} is in an unknown state`];
+  if (isSameLogin(pull.author, reviewer)) return ["void", `${reviewer} is the author, so that approval does not count`];
+  if (isLate(pull, review)) return ["void", `${reviewer} approved only after the merge`];
+
+  // Even a record that may have been edited can speak against an approval. Only a trusted one speaks for it.
+  const claimed = parseRecord(review.body);
+  const other = [claimed?.head, review.commit].find((commit) => commit && commit !== pull.head);
+  const stale = (why: string): ["stale", string] => ["stale", `the approval by ${reviewer} is stale: ${why}`];
+  if (other) return stale(`it is for ${shortId(other)}, not the final head ${shortId(pull.head)}`);
+  if (review.isStale) return stale("the forge marks it so");
+  if (claimed && claimed.base !== pull.base) return stale(`it is for a merge into ${claimed.base}`);
+  if (!trustedRecord(review)) {
+    if (review.precedesForcePush) return stale("the branch was force-pushed after it");
+    if (review.precedesRetarget) return stale("the base branch was changed after it");
+    if (!review.commit) return ["unclear", `the forge does not say which commit ${reviewer} approved`];
+  }
+  if (pull.state === "merged" && (pull.mergedAt === null || review.submittedAt === null)) {
+    return ["unclear", `the forge does not say whether ${reviewer} approved before the merge`];
+  }
+  const grounds =
+    review.precedesForcePush === undefined
+      ? "from the time of the approval"
+      : "from the review alone: this server does not tell of force-pushes";
+  const inference = review.isInferred ? ` (the commit is inferred ${grounds})` : "";
+  return ["approved", `approved by ${reviewer} at ${shortId(pull.head)}${inference}`];
+}

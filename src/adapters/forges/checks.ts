@@ -1,0 +1,96 @@
+// What CI says about one commit, in no forge's words. Pure.
+import picomatch from "picomatch";
+import { listSome } from "../../util/text.js";
+
+/** The name of the commit status that a review posts. It restates the review, so it is never counted as CI. */
+export const STATUS_NAME = "invariants";
+
+export type CheckState = "passed" | "failed" | "pending";
+
+/** A commit status, a check run, a job or a pipeline. Only the latest run of each is kept. */
+export interface CiCheck {
+  name: string;
+  state: CheckState;
+  /** The forge's own word for the state, such as `timed_out`. */
+  word: string;
+  description: string;
+  url: string | null;
+  /** Our own commit status. A CI job of the same name is not. */
+  isOwn?: boolean;
+  /** GitLab: the job is allowed to fail. */
+  mayFail?: boolean;
+  /** The route, under the repository's, that serves its log as text. */
+  logRoute?: string;
+}
+
+export interface Ci {
+  commit: string;
+  /** `none`: nothing has reported and nothing is known to be required. Our own status never counts. */
+  state: CheckState | "none";
+  /** A clause for people, such as "failed: build, lint". */
+  reason: string;
+  /** Those that decide: the required ones where the forge names any besides ours, else all that may not fail. */
+  checks: CiCheck[];
+  /** Those that do not decide. */
+  optional: CiCheck[];
+  /** Required names that have not reported. */
+  missing: string[];
+  own: CiCheck | null;
+  /** As the forge spells them. Null when the token cannot see them. */
+  required: string[] | null;
+}
+
+/** Gitea takes globs in which a star also matches a slash. The other forges take plain names. */
+export function namesCheck(required: string, name: string, { isGlob = false } = {}): boolean {
+  if (required === name) return true;
+  const flat = (text: string) => text.replaceAll("/", "\u001f");
+  // Gitea's names hold round brackets, as in "ci / test (push)", which its globs take literally.
+  const glob = flat(required).replace(/[()|+@]|^!/g, "\\$&");
+  return isGlob && glob !== "" && picomatch.isMatch(flat(name), glob, { dot: true });
+}
+
+export function summariseCi(
+  commit: string,
+  reported: readonly CiCheck[],
+  required: string[] | null,
+  spelling: { isGlob?: boolean } = {},
+): Ci {
+  const others = reported.filter((check) => !check.isOwn);
+  const matches = (wanted: string) => (check: CiCheck) => namesCheck(wanted, check.name, spelling);
+  const named = (required ?? []).filter((wanted) => wanted !== STATUS_NAME);
+  const decides = (check: CiCheck) =>
+    named.length > 0 ? (required ?? []).some((wanted) => matches(wanted)(check)) : !check.mayFail;
+  const checks = others.filter(decides);
+  const missing = named.filter((wanted) => !reported.some(matches(wanted)));
+  const [state, reason] = conclude(checks, missing, others.length > 0);
+  const optional = others.filter((check) => !decides(check));
+  return {
+    commit,
+    state,
+    reason,
+    checks,
+    optional,
+    missing,
+    own: reported.find(({ isOwn }) => isOwn) ?? null,
+    required,
+  };
+}
+
+function conclude(checks: readonly CiCheck[], missing: readonly string[], hasRun: boolean): [Ci["state"], string] {
+  const namesIn = (state: CheckState) => checks.filter((check) => check.state === state).map(({ name }) => name);
+  const [failed, pending] = [namesIn("failed"), namesIn("pending")];
+  if (failed.length > 0) return ["failed", `failed: ${listSome(failed)}`];
+  const waits = [
+    ...(pending.length > 0 ? [`not finished: ${listSome(pending)}`] : []),
+    ...(missing.length > 0 ? [`required, but not started: ${listSome(missing)}`] : []),
+  ];
+  if (waits.length > 0) return ["pending", waits.join("; ")];
+  if (!hasRun) return ["none", "no CI has reported"];
+  return ["passed", checks.length > 0 ? `passed: ${listSome(namesIn("passed"))}` : "only optional jobs ran"];
+}
+
+/** A word that is in neither list is pending: it never passes, and never withdraws an approval. */
+export function stateOfWord(word: string, passing: readonly string[], failing: readonly string[]): CheckState {
+  if (passing.includes(word)) return "passed";
+  return failing.includes(word) ? "failed" : "pending";
+}

@@ -1,0 +1,153 @@
+import { isRecord } from "../../../util/collections.js";
+import { namesCheck, STATUS_NAME } from "../checks.js";
+import { unlessAbsent } from "../errors.js";
+import type { Forge } from "../forge.js";
+import { requireList, textAt } from "../json.js";
+import {
+  ADMINS_NOTE,
+  approversFor,
+  atLeast,
+  type DesiredProtection,
+  differences,
+  listOf,
+  narrowed,
+  type ProtectionSettings,
+  type ProtectionValue,
+  type Protector,
+  pushersNote,
+  type Tightened,
+  union,
+} from "../protection.js";
+
+const READ_ONLY = ["rule_name", "branch_name", "created_at", "updated_at"];
+const LIST = /_(usernames?|teams|contexts)$/;
+/** Gitea's name, and Forgejo's. */
+const ADMIN_SWITCHES = ["block_admin_merge_override", "apply_to_admins"];
+/** The server reads the later switches of each row only when the first comes with them. */
+const SENT_TOGETHER = [
+  ["enable_push", "enable_push_whitelist", "push_whitelist_deploy_keys"],
+  ["enable_force_push", "enable_force_push_allowlist", "force_push_allowlist_deploy_keys"],
+];
+
+export function giteaProtector({ http, route }: Forge): Protector {
+  const path = `${route}/branch_protections`;
+  const rules = async () => requireList((await http.get(path)) ?? [], "branch protections");
+  const nameOf = (rule: unknown) => textAt(rule, "rule_name") ?? textAt(rule, "branch_name") ?? "";
+  return {
+    takesGlob: (glob) => !/[()|]/.test(glob),
+    ruleNames: async () => (await rules()).map(nameOf),
+    async read(name) {
+      const all = await rules();
+      const own = all.find((rule) => nameOf(rule) === name);
+      // Only one rule holds for a branch, so a new one must keep all that the glob it displaces asked for.
+      const rule = own ?? all.find((other) => covers(nameOf(other), name));
+      return { ...(rule ? settingsOf(rule) : { enable_push: true }), protected: own !== undefined };
+    },
+    tighten: async (current, wish) => tighten(current, wish),
+    async write(name, current, { protected: isWanted, ...wanted }) {
+      const own = `${path}/${encodeURIComponent(name)}`;
+      if (!isWanted) return void (await http.send("DELETE", own));
+      if (!current.protected) return void (await http.send("POST", path, { ...wanted, rule_name: name }));
+      const changed = differences(current, { ...wanted, protected: true }).map(({ setting }) => setting);
+      const sent = changed.flatMap((setting) => SENT_TOGETHER.find((row) => row.includes(setting)) ?? setting);
+      await http.send("PATCH", own, Object.fromEntries(sent.map((setting) => [setting, wanted[setting]])));
+    },
+    async outranked(name) {
+      const branch = await unlessAbsent(http.get(`${route}/branches/${encodeURIComponent(name)}`));
+      const effective = textAt(branch, "effective_branch_protection_name") ?? name;
+      return effective === name
+        ? null
+        : `The rule "${effective}" comes first for ${name}. Move it down in the settings.`;
+    },
+  };
+}
+
+/** In a rule's name, one star stops at a slash and two do not. */
+function covers(glob: string, branch: string): boolean {
+  const isAsDeep = glob.includes("**") || glob.split("/").length === branch.split("/").length;
+  return isAsDeep && namesCheck(glob.replaceAll("**", "*"), branch, { isGlob: true });
+}
+
+function settingsOf(rule: unknown): Record<string, ProtectionValue> {
+  const entries = Object.entries(isRecord(rule) ? rule : {}).flatMap(([name, value]): [string, ProtectionValue][] => {
+    if (READ_ONLY.includes(name)) return [];
+    // Go writes an empty list as null.
+    if (LIST.test(name)) return [[name, Array.isArray(value) ? value.map(String) : []]];
+    return typeof value === "object" || value === undefined ? [] : [[name, value as ProtectionValue]];
+  });
+  return Object.fromEntries(entries);
+}
+
+function tighten(current: ProtectionSettings, wish: DesiredProtection): Tightened {
+  const notes: string[] = [];
+  const settings: ProtectionSettings = {
+    ...current,
+    protected: true,
+    dismiss_stale_approvals: true,
+    block_on_rejected_reviews: true,
+    ...approvals(current, wish, notes),
+    ...(wish.requiresStatus && statuses(current)),
+    ...allowlists(current, wish, notes),
+  };
+  // Dismissal comes a moment after the push. This closes that gap, on servers that have it.
+  if ("ignore_stale_approvals" in current || !current.protected) settings.ignore_stale_approvals = true;
+  const switches = ADMIN_SWITCHES.filter((name) => name in current);
+  if (wish.includesAdmins && (switches.length > 0 || !current.protected)) {
+    for (const name of switches.length > 0 ? switches : ADMIN_SWITCHES.slice(0, 1)) settings[name] = true;
+  } else if (!switches.some((name) => current[name])) {
+    notes.push(wish.includesAdmins ? "This server cannot hold admins to these rules." : ADMINS_NOTE);
+  }
+  if (settings.enable_push) notes.push(...pushersNote(membersOf(settings, "push")));
+  if (current.unprotected_file_patterns) {
+    notes.push(`Any writer may push to ${current.unprotected_file_patterns} directly. The audit blocks such commits.`);
+  }
+  return { settings, notes };
+}
+
+function approvals(
+  current: ProtectionSettings,
+  wish: DesiredProtection,
+  notes: string[],
+): Record<string, ProtectionValue> {
+  const required_approvals = atLeast(current, "required_approvals", wish.approvals);
+  const counted = current.enable_approvals_whitelist ? membersOf(current, "approvals") : null;
+  const approvers = approversFor(counted, required_approvals, wish, notes);
+  if (required_approvals <= approvers.length) {
+    const list = { approvals_whitelist_username: approvers, approvals_whitelist_teams: [] };
+    return { required_approvals, enable_approvals_whitelist: true, ...list };
+  }
+  notes.push(
+    `Kept ${required_approvals} required approvals. The policy lists too few people to give them, so others' count too.`,
+  );
+  return { approvals_whitelist_username: union(listOf(current, "approvals_whitelist_username"), approvers) };
+}
+
+function statuses(current: ProtectionSettings): Record<string, ProtectionValue> {
+  const named = listOf(current, "status_check_contexts");
+  // With no name, every status must pass. Naming ours alone would let the others fail.
+  const kept = current.enable_status_check && named.length === 0 ? ["*"] : named;
+  return { enable_status_check: true, status_check_contexts: [...new Set([...kept, STATUS_NAME])] };
+}
+
+function membersOf(settings: ProtectionSettings, action: "push" | "merge" | "approvals"): string[] {
+  const teams = listOf(settings, `${action}_whitelist_teams`).map((team) => `team ${team}`);
+  const keys = action === "push" && settings.push_whitelist_deploy_keys ? ["deploy keys"] : [];
+  const users = action === "approvals" ? "approvals_whitelist_username" : `${action}_whitelist_usernames`;
+  return [...listOf(settings, users), ...teams, ...keys];
+}
+
+function allowlists(
+  current: ProtectionSettings,
+  wish: DesiredProtection,
+  notes: string[],
+): Record<string, ProtectionValue> {
+  const listed = (action: "push" | "merge") =>
+    current[`enable_${action}_whitelist`] ? membersOf(current, action) : null;
+  const pushers = narrowed("push", current.enable_push ? listed("push") : [], wish, notes);
+  const mergers = narrowed("merge", listed("merge"), wish, notes);
+  return {
+    ...(pushers && { enable_push: pushers.length > 0, enable_push_whitelist: pushers.length > 0 }),
+    ...(pushers?.length && { push_whitelist_usernames: pushers, push_whitelist_teams: [] }),
+    ...(mergers && { enable_merge_whitelist: true, merge_whitelist_usernames: mergers, merge_whitelist_teams: [] }),
+  };
+}

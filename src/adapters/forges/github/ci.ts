@@ -1,0 +1,68 @@
+import { type CiCheck, stateOfWord } from "../checks.js";
+import { unlessAbsent } from "../errors.js";
+import type { Forge } from "../forge.js";
+import { listAt, numberAt, textAt, textsAt } from "../json.js";
+import { allOf, linkedPages } from "../paging.js";
+import { newestOfEach, readCommitStatus, unlessHidden } from "../statuses.js";
+
+const PASSING = ["success", "neutral", "skipped"];
+const FAILING = ["failure", "timed_out", "cancelled", "startup_failure", "stale"];
+
+export async function githubChecks({ http, route }: Forge, commit: string): Promise<CiCheck[]> {
+  const list = (path: string, field: string, query = {}) => allOf(linkedPages(http, `${route}/${path}`, query, field));
+  const [statuses, runs, workflows] = await Promise.all([
+    list(`commits/${commit}/status`, "statuses"),
+    unlessAbsent(list(`commits/${commit}/check-runs`, "check_runs")),
+    unlessHidden(list("actions/runs", "workflow_runs", { head_sha: commit })),
+  ]);
+  // Starting a workflow anew leaves the check runs of its earlier start on the commit.
+  const current = newestOfEach(workflows ?? [], (run) => `${numberAt(run, "workflow_id")} ${textAt(run, "event")}`);
+  const suiteOf = (workflow: unknown) => numberAt(workflow, "check_suite_id");
+  const replaced = new Set(
+    (workflows ?? []).filter((workflow) => !current.includes(workflow)).flatMap((workflow) => suiteOf(workflow) ?? []),
+  );
+  const jobs = newestOfEach(
+    (runs ?? []).filter((run) => !replaced.has(numberAt(run, "check_suite.id") ?? -1)),
+    (run) => `${numberAt(run, "check_suite.id")} ${textAt(run, "name")}`,
+  );
+  // A job that waits for another has no check run yet, and a workflow that could not start never has one.
+  const unexplained = current.filter((workflow) => {
+    const { state } = readRun(workflow);
+    const own = jobs.filter((job) => numberAt(job, "check_suite.id") === suiteOf(workflow));
+    return state !== "passed" && !own.some((job) => readRun(job).state === state);
+  });
+  return [
+    ...newestOfEach(statuses, (item) => textAt(item, "context")).map(readCommitStatus),
+    ...[...jobs, ...unexplained].map(readRun),
+  ];
+}
+
+/** A check run, or a run of a workflow. */
+function readRun(run: unknown): CiCheck {
+  const word = textAt(run, "conclusion") ?? textAt(run, "status") ?? "unknown";
+  const output = ["title", "summary", "text"].flatMap((field) => textAt(run, `output.${field}`) ?? []);
+  return {
+    name: textAt(run, "name") ?? "unnamed",
+    state: stateOfWord(word, PASSING, FAILING),
+    word,
+    description: output.join("\n"),
+    url: textAt(run, "html_url"),
+  };
+}
+
+/** Branch protection and rulesets both name checks. Either can be read without being an admin. */
+export async function githubRequiredChecks({ http, route }: Forge, branch: string): Promise<string[] | null> {
+  const name = encodeURIComponent(branch);
+  const [about, rules] = await Promise.all([
+    unlessHidden(http.get(`${route}/branches/${name}`)),
+    unlessHidden(allOf(linkedPages(http, `${route}/rules/branches/${name}`))),
+  ]);
+  if (about === null) return null;
+  const place = "protection.required_status_checks";
+  const names = [
+    ...listAt(about, `${place}.contexts`).filter((context) => typeof context === "string"),
+    ...textsAt(about, `${place}.checks`, "context"),
+    ...(rules ?? []).flatMap((rule) => textsAt(rule, "parameters.required_status_checks", "context")),
+  ];
+  return [...new Set(names)];
+}

@@ -1,0 +1,103 @@
+import { STATUS_NAME } from "../checks.js";
+import { ForgeError, hasStatus } from "../errors.js";
+import type { Forge } from "../forge.js";
+import { numberAt, valueAt } from "../json.js";
+import {
+  ADMINS_NOTE,
+  atLeast,
+  type DesiredProtection,
+  listOf,
+  narrowed,
+  type ProtectionSettings,
+  type Protector,
+  pushersNote,
+  type Tightened,
+  union,
+} from "../protection.js";
+import { unlessHidden } from "../statuses.js";
+import { BYPASS, CHECKS, protectionBody, REVIEWS, readProtection, requireFromApp } from "./protection-shapes.js";
+
+const MOST_APPROVALS = 6;
+
+/** Classic branch protection. Rulesets are left alone: they only ever add to it. */
+export function githubProtector({ http, route }: Forge): Protector {
+  const branch = (name: string) => `${route}/branches/${encodeURIComponent(name)}`;
+  return {
+    takesGlob: () => false,
+    ruleNames: async () => [],
+    async read(name) {
+      try {
+        return readProtection(await http.get(`${branch(name)}/protection`));
+      } catch (error) {
+        if (hasStatus(error, 403) && /upgrade/i.test(error.detail)) {
+          throw new ForgeError(
+            "This GitHub plan cannot protect a private repository's branches. Only the audit gates it.",
+            402,
+          );
+        }
+        if (!hasStatus(error, 404)) throw error;
+        // Whoever is no admin gets a 404 too, which must not pass for "unprotected".
+        if (/not protected/i.test(error.detail) || valueAt(await http.get(branch(name)), "protected") === false) {
+          return readProtection(null);
+        }
+        throw new ForgeError(`GitHub hides the protection of ${name} from this token.`, 403);
+      }
+    },
+    async tighten(current, wish) {
+      const [only, ...others] = wish.reviewers;
+      const slug = others.length === 0 ? /^(.+)\[bot\]$/.exec(only ?? "")?.[1] : undefined;
+      const app = slug ? numberAt(await unlessHidden(http.get(`apps/${encodeURIComponent(slug)}`)), "id") : null;
+      return tighten(current, wish, app);
+    },
+    async write(name, _, wanted) {
+      const path = `${branch(name)}/protection`;
+      if (!wanted.protected) return void (await http.send("DELETE", path));
+      const body = protectionBody(wanted);
+      await http.send("PUT", path, body).catch((error: unknown) => {
+        // The description demands `contexts`, yet servers are reported to refuse it beside `checks`.
+        if (!hasStatus(error, 422) || !/oneOf/.test(error.detail) || !body[CHECKS]?.checks) throw error;
+        return http.send("PUT", path, { ...body, [CHECKS]: { ...body[CHECKS], contexts: undefined } });
+      });
+    },
+  };
+}
+
+/** `app` is the id of the reviewer, where that is an App. */
+function tighten(current: ProtectionSettings, wish: DesiredProtection, app: number | null): Tightened {
+  const notes = [
+    "GitHub counts any writer's approval. Only `invariants merge` and the audit insist on the listed reviewers.",
+  ];
+  const count = `${REVIEWS}.required_approving_review_count`;
+  if (wish.approvals > MOST_APPROVALS) notes.push(`GitHub can require at most ${MOST_APPROVALS} approvals.`);
+  const settings: ProtectionSettings = {
+    ...current,
+    protected: true,
+    allow_force_pushes: false,
+    enforce_admins: current.enforce_admins === true || wish.includesAdmins,
+    [REVIEWS]: true,
+    [count]: atLeast(current, count, Math.min(wish.approvals, MOST_APPROVALS)),
+    [`${REVIEWS}.dismiss_stale_reviews`]: true,
+    [`${REVIEWS}.require_last_push_approval`]: true,
+  };
+  if (wish.requiresStatus) {
+    const pins = listOf(current, `${CHECKS}.apps`);
+    const isPinned = pins.some((one) => one.replace(/^\d+ /, "") === STATUS_NAME);
+    settings[CHECKS] = true;
+    settings[`${CHECKS}.contexts`] = [...new Set([...listOf(current, `${CHECKS}.contexts`), STATUS_NAME])];
+    settings[`${CHECKS}.apps`] = isPinned ? pins : [...pins, ...requireFromApp(STATUS_NAME, app)];
+    if (!isPinned && app === null)
+      notes.push(`Any writer can post the "${STATUS_NAME}" status, unless the reviewer is an App.`);
+  }
+
+  const pushers = narrowed("push", current[REVIEWS] ? listOf(current, `${BYPASS}.actors`) : null, wish, notes);
+  const mergers = narrowed("merge", current.restrictions ? listOf(current, "restrictions.actors") : null, wish, notes);
+  if (pushers) settings[`${BYPASS}.actors`] = pushers;
+  const bypassers = listOf(settings, `${BYPASS}.actors`);
+  // One list says who may move the branch at all, by a merge or by a push.
+  if (mergers)
+    Object.assign(settings, {
+      restrictions: true,
+      "restrictions.actors": current.restrictions ? mergers : union(mergers, bypassers),
+    });
+  return { settings, notes: [...notes, ...pushersNote(bypassers), ...(settings.enforce_admins ? [] : [ADMINS_NOTE])] };
+}

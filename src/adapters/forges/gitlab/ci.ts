@@ -1,0 +1,68 @@
+import { type CiCheck, STATUS_NAME, stateOfWord } from "../checks.js";
+import { ForgeError, unlessAbsent } from "../errors.js";
+import type { Forge } from "../forge.js";
+import { commitAt, listAt, numberAt, textAt, valueAt } from "../json.js";
+import { allOf, linkedPages } from "../paging.js";
+import { newestOfEach } from "../statuses.js";
+
+/** Jobs and external statuses, and the newest pipeline, which also knows of jobs that are listed elsewhere. */
+export async function gitlabChecks(forge: Forge, commit: string, number?: number): Promise<CiCheck[]> {
+  const { http, route } = forge;
+  const list = (path: string, query = {}) => unlessAbsent(allOf(linkedPages(http, `${route}/${path}`, query)));
+  const [statuses, ofRequest] = await Promise.all([
+    list(`repository/commits/${commit}/statuses`),
+    number === undefined ? null : list(`merge_requests/${number}/pipelines`),
+  ]);
+  const pipelines = ofRequest ?? (await list("pipelines", { sha: commit }));
+  if (statuses === null && pipelines === null) {
+    throw new ForgeError(`GitLab shows neither statuses nor pipelines for ${commit}. Check the token's rights.`, 404);
+  }
+  const checks = newestOfEach(statuses ?? [], (item) => `${isOwn(item)} ${textAt(item, "name")}`).map(readJob);
+  const pipeline = await newestPipelineFor(forge, commit, pipelines ?? []);
+  // "[skip ci]" leaves a skipped pipeline, in which nothing was tested.
+  if (!pipeline || textAt(pipeline, "status") === "skipped") return checks;
+  // An external status joins the commit's pipeline, so ours would fail it, or hold it back.
+  const isSwayed =
+    commitAt(pipeline, "sha") === commit &&
+    checks.some((check) => check.isOwn && check.state !== "passed") &&
+    checks.some((check) => !check.isOwn);
+  return isSwayed ? checks : [...checks, { ...readJob(pipeline), name: "pipeline" }];
+}
+
+/** A job can be named like our status, but has no description. */
+function isOwn(item: unknown): boolean {
+  return textAt(item, "name") === STATUS_NAME && textAt(item, "description") !== null;
+}
+
+function readJob(item: unknown): CiCheck {
+  const word = textAt(item, "status") ?? "unknown";
+  const description = textAt(item, "description") ?? "";
+  const url = textAt(item, "target_url") ?? textAt(item, "web_url");
+  const id = numberAt(item, "id");
+  return {
+    name: textAt(item, "name") ?? "default",
+    state: stateOfWord(word, ["success", "skipped"], ["failed", "canceled", "canceling"]),
+    word,
+    description,
+    url,
+    isOwn: isOwn(item),
+    mayFail: valueAt(item, "allow_failure") === true,
+    ...(id !== null && !url && !description && { logRoute: `jobs/${id}/trace` }),
+  };
+}
+
+/** A merged-result pipeline runs on a test merge, whose parents tell which head it was for. */
+async function newestPipelineFor({ http, route }: Forge, commit: string, pipelines: unknown[]): Promise<unknown> {
+  // An external pipeline only holds statuses, which are already listed.
+  const real = pipelines.filter((pipeline) => textAt(pipeline, "source") !== "external");
+  const isTestMerge = (pipeline: unknown) =>
+    /^refs\/merge-requests\/\d+\/(merge|train)$/.test(textAt(pipeline, "ref") ?? "");
+  const [testMerge] = newestOfEach(real.filter(isTestMerge), () => null);
+  const merged = commitAt(testMerge, "sha");
+  const parents = merged
+    ? listAt(await unlessAbsent(http.get(`${route}/repository/commits/${merged}`)), "parent_ids")
+    : [];
+  const isForCommit = (pipeline: unknown) =>
+    commitAt(pipeline, "sha") === commit || (pipeline === testMerge && parents.includes(commit));
+  return newestOfEach(real.filter(isForCommit), () => null)[0];
+}

@@ -1,0 +1,185 @@
+// GitLab keeps protection in four places: the branch, the project, its approval settings and its approval rules.
+import { namesCheck, STATUS_NAME } from "../checks.js";
+import { ForgeError } from "../errors.js";
+import type { Forge } from "../forge.js";
+import { listAt, numberAt, textAt, textsAt, valueAt } from "../json.js";
+import { allOf, linkedPages } from "../paging.js";
+import {
+  approversFor,
+  atLeast,
+  type DesiredProtection,
+  differences,
+  listOf,
+  narrowed,
+  type ProtectionSettings,
+  type Protector,
+  pushersNote,
+  type Tightened,
+  union,
+} from "../protection.js";
+import { unlessHidden } from "../statuses.js";
+import { isRole, levelOfName, nameOfLevel, roleLevel, userId } from "./access-levels.js";
+
+const ACTIONS = ["push", "merge"] as const;
+const OF_BRANCH = ["protected", "allow_force_push", "push_access_levels", "merge_access_levels"];
+const PIPELINE = "only_allow_merge_if_pipeline_succeeds";
+const APPROVAL_SETTINGS = {
+  reset_approvals_on_push: true,
+  merge_requests_author_approval: false,
+  disable_overriding_approvers_per_merge_request: true,
+};
+const [COUNT, APPROVERS] = ["approval_rule.approvals_required", "approval_rule.users"];
+
+export function gitlabProtector(forge: Forge): Protector {
+  const { http, route } = forge;
+  const rules = () => allOf(linkedPages(http, `${route}/protected_branches`));
+  const ruleNamed = async (name: string) => (await rules()).find((rule) => textAt(rule, "name") === name);
+  const approvalRules = () => unlessHidden(allOf(linkedPages(http, `${route}/approval_rules`)));
+  const ourRuleName = (name: string) => `${STATUS_NAME} (${name})`;
+  const ourRule = (all: unknown[] | null, name: string) =>
+    all?.find((rule) => textAt(rule, "name") === ourRuleName(name));
+  const namesIn = (rule: unknown, action: string) =>
+    Promise.all(listAt(rule, `${action}_access_levels`).map((level) => nameOfLevel(http, level)));
+  const globsOver = (all: unknown[], name: string) =>
+    all.filter(
+      (rule) => textAt(rule, "name") !== name && namesCheck(textAt(rule, "name") ?? "", name, { isGlob: true }),
+    );
+
+  async function writeBranch(name: string, wanted: ProtectionSettings): Promise<void> {
+    const path = `${route}/protected_branches`;
+    const own = `${path}/${encodeURIComponent(name)}`;
+    if (!wanted.protected) return void (await http.send("DELETE", own));
+    const lowest = (action: string) =>
+      listOf(wanted, `${action}_access_levels`).filter(isRole).map(roleLevel).sort()[0] ?? 0;
+    const { allow_force_push } = wanted;
+    const created = { name, push_access_level: lowest("push"), merge_access_level: lowest("merge"), allow_force_push };
+    // An existing rule is edited in place, so that the branch is never unprotected in between.
+    const rule = (await ruleNamed(name)) ?? (await http.send("POST", path, created));
+    const body: Record<string, unknown> =
+      valueAt(rule, "allow_force_push") === allow_force_push ? {} : { allow_force_push };
+    for (const action of ACTIONS) {
+      const [levels, had] = [listAt(rule, `${action}_access_levels`), await namesIn(rule, action)];
+      const entries = listOf(wanted, `${action}_access_levels`);
+      const added = await Promise.all(
+        entries.filter((entry) => !had.includes(entry)).map((entry) => levelOfName(http, entry)),
+      );
+      const isDropped = (entry: string | null) => (entry === null ? entries.some(isRole) : !entries.includes(entry));
+      const dropped = levels
+        .filter((_, at) => isDropped(had[at] ?? null))
+        .map((level) => ({ id: numberAt(level, "id"), _destroy: true }));
+      const nobody = dropped.length > 0 && !entries.some(isRole) && !had.includes(null) ? [{ access_level: 0 }] : [];
+      if (added.length + dropped.length > 0) body[`allowed_to_${action}`] = [...dropped, ...added, ...nobody];
+    }
+    if (Object.keys(body).length > 0) await http.send("PATCH", own, body);
+  }
+
+  async function writeApprovalRule(name: string, wanted: ProtectionSettings): Promise<void> {
+    const path = `${route}/approval_rules`;
+    const rule = ourRule(await approvalRules(), name);
+    const own = `${path}/${numberAt(rule, "id")}`;
+    if (wanted[COUNT] === 0 && listOf(wanted, APPROVERS).length === 0)
+      return void (rule && (await http.send("DELETE", own)));
+    const branch = numberAt(await ruleNamed(name), "id");
+    if (branch === null)
+      throw new ForgeError(`GitLab does not show the protection of ${name}, which the approval rule needs.`);
+    await http.send(rule ? "PUT" : "POST", rule ? own : path, {
+      name: ourRuleName(name),
+      approvals_required: wanted[COUNT],
+      user_ids: await Promise.all(listOf(wanted, APPROVERS).map((login) => userId(http, login))),
+      protected_branch_ids: [branch],
+    });
+  }
+
+  return {
+    takesGlob: (glob) => !/[?[\]{}()|]/.test(glob),
+    ruleNames: async () => (await rules()).flatMap((rule) => textAt(rule, "name") ?? []),
+    async read(name) {
+      const [all, project, approvals, ruled] = await Promise.all([
+        rules(),
+        http.get(route),
+        unlessHidden(http.get(`${route}/approvals`)),
+        approvalRules(),
+      ]);
+      const own = all.find((rule) => textAt(rule, "name") === name);
+      // The most permissive of the matching rules holds, so a new one must allow no more than a glob did.
+      const rule = own ?? globsOver(all, name)[0];
+      const settings: ProtectionSettings = {
+        protected: own !== undefined,
+        allow_force_push: !rule || valueAt(rule, "allow_force_push") === true,
+        [PIPELINE]: valueAt(project, PIPELINE) === true,
+      };
+      for (const action of ACTIONS) {
+        const names = rule ? await namesIn(rule, action) : ["role developer"];
+        settings[`${action}_access_levels`] = names.filter((entry) => entry !== null).sort();
+      }
+      for (const setting of Object.keys(APPROVAL_SETTINGS)) {
+        const value = valueAt(approvals, setting);
+        if (value !== undefined) settings[setting] = value === true;
+      }
+      const ours = ourRule(ruled, name);
+      const approvalRule = {
+        [COUNT]: numberAt(ours, "approvals_required") ?? 0,
+        [APPROVERS]: textsAt(ours, "users", "username"),
+      };
+      return { ...settings, ...(ruled && approvalRule) };
+    },
+    tighten: async (current, wish) => tighten(current, wish),
+    async write(name, current, wanted) {
+      const changes = differences(current, wanted);
+      const among = (...names: string[]) => changes.filter(({ setting }) => names.includes(setting));
+      const bodyOf = (...names: string[]) =>
+        Object.fromEntries(among(...names).map(({ setting, to }) => [setting, to]));
+      const ofBranch = among(...OF_BRANCH);
+      if (ofBranch.length > 0 && (current.protected || wanted.protected)) await writeBranch(name, wanted);
+      if (among(PIPELINE).length > 0) await http.send("PUT", route, bodyOf(PIPELINE));
+      // A plan that lacks these may still show them. Reading back tells what it did not take.
+      const paid = Object.keys(APPROVAL_SETTINGS);
+      if (among(...paid).length > 0) await unlessHidden(http.send("POST", `${route}/approvals`, bodyOf(...paid)));
+      if (among(COUNT, APPROVERS).length > 0) await unlessHidden(writeApprovalRule(name, wanted));
+    },
+    outlivesRule: (setting) => !OF_BRANCH.includes(setting),
+    async outranked(name) {
+      for (const rule of globsOver(await rules(), name)) {
+        if (!(await namesIn(rule, "push")).some((entry) => entry !== null && isRole(entry))) continue;
+        return `The rule "${textAt(rule, "name")}" also matches ${name} and allows pushes, and the laxer rule holds. Narrow it.`;
+      }
+      return null;
+    },
+  };
+}
+
+function tighten(current: ProtectionSettings, wish: DesiredProtection): Tightened {
+  const notes: string[] = [];
+  const settings: ProtectionSettings = { ...current, protected: true, allow_force_push: false };
+  const isPaid = COUNT in current;
+  if (isPaid) {
+    const required = atLeast(current, COUNT, wish.approvals);
+    const approvers = approversFor(listOf(current, APPROVERS), required, wish, notes);
+    settings[COUNT] = required;
+    settings[APPROVERS] = required > approvers.length ? union(listOf(current, APPROVERS), approvers) : approvers;
+    for (const [name, value] of Object.entries(APPROVAL_SETTINGS)) if (name in current) settings[name] = value;
+  } else {
+    notes.push(
+      "This GitLab plan cannot require approvals, or reset them on a push. Only `invariants merge` and the audit do.",
+    );
+    if (wish.pushers || wish.mergers) notes.push("This GitLab plan cannot allow single users to push or merge.");
+  }
+  if (wish.requiresStatus) {
+    settings[PIPELINE] = true;
+    notes.push(
+      `GitLab cannot require a status by name. A failed "${STATUS_NAME}" status blocks a merge; a missing one may not.`,
+    );
+  }
+  if (wish.includesAdmins) notes.push("GitLab has no switch for admins. Its maintainers can edit these rules.");
+
+  const asked = isPaid ? wish : { ...wish, pushers: undefined, mergers: undefined };
+  for (const action of ACTIONS) {
+    const entries = listOf(current, `${action}_access_levels`);
+    const isOpen = entries.includes("role developer") || (action === "push" && entries.some(isRole));
+    const list = narrowed(action, isOpen ? null : entries, asked, notes);
+    // Closing a branch to roles leaves alone the users and keys that someone chose to name.
+    const named = action === "push" && !asked.pushers ? entries.filter((entry) => !isRole(entry)) : [];
+    if (list) settings[`${action}_access_levels`] = [...list, ...named];
+  }
+  return { settings, notes: [...notes, ...pushersNote(listOf(settings, "push_access_levels"))] };
+}

@@ -1,0 +1,112 @@
+// Branch protection, in a shape that can be compared, shown and saved without knowing the forge.
+import { isSameLogin } from "./approval.js";
+
+export type ProtectionValue = boolean | number | string | string[];
+
+/** One rule, flat, under the forge's own names. A setting that the server or the plan lacks is left out. */
+export type ProtectionSettings = { protected: boolean } & Record<string, ProtectionValue>;
+
+/** What the forge should enforce. */
+export interface DesiredProtection {
+  reviewers: string[];
+  maintainers: string[];
+  approvals: number;
+  requiresStatus: boolean;
+  includesAdmins: boolean;
+  /** Who may push without a pull request, and who may merge one. Undefined asks for no list. */
+  pushers?: string[];
+  mergers?: string[];
+  /** Lets those lists, and that of approvers, grow. Nothing else ever makes a rule weaker. */
+  widens: boolean;
+}
+
+export interface Tightened {
+  settings: ProtectionSettings;
+  /** What this forge or plan cannot enforce, and what was kept because it is stricter. */
+  notes: string[];
+}
+
+export interface Protector {
+  /** Whether a rule can be named by this glob. If not, each branch that it matches today gets a rule. */
+  takesGlob(glob: string): boolean;
+  /** The rules that exist, where a forge lists them. */
+  ruleNames(): Promise<string[]>;
+  /** For a name that has no rule, `protected` is false and the rest is what a new rule starts from. */
+  read(name: string): Promise<ProtectionSettings>;
+  /** Writes nothing. Given its own result, it changes nothing more. */
+  tighten(current: ProtectionSettings, wish: DesiredProtection): Promise<Tightened>;
+  write(name: string, current: ProtectionSettings, wanted: ProtectionSettings): Promise<void>;
+  /** Whether a setting is kept apart from the rule, and so stays when the rule is deleted. */
+  outlivesRule?(setting: string): boolean;
+  /** Why a rule does not hold for its branch though it is as it should be: another one outranks it. */
+  outranked?(name: string): Promise<string | null>;
+}
+
+export interface Difference {
+  setting: string;
+  from: ProtectionValue | null;
+  to: ProtectionValue;
+}
+
+/** Lists are sets, and logins have no case. */
+export function differences(current: ProtectionSettings, wanted: ProtectionSettings): Difference[] {
+  const plain = (value: ProtectionValue | undefined) =>
+    JSON.stringify(Array.isArray(value) ? value.map((item) => item.toLowerCase()).sort() : value);
+  return Object.entries(wanted)
+    .filter(([setting, to]) => plain(current[setting]) !== plain(to))
+    .map(([setting, to]) => ({ setting, from: current[setting] ?? null, to }));
+}
+
+export function listOf(settings: ProtectionSettings, name: string): string[] {
+  const value = settings[name];
+  return Array.isArray(value) ? value : [];
+}
+
+export function atLeast(settings: ProtectionSettings, name: string, least: number): number {
+  return Math.max(Number(settings[name] ?? 0), least);
+}
+
+export function union(...lists: (readonly string[])[]): string[] {
+  return lists.flat().filter((item, index, all) => all.findIndex((other) => isSameLogin(item, other)) === index);
+}
+
+/** The allowlist to set, or null to leave it alone. `allowed` is who is on it now, and null when anyone may. */
+export function narrowed(
+  action: "push" | "merge",
+  allowed: readonly string[] | null,
+  wish: DesiredProtection,
+  notes: string[],
+): string[] | null {
+  const asked = action === "push" ? wish.pushers : wish.mergers;
+  // The audit blocks every direct push, so with no list nobody may make one.
+  if (asked === undefined) return action === "push" && allowed === null ? [] : null;
+  const added = asked.filter((login) => allowed?.every((other) => !isSameLogin(login, other)));
+  if (added.length === 0 || wish.widens) return asked;
+  notes.push(keptNote(action, added));
+  return null;
+}
+
+/** Whose approval should count. `counted` is whose counts now, and null when anyone's does. */
+export function approversFor(
+  counted: readonly string[] | null,
+  required: number,
+  wish: DesiredProtection,
+  notes: string[],
+): string[] {
+  const listed = union(wish.reviewers, wish.maintainers);
+  const isStricter = counted !== null && counted.length >= required && union(listed, counted).length === listed.length;
+  if (!isStricter || wish.widens) return listed;
+  const left = union(counted, listed).slice(counted.length);
+  if (left.length > 0) notes.push(keptNote("approval", left));
+  return [...counted];
+}
+
+function keptNote(list: string, added: readonly string[]): string {
+  return `Kept the ${list} allowlist, since adding ${added.join(", ")} would weaken it. To add them, pass --widen.`;
+}
+
+export function pushersNote(pushers: readonly string[]): string[] {
+  return pushers.length > 0 ? [`${pushers.join(", ")} may push directly. The audit blocks such commits.`] : [];
+}
+
+export const ADMINS_NOTE = "Admins can merge past these rules. To stop that, pass --include-admins.";

@@ -1,0 +1,47 @@
+// The machine-readable record that opens the body of a review (a note on GitLab).
+
+import type { Grade } from "../../core/report/report.js";
+import { isRecord } from "../../util/collections.js";
+import { tryJson } from "../../util/json.js";
+import type { Review } from "./forge.js";
+import { commitAt, textAt } from "./json.js";
+
+export interface ReviewRecord {
+  /** The commit that was checked. */
+  head: string;
+  /** The branch that it was compared with. An approval does not carry over to another. */
+  base: string;
+  /** GitLab has no review states, so the record is where its verdict is kept. */
+  verdict: "approved" | "changes-requested" | "commented";
+  specDigest: string;
+  grades: Record<string, Grade>;
+}
+
+const VERDICTS = ["approved", "changes-requested", "commented"] as const;
+const GRADES: readonly unknown[] = ["pass", "fail", "skipped", "error"];
+// Only at the very start of the body, where quoted code and a model's words never stand.
+const RECORD = /^<!-- invariant-gate:record (\{[^\n]*?\}) -->(?:\r?\n|$)/;
+
+/** A review's body: the record, then the text for people. */
+export function withRecord({ head, base, verdict, specDigest, grades }: ReviewRecord, text: string): string {
+  const json = JSON.stringify({ version: 1, head, base, verdict, spec_digest: specDigest, grades });
+  // A branch's name must not end the comment or mention anyone.
+  const inert = json.replace(/[<>@]|-(?=-)/g, (mark) => `\\u00${mark.charCodeAt(0).toString(16)}`);
+  return `<!-- invariant-gate:record ${inert} -->\n\n${text}`;
+}
+
+/** What a body claims, whoever wrote it. Null when it has no record, or one of another version. */
+export function parseRecord(body: string): ReviewRecord | null {
+  const data = tryJson(RECORD.exec(body)?.[1] ?? "");
+  if (!isRecord(data) || data.version !== 1 || !isRecord(data.grades)) return null;
+  const [head, base, specDigest] = [commitAt(data, "head"), textAt(data, "base"), data.spec_digest];
+  const verdict = VERDICTS.find((known) => known === data.verdict);
+  if (!head || !base || !verdict || typeof specDigest !== "string") return null;
+  if (!Object.values(data.grades).every((grade) => GRADES.includes(grade))) return null;
+  return { head, base, verdict, specDigest, grades: data.grades as ReviewRecord["grades"] };
+}
+
+/** The record that a review's author stands behind. Anyone with write access can edit a body, so an edit voids it. */
+export function trustedRecord(review: Pick<Review, "body" | "isUnedited">): ReviewRecord | null {
+  return review.isUnedited ? parseRecord(review.body) : null;
+}

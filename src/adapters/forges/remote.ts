@@ -1,0 +1,58 @@
+import { runGit } from "../../util/git/git.js";
+
+/** Where a git URL points. Credentials in it are dropped. */
+export interface RemoteAddress {
+  /** The web origin that goes with it. Null for a path on this machine. */
+  origin: string | null;
+  /** The steps of its path, with no `.git` ending. */
+  steps: string[];
+}
+
+// These serve SSH on port 443 for the host of the shorter name.
+const SSH_FRONTS = /^(?:ssh\.(?=github\.com$)|altssh\.(?=gitlab\.com$))/;
+
+/** Reads https, ssh, git, scp-like and local addresses. */
+export function parseRemote(written: string): RemoteAddress {
+  const scp = /^(?:[^@/]+@)?(\[[^\]]+\]|[^:/\\]{2,}):(?!\/\/|:)(.*)$/.exec(written.trim());
+  const text = scp ? `ssh://${scp[1]}/${scp[2]}` : written.trim();
+  const url = /^(https?|git|ssh|git\+ssh|ssh\+git):\/\//i.test(text) && URL.canParse(text) ? new URL(text) : null;
+  if (!url) return { origin: null, steps: stepsOf(text.replace(/^file:\/\//, "")) };
+  // An SSH port says nothing about the web port.
+  const host = url.hostname.toLowerCase().replace(SSH_FRONTS, "");
+  return { origin: url.protocol.startsWith("http") ? url.origin : `https://${host}`, steps: stepsOf(url.pathname) };
+}
+
+function stepsOf(path: string): string[] {
+  return path
+    .replace(/[/\\]?\.git[/\\]*$/, "")
+    .split(/[/\\]/)
+    .filter(Boolean);
+}
+
+async function gitLines(cwd: string, ...args: string[]): Promise<string[]> {
+  const { status, stdout } = await runGit(cwd, args);
+  return status === 0 ? stdout.toString().split("\n").filter(Boolean) : [];
+}
+
+export function listRemotes(cwd: string): Promise<string[]> {
+  return gitLines(cwd, "remote");
+}
+
+/** The remote that stands for the forge: the git setting `invariants.remote`, else origin, else the only one. */
+export async function defaultRemote(cwd: string): Promise<string | null> {
+  const [[chosen], names] = await Promise.all([gitLines(cwd, "config", "invariants.remote"), listRemotes(cwd)]);
+  if (chosen) return chosen;
+  if (names.includes("origin")) return "origin";
+  return names.length === 1 ? (names[0] ?? null) : null;
+}
+
+/** The address of a remote, given by name or as a URL. */
+export async function addressOf(cwd: string, remote: string): Promise<RemoteAddress> {
+  // `insteadOf` may expand an alias into the forge's URL, or turn the forge's URL into a local mirror's path.
+  const [expanded, written] = await Promise.all([
+    gitLines(cwd, "ls-remote", "--get-url", "--", remote),
+    gitLines(cwd, "config", "--get-all", `remote.${remote}.url`),
+  ]);
+  const addresses = [...expanded, ...written, remote].map(parseRemote);
+  return addresses.find(({ origin }) => origin !== null) ?? addresses[0] ?? parseRemote(remote);
+}

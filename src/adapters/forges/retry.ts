@@ -1,0 +1,35 @@
+import { STATUS_CODES } from "node:http";
+import { oneLine } from "../../util/text.js";
+import { textAt, valueAt } from "./json.js";
+import type { RawReply } from "./send-request.js";
+
+const MINUTE = 60_000;
+
+/** How long a reply asks us to stay away, in milliseconds, or null when it is no rate limit. */
+export function requestedWait({ status, headers, text, json }: RawReply, now: number): number | null {
+  // GitHub's GraphQL reports its rate limit with status 200.
+  const errors = valueAt(json, "errors");
+  const isLimited = Array.isArray(errors) && errors.some((error) => /^RATE_LIMIT/.test(textAt(error, "type") ?? ""));
+  if (!isLimited && ![403, 429, 503].includes(status)) return null;
+  // Times are compared with the server's clock, since ours may be off.
+  const serverNow = Date.parse(headers.get("date") ?? "") || now;
+  const after = headers.get("retry-after")?.trim() ?? "";
+  if (/^\d+(\.\d+)?$/.test(after)) return Number(after) * 1000;
+  if (Date.parse(after) > 0) return Math.max(0, Date.parse(after) - serverNow);
+  const limit = (name: string) => headers.get(`x-ratelimit-${name}`) ?? headers.get(`ratelimit-${name}`);
+  const reset = Number(limit("reset"));
+  if (limit("remaining") === "0" && reset > 0) return Math.max(0, reset * 1000 - serverNow);
+  if (isLimited || /secondary rate limit|abuse detection/i.test(text)) return MINUTE;
+  return status === 429 ? 2000 : null;
+}
+
+export function isTransientFailure(status: number | null): boolean {
+  return status === null || [408, 500, 502, 503, 504].includes(status);
+}
+
+/** The forge's own words for a failure. */
+export function detailOf({ status, text, json }: RawReply): string {
+  const said = ["message", "error", "errors"].map((field) => valueAt(json, field)).filter(Boolean);
+  const words = said.map((part) => (typeof part === "string" ? part : JSON.stringify(part))).join(" ");
+  return oneLine(words || (/^\s*[<{]/.test(text) ? "" : text)) || (STATUS_CODES[status] ?? "");
+}

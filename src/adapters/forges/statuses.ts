@@ -1,0 +1,39 @@
+// What the forges' readers of CI share.
+import { groupBy } from "../../util/collections.js";
+import { type CiCheck, STATUS_NAME, stateOfWord } from "./checks.js";
+import { hasStatus } from "./errors.js";
+import { numberAt, textAt, timeAt } from "./json.js";
+
+/** A commit status of Gitea, which says `status`, or of GitHub, which says `state`. */
+export function readCommitStatus(item: unknown): CiCheck {
+  const name = textAt(item, "context") ?? "default";
+  const word = textAt(item, "status") ?? textAt(item, "state") ?? "unknown";
+  return {
+    name,
+    state: stateOfWord(word, ["success", "skipped"], ["failure", "error", "warning"]),
+    word,
+    description: textAt(item, "description") ?? "",
+    url: textAt(item, "target_url"),
+    isOwn: name === STATUS_NAME,
+  };
+}
+
+/** The newest item for each key, by id and then by time. With neither, the first, as forges list the newest first. */
+export function newestOfEach(items: readonly unknown[], keyOf: (item: unknown) => unknown): unknown[] {
+  const lead = (a: unknown, b: unknown) =>
+    (numberAt(a, "id") ?? 0) - (numberAt(b, "id") ?? 0) ||
+    (timeAt(a, "created_at") ?? 0) - (timeAt(b, "created_at") ?? 0);
+  return [...groupBy(items, keyOf).values()].map((group) =>
+    group.reduce((newest, item) => (lead(item, newest) > 0 ? item : newest)),
+  );
+}
+
+/** Null where the token, the plan or the server's age keeps a route closed. Other failures still reject. */
+export async function unlessHidden<T>(request: Promise<T>): Promise<T | null> {
+  try {
+    return await request;
+  } catch (error) {
+    if (hasStatus(error, 403, 404) && !/asks for a wait/.test(error.message)) return null;
+    throw error;
+  }
+}

@@ -1,0 +1,178 @@
+// What running Codex and running Claude Code have in common.
+
+import { mkdirSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { tryJson } from "../../../util/json.js";
+import { type ChildResult, runChild } from "../../../util/process/child.js";
+import { withoutForgeTokens } from "../../../util/process/environment.js";
+import { findProgram, searchPath } from "../../../util/process/programs.js";
+import { withScratchFolder } from "../../../util/process/scratch.js";
+import {
+  type Attempt,
+  type AttemptContext,
+  AttemptError,
+  type BackendConfig,
+  type TokenCounts,
+  tokenCountsOf,
+} from "../attempt.js";
+import type { ModelRequest } from "../backend.js";
+import { contextOverflowError, describeExit, isOverflow } from "../failures.js";
+import { isTooFew, isUsualWindow, truncationError } from "../truncation.js";
+import { copyFiles, showsSource, whereToLook } from "./exploring.js";
+
+/** An agent's own instructions take more than this, so a lower count is a gateway's placeholder and no window. */
+const SMALLEST_WINDOW = 1000;
+
+export interface AgentWorkspace {
+  program: string;
+  /** For files that the CLI needs and the model must not see. */
+  scratch: string;
+  empty: string;
+  /** The folder with the request's files, when it has any. */
+  copy: string | undefined;
+}
+
+/** What a CLI's events amount to. */
+export interface AgentOutput {
+  /** Undefined when the events tell of neither an answer nor a failure. */
+  answer: string | AttemptError | undefined;
+  /** Summed over the model's turns. Zero where the CLI gave none. */
+  tokens: TokenCounts;
+  /** What the agent's tools gave back, of those that succeeded. */
+  toolOutputs: string[];
+}
+
+export interface Agent {
+  name: string;
+  program: string;
+  npmPackage: string;
+  /** Whether it talks to a server other than its maker's, which may truncate. */
+  hasOtherServer: boolean;
+  /** Whether it signs in with a key, which unlike a subscription's token no retry can refresh. */
+  usesKey: boolean;
+  invocation(request: ModelRequest, workspace: AgentWorkspace): { args: string[]; cwd: string; env: NodeJS.ProcessEnv };
+  /** The failure that an event announces a retry of. */
+  retryIn(event: unknown): AttemptError | undefined;
+  outcomeOf(events: readonly unknown[]): AgentOutput;
+}
+
+export function agentAttempt(agent: Agent, setup: BackendConfig): Attempt {
+  const { outside, inside } = searchPath(setup.env, setup.cwd);
+  // The CLI itself runs `node`, `git` and `rg`, so the same folders are its whole PATH.
+  const trusted = setup.isExplicit ? [...outside, ...inside] : outside;
+  const program = findProgram(agent.program, trusted);
+  return async (request, meter) => {
+    if (!program) throw notInstalled(agent, findProgram(agent.program, inside));
+    return withScratchFolder(async (scratch) => {
+      const folder = (name: string) => {
+        mkdirSync(join(scratch, name));
+        return join(scratch, name);
+      };
+      const copy = request.files && copyFiles(request.files, folder("repository"));
+      const { args, cwd, env } = agent.invocation(request, { program, scratch, empty: folder("start"), copy });
+      const input = copy ? `${request.prompt}\n\n${whereToLook(copy)}` : request.prompt;
+      const childEnv = { ...withoutForgeTokens(env), PATH: trusted.join(delimiter), TMPDIR: folder("tmp"), PWD: cwd };
+      setup.log(`Running ${program}${copy ? ` on a copy in ${copy}` : ""}`);
+      const run = await follow(agent, program, args, { cwd, env: childEnv, input }, meter, setup);
+      return answerOf(agent, run, request, meter, setup);
+    });
+  };
+}
+
+function notInstalled({ name, program, npmPackage }: Agent, inRepository: string | undefined): AttemptError {
+  const message = inRepository
+    ? `The only ${program} on PATH is inside the repository: ${inRepository}. To run it, pass --backend ${program}.`
+    : `Cannot find ${program} on PATH. Install ${name} (npm install -g ${npmPackage}), or choose another --backend.`;
+  return new AttemptError(message, "run");
+}
+
+interface Run {
+  result: ChildResult;
+  events: unknown[];
+  hasRetried: boolean;
+}
+
+/** Reads the CLI's events as they come, to count its retries and to end those that cannot help. */
+async function follow(
+  agent: Agent,
+  program: string,
+  args: string[],
+  start: { cwd: string; env: NodeJS.ProcessEnv; input: string },
+  meter: AttemptContext,
+  { log }: BackendConfig,
+): Promise<Run> {
+  const stop = new AbortController();
+  const abort = () => stop.abort(meter.signal.reason);
+  const events: unknown[] = [];
+  let hasRetried = false;
+  let unfinished = "";
+
+  function take(line: string): void {
+    const event = tryJson(line);
+    if (event === undefined) return;
+    events.push(event);
+    const failure = agent.retryIn(event);
+    if (!failure) return;
+    if (failure.reach === "run" && agent.usesKey) {
+      stop.abort(failure);
+      return;
+    }
+    hasRetried = true;
+    meter.countRetry(failure);
+  }
+
+  function onOutput(text: string, stream: string): void {
+    if (stream !== "stdout") return;
+    const lines = text.split("\n");
+    lines[0] = unfinished + lines[0];
+    unfinished = lines.pop() ?? "";
+    lines.forEach(take);
+  }
+
+  meter.signal.throwIfAborted();
+  meter.signal.addEventListener("abort", abort);
+  meter.countRequest();
+  try {
+    const result = await runChild(program, args, { ...start, signal: stop.signal, onOutput });
+    take(unfinished);
+    if (result.stderr.trim()) log(`${agent.name} said: ${result.stderr.trim()}`);
+    return { result, events, hasRetried };
+  } finally {
+    meter.signal.removeEventListener("abort", abort);
+  }
+}
+
+function answerOf(
+  agent: Agent,
+  run: Run,
+  { prompt, files }: ModelRequest,
+  meter: AttemptContext,
+  { env }: BackendConfig,
+): string {
+  const { answer, tokens, toolOutputs } = agent.outcomeOf(run.events);
+  meter.countTokens(typeof answer === "string" ? tokenCountsOf(prompt, answer, tokens) : tokens);
+  if (answer instanceof AttemptError) {
+    // The CLI's retries and ours must not multiply.
+    throw run.hasRetried && answer.reach === "attempt" ? new AttemptError(answer.message) : answer;
+  }
+  if (answer === undefined || run.result.status !== 0) {
+    const ending = describeExit(agent.name, run.result, env);
+    if (isOverflow(run.result.stderr)) throw contextOverflowError(ending);
+    // Exiting before the first event is what a CLI does that is broken, or too old for our flags.
+    const isBroken = run.result.ending !== "killed" && run.events.length === 0;
+    throw new AttemptError(
+      `${ending} It gave no answer. Check that it works and is up to date.`,
+      isBroken ? "run" : "request",
+    );
+  }
+  const mayBeCut = agent.hasOtherServer && tokens.input >= SMALLEST_WINDOW;
+  // An explorer's count is a sum over its turns, whose roundness means nothing.
+  const looksCut = isTooFew(tokens.input, prompt) || (!files && isUsualWindow(tokens.input));
+  if (mayBeCut && looksCut) throw truncationError(tokens.input);
+  if (files && !showsSource(toolOutputs, files)) {
+    throw new AttemptError(
+      `${agent.name} answered without reading any of the files, or its sandbox could not run. Check without --explore.`,
+    );
+  }
+  return answer;
+}

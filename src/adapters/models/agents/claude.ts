@@ -1,0 +1,107 @@
+import { variable } from "../../../util/process/environment.js";
+import { type Attempt, AttemptError, type BackendConfig, RETRIES } from "../attempt.js";
+import { cutOffError, refusalError, serverFailure } from "../failures.js";
+import { redactedExcerpt } from "../keys.js";
+import { amountAt, listAt, ofType, textAt, valueAt } from "../loose.js";
+import { type AgentOutput, agentAttempt } from "./agent.js";
+
+const NAME = "Claude Code";
+const SYSTEM_PROMPT = "You review source code against rules. Give your answer through the StructuredOutput tool.";
+/** The schema is one argument, and Linux takes no longer one. */
+const MAX_SCHEMA_BYTES = 128 * 1024 - 1;
+const MAX_TURNS = { answering: 8, exploring: 100 };
+
+/** No settings, hooks, memory, skills or MCP servers load, and file tools stay in the working folder. */
+const SEALED = [
+  "--no-session-persistence",
+  "--restricted",
+  "--safe-mode",
+  ...["--setting-sources", ""],
+  "--strict-mcp-config",
+  "--disable-slash-commands",
+  ...["--permission-mode", "dontAsk"],
+];
+
+export function claudeAttempt(setup: BackendConfig, server: URL | undefined): Attempt {
+  const { env, model } = setup;
+  return agentAttempt(
+    {
+      name: NAME,
+      program: "claude",
+      npmPackage: "@anthropic-ai/claude-code",
+      hasOtherServer: server !== undefined && server.hostname !== "api.anthropic.com",
+      usesKey: ["ANTHROPIC_API_KEY", "ANTHROPIC_AUTH_TOKEN"].some((name) => variable(env, name)),
+      invocation: ({ schema }, { copy, empty }) => ({
+        args: [
+          ...["-p", "--output-format", "stream-json", "--verbose", "--json-schema", schemaArgument(schema)],
+          ...["--system-prompt", SYSTEM_PROMPT, "--tools", copy ? "Read,Grep,Glob" : ""],
+          ...["--max-turns", String(copy ? MAX_TURNS.exploring : MAX_TURNS.answering)],
+          ...(model ? [`--model=${model}`] : []),
+          ...SEALED,
+        ],
+        cwd: copy ?? empty,
+        env: {
+          ...env,
+          // Left over when we run inside Claude Code: they would tie the child to that conversation or its editor.
+          CLAUDECODE: undefined,
+          CLAUDE_CODE_SSE_PORT: undefined,
+          CLAUDE_CODE_TMPDIR: undefined,
+          // Otherwise "@path" in the source inlines that file, from anywhere on the machine.
+          CLAUDE_CODE_DISABLE_ATTACHMENTS: "1",
+          CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC: "1",
+          CLAUDE_CODE_MAX_RETRIES: String(RETRIES),
+          // A summary of the source must never stand in for the source.
+          DISABLE_COMPACT: copy ? undefined : "1",
+        },
+      }),
+      retryIn(event) {
+        if (textAt(event, "subtype") !== "api_retry") return undefined;
+        return failure(amountAt(event, "error_status"), textAt(event, "error").replaceAll("_", " "), "", env);
+      },
+      outcomeOf: (events) => outcomeOf(events, env),
+    },
+    setup,
+  );
+}
+
+function schemaArgument(schema: object): string {
+  const text = JSON.stringify(schema);
+  if (Buffer.byteLength(text) <= MAX_SCHEMA_BYTES) return text;
+  throw new AttemptError(`${NAME} cannot take a schema of over 128 KiB. Check fewer invariants at once, with --only.`);
+}
+
+function outcomeOf(events: readonly unknown[], env: NodeJS.ProcessEnv): AgentOutput {
+  const result = ofType(events, "result").at(-1);
+  const used = (key: string) => amountAt(result, "usage", key);
+  const blocks = ofType(events, "user").flatMap((event) => listAt(event, "message", "content"));
+  const succeeded = ofType(blocks, "tool_result").filter((block) => !valueAt(block, "is_error"));
+  return {
+    answer: result === undefined ? undefined : answerIn(result, env),
+    tokens: {
+      input: used("input_tokens") + used("cache_read_input_tokens") + used("cache_creation_input_tokens"),
+      output: used("output_tokens"),
+    },
+    toolOutputs: succeeded.map((block) => textAt(block, "content")),
+  };
+}
+
+function answerIn(result: unknown, env: NodeJS.ProcessEnv): string | AttemptError {
+  const said = textAt(result, "result") || listAt(result, "errors").join(" ");
+  const stopReason = textAt(result, "stop_reason");
+  if (stopReason === "refusal") return refusalError("");
+  if (stopReason === "max_tokens" || textAt(result, "api_error") === "max_output_tokens")
+    return cutOffError("max_tokens");
+  // `subtype` says "success" even when a request failed.
+  if (valueAt(result, "is_error") || textAt(result, "subtype").startsWith("error")) {
+    const code = ["subtype", "terminal_reason", "api_error_type"].map((key) => textAt(result, key)).join(" ");
+    return failure(amountAt(result, "api_error_status"), said, code, env);
+  }
+  const structured = valueAt(result, "structured_output");
+  // A model that answers in prose leaves it out, and the CLI still exits with 0.
+  return structured === undefined || structured === null ? said : JSON.stringify(structured);
+}
+
+function failure(status: number, said: string, code: string, env: NodeJS.ProcessEnv): AttemptError {
+  const howToSignIn = "Run `claude` and sign in, or check ANTHROPIC_API_KEY.";
+  return serverFailure({ who: NAME, status: status || undefined, said: redactedExcerpt(said, env), code, howToSignIn });
+}

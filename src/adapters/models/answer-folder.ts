@@ -1,0 +1,61 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { digestOf } from "../../util/digest.js";
+import { messageOf } from "../../util/errors.js";
+import { MIB, readUserFile, writeAtomically } from "../../util/files.js";
+import { type Backend, BackendError, estimateTokens, type ModelReply, type ModelRequest } from "./backend.js";
+import { NotSentError } from "./not-sent.js";
+
+const ANSWER_LIMIT = 8 * MIB;
+
+/** The names of what an exchange keeps in its folder. */
+export const ANSWER_FOLDER_FILES = ["*.request.json", "*.prompt.txt", "*.answer.json", "pending.md", ".gitignore"];
+
+/**
+ * Stands where a backend does, for someone who is already inside a coding agent: a request is a file, and so is its
+ * answer. Files are named by the request's digest, so an answer about older code is never taken for today's.
+ */
+export class AnswerFolder implements Backend {
+  readonly identity = "exchange";
+  readonly canExplore = false;
+  /** The names of the requests that have no answer yet. */
+  readonly pending = new Set<string>();
+
+  constructor(readonly folder: string) {}
+
+  async ask({ prompt, schema, sample }: ModelRequest): Promise<ModelReply> {
+    const name = digestOf(prompt, schema, sample).slice(0, 16);
+    const answerFile = join(this.folder, `${name}.answer.json`);
+    if (!existsSync(answerFile)) {
+      this.#writeIgnoreFile();
+      writeAtomically(join(this.folder, `${name}.request.json`), `${JSON.stringify({ prompt, schema })}\n`);
+      writeAtomically(join(this.folder, `${name}.prompt.txt`), `${prompt}\n\n# Schema\n${JSON.stringify(schema)}\n`);
+      this.pending.add(name);
+      throw new NotSentError(`Waiting for the answers that ${join(this.folder, "pending.md")} lists.`);
+    }
+    try {
+      const text = readUserFile(answerFile, ANSWER_LIMIT);
+      return {
+        text,
+        usage: { requests: 1, input_tokens: estimateTokens(prompt), output_tokens: estimateTokens(text) },
+      };
+    } catch (error) {
+      throw new BackendError(messageOf(error), { cause: error });
+    }
+  }
+
+  /** Lists what is still to be answered, for whoever answers. */
+  writePending(): void {
+    const file = join(this.folder, "pending.md");
+    if (this.pending.size === 0 && !existsSync(file)) return;
+    const rows = [...this.pending].sort().map((name) => `- ${name}.prompt.txt -> ${name}.answer.json\n`);
+    const task = "Read each prompt to its end, and save the JSON that it asks for under the name after the arrow.";
+    writeAtomically(file, rows.length > 0 ? `${task}\n\n${rows.join("")}` : "Nothing is left to answer.\n");
+  }
+
+  /** In a repository, the requests would otherwise join the scope, and change the very prompts that they hold. */
+  #writeIgnoreFile(): void {
+    const file = join(this.folder, ".gitignore");
+    if (!existsSync(file)) writeAtomically(file, `${ANSWER_FOLDER_FILES.map((name) => `/${name}`).join("\n")}\n`);
+  }
+}

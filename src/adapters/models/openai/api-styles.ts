@@ -1,0 +1,98 @@
+// How a question is put, and its answer read, in each of the two APIs.
+import type OpenAI from "openai";
+import type { TokenCounts } from "../attempt.js";
+import { amountAt, listAt, ofType, textAt, valueAt } from "../loose.js";
+
+export interface CompletionRequest {
+  /** Left out, a server that runs one model uses that one. */
+  model: string | undefined;
+  prompt: string;
+  /** Undefined for a server that cannot enforce one. */
+  schema: Record<string, unknown> | undefined;
+  maxOutputTokens?: number;
+}
+
+export interface Completion {
+  text: string;
+  refusal?: string;
+  /** Why the model stopped before the end, if it did. */
+  stoppedBy?: string;
+  /** As reported: zero when the server gave none. */
+  tokens: TokenCounts;
+}
+
+export interface ApiStyle {
+  send(client: OpenAI, question: CompletionRequest, signal: AbortSignal): Promise<Response>;
+  /** Undefined when the body is not an answer of this API. */
+  read(body: unknown): Completion | undefined;
+}
+
+const FORMAT = { name: "invariant_results", strict: true };
+/** OpenRouter would otherwise drop the middle of a long prompt, or pick a provider that ignores the schema. */
+const OPENROUTER = { transforms: [], provider: { require_parameters: true } };
+const UNFINISHED = /length|max_|content_filter|error|abort|insufficient|safety|recitation/i;
+
+const chat: ApiStyle = {
+  send(client, { model, prompt, schema, maxOutputTokens }, signal) {
+    const body = {
+      model: model as string,
+      messages: [{ role: "user" as const, content: prompt }],
+      response_format: schema && { type: "json_schema" as const, json_schema: { ...FORMAT, schema } },
+      max_tokens: maxOutputTokens,
+      ...(new URL(client.baseURL).hostname === "openrouter.ai" && OPENROUTER),
+    };
+    return client.chat.completions.create(body, { signal }).asResponse();
+  },
+  read(body) {
+    const [choice] = listAt(body, "choices");
+    if (choice === undefined) return undefined;
+    const message = valueAt(choice, "message");
+    const reason = textAt(choice, "finish_reason");
+    return {
+      text: textAt(message, "content") || textOf(ofType(listAt(message, "content"), "text")),
+      refusal: textAt(message, "refusal") || (reason === "refusal" ? "" : undefined),
+      stoppedBy: UNFINISHED.test(reason) ? reason : undefined,
+      tokens: reportedTokens(body, "prompt_tokens", "completion_tokens"),
+    };
+  },
+};
+
+const responses: ApiStyle = {
+  send(client, { model, prompt, schema, maxOutputTokens }, signal) {
+    const body = {
+      model,
+      input: [{ role: "user" as const, content: prompt }],
+      text: schema && { format: { type: "json_schema" as const, ...FORMAT, schema } },
+      max_output_tokens: maxOutputTokens,
+      store: false,
+    };
+    return client.responses.create(body, { signal }).asResponse();
+  },
+  read(body) {
+    if (!Array.isArray(valueAt(body, "output"))) return undefined;
+    // Earlier messages are commentary, though they may match the schema too.
+    const parts = listAt(ofType(listAt(body, "output"), "message").at(-1), "content");
+    const [refusal] = ofType(parts, "refusal");
+    const status = textAt(body, "status") || "completed";
+    return {
+      text: textOf(ofType(parts, "output_text")),
+      refusal: refusal === undefined ? undefined : textAt(refusal, "refusal"),
+      stoppedBy: status === "completed" ? undefined : textAt(body, "incomplete_details", "reason") || status,
+      tokens: reportedTokens(body, "input_tokens", "output_tokens"),
+    };
+  },
+};
+
+export const API_STYLES = { chat, responses };
+
+function textOf(parts: readonly unknown[]): string {
+  return parts.map((part) => textAt(part, "text")).join("");
+}
+
+function reportedTokens(body: unknown, inputKey: string, outputKey: string): TokenCounts {
+  const usage = valueAt(body, "usage");
+  const input = amountAt(usage, inputKey);
+  const cached = amountAt(usage, `${inputKey}_details`, "cached_tokens") || amountAt(usage, "cache_read_input_tokens");
+  // OpenAI counts cached tokens within the input. A server that reports more of them than input counts them apart.
+  return { input: cached > input ? input + cached : input, output: amountAt(usage, outputKey) };
+}

@@ -1,0 +1,41 @@
+import { type Backend, BackendError, type ModelRequest } from "../adapters/models/backend.js";
+import type { Dispatcher } from "../check/model/judge/dispatch.js";
+import { renderRepair } from "../check/model/prompt/render.js";
+import { describeSchemaError, parseJsonAnswer } from "../check/model/verdict/answer.js";
+import { schemaErrors, type Validator } from "../util/validator.js";
+
+export interface JsonRequest<T> extends Pick<ModelRequest, "prompt" | "schema"> {
+  /** What the log calls this request. */
+  label: string;
+  /** Makes something of an answer's text. `mend` lists what a second answer could put right. */
+  weigh(answer: string): Promise<{ outcome: T; mend: readonly string[] }>;
+}
+
+export const NO_MODEL =
+  "No model is set up. Set OPENAI_API_KEY or OPENAI_BASE_URL, pass --backend, or answer through files with --answers DIR.";
+
+const REPAIR = "Your answer had the problems listed below. Give the whole answer again, with each of them mended.";
+
+/** Asks for one JSON answer, and once more if it can be mended. Gives the last answer with what was made of it. */
+export async function askWithRepair<T>(
+  { backend, dispatcher }: { backend: Backend; dispatcher: Dispatcher },
+  { prompt, schema, label, weigh }: JsonRequest<T>,
+): Promise<{ answer: string; outcome: T } | BackendError> {
+  const about = { ids: [label], files: 0 };
+  const answer = await dispatcher.send(backend, { prompt, schema }, { ...about, stage: "whole" });
+  if (answer instanceof BackendError) return answer;
+  const { outcome, mend } = await weigh(answer);
+  if (mend.length === 0) return { answer, outcome };
+
+  const repair = renderRepair(prompt, answer, mend, REPAIR);
+  const second = await dispatcher.send(backend, { prompt: repair, schema }, { ...about, stage: "repair" });
+  return second instanceof BackendError ? second : { answer: second, outcome: (await weigh(second)).outcome };
+}
+
+/** An answer as the type that its schema describes, or what is wrong with it. */
+export function readAs<T extends object>(answer: string, validate: Validator): T | string {
+  const data = parseJsonAnswer(answer);
+  if (data === undefined) return "the answer is not JSON";
+  const [error] = schemaErrors(validate, data);
+  return error ? describeSchemaError(error) : (data as T);
+}

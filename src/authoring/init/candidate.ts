@@ -1,0 +1,57 @@
+import type { Check } from "../../core/spec/spec.js";
+import type { Region } from "./components.js";
+
+/** The sorts of rule, in the order of the spec, each with the start of its ids. */
+export const RULE_CATEGORIES = {
+  foundation: "LAYERS",
+  "one way": "LAYERS",
+  facade: "LAYERS",
+  outer: "LAYERS",
+  confined: "PACKAGES",
+  "no dependencies": "PACKAGES",
+  portable: "PACKAGES",
+  cycles: "CYCLES",
+} as const;
+
+/** A rule that the code seems to keep. It has not been checked yet. */
+export interface Candidate {
+  /** Rules of one sort say similar things, so each after the first is worth less. */
+  sort: keyof typeof RULE_CATEGORIES;
+  statement: string;
+  /** What in the code suggests it. */
+  evidence: string;
+  /** The default is all the product code of its language. */
+  within?: Region[];
+  except?: Region[];
+  check: Check;
+  /** About 1 for a rule that most maintainers would write. */
+  worth: number;
+  /** What it forbids, item by item, to tell when other rules already say most of it. */
+  forbids: string[];
+}
+
+export function describeRegion({ path, extent }: Region): string {
+  // A bare word, such as "core" or "rust", would not read as a folder.
+  if (extent !== "level") return extent === "tree" && !path.includes("/") ? `${path}/` : path;
+  return path === "" ? "the root package" : `the package ${path}`;
+}
+
+export function globOf({ path, extent }: Region): string {
+  const literal = path.replace(/[*?{}!]/g, "\\$&");
+  if (extent === "file") return literal;
+  return `${literal}${path === "" ? "" : "/"}${extent === "tree" ? "**" : "*"}`;
+}
+
+/** "a", "a and b", "a, b and c". */
+export function inWords(items: readonly string[], joiner: "and" | "or" = "and"): string {
+  return items.length > 1 ? `${items.slice(0, -1).join(", ")} ${joiner} ${items.at(-1)}` : items.join("");
+}
+
+export function namesOf(places: readonly Region[], joiner?: "and" | "or"): string {
+  return inWords(places.map(describeRegion), joiner);
+}
+
+/** "Only a imports", "Only a and b import". */
+export function onlyImport(places: readonly Region[]): string {
+  return `Only ${namesOf(places)} ${places.length === 1 ? "imports" : "import"}`;
+}

@@ -1,0 +1,46 @@
+import type { ForgeKind } from "../../adapters/forges/location.js";
+import type { CheckOptions } from "../../check/options.js";
+import { requireGit } from "../../check/root.js";
+import { POLICY_PATH } from "../../core/policy/policy.js";
+import { UserError } from "../../util/errors.js";
+import { type Addition, exists } from "./additions.js";
+import { checkSource, workflowFor } from "./ci/workflow.js";
+import type { RepositoryFacts } from "./facts.js";
+import { policyFor } from "./gate.js";
+import { recipeFor } from "./recipe.js";
+
+/** What to add besides the spec, under the names of the flags. */
+export interface Choices {
+  draft?: boolean;
+  just?: boolean;
+  /** True means the repository's own forge. */
+  ci?: ForgeKind | "forgejo" | true;
+  installFrom?: string;
+  reviewer?: readonly string[];
+  hook?: boolean;
+}
+
+export type InitOptions = Choices & CheckOptions;
+
+/** The files that the choices stand for. A choice that cannot be met is refused here, before anything is written. */
+export async function extrasFor(
+  facts: RepositoryFacts,
+  { just, ci, installFrom, reviewer, hook }: Choices,
+): Promise<Addition[]> {
+  if (installFrom !== undefined && !ci) throw new UserError("--install-from is for the CI workflow. Add --ci.");
+  if (hook) {
+    requireGit(facts, "--hook");
+    if (!reviewer && !exists(facts.root, POLICY_PATH)) {
+      throw new UserError("The hook needs a gate policy. Add --reviewer LOGIN, to say whose approval counts.");
+    }
+  }
+  const forge = ci === true ? facts.forge : ci === "forgejo" ? "gitea" : ci;
+  if (ci && !forge)
+    throw new UserError("Nothing tells which CI this repository uses. Give --ci github, gitea or gitlab.");
+  const settings = { source: checkSource(installFrom?.trim() ?? ""), branch: facts.branch };
+  return [
+    ...(just ? [recipeFor(facts.root)] : []),
+    ...(forge ? [workflowFor(facts.root, forge, settings)] : []),
+    ...(reviewer ? [await policyFor({ ...facts, forge: forge ?? facts.forge }, reviewer)] : []),
+  ];
+}

@@ -1,0 +1,61 @@
+import { basename } from "node:path";
+import { type ForgeKind, locate } from "../../adapters/forges/location.js";
+import { addressOf, defaultRemote, type RemoteAddress } from "../../adapters/forges/remote.js";
+import type { Root } from "../../check/root.js";
+import { UserError } from "../../util/errors.js";
+import { runGit } from "../../util/git/git.js";
+import { findCommit } from "../../util/git/repository.js";
+import { exists } from "./additions.js";
+
+/** What a repository tells about itself, without asking its forge. */
+export interface RepositoryFacts extends Root {
+  name: string;
+  forge: ForgeKind | undefined;
+  /** The default branch, and its tip. */
+  branch: string;
+  tip: string | null;
+  tags: string[];
+}
+
+const SIGNS: [string, ForgeKind][] = [
+  [".gitlab-ci.yml", "gitlab"],
+  [".forgejo", "gitea"],
+  [".gitea", "gitea"],
+  [".github/workflows", "github"],
+];
+
+export async function readRepositoryFacts(root: Root): Promise<RepositoryFacts> {
+  const sign = SIGNS.find(([path]) => exists(root.root, path))?.[1];
+  if (!root.isGit) return { ...root, name: basename(root.root), forge: sign, branch: "main", tip: null, tags: [] };
+
+  const lines = async (...args: string[]) =>
+    String((await runGit(root.root, args)).stdout)
+      .split("\n")
+      .filter(Boolean);
+  const remote = await defaultRemote(root.root);
+  const address = remote === null ? null : await addressOf(root.root, remote);
+  const [[remoteHead], [usual], [current], tags] = await Promise.all([
+    lines("symbolic-ref", "--quiet", `refs/remotes/${remote}/HEAD`),
+    lines("for-each-ref", "--format=%(refname:lstrip=2)", "refs/heads/main", "refs/heads/master"),
+    lines("branch", "--show-current"),
+    lines("tag", "--list", "--sort=-creatordate"),
+  ]);
+  const branch = remoteHead?.slice(`refs/remotes/${remote}/`.length) ?? usual ?? current ?? "main";
+  return {
+    ...root,
+    name: (address?.origin && address.steps.at(-1)) || basename(root.root),
+    forge: forgeAt(address) ?? sign,
+    branch,
+    tip: await findCommit(root.root, remoteHead ?? `refs/heads/${branch}`),
+    tags,
+  };
+}
+
+function forgeAt(remote: RemoteAddress | null): ForgeKind | undefined {
+  try {
+    return locate({ remote, env: {} }).kind;
+  } catch (error) {
+    if (error instanceof UserError) return undefined;
+    throw error;
+  }
+}

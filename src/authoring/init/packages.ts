@@ -1,0 +1,133 @@
+// Rules about where packages are used.
+import { isBuiltin } from "node:module";
+import { findPackage } from "../../check/exact/targets.js";
+import type { Edge } from "../../check/imports/edge.js";
+import { matchGlobs } from "../../core/scope/globs.js";
+import { groupBy, sum } from "../../util/collections.js";
+import { count } from "../../util/text.js";
+import { type Candidate, globOf, inWords, namesOf, onlyImport } from "./candidate.js";
+import { CAPABILITIES } from "./capabilities.js";
+import type { Codebase, Region } from "./components.js";
+
+/** Packages that are used in a few places only. */
+interface Confined {
+  packages: string[];
+  files: string[];
+  homes: Region[];
+  capability?: string;
+  worth: number;
+}
+
+export function packageRules(code: Codebase): Candidate[] {
+  const external = code.edges.filter(({ kind }) => kind === "package");
+  const known = capabilitiesIn(code, external);
+  const isKnown = findPackage(known.flatMap(({ packages }) => packages));
+  const others = mainstaysIn(
+    code,
+    external.filter((edge) => !isKnown(edge) && isThirdParty(edge, code)),
+  );
+  const byHome = groupBy([...known, ...others], ({ homes }) => homes.map(globOf).sort().join());
+  return [...[...byHome.values()].map(confinement), ...selfSufficiency(code, external)];
+}
+
+function capabilitiesIn(code: Codebase, external: readonly Edge[]): Confined[] {
+  return CAPABILITIES.flatMap(({ name: capability, worth, packages }) => {
+    const uses = (packages[code.language]?.split(" ") ?? []).flatMap((entry) => {
+      const edges = external.filter(findPackage([entry]));
+      return edges.length > 0 ? [{ entry, edges }] : [];
+    });
+    const confined = (some: typeof uses, details: Pick<Confined, "worth" | "capability">, most: number) =>
+      confine(
+        code,
+        some.map(({ entry }) => entry),
+        some.flatMap(({ edges }) => edges),
+        most,
+      ).map((one) => ({ ...one, ...details }));
+    const together = confined(uses, { worth, capability }, 3);
+    return together.length > 0 ? together : uses.flatMap((one) => confined([one], { worth: worth * 0.7 }, 2));
+  });
+}
+
+/** A package that we know nothing of counts when one part is visibly built on it. */
+function mainstaysIn(code: Codebase, external: readonly Edge[]): Confined[] {
+  return [...groupBy(external, ({ target }) => target)]
+    .flatMap(([name, edges]) => confine(code, [name], edges, 1))
+    .filter(({ files, homes }) => files.length >= Math.max(3, filesIn(code, homes) / 3))
+    .map((one) => ({ ...one, worth: Math.min(0.7, 0.45 + one.files.length / 40) }));
+}
+
+function confine(code: Codebase, packages: string[], edges: readonly Edge[], mostHomes: number) {
+  const files = [...new Set(edges.map(({ from }) => from))];
+  const homes = code.placesOf(files);
+  const isConfined = homes.length > 0 && homes.length <= mostHomes && filesIn(code, homes) <= code.files.length * 0.6;
+  return isConfined ? [{ packages, files, homes }] : [];
+}
+
+function filesIn(code: Codebase, places: readonly Region[]): number {
+  return code.files.filter(matchGlobs(places.map(globOf))).length;
+}
+
+function confinement(alike: [Confined, ...Confined[]]): Candidate {
+  const { homes } = alike[0];
+  const best = alike.toSorted((a, b) => b.worth - a.worth).slice(0, 3);
+  const packages = best.flatMap((one) => one.packages);
+  const files = new Set(best.flatMap((one) => one.files)).size;
+  const capabilities = best.flatMap(({ capability }) => capability ?? []);
+  return {
+    sort: "confined",
+    statement: `${onlyImport(homes)} ${inWords(packages)}.`,
+    evidence:
+      capabilities.length > 0
+        ? `Keeps ${inWords(capabilities)} in ${homes.length === 1 ? "one place" : "a few places"}.`
+        : `Imported by ${count(files, "file")} there, and by none elsewhere.`,
+    except: homes,
+    check: { forbid_packages: packages },
+    worth: (best[0]?.worth ?? 0) * (1.15 - 0.15 * homes.length),
+    forbids: packages,
+  };
+}
+
+/** A JavaScript library that needs no package, or that mostly runs without Node, has made a choice. */
+function selfSufficiency(code: Codebase, external: readonly Edge[]): Candidate[] {
+  if (code.language !== "javascript" || code.files.length < 10) return [];
+  const rules: Candidate[] = [];
+  if (!external.some((edge) => isThirdParty(edge, code))) {
+    const schemes = new Set(["node", ...external.flatMap(({ target }) => /^(\w+):/.exec(target)?.[1] ?? [])]);
+    rules.push({
+      sort: "no dependencies",
+      statement: "The code imports no third-party package.",
+      evidence: `None of its ${count(code.files.length, "file")} needs one.`,
+      check: { forbid_packages: ["*", ...[...schemes].map((scheme) => `!${scheme}:*`)] },
+      worth: 1.1,
+      forbids: ["*"],
+    });
+  }
+  const builtins = external.filter(({ target }) => isBuiltin(target));
+  for (const { homes } of confine(code, [], builtins, 4)) {
+    if (sum(homes, (home) => filesIn(code, [home])) > code.files.length / 4) continue;
+    rules.push({
+      sort: "portable",
+      statement: `Node's built-in modules are imported only in ${namesOf(homes)}.`,
+      evidence: "The rest of the code does not depend on Node.",
+      except: homes,
+      check: { forbid_packages: ["node:*"] },
+      worth: 0.8,
+      forbids: ["node:*"],
+    });
+  }
+  return rules;
+}
+
+function isThirdParty({ target, language }: Edge, { graph: { project } }: Codebase): boolean {
+  if (language === "javascript") return !isBuiltin(target) && !/^\w+:/.test(target);
+  if (language === "go") return /^[^/]*\./.test(target);
+  if (language === "rust") return !/^(std|core|alloc)\b/.test(target);
+  // Nothing in a Python import tells the standard library from the rest, but the requirements do.
+  return ["pyproject.toml", "requirements.txt"]
+    .flatMap(project.named)
+    .some((path) =>
+      new RegExp(`(^|["'])${target.replace(/\W|_/g, ".")} *([<>=~!;[]|["'],|$)`, "im").test(
+        project.snapshot.text(path) ?? "",
+      ),
+    );
+}

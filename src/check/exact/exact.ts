@@ -1,0 +1,112 @@
+import type { Finding } from "../../core/report/report.js";
+import { matchGlobs } from "../../core/scope/globs.js";
+import { describeUnreadable, type OmittedFile } from "../../core/scope/scope.js";
+import type { Snapshot } from "../../core/scope/snapshot.js";
+import type { Cache } from "../../util/cache/cache.js";
+import { compareText, uniqueBy } from "../../util/collections.js";
+import { digestOf } from "../../util/digest.js";
+import { count, listSome } from "../../util/text.js";
+import { ImportGraph } from "../imports/graph.js";
+import { isUnsupportedSource, mayBeSource } from "../imports/languages.js";
+import { once } from "../imports/memo.js";
+import { type Task, undecided, type Verdict } from "../verdict.js";
+import { checkBoundaries } from "./boundaries.js";
+import { cachedOr } from "./cached.js";
+import { checkCycles } from "./cycles.js";
+import { checkPatterns } from "./patterns.js";
+import { RuleSources } from "./rule-sources.js";
+
+export interface ExactContext {
+  snapshot: Snapshot;
+  cache: Cache;
+  /** The spec's `exclude`. Imports are not followed into these files. */
+  exclude: readonly string[];
+}
+
+export interface ExactVerdict extends Verdict {
+  /** A digest of everything that the verdict depended on. Computed when it is first read. */
+  readonly inputs: string;
+}
+
+const MOST_WARNINGS = 20;
+
+/** Decides invariants that have a `check` table. Gives one verdict for each task, in order. */
+export async function checkExactly(tasks: readonly Task[], context: ExactContext): Promise<ExactVerdict[]> {
+  const graph = new ImportGraph(context.snapshot, context.cache);
+  const isExcluded = matchGlobs(context.exclude);
+  const judgements = tasks.map((task) =>
+    once(() => {
+      const reading = new RuleSources(task, graph, isExcluded);
+      return { reading, verdict: { ...decide(reading), ...caveatsOf(reading) } };
+    }),
+  );
+  const verdicts = cachedOr(() => judgements.map((judge) => judge().verdict), tasks, { ...context, graph });
+  return judgements.map((judge, index) => {
+    const inputs = once(() => digestInputs(judge().reading, judge().verdict));
+    // Not enumerable, so that copying a verdict does not compute it.
+    return Object.defineProperty({ ...verdicts[index] }, "inputs", { get: inputs }) as ExactVerdict;
+  });
+}
+
+function decide(reading: RuleSources): Verdict {
+  const { sources, problems } = reading;
+  if (sources.length === 0) {
+    return undecided(
+      "The scope has no TypeScript, JavaScript, Python, Rust or Go file, so there is nothing to check exactly. " +
+        "Mend the scope, or remove the check table to have a model judge the rule.",
+    );
+  }
+  const patterns = checkPatterns(reading);
+  // An import is one finding however often it is spelled. Two matches that start on one line are two.
+  const imports = uniqueBy(
+    [...checkBoundaries(reading), ...checkCycles(reading)],
+    ({ path, line, target, note }) => `${path}\0${line}\0${target ?? note}`,
+  );
+  const findings = inOrder([...imports, ...patterns.findings]);
+  const unread = [...problems].map(([path, problem]) => ({ path, problem }));
+  const incomplete = [...patterns.mistakes, ...(unread.length > 0 ? [describeUnreadable(unread)] : [])].join(" ");
+  if (findings.length === 0) {
+    if (incomplete) return undecided(incomplete);
+    return { grade: "pass", rationale: `No violation in ${count(sources.length, "file")}.`, findings };
+  }
+  const files = new Set(findings.map(({ path }) => path)).size;
+  const rationale = `${count(findings.length, "violation")} in ${files} of ${count(sources.length, "file")}.`;
+  return { grade: "fail", rationale, findings, ...(incomplete && { incomplete }) };
+}
+
+function inOrder(findings: readonly Finding[]): Finding[] {
+  return findings.toSorted(
+    (a, b) =>
+      compareText(a.path, b.path) || (a.line ?? 0) - (b.line ?? 0) || compareText(a.target ?? "", b.target ?? ""),
+  );
+}
+
+function caveatsOf({ task, graph, sources, warnings: noted }: RuleSources): Pick<Verdict, "warnings" | "not_sent"> {
+  const { snapshot } = graph.project;
+  // A file with no ending that does not decode may be a script as well as a binary.
+  const isUnknown = (path: string) =>
+    mayBeSource(path) && !graph.languageOf(path) && snapshot.read(path).kind === "unreadable";
+  const unsupported =
+    sources.length > 0 ? task.scope.paths.filter((path) => isUnsupportedSource(path) || isUnknown(path)) : [];
+  const all = [...noted];
+  if (unsupported.length > 0)
+    all.unshift(`Not checked, being in no language that exact checks read: ${listSome(unsupported)}.`);
+  const warnings = all.slice(0, MOST_WARNINGS);
+  if (all.length > MOST_WARNINGS) warnings.push(`And ${count(all.length - MOST_WARNINGS, "more warning")}.`);
+  const omitted = task.scope.paths.flatMap((path): OmittedFile[] => {
+    const reason = snapshot.kindOf(path);
+    return reason === "submodule" || (reason === "link" && mayBeSource(path)) ? [{ path, reason }] : [];
+  });
+  return { ...(warnings.length > 0 && { warnings }), ...(omitted.length > 0 && { not_sent: omitted }) };
+}
+
+/** Settings such as a tsconfig.json enter through what they did: where each import led. */
+function digestInputs({ task, graph, visited, check }: RuleSources, verdict: Verdict): string {
+  const { project } = graph;
+  project.snapshot.preload(task.scope.paths);
+  const files = [...new Set([...task.scope.paths, ...visited])].map((path) =>
+    digestOf(path, project.digest(path), visited.has(path) && graph.importsOf(path)),
+  );
+  const permissions = task.permissions.map(({ invariant }) => [invariant.scope, invariant.check]);
+  return digestOf(check, permissions, files, verdict);
+}

@@ -1,0 +1,127 @@
+import type { Finding } from "../../core/report/report.js";
+import { includesOf, matchGlobs, type PathTest } from "../../core/scope/globs.js";
+import type { Check } from "../../core/spec/spec.js";
+import { linesOf } from "../../util/decode.js";
+import { shorten } from "../../util/text.js";
+import { type Edge, type FileImports, isWithin } from "../imports/edge.js";
+import type { ImportGraph } from "../imports/graph.js";
+import { isUnsupportedSource, languageByExtension } from "../imports/languages.js";
+import { memo } from "../imports/memo.js";
+import type { Task } from "../verdict.js";
+import { type EdgeTest, findPackage, matchFiles } from "./targets.js";
+
+const LONGEST_QUOTE = 300;
+const NAMES_TESTS = /(^|[/_*{,])tests?(\.rs|[/*,}]|$)/;
+
+/** The repository as one invariant sees it. Keeps account of all that was read, and of all that could not be. */
+export class RuleSources {
+  readonly check: Check;
+  /** The files of the scope that are in a language that we read. */
+  readonly sources: string[];
+  readonly scope: ReadonlySet<string>;
+  /** Every file whose imports or code the verdict rests on. */
+  readonly visited = new Set<string>();
+  readonly problems = new Map<string, string>();
+  readonly warnings = new Set<string>();
+  readonly #asksForTests: PathTest;
+  readonly #permissions: { paths: Set<string>; allows: EdgeTest }[];
+
+  constructor(
+    readonly task: Task,
+    readonly graph: ImportGraph,
+    readonly isExcluded: PathTest,
+  ) {
+    this.check = task.invariant.check ?? {};
+    this.scope = new Set(task.scope.paths);
+    this.sources = graph.sourcesAmong(task.scope.paths);
+    for (const { name, path } of task.scope.aliases) {
+      const language = languageByExtension(name);
+      if (language && language !== graph.languageOf(path))
+        this.problems.set(name, `is a link to ${path}, which is not named as the same kind of file`);
+    }
+    // A scope of nothing but test code is about tests too.
+    this.#asksForTests = this.sources.every((path) => graph.languageOf(path) === "rust" && graph.importsOf(path).isTest)
+      ? (path) => this.scope.has(path)
+      : matchGlobs(includesOf(task.invariant.scope).filter((glob) => NAMES_TESTS.test(glob)));
+    this.#permissions = task.permissions.map(({ invariant, scope }) => {
+      const allowed = invariant.check?.allow_imports ?? [];
+      const [isFile, packageOf] = [matchFiles(allowed), findPackage(allowed)];
+      return { paths: new Set(scope.paths), allows: (edge) => isFile(edge) || packageOf(edge) !== undefined };
+    });
+  }
+
+  /** Reads a file, and notes it if that fails. */
+  visit(path: string): FileImports {
+    const imports = this.graph.importsOf(path);
+    this.visited.add(path);
+    if (imports.problem) this.problems.set(path, imports.problem);
+    return imports;
+  }
+
+  /** The imports of a file that count: not those that are permitted, in test code, or of ignored types. */
+  readonly edgesFrom = memo((path: string): Edge[] => {
+    const { edges, members = [], warnings } = this.visit(path);
+    for (const warning of warnings) this.warnings.add(warning);
+    const counted = [...edges, ...members].filter(
+      (edge) =>
+        !(edge.isTypeOnly && this.check.ignore_type_imports) &&
+        !(edge.isTest && !this.#asksForTests(path)) &&
+        !this.isPermitted(path, edge),
+    );
+    for (const { line, specifier, target, files } of counted.filter(({ kind }) => kind === "unresolved")) {
+      if ([target, ...files].some(this.#isExpectedAbsent)) continue;
+      const mend = specifier.includes("*") ? "" : ' If it is generated, add it to "exclude" in the spec.';
+      this.warnings.add(`${path}:${line}: "${specifier}" does not resolve, so it was matched as ${target}.${mend}`);
+    }
+    return counted;
+  });
+
+  /** The ending of a missing file is a guess, so excluding every file with that ending says nothing about it. */
+  readonly #isExpectedAbsent = (path: string) =>
+    this.isExcluded(path) && !this.isExcluded(`_${/(\.d)?\.\w+$/.exec(path)?.[0] ?? ""}`);
+
+  /** Whether a permission lets this file import what the edge leads to. */
+  isPermitted(path: string, edge: Edge): boolean {
+    return this.#permissions.some(({ paths, allows }) => paths.has(path) && allows(edge));
+  }
+
+  isTestCode(path: string, offset: number): boolean {
+    return isWithin(this.graph.importsOf(path).testSpans ?? [], offset) && !this.#asksForTests(path);
+  }
+
+  /** The files that an import leads on to. One that does not resolve is followed wherever it may have meant. */
+  filesBehind(edge: Edge): string[] {
+    return edge.kind === "package" ? [] : edge.files.filter(this.#canFollow);
+  }
+
+  readonly #canFollow = memo((path: string) => {
+    const kind = this.graph.project.snapshot.kindOf(path);
+    if (kind === undefined) return false;
+    const obstacle =
+      (this.isExcluded(path) && "is excluded") ||
+      (kind !== "file" && "leads out of the repository") ||
+      (isUnsupportedSource(path) && "is in no language that exact checks read");
+    if (obstacle) this.warnings.add(`${path} ${obstacle}, so its imports were not followed.`);
+    return !obstacle;
+  });
+
+  /** Reads outwards from the scope, by the edges that `follows` accepts. Gives every file met, the scope's first. */
+  explore(follows: EdgeTest): string[] {
+    const met = new Set(this.sources);
+    for (let wave = this.sources; wave.length > 0; ) {
+      const behind = wave
+        .flatMap((path) => this.edgesFrom(path).filter(follows))
+        .flatMap((edge) => this.filesBehind(edge));
+      wave = [...new Set(behind)].filter((path) => !met.has(path));
+      this.graph.sourcesAmong(wave);
+      for (const path of wave) met.add(path);
+    }
+    return [...met];
+  }
+
+  finding(path: string, line: number, details: Pick<Finding, "note" | "target" | "chain">): Finding {
+    return { path, line, quote: shorten(this.#lines(path)[line - 1]?.trim() ?? "", LONGEST_QUOTE), ...details };
+  }
+
+  readonly #lines = memo((path: string) => linesOf(this.graph.project.snapshot.text(path) ?? ""));
+}

@@ -1,0 +1,71 @@
+import { isBuiltin } from "node:module";
+import { includesOf, matchGlobs } from "../../core/scope/globs.js";
+import type { Edge, Language } from "../imports/edge.js";
+import { memo } from "../imports/memo.js";
+import { importedNames } from "./published.js";
+
+export type EdgeTest = (edge: Edge) => boolean;
+
+/** What may follow a package's name: a subpath, a subpath's ending, or the version of a gopkg.in path. */
+const SEPARATORS: Record<Language, string> = {
+  javascript: "/|(?<=^(@[^/]*/)?[^@/][^/]*/.*)\\.[cm]?js$",
+  go: "/|(?<=^gopkg\\.in/.*)\\.v\\d",
+  python: "\\.",
+  rust: "::",
+};
+
+/** Tests where an import leads in the repository. A folder or a Go package matches by its own path or by any file. */
+export function matchFiles(globs: readonly string[]): EdgeTest {
+  const isIncluded = memo(matchGlobs(includesOf(globs)));
+  const isTakenAway = memo(matchGlobs(negatedIn(globs)));
+  return ({ files, alias }) =>
+    files.some((file) => {
+      if (alias === undefined) return isIncluded(file) && !isTakenAway(file);
+      return (isIncluded(file) || isIncluded(alias)) && !isTakenAway(file) && !isTakenAway(alias);
+    });
+}
+
+/** Gives the listed package that an import uses, spelled as far as the entry goes. Namesakes do not match. */
+export function findPackage(entries: readonly string[]): (edge: Edge) => string | undefined {
+  const finder = memo((language: Language) => {
+    const [included = [], excluded = []] = [includesOf(entries), negatedIn(entries)].map((list) =>
+      list.map((entry) => expressionFor(language, entry)),
+    );
+    return memo((written: string) => {
+      const name = comparable(language, written);
+      const match = included.map((expression) => expression.exec(name)?.[0]).find(Boolean);
+      return match && !excluded.some((expression) => expression.test(name))
+        ? written.slice(0, match.length)
+        : undefined;
+    });
+  });
+  return ({ language, packages }) => (entries.length === 0 ? undefined : packages.map(finder(language)).find(Boolean));
+}
+
+function negatedIn(entries: readonly string[]): string[] {
+  return entries.flatMap((entry) => (entry.startsWith("!") ? [entry.slice(1)] : []));
+}
+
+function expressionFor(language: Language, written: string): RegExp {
+  // "lodash/**", "lodash/" and Go's "example.com/sdk/..." all mean the package with what is below it.
+  const entries = expandBraces(written.trim().replace(/\/(\*\*|\.\.\.)?$/, ""));
+  const bodies = entries
+    .flatMap((entry) => [entry, ...importedNames(language, entry.toLowerCase())])
+    .map((spelling) => {
+      const entry = comparable(language, spelling);
+      const prefix = language === "javascript" && isBuiltin(entry.split("/")[0] ?? "") ? "(node:)?" : "";
+      return prefix + entry.replace(/[.+?^${}()|[\]\\]/g, "\\$&").replace(/\*+/g, ".*?");
+    });
+  return new RegExp(`^(${bodies.join("|")})(?=${SEPARATORS[language]}|$)`);
+}
+
+function expandBraces(entry: string): string[] {
+  const [, before, choices, after] = /^(.*?)\{([^{}]*)\}(.*)$/.exec(entry) ?? [];
+  return choices?.split(",").flatMap((choice) => expandBraces(`${before}${choice.trim()}${after}`)) ?? [entry];
+}
+
+/** Registries spell with capitals and dashes what code spells without. */
+function comparable(language: Language, name: string): string {
+  const lower = name.toLowerCase();
+  return language === "python" || language === "rust" ? lower.replaceAll("-", "_") : lower;
+}

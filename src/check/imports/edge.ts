@@ -1,0 +1,104 @@
+export type Language = "javascript" | "python" | "rust" | "go";
+
+/** Where an import leads. */
+export interface Resolution {
+  /**
+   * `local`: in the repository. `package`: outside it.
+   * `unresolved`: written as a local import, but missing, ignored by git or computed.
+   */
+  kind: "local" | "package" | "unresolved";
+  /** A file, the folder of a Go or namespace package, a package's name, or the path that an unresolved import spells. */
+  target: string;
+  /** The files that the import brings in: one, or all of a Go package. Where there is none, those it could have meant. */
+  files: string[];
+  /** Another path for the same thing: its folder, a link to it, or the path as written. */
+  alias?: string;
+  /** What it is called as a package, with the subpath. Workspace members have such names too. */
+  packages: string[];
+  /** For a path that starts with an imported name: the `packages` of the import that brought the name in. */
+  through?: string[];
+}
+
+export interface Edge extends Resolution {
+  from: string;
+  line: number;
+  language: Language;
+  /** As written, with `*` for a computed part. */
+  specifier: string;
+  isTypeOnly: boolean;
+  /** In Rust code that is compiled only for tests. */
+  isTest: boolean;
+  /** For one of a file's `members`: the import that it is a part of. */
+  via?: Edge;
+}
+
+/** Offsets in a file's text. The end is not included. */
+export type Span = [start: number, end: number];
+
+export interface FileImports {
+  edges: Edge[];
+  /** In Python: each `os.system` that follows an `import os`. It can be forbidden, but is not followed. */
+  members?: Edge[];
+  /** What could not be followed for certain, as whole sentences. */
+  warnings: string[];
+  /** Why there may be more imports than these. Completes a sentence that starts with the path. */
+  problem?: string;
+  /** Rust code that is compiled only for tests. */
+  testSpans?: Span[];
+  /** Whether that is the whole file. */
+  isTest?: boolean;
+}
+
+/** An import as a parser sees it. */
+export interface ParsedImport {
+  specifier: string;
+  line: number;
+  isTypeOnly?: boolean;
+  isTest?: boolean;
+}
+
+/** All that depends on one file's text alone, and so can be cached. */
+export interface ParsedFile<T extends ParsedImport = ParsedImport> {
+  imports: T[];
+  /** The lines of imports whose name is known only at run time. */
+  computed: number[];
+  problem?: string;
+}
+
+/** Reads and resolves the imports of one language. */
+export type LanguageReader = (path: string) => FileImports;
+
+export function localFile(path: string, packages: string[] = []): Resolution {
+  return { kind: "local", target: path, files: [path], packages };
+}
+
+export function externalPackage(target: string, packages = [target]): Resolution {
+  return { kind: "package", target, files: [], packages };
+}
+
+export function unresolved(target: string, files: string[], packages: string[] = []): Resolution {
+  return { kind: "unresolved", target, files, alias: target, packages };
+}
+
+export function isWithin(spans: readonly Span[], offset: number): boolean {
+  return spans.some(([start, end]) => start <= offset && offset < end);
+}
+
+/** Joins what a parser saw with where each import leads. */
+export function linkImports<T extends ParsedImport>(
+  from: string,
+  language: Language,
+  parsed: ParsedFile<T>,
+  resolve: (written: T) => (Resolution & { line?: number })[],
+): FileImports {
+  const edges = parsed.imports.flatMap((written) => {
+    const { specifier, isTypeOnly = false, isTest = false } = written;
+    return resolve(written).map(({ kind, target, files, alias, packages, through, line = written.line }) => {
+      return { from, line, language, specifier, isTypeOnly, isTest, kind, target, files, alias, packages, through };
+    });
+  });
+  const warnings = parsed.computed.map(
+    (line) => `${from}:${line} imports a name that is computed at run time, which cannot be checked.`,
+  );
+  return { edges, warnings, problem: parsed.problem };
+}

@@ -1,0 +1,60 @@
+import type { Snapshot } from "../../core/scope/snapshot.js";
+import { type Cache, memoryCache } from "../../util/cache/cache.js";
+import type { Edge, FileImports, Language, LanguageReader } from "./edge.js";
+import { goReader } from "./go/reader.js";
+import { javascriptReader } from "./javascript/reader.js";
+import { languageOf, mayBeSource } from "./languages.js";
+import { memo } from "./memo.js";
+import { pythonReader } from "./python/reader.js";
+import { rustReader } from "./rust/reader.js";
+import { ProjectConfigError, SourceTree } from "./source-tree.js";
+
+const READERS: Record<Language, (project: SourceTree) => LanguageReader> = {
+  javascript: javascriptReader,
+  python: pythonReader,
+  rust: rustReader,
+  go: goReader,
+};
+
+/** The imports of a snapshot. A file is parsed when it is first asked about. */
+export class ImportGraph {
+  readonly project: SourceTree;
+  readonly #reader = memo((language: Language) => READERS[language](this.project));
+
+  constructor(snapshot: Snapshot, cache: Cache = memoryCache()) {
+    this.project = new SourceTree(snapshot, cache);
+  }
+
+  readonly languageOf = memo((path: string) => languageOf(this.project.snapshot, path));
+
+  /** Loads files in bulk, and gives those that are in a language that we read. */
+  sourcesAmong(paths: readonly string[]): string[] {
+    const candidates = paths.filter((path) => mayBeSource(path) && this.project.snapshot.kindOf(path) === "file");
+    this.project.snapshot.preload(candidates);
+    return candidates.filter(this.languageOf);
+  }
+
+  /** The imports of many files, in order. To learn what could not be read, use `importsOf`. */
+  edgesOf(paths: readonly string[]): Edge[] {
+    return this.sourcesAmong(paths).flatMap((path) => this.importsOf(path).edges);
+  }
+
+  readonly importsOf = memo((path: string): FileImports => {
+    const language = this.languageOf(path);
+    if (!language) return { edges: [], warnings: [] };
+    const content = this.project.snapshot.read(path);
+    if (content.kind !== "text") return unread(content.kind === "unreadable" ? content.problem : "was not read");
+    try {
+      return this.#reader(language)(path);
+    } catch (error) {
+      if (error instanceof ProjectConfigError)
+        return unread(`has imports that cannot be resolved, as ${error.message}`);
+      if (error instanceof RangeError) return unread("is nested too deeply to be read");
+      throw error;
+    }
+  });
+}
+
+function unread(problem: string): FileImports {
+  return { edges: [], warnings: [], problem };
+}

@@ -1,0 +1,69 @@
+import type { ParserOptions, Span } from "oxc-parser";
+import { firstIndex, lineFinder } from "../lines.js";
+import { load } from "../load.js";
+
+/** What `experimentalLazy` gives: nodes are made only when they are touched. */
+interface LazyResult {
+  program: { body: ArrayLike<Span> };
+  comments: ArrayLike<Span>;
+  errors: ArrayLike<unknown>;
+  dispose(): void;
+}
+
+let isLazyAvailable = true;
+
+export function oxc(): typeof import("oxc-parser") {
+  return load("oxc-parser");
+}
+
+/**
+ * Parses a file and keeps only the top-level statements that have one of the signs outside comments, each on its own
+ * line. Building a whole syntax tree in JavaScript costs five times as much as the parse, and most statements are of
+ * no interest. Null when the file has errors.
+ */
+export function keepImportStatements(code: string, options: ParserOptions, signs: RegExp): string | null {
+  const result = parseLazily(code, options);
+  if (!result) return null;
+  try {
+    return result.errors.length === 0 ? keepWith(new RegExp(signs, "g"), code, result) : null;
+  } finally {
+    result.dispose();
+  }
+}
+
+function parseLazily(code: string, options: ParserOptions): LazyResult | null {
+  try {
+    const lazy = { ...options, experimentalLazy: true };
+    return isLazyAvailable ? (oxc().parseSync("file", code, lazy) as unknown as LazyResult) : null;
+  } catch {
+    // It reserves gigabytes of address space, which some platforms and limits refuse.
+    isLazyAvailable = false;
+    return null;
+  }
+}
+
+function keepWith(signs: RegExp, code: string, { program: { body }, comments }: LazyResult): string {
+  const lineAt = lineFinder(code);
+  const firstEndingAfter = (spans: ArrayLike<Span>, offset: number) =>
+    firstIndex(spans.length, (index) => (spans[index]?.end ?? 0) > offset);
+  let kept = "";
+  let keptTo = 0;
+  let index = -1;
+  for (let sign = signs.exec(code); sign; sign = signs.exec(code)) {
+    // Imports come in runs, so the next statement is tried before any search.
+    const isNext = body[index + 1]?.start === sign.index;
+    const comment = isNext ? undefined : comments[firstEndingAfter(comments, sign.index)];
+    if (comment && comment.start <= sign.index) {
+      signs.lastIndex = comment.end;
+      continue;
+    }
+    index = isNext ? index + 1 : firstEndingAfter(body, sign.index);
+    // Decorators lie before the span of an export, so a statement is taken from the end of the one before.
+    const start = index === 0 ? 0 : (body[index - 1]?.end ?? 0);
+    const end = body[index]?.end ?? code.length;
+    kept += `${"\n".repeat(lineAt(start) - lineAt(keptTo))}${code.slice(start, end)};`;
+    keptTo = end;
+    signs.lastIndex = end;
+  }
+  return kept;
+}

@@ -1,0 +1,62 @@
+import type { Finding } from "../../../core/report/report.js";
+import type { Excerpt } from "../prompt/excerpt.js";
+import { verifyCitation } from "../verdict/verify.js";
+import type { VerifiedAnswer } from "./ask-and-verify.js";
+import type { ModelInput } from "./model-input.js";
+import type { Voter } from "./voter.js";
+
+/** A finding whose `line` counts from the start of an excerpt, so that it moves when the excerpt does. */
+interface Anchored extends Finding {
+  /** An index into the excerpts that the key covers, or -1 for a plain line number. */
+  excerpt: number;
+}
+
+interface Stored<Extra> {
+  violations: Anchored[];
+  passages: Anchored[];
+  rationale: string;
+  extra: Extra;
+}
+
+/** Where a reading is kept. The key covers the text of these excerpts, in this order, but not their line numbers. */
+export interface CacheSlot {
+  brief: ModelInput;
+  key: string;
+  excerpts: readonly Excerpt[];
+}
+
+export function containsFinding({ source, from, to }: Excerpt, { path, line }: Finding): boolean {
+  return source.path === path && line !== null && from < line && line <= to;
+}
+
+export function writeCache<Extra>(
+  reader: Voter,
+  { key, excerpts }: CacheSlot,
+  reading: VerifiedAnswer,
+  extra?: Extra,
+): void {
+  if (reading.flaw !== undefined) return;
+  const anchor = (finding: Finding): Anchored => {
+    const excerpt = excerpts.findIndex((one) => containsFinding(one, finding));
+    return { ...finding, excerpt, line: finding.line && finding.line - (excerpts[excerpt]?.from ?? 0) };
+  };
+  const { violations, passages, rationale } = reading;
+  reader.cache.set(key, { violations: violations.map(anchor), passages: passages.map(anchor), rationale, extra });
+}
+
+/** A kept reading, at today's line numbers. Its quotes are verified again: if one fails, it is forgotten. */
+export function readCache<Extra>(
+  reader: Voter,
+  { brief, key, excerpts }: CacheSlot,
+): (VerifiedAnswer & { extra: Extra }) | undefined {
+  const stored = reader.cache.get<Stored<Extra>>(key);
+  if (!stored) return undefined;
+  const restore = (anchored: readonly Anchored[]) =>
+    anchored
+      .map((one) => verifyCitation({ ...one, line: one.line && one.line + (excerpts[one.excerpt]?.from ?? 0) }, brief))
+      .filter((checked) => typeof checked !== "string");
+  const violations = restore(stored.violations);
+  const passages = restore(stored.passages);
+  const isIntact = violations.length === stored.violations.length && passages.length === stored.passages.length;
+  return isIntact ? { ...stored, violations, passages } : undefined;
+}

@@ -1,0 +1,32 @@
+import type { Result } from "../../../core/report/report.js";
+import { listSome } from "../../../util/text.js";
+import { decideFromParts } from "./decide.js";
+import { buildDecisionInput } from "./decision-input.js";
+import type { Judgement } from "./judgement.js";
+import type { ModelInput } from "./model-input.js";
+import { roomFor, type Voter } from "./voter.js";
+
+export type ConfirmedJudgement = Judgement & Pick<Result, "confirmation">;
+
+/** Shows a fail to a stronger model, which must clear each violation by name to turn it into a pass. */
+export async function confirm(
+  reader: Voter,
+  model: string,
+  brief: ModelInput,
+  fail: Judgement,
+): Promise<ConfirmedJudgement> {
+  const dossier = buildDecisionInput(brief, fail.violations, fail.quoted, roomFor(reader, brief));
+  if (!dossier)
+    return { ...fail, warnings: [...fail.warnings, `There are too many findings for ${model} to confirm.`] };
+  const second = (await decideFromParts(reader, [dossier])).get(brief);
+  const places = listSome(fail.violations.map(({ path, line }) => (line === null ? path : `${path}:${line}`)));
+
+  if (!second || (second.flaw !== undefined && second.violations.length === 0)) {
+    return { ...fail, violations: [], flaw: `The fail at ${places} awaits confirmation by ${model}. ${second?.flaw}` };
+  }
+  const agreed = second.violations.length > 0;
+  const warnings = agreed
+    ? fail.warnings
+    : [...fail.warnings, `${model} cleared what the first model found at ${places}.`];
+  return { ...fail, ...second, flaw: fail.flaw ?? second.flaw, warnings, confirmation: { model, agreed } };
+}

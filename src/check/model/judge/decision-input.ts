@@ -1,0 +1,83 @@
+import type { Finding } from "../../../core/report/report.js";
+import { sum } from "../../../util/collections.js";
+import { digestOf } from "../../../util/digest.js";
+import { digestOfExcerpt, type Excerpt, mergeExcerpts, weightOfExcerpt, wholeOf } from "../prompt/excerpt.js";
+import { listFiles } from "../prompt/listing.js";
+import { renderReported } from "../prompt/render.js";
+import { weightOf } from "../prompt/source.js";
+import { containsFinding } from "./cache.js";
+import type { ModelInput } from "./model-input.js";
+
+/** What a deciding request shows for one invariant. */
+export interface DecisionInput {
+  brief: ModelInput;
+  claims: Finding[];
+  passages: Finding[];
+  excerpts: Excerpt[];
+  listing: string[];
+  /** Its size in a prompt, without the listing, which invariants over the same files share. */
+  weight: number;
+}
+
+/** Lines shown before and after a quote, from the most that we would like to the least that will do. */
+const MARGINS = [
+  [4, 12],
+  [2, 4],
+  [0, 0],
+] as const;
+
+export function listingOf(brief: ModelInput, room: number): string[] {
+  return listFiles([...brief.sources.keys()], brief.omitted, room / 4);
+}
+
+/** The room that the listing leaves. */
+export function roomBeside(listing: readonly string[], room: number): number {
+  return room - Buffer.byteLength(listing.join("\n"));
+}
+
+/** Shows as much around the findings as fits. Null when even their own lines do not. */
+export function buildDecisionInput(
+  brief: ModelInput,
+  claims: Finding[],
+  quoted: readonly Finding[],
+  room: number,
+): DecisionInput | null {
+  const claimed = new Set(claims.map(({ path, line }) => `${line}:${path}`));
+  const passages = quoted.filter(({ path, line }) => !claimed.has(`${line}:${path}`));
+  const findings = [...claims, ...passages];
+  const listing = listingOf(brief, room);
+  const notes = sum(findings, (finding) => Buffer.byteLength(renderReported(finding)) + 6);
+  const sources = [...brief.sources.values()];
+  if (weightOf(sources) <= room) {
+    return { brief, claims, passages, listing, excerpts: sources.map(wholeOf), weight: notes + weightOf(sources) };
+  }
+  for (const [before, after] of MARGINS) {
+    const excerpts = mergeExcerpts(windowsAround(brief, findings, before, after));
+    const weight = notes + sum(excerpts, weightOfExcerpt);
+    if (weight <= roomBeside(listing, room)) return { brief, claims, passages, listing, excerpts, weight };
+  }
+  return null;
+}
+
+export function windowsAround(
+  brief: ModelInput,
+  findings: readonly Finding[],
+  before: number,
+  after: number,
+): Excerpt[] {
+  return findings.flatMap(({ path, line, quote }) => {
+    const source = brief.sources.get(path);
+    if (!source || line === null) return [];
+    const lastLine = line + (quote ?? "").split("\n").length - 1;
+    return [{ source, from: Math.max(0, line - 1 - before), to: Math.min(source.lines.length, lastLine + after) }];
+  });
+}
+
+/** Covers all that the request shows except line numbers, so an edit that touches no passage keeps the decision. */
+export function digestOfDecisionInput({ claims, passages, excerpts, listing }: DecisionInput): string {
+  const placed = (finding: Finding) => {
+    const index = excerpts.findIndex((excerpt) => containsFinding(excerpt, finding));
+    return [finding.path, index, (finding.line ?? 0) - (excerpts[index]?.from ?? 0), finding.note];
+  };
+  return digestOf(excerpts.map(digestOfExcerpt), claims.map(placed), passages.map(placed), listing);
+}

@@ -1,0 +1,108 @@
+import { posix } from "node:path";
+import { matchGlobs, matchScope, type PathTest } from "../../../core/scope/globs.js";
+import {
+  describeUnreadable,
+  type OmittedFile,
+  readScope,
+  resolveScope,
+  type SourceFile,
+} from "../../../core/scope/scope.js";
+import type { Snapshot } from "../../../core/scope/snapshot.js";
+import { digestOf } from "../../../util/digest.js";
+import { listSome } from "../../../util/text.js";
+import { type Task, undecided, type Verdict } from "../../verdict.js";
+import { PROMPT_VERSION } from "../prompt/instructions.js";
+import type { QuestionInvariant } from "../prompt/question.js";
+import { renderInvariant } from "../prompt/render.js";
+import { PromptSource } from "../prompt/source.js";
+import type { CitationSources } from "../verdict/verify.js";
+
+/** All that a model may be told about one invariant, and all that its answers are checked against. */
+export interface ModelInput extends CitationSources {
+  subject: QuestionInvariant;
+  context: PromptSource[];
+  omitted: OmittedFile[];
+  /** Digests: of the context, of the rule with its permissions and context, and of the scope's content. */
+  contextKey: string;
+  ruleKey: string;
+  scopeKey: string;
+}
+
+export interface ScopeSources {
+  snapshot: Snapshot;
+  /** Where context files come from. */
+  trusted: Snapshot;
+  exclude: readonly string[];
+  /** The spec and baseline. They quote rules and old violations, which a model would take for code. */
+  ruleFiles: readonly string[];
+}
+
+/** Gives a function that gathers a task's brief, or the reason why no model should be asked. */
+export function modelInputBuilder({
+  snapshot,
+  trusted,
+  exclude,
+  ruleFiles,
+}: ScopeSources): (task: Task) => ModelInput | Verdict {
+  const isExcluded = matchGlobs(exclude);
+  const known = new Map<string, PromptSource>();
+  const sourceOf = (file: SourceFile) => {
+    const source = known.get(file.path) ?? new PromptSource(file);
+    known.set(file.path, source);
+    return source;
+  };
+
+  return ({ invariant, scope, permissions }) => {
+    const isWithheld = (path: string) =>
+      ruleFiles.includes(path) && !invariant.scope.some((glob) => glob.startsWith(posix.dirname(path)));
+    const { files, omitted, unreadable } = readScope(
+      snapshot,
+      scope.paths.filter((path) => !isWithheld(path)),
+    );
+    omitted.push(...scope.paths.filter(isWithheld).map((path) => ({ path, reason: "rules" as const })));
+    const refuse = (why: string): Verdict => ({ ...undecided(why), not_sent: omitted });
+    if (unreadable.length > 0) return refuse(describeUnreadable(unreadable));
+    if (files.length === 0)
+      return refuse("Nothing in the scope can be sent to a model. Point the scope at source files.");
+    const context = readContext(trusted, invariant.context, isExcluded);
+    if (typeof context === "string") return refuse(context);
+
+    const subject = { invariant, permissions: permissions.map((one) => one.invariant), claims: [], passages: [] };
+    const sources = files.map(sourceOf);
+    const contextKey = digestOfSources(context);
+    return {
+      subject,
+      context,
+      omitted,
+      sources: new Map(sources.map((source) => [source.path, source])),
+      isLacking(path) {
+        if (/^(\/|\.\.(\/|$))/.test(path) || isExcluded(path) || !matchScope(invariant.scope)(path)) return false;
+        const real = snapshot.realPath(path.replace(/\/$/, ""));
+        return real !== null && snapshot.pathsAt(real).length === 0;
+      },
+      contextKey,
+      ruleKey: digestOf(PROMPT_VERSION, renderInvariant(subject), contextKey),
+      scopeKey: digestOf(digestOfSources(sources), omitted),
+    };
+  };
+}
+
+function readContext(trusted: Snapshot, globs: readonly string[], isExcluded: PathTest): PromptSource[] | string {
+  if (globs.length === 0) return [];
+  const { paths, emptyGlobs } = resolveScope(trusted, globs, []);
+  if (emptyGlobs.length > 0) return `The context ${listSome(emptyGlobs)} matches no file. Correct or remove it.`;
+  // No glob brings an excluded file back. Only its own name does, for notes that are excluded from being judged.
+  const wanted = paths.filter((path) => globs.includes(path) || !isExcluded(path));
+  if (wanted.length === 0) return `All of the context is excluded. Name each file in "context", or change "exclude".`;
+  const { files, omitted, unreadable } = readScope(trusted, wanted);
+  const [bad] = unreadable;
+  if (bad) return `The context file ${bad.path} ${bad.problem}. Mend it, or take it out of "context".`;
+  // A folder of notes may hold pictures. A file that the spec names and we cannot show is another matter.
+  const named = omitted.find(({ path }) => globs.includes(path) || files.length === 0);
+  if (named) return `The context file ${named.path} cannot be sent (${named.reason}). Take it out of "context".`;
+  return files.map((file) => new PromptSource(file));
+}
+
+function digestOfSources(sources: readonly PromptSource[]): string {
+  return digestOf(sources.map(({ path, digest }) => [path, digest]));
+}

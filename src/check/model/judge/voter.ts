@@ -1,0 +1,26 @@
+import type { Backend } from "../../../adapters/models/backend.js";
+import type { Cache } from "../../../util/cache/cache.js";
+import { digestOf } from "../../../util/digest.js";
+import { weightOf } from "../prompt/source.js";
+import type { Dispatcher } from "./dispatch.js";
+import type { ModelInput } from "./model-input.js";
+
+/** One independent opinion: a model, and which of its samples this is. */
+export interface Voter {
+  backend: Backend;
+  sample: string;
+  dispatcher: Dispatcher;
+  cache: Cache;
+  /** The most bytes of source and context in one request. */
+  budget: number;
+}
+
+/** The cache key of this reader's answer about some content. */
+export function keyOf(reader: Voter, brief: ModelInput, ...content: unknown[]): string {
+  return digestOf(reader.backend.identity, reader.sample, brief.ruleKey, content);
+}
+
+/** What the context leaves of the budget. */
+export function roomFor(reader: Voter, brief: ModelInput): number {
+  return reader.budget - weightOf(brief.context);
+}

@@ -1,0 +1,68 @@
+import type { SourceFile } from "../../../core/scope/scope.js";
+import { sum } from "../../../util/collections.js";
+import { linesOf } from "../../../util/decode.js";
+import { sha256 } from "../../../util/digest.js";
+import { maskPrivateKeys } from "../../../util/secrets.js";
+
+/** What a line number, its bar and the line end add to a line in a prompt. */
+export const LINE_OVERHEAD = 6;
+/** Likewise for the two delimiters around a file, besides its path. */
+export const FILE_OVERHEAD = 70;
+
+/** A file as a model sees it. What is costly is worked out on first use, since a cached run needs only the digest. */
+export class PromptSource implements SourceFile {
+  readonly path: string;
+  readonly text: string;
+  readonly digest: string;
+  readonly bytes: number;
+  #lines?: string[];
+  #parents?: number[];
+
+  constructor({ path, text }: SourceFile) {
+    this.path = path;
+    this.text = maskPrivateKeys(text);
+    this.digest = sha256(this.text);
+    this.bytes = Buffer.byteLength(this.text);
+  }
+
+  get lines(): readonly string[] {
+    this.#lines ??= linesOf(this.text);
+    return this.#lines;
+  }
+
+  /** Its size in a prompt. */
+  get weight(): number {
+    return this.bytes + this.lines.length * LINE_OVERHEAD + this.path.length + FILE_OVERHEAD;
+  }
+
+  /** The indexes of the lines that open the blocks around a line, outermost first. */
+  enclosing(index: number): number[] {
+    this.#parents ??= parentsOf(this.lines);
+    const chain: number[] = [];
+    for (let at = this.#parents[index] ?? -1; at >= 0; at = this.#parents[at] ?? -1) chain.push(at);
+    return chain.reverse();
+  }
+}
+
+export function weightOf(sources: readonly PromptSource[]): number {
+  return sum(sources, (source) => source.weight);
+}
+
+const DEEPEST = 12;
+
+/** Nesting by layout, which works for any language. */
+function parentsOf(lines: readonly string[]): number[] {
+  const open: { index: number; indent: number; isBraced: boolean }[] = [];
+  return lines.map((line, index) => {
+    const indent = line.search(/\S/);
+    if (indent < 0) return open.at(-1)?.index ?? -1;
+    // A braced block ends only at a brace: unindented text in a string or a macro does not end it.
+    const closed = line[indent] === "}" ? open.findIndex((block) => block.indent >= indent) : -1;
+    if (closed >= 0) open.length = closed;
+    for (let top = open.at(-1); top && !top.isBraced && top.indent >= indent; top = open.at(-1)) open.pop();
+    const parent = open.at(-1)?.index ?? -1;
+    const isBraced = line.trimEnd().endsWith("{") && !/^(\/\/|\/?\*|#)/.test(line.slice(indent));
+    if (open.length < DEEPEST) open.push({ index, indent, isBraced });
+    return parent;
+  });
+}

@@ -1,0 +1,59 @@
+import validate from "#validators/answer";
+import { isRecord } from "../../../util/collections.js";
+import { tryJson } from "../../../util/json.js";
+import { shorten } from "../../../util/text.js";
+import { type SchemaError, schemaErrors } from "../../../util/validator.js";
+
+export interface Citation {
+  path: string;
+  line: number | null;
+  quote: string | null;
+  note: string;
+}
+
+export interface AnswerResult {
+  id: string;
+  evidence: Citation[];
+  passages?: Citation[];
+  cleared?: { number: number; reason: string }[];
+  rationale: string;
+  grade: "pass" | "fail";
+}
+
+/** A model's JSON, or undefined. Servers that do not enforce a schema often wrap it in a code fence. */
+export function parseJsonAnswer(text: string): unknown {
+  const bare = text.trim().replace(/^<think>[\s\S]*?<\/think>\s*/, "");
+  return tryJson(/^```(?:json)?\s([\s\S]*)```$/i.exec(bare)?.[1] ?? bare);
+}
+
+export function describeSchemaError({ instancePath, message, params }: SchemaError): string {
+  const extra = params.additionalProperty === undefined ? "" : ` (${shorten(String(params.additionalProperty), 40)})`;
+  return `the answer does not match the schema: ${instancePath || "it"} ${message}${extra}`;
+}
+
+/**
+ * Splits an answer by invariant. The result for an id is its entry, or what is wrong with it.
+ * A fault in one entry leaves the others usable.
+ */
+export function readAnswer(text: string, ids: readonly string[]): (id: string) => AnswerResult | string {
+  const data = parseJsonAnswer(text);
+  if (data === undefined) return () => "the answer is not JSON";
+  const errors = schemaErrors(validate, data);
+  const general = errors.find((error) => !error.instancePath.startsWith("/results/"));
+  if (general) return () => describeSchemaError(general);
+
+  const { results } = data as { results: unknown[] };
+  const idOf = (result: unknown) => (isRecord(result) ? result.id : undefined);
+  const stray = results.findIndex((result) => !ids.some((id) => id === idOf(result)));
+  if (stray >= 0)
+    return () =>
+      `the answer has a result for ${shorten(JSON.stringify(idOf(results[stray]) ?? null), 60)}, which was not asked`;
+
+  return (id) => {
+    const index = results.findIndex((result) => idOf(result) === id);
+    if (index < 0) return "the answer has no result for it";
+    if (index !== results.findLastIndex((result) => idOf(result) === id)) return "the answer has two results for it";
+    const own = errors.find((error) => `${error.instancePath}/`.startsWith(`/results/${index}/`));
+    return own ? describeSchemaError(own) : (results[index] as AnswerResult);
+  };
+}

@@ -1,0 +1,59 @@
+import type { Invariant } from "../core/spec/spec.js";
+import type { Cache } from "../util/cache/cache.js";
+import { digestOf } from "../util/digest.js";
+import { listSome } from "../util/text.js";
+import { type ModelInput, modelInputBuilder } from "./model/judge/model-input.js";
+import type { CheckSubject } from "./project.js";
+import { taskBuilder } from "./tasks.js";
+import { type Task, undecided, type Verdict } from "./verdict.js";
+
+/** An invariant once all that is free has been done: it has a verdict, or a brief for a model. */
+export type PreparedCheck = {
+  task: Task;
+  /** A digest of all that the result depends on. Null when something could not be read, and so may have changed. */
+  inputs(): string | null;
+} & ({ verdict: Verdict; brief?: undefined } | { brief: ModelInput; verdict?: undefined });
+
+export async function prepareChecks(
+  subject: CheckSubject,
+  invariants: readonly Invariant[],
+  cache: Cache,
+): Promise<PreparedCheck[]> {
+  const { snapshot, trusted, ruleFiles, spec } = subject;
+  const tasks = invariants.map(taskBuilder(subject));
+  const exactTasks = tasks.filter(
+    ({ invariant, scope }) => invariant.kind === "must" && invariant.check && scope.paths.length > 0,
+  );
+  const exact =
+    exactTasks.length === 0
+      ? []
+      : await (await import("./exact/exact.js")).checkExactly(exactTasks, { snapshot, cache, exclude: spec.exclude });
+  const briefOf = modelInputBuilder({ snapshot, trusted, ruleFiles, exclude: spec.exclude });
+
+  return tasks.map((task): PreparedCheck => {
+    const settled = (verdict: Verdict) => ({ task, verdict, inputs: () => null });
+    if (task.invariant.kind === "allowed") return settled({ grade: "pass", rationale: "A permission.", findings: [] });
+    if (task.scope.paths.length === 0) return settled(undecided(describeEmptyScope(task.invariant)));
+    const verdict = exact[exactTasks.indexOf(task)];
+    if (verdict) {
+      const isSound = verdict.grade !== "error" && verdict.incomplete === undefined;
+      return { task, verdict, inputs: () => (isSound ? digestOf(rulesOf(subject, task), verdict.inputs) : null) };
+    }
+    const brief = briefOf(task);
+    if ("grade" in brief) return settled(brief);
+    return { task, brief, inputs: () => digestOf(rulesOf(subject, task), spec.model, brief.ruleKey, brief.scopeKey) };
+  });
+}
+
+function rulesOf({ baseline }: CheckSubject, { invariant, permissions }: Task): unknown {
+  const essence = ({ statement, hint, scope, context, severity, votes, check }: Invariant) => {
+    return [statement, hint, scope, context, severity, votes, check];
+  };
+  const excused = baseline.filter(({ id }) => id === invariant.id);
+  return [essence(invariant), permissions.map((permission) => essence(permission.invariant)), excused];
+}
+
+function describeEmptyScope({ scope }: Invariant): string {
+  const globs = scope.length > 0 ? ` (${listSome(scope)})` : "";
+  return `The scope${globs} matches no file. Globs start at the repository root; ignored and excluded files do not count.`;
+}

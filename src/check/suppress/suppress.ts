@@ -1,0 +1,88 @@
+import type { Finding, SuppressedFinding } from "../../core/report/report.js";
+import type { Snapshot } from "../../core/scope/snapshot.js";
+import { count, listSome } from "../../util/text.js";
+import type { Verdict } from "../verdict.js";
+import type { BaselineEntry } from "./baseline.js";
+import { fingerprinter, pairFingerprints } from "./fingerprint.js";
+import { IGNORE_WORD, type Ignore } from "./ignores.js";
+import { addedIgnores } from "./trust.js";
+
+/** What may excuse the findings of one invariant. */
+export interface Suppressions {
+  snapshot: Snapshot;
+  /** An ignore counts only if this has it too. */
+  trusted: Snapshot;
+  ignores: readonly Ignore[];
+  baseline: readonly BaselineEntry[];
+}
+
+export type Suppressed = Verdict & { suppressed?: SuppressedFinding[] };
+
+/** Sets aside the findings that an ignore or the baseline excuses, and says which excuses are out of date. */
+export function suppress(verdict: Verdict, excuses: Suppressions): Suppressed {
+  if (verdict.grade === "error") return verdict;
+  const { ignores, warnings } = validIgnores(excuses);
+  const covers = (ignore: Ignore, finding: Finding) => ignore.path === finding.path && ignore.covers === finding.line;
+  const suppressed: SuppressedFinding[] = [];
+  const notIgnored = verdict.findings.filter((finding) => {
+    const ignore = ignores.find((one) => covers(one, finding));
+    if (ignore) suppressed.push({ ...finding, by: "ignore", reason: ignore.reason });
+    return !ignore;
+  });
+  const partners = pairFingerprints(notIgnored.map(fingerprinter(excuses.snapshot)), excuses.baseline);
+  const findings = notIgnored.filter((finding, index) => {
+    if (partners[index]) suppressed.push({ ...finding, by: "baseline" });
+    return !partners[index];
+  });
+
+  // An ignore also acknowledges a warning about its line, such as an import whose name is computed.
+  const doubts = verdict.warnings ?? [];
+  const acknowledges = ({ path, covers: line }: Ignore, doubt: string) =>
+    [" ", ":"].some((end) => doubt.startsWith(`${path}:${line}${end}`));
+  const isUsed = (ignore: Ignore) =>
+    verdict.findings.some((finding) => covers(ignore, finding)) || doubts.some((doubt) => acknowledges(ignore, doubt));
+  warnings.unshift(...doubts.filter((doubt) => !ignores.some((ignore) => acknowledges(ignore, doubt))));
+
+  if (verdict.incomplete === undefined) {
+    for (const { path, line } of ignores.filter((ignore) => !isUsed(ignore))) {
+      warnings.push(`${path}:${line}: unused ${IGNORE_WORD}: there is no finding here. Remove it.`);
+    }
+    const matched = new Set(partners);
+    const fixed = excuses.baseline.filter((entry) => !matched.has(entry));
+    if (fixed.length > 0) {
+      const places = listSome([...new Set(fixed.map(({ path }) => path))]);
+      warnings.push(
+        `Fixed: ${count(fixed.length, "baseline entry", "baseline entries")}, in ${places}. Run \`invariants baseline --prune\`.`,
+      );
+    }
+  }
+
+  const kept = { ...verdict, findings, suppressed, warnings };
+  if (findings.length > 0 || suppressed.length === 0) return kept;
+  // Excusing what was found says nothing about what could not be read.
+  if (verdict.incomplete !== undefined)
+    return { ...kept, grade: "error", rationale: verdict.incomplete, incomplete: undefined };
+  return {
+    ...kept,
+    grade: "pass",
+    support: [],
+    rationale: `No new violations; ${count(suppressed.length, "known one")} suppressed.`,
+  };
+}
+
+function validIgnores({ ignores, snapshot, trusted }: Suppressions): { ignores: Ignore[]; warnings: string[] } {
+  const reasoned = ignores.filter(({ reason }) => reason !== "");
+  const added = trusted === snapshot ? [] : addedIgnores(reasoned, snapshot, trusted);
+  const warnings = [
+    ...ignores
+      .filter(({ reason }) => reason === "")
+      .map(
+        ({ path, line, id }) =>
+          `${path}:${line}: this ignore gives no reason, so it does not count. Write "${IGNORE_WORD} ${id}: why".`,
+      ),
+    ...added.map(
+      ({ path, line }) => `${path}:${line}: this ignore is not in the trusted commit, so it does not count.`,
+    ),
+  ];
+  return { ignores: reasoned.filter((ignore) => !added.includes(ignore)), warnings };
+}

@@ -1,0 +1,46 @@
+import { type PathRules, rulesFor } from "../../authoring/rules-for/rules-for.js";
+import { tomlValue } from "../../authoring/write-toml.js";
+import { deciderOf } from "../../check/results.js";
+import type { Invariant } from "../../core/spec/spec.js";
+import { type TextStyle, visible } from "../../reporters/text/style.js";
+import { print, printJson } from "../output.js";
+import { stdoutStyle } from "./style.js";
+
+const DECIDERS = { exact: "checked exactly", model: "judged by a model", permission: "a permission" };
+const EXEMPTIONS = { excluded: ": the spec excludes it", ignored: ": git ignores it" };
+
+export async function runFor(given: readonly string[], flags: { spec?: string; format: string }): Promise<void> {
+  const { invariants, paths } = await rulesFor(given, flags);
+  if (flags.format === "json") {
+    printJson({
+      version: 1,
+      paths: paths.map((one) => ({ ...one, invariants: one.invariants.map(({ id }) => id) })),
+      invariants: invariants.map(({ examples: _, votes: __, ...rule }) => rule),
+    });
+    return;
+  }
+  const pen = stdoutStyle();
+  const free = paths
+    .filter((one) => one.invariants.length === 0)
+    .map(({ path, exempt }) => `No rule governs ${visible(path)}${exempt ? EXEMPTIONS[exempt] : ""}.`);
+  const blocks = [...invariants.map((invariant) => describe(invariant, paths, pen)), free];
+  print(blocks.flatMap((lines) => (lines.length > 0 ? [lines.join("\n")] : [])).join("\n\n"));
+}
+
+function describe(invariant: Invariant, paths: readonly PathRules[], pen: TextStyle): string[] {
+  const { id, statement, hint, context, scope, check = {}, severity } = invariant;
+  const governed = paths.filter(({ invariants }) => invariants.includes(invariant)).map(({ path }) => path);
+  const details = [
+    hint && `Hint: ${hint}`,
+    ...Object.entries(check).map(([key, value]) => `${key} = ${tomlValue(value)}`),
+    context.length > 0 && `Read first: ${context.join(", ")}`,
+    `Scope: ${scope.join(", ") || "the whole repository"}`,
+    paths.length > 1 && `Governs: ${governed.join(", ")}`,
+  ];
+  const kind = `${DECIDERS[deciderOf(invariant)]}${severity === "warning" ? ", a warning" : ""}`;
+  return [
+    `${pen.bold(visible(id))} ${pen.dim(`(${kind})`)}`,
+    ...pen.prose(statement, 2),
+    ...details.flatMap((detail) => (detail ? pen.prose(detail, 2, pen.dim) : [])),
+  ];
+}

@@ -1,0 +1,111 @@
+import { createInterface, type ReadLineOptions } from "node:readline";
+import { selectBackend } from "../../adapters/models/select.js";
+import { exists } from "../../authoring/init/additions.js";
+import type { Choices } from "../../authoring/init/choices.js";
+import { checkSource, workflowFor } from "../../authoring/init/ci/workflow.js";
+import type { RepositoryFacts } from "../../authoring/init/facts.js";
+import { policyFor } from "../../authoring/init/gate.js";
+import { findNotes } from "../../authoring/init/notes.js";
+import { findJustfile, hasRecipe } from "../../authoring/init/recipe.js";
+import { takeSnapshot } from "../../check/project.js";
+import { POLICY_PATH } from "../../core/policy/policy.js";
+import { SPEC_PATH } from "../../core/spec/spec.js";
+import { hookState } from "../../gate/hook/install.js";
+import { UserError } from "../../util/errors.js";
+import { listSome, printable } from "../../util/text.js";
+import { printToStderr } from "../output.js";
+
+/** Asks until `read` takes the answer. It refuses one by throwing a `UserError`. */
+type Ask = <T>(question: string, read: (answer: string) => T | Promise<T>) => Promise<T>;
+
+const SERVICES = { github: "GitHub Actions", gitea: "Gitea Actions", gitlab: "GitLab CI" } as const;
+
+/** Offers what the repository does not have yet. Ctrl-C or Ctrl-D ends the run before anything is written. */
+export async function askChoices(
+  facts: RepositoryFacts,
+  streams: ReadLineOptions = { input: process.stdin, output: process.stderr },
+): Promise<Choices> {
+  const terminal = createInterface(streams);
+  // Unlike question(), this keeps the lines that are typed ahead.
+  const lines = terminal[Symbol.asyncIterator]();
+  const ask: Ask = async (question, read) => {
+    for (;;) {
+      terminal.setPrompt(`${printable(question)} `);
+      terminal.prompt();
+      const line = await lines.next();
+      if (line.done) throw new UserError("\nStopped. Nothing was written.");
+      try {
+        return await read(line.value.trim());
+      } catch (error) {
+        if (!(error instanceof UserError)) throw error;
+        printToStderr(`  ${error.message}`);
+      }
+    }
+  };
+  try {
+    const draft = await askDraft(facts, ask);
+    const usesJust = findJustfile(facts.root) !== undefined;
+    const just = !hasRecipe(facts.root) && (await confirm(ask, "Add a `just invariants` recipe?", usesJust));
+    return { draft, just, ...(facts.isGit && { ...(await askCi(facts, ask)), ...(await askGate(facts, ask)) }) };
+  } finally {
+    terminal.close();
+  }
+}
+
+function confirm(ask: Ask, question: string, usual: boolean): Promise<boolean> {
+  return ask(`${question} ${usual ? "[Y/n]" : "[y/N]"}`, (answer) => {
+    if (!/^(y|yes|n|no|)$/i.test(answer)) throw new UserError("Answer y or n.");
+    return answer === "" ? usual : /^y/i.test(answer);
+  });
+}
+
+async function askDraft(facts: RepositoryFacts, ask: Ask): Promise<boolean> {
+  const backend = exists(facts.root, SPEC_PATH) ? null : backendAtHand(facts.root);
+  if (!backend) return false;
+  const snapshot = await takeSnapshot(facts, {});
+  const notes = findNotes(snapshot, snapshot.paths, Number.POSITIVE_INFINITY).sources.map(({ path }) => path);
+  if (notes.length === 0) return false;
+  printToStderr(`A model can draft English rules from ${listSome(notes, 3)}.`);
+  return confirm(ask, `Send those, and the names of the files, to ${backend}?`, false);
+}
+
+function backendAtHand(cwd: string): string | undefined {
+  try {
+    return selectBackend({ cwd }, {})?.identity;
+  } catch (error) {
+    // A half-configured model is no reason to stop someone who did not ask for one.
+    if (error instanceof UserError) return undefined;
+    throw error;
+  }
+}
+
+async function askCi({ root, forge, branch }: RepositoryFacts, ask: Ask): Promise<Choices> {
+  const kinds = ["github", "gitea", "gitlab"] as const;
+  if (kinds.some((kind) => exists(root, workflowFor(root, kind, { source: "", branch }).path))) return {};
+  const ci = forge
+    ? (await confirm(ask, `Check every change in ${SERVICES[forge]}?`, true)) && forge
+    : await ask("Check every change in CI? [github, gitea, gitlab, or Enter for no]", (answer) => {
+        const kind = kinds.find((one) => one === answer.toLowerCase().replace("forgejo", "gitea"));
+        if (!kind && !/^(no?)?$/i.test(answer)) throw new UserError("Name one of the three, or press Enter.");
+        return kind;
+      });
+  if (!ci) return {};
+  return { ci, installFrom: await ask("URL of the invariant-gate tarball, for CI? [Enter for later]", checkSource) };
+}
+
+async function askGate(facts: RepositoryFacts, ask: Ask): Promise<Choices> {
+  let reviewer: string[] | undefined;
+  if (!exists(facts.root, POLICY_PATH)) {
+    if (!(await confirm(ask, "Block releases that hold unreviewed changes?", false))) return {};
+    reviewer = await ask("Whose approval counts? [logins on the forge]", async (answer) => {
+      if (answer === "") throw new UserError("Name at least one login.");
+      await policyFor(facts, [answer]);
+      return [answer];
+    });
+  }
+  const { isInstalled } = await hookState(facts.root);
+  return {
+    reviewer,
+    hook: !isInstalled && (await confirm(ask, "Install the pre-push hook that enforces the gate?", true)),
+  };
+}

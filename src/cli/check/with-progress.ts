@@ -1,0 +1,30 @@
+import { join } from "node:path";
+import type { CheckOptions } from "../../check/options.js";
+import type { Session } from "../../check/session.js";
+import { count } from "../../util/text.js";
+import { showProgress } from "../live/progress.js";
+import { printToStderr } from "../output.js";
+
+/** Runs work that may wait for a model: with the live view, or with a log under `--verbose`. */
+export async function withProgress<T>(
+  { verbose }: { verbose?: boolean },
+  work: (listeners: Pick<CheckOptions, "onProgress" | "log">) => Promise<T>,
+): Promise<T> {
+  if (verbose) return work({ log: printToStderr });
+  const display = showProgress();
+  try {
+    return await work({ onProgress: display.update });
+  } finally {
+    await display.stop();
+  }
+}
+
+/** Says what a session left undone. */
+export function printSessionWarnings({ disk, exchange }: Session): void {
+  if (disk?.trouble) printToStderr(`Warning: results were not cached. ${disk.trouble}`);
+  if (exchange && exchange.pending.size > 0) {
+    printToStderr(
+      `${count(exchange.pending.size, "request")} to answer: see ${join(exchange.folder, "pending.md")}. Then run this again.`,
+    );
+  }
+}

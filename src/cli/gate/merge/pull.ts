@@ -1,0 +1,104 @@
+// `status`, `wait` and `merge`.
+import { shortId } from "../../../adapters/forges/approval.js";
+import type { ResultStatus } from "../../../core/report/outcome.js";
+import { type Clone, type CloneOptions, openClone } from "../../../gate/merge/clone.js";
+import { type Condition, describeUnmet, exitCodeOfConditions } from "../../../gate/merge/conditions.js";
+import { type MergeOptions, mergePull } from "../../../gate/merge/merge.js";
+import { checkReadiness, type MergeReadiness, type ReadinessOptions } from "../../../gate/merge/readiness.js";
+import { currentPullNumber, pullNumber } from "../../../gate/merge/reference.js";
+import { type WaitOptions, waitFor } from "../../../gate/merge/wait.js";
+import { printJson, printToStderr } from "../../output.js";
+import { printLine, printRows, safeLine } from "./rows.js";
+
+type Flags = CloneOptions & { format: "text" | "json" };
+
+const LABELS = { pull: "State", ci: "CI", approval: "Approval" };
+const STANDINGS: Record<Condition["state"], ResultStatus> = {
+  met: "passed",
+  waiting: "skipped",
+  stale: "warning",
+  failed: "failed",
+  unknown: "undecided",
+};
+
+export async function runStatus(pr: string | undefined, flags: Flags & ReadinessOptions): Promise<void> {
+  const assessment = await checkReadiness(...(await open(pr, flags, "status")), flags);
+  process.exitCode = exitCodeOfConditions(assessment.conditions);
+  show(assessment, flags, verdictOf(assessment));
+}
+
+export async function runWait(pr: string | undefined, flags: Flags & WaitOptions): Promise<void> {
+  const onWait = (line: string) => printToStderr(safeLine(line));
+  const { assessment, ending } = await waitFor(...(await open(pr, flags, "wait")), { ...flags, onWait });
+  const isLate = ending === "timed out";
+  process.exitCode = isLate ? 2 : exitCodeOfConditions(assessment.conditions);
+  show(assessment, flags, isLate ? "Time ran out. Wait longer with --timeout." : verdictOf(assessment, flags));
+  if (!isLate && assessment.conditions.some(({ state }) => state === "stale")) {
+    printToStderr("To give CI and the reviewer longer to start on this head, pass --grace.");
+  }
+}
+
+export async function runMerge(pr: string | undefined, flags: Flags & MergeOptions): Promise<void> {
+  const onForce = ({ conditions }: MergeReadiness) => {
+    printToStderr(safeLine(`WARNING: --force overrides the gate: ${describeUnmet(conditions)}`));
+    if (conditions.some(({ name, state }) => name === "approval" && state !== "met" && state !== "unknown")) {
+      printToStderr(
+        "WARNING: with no clean approval, the audit blocks the next release until the policy waives this merge.",
+      );
+    }
+  };
+  const { outcome, assessment, message } = await mergePull(...(await open(pr, flags, "merge")), { ...flags, onForce });
+  process.exitCode =
+    outcome === "not ready" ? exitCodeOfConditions(assessment.conditions) : Number(outcome === "refused");
+  show(assessment, flags, message, { outcome });
+}
+
+async function open(pr: string | undefined, flags: CloneOptions, command: string): Promise<[Clone, number]> {
+  const clone = await openClone({ ...flags, warn: printToStderr }, `invariants ${command}`);
+  return [clone, pr === undefined ? await currentPullNumber(clone) : pullNumber(pr, clone.forge.location)];
+}
+
+function verdictOf({ pull, conditions }: MergeReadiness, { ciOnly }: ReadinessOptions = {}): string {
+  const code = exitCodeOfConditions(conditions);
+  if (code !== 0) return code === 1 ? "Not ready to merge." : "Could not tell whether it is ready.";
+  if (pull.state === "merged") return "Already merged.";
+  return ciOnly ? "Nothing is left to wait for from CI." : "Ready to merge.";
+}
+
+function show({ pull, conditions, ci, notes }: MergeReadiness, { format }: Flags, message: string, more = {}): void {
+  const { number, title, url, state, base, head } = pull;
+  if (format === "json") {
+    const ready = exitCodeOfConditions(conditions) === 0;
+    const checks = [...(ci?.checks ?? []), ...(ci?.optional ?? [])].map((check) => {
+      return { name: check.name, state: check.state, url: check.url, required: ci?.checks.includes(check) };
+    });
+    printJson({
+      version: 1,
+      number,
+      title,
+      url,
+      state,
+      base,
+      head,
+      ready,
+      ...more,
+      message,
+      conditions,
+      checks,
+      notes,
+    });
+    return;
+  }
+  const links = (ci?.checks ?? []).flatMap((check) => (check.state === "failed" && check.url ? [check.url] : []));
+  printLine(`#${number} ${title}`);
+  printLine(`${shortId(head)} into ${base} · ${url}`);
+  printRows(
+    conditions.map(({ name, state, reason }) => ({
+      standing: name === "ci" && state === "met" && ci?.state === "none" ? "skipped" : STANDINGS[state],
+      label: LABELS[name],
+      text: reason,
+      more: name === "ci" ? links.slice(0, 5) : [],
+    })),
+  );
+  for (const line of [...notes, message]) printLine(line);
+}

@@ -1,0 +1,55 @@
+import { POLICY_PATH } from "../../../core/policy/policy.js";
+import { auditMarkdown } from "../../../gate/audit/format/markdown.js";
+import { auditText } from "../../../gate/audit/format/text.js";
+import type { AuditOptions } from "../../../gate/audit/options.js";
+import { type AuditReport, exitCodeOfAudit } from "../../../gate/audit/report.js";
+import { writeUserFile } from "../../../util/files.js";
+import { redact } from "../../../util/secrets.js";
+import { print, printToStderr, wantsColour } from "../../output.js";
+
+interface AuditFlags extends AuditOptions {
+  reviewer?: string[];
+  branch?: string[];
+  setBaseline?: boolean;
+  format?: keyof typeof FORMATS;
+  jsonOut?: string;
+  verbose?: boolean;
+}
+
+export function textFor(stream: NodeJS.WriteStream, report: AuditReport): string {
+  return redact(auditText(report, { colour: wantsColour(stream), columns: stream.columns }), process.env);
+}
+
+const FORMATS = {
+  text: (report: AuditReport) => textFor(process.stdout, report),
+  json: (report: AuditReport) => `${JSON.stringify(report, null, 2)}\n`,
+  markdown: (report: AuditReport) => redact(auditMarkdown(report), process.env),
+};
+
+export async function runAudit(slug: string | undefined, flags: AuditFlags): Promise<void> {
+  const reviewers = flags.reviewer?.flatMap((logins) => logins.split(","));
+  const options = {
+    ...flags,
+    slug,
+    reviewers,
+    branches: flags.branch,
+    warn: printToStderr,
+    log: flags.verbose ? printToStderr : undefined,
+  };
+  if (flags.setBaseline) return recordBaseline(options);
+  const report = await (await import("../../../gate/audit/audit.js")).audit(options);
+  const format = flags.format ?? "text";
+  print(FORMATS[format](report));
+  // Whoever sends stdout to a file still needs to see why there is no verdict.
+  if (format !== "text") for (const error of report.errors) printToStderr(error);
+  process.exitCode = exitCodeOfAudit(report);
+  if (flags.jsonOut !== undefined) writeUserFile(flags.jsonOut, FORMATS.json(report));
+}
+
+async function recordBaseline(options: AuditOptions): Promise<void> {
+  const { commit, isEdit } = await (await import("../../../gate/audit/set-baseline.js")).setBaseline(options);
+  const next = isEdit
+    ? "It takes effect once this edit lands through an approved pull request."
+    : "Commit it with nothing from outside invariants/, and that commit needs no review.";
+  print(`Recorded ${commit} as the baseline in ${POLICY_PATH}.\n${next}`);
+}

@@ -1,0 +1,85 @@
+import { Argument, type Command, InvalidArgumentError, Option } from "commander";
+import { addCacheOptions, addModelOptions, collect, examples, GROUPS } from "../../arguments.js";
+import { addForgeOptions } from "./forge-options.js";
+
+const FORMATS = ["text", "json", "markdown"];
+
+const AUDIT_HELP = `
+Tokens: GITEA_TOKEN or GITEA_ACCESS_TOKEN, GITHUB_TOKEN or GH_TOKEN, GITLAB_TOKEN.
+Exit 0: clean. 1: blocked. 2: could not tell.`;
+
+function parseFormat(text: string): string {
+  const format = text.trim().toLowerCase();
+  if (FORMATS.includes(format)) return format;
+  throw new InvalidArgumentError(`The formats are ${FORMATS.join(", ")}.`);
+}
+
+export function addReleaseCommands(program: Command): void {
+  const audit = program
+    .command("audit")
+    .helpGroup(GROUPS.release)
+    .summary("prove that everything since the last release was reviewed")
+    .description("Prove that every commit since the last release landed through a cleanly approved pull request.")
+    .argument("[owner/repo]", "the repository on the forge (default: the remote's)")
+    .optionsGroup("Range:")
+    .option("--tag <tag>", "the release tag to audit")
+    .option("--to <ref>", "the commit to release (default: --tag, then HEAD)")
+    .option("--from <ref>", "where the range starts (default: the previous release)")
+    .optionsGroup("Policy:")
+    .option("--reviewer <name>", "whose approval counts, in place of the policy's reviewers; may be repeated", collect)
+    .option("--branch <glob>", "the branch that pull requests must be merged into; may be repeated", collect)
+    .option("--timelines", "on Gitea, look for changes of base in a large release too, at a request each")
+    .option("--report <file>", "also require this invariants report to be a pass for the released tree")
+    .addOption(new Option("--check", "also check the released tree's invariants now").conflicts("report"))
+    .addOption(
+      new Option("--set-baseline", "record the head in the policy: history up to it is not audited").conflicts([
+        "from",
+        "tag",
+        "report",
+        "check",
+      ]),
+    );
+  addCacheOptions(addModelOptions(addForgeOptions(audit)))
+    .option("--format <format>", `what to print: ${FORMATS.join(", ")} (default: text)`, parseFormat)
+    .option("--json-out <file>", "also write the JSON to a file")
+    .option("--verbose", "show each request")
+    // As deploy-audit, this command is the whole program.
+    .version(program.version() ?? "")
+    .addHelpText("after", AUDIT_HELP)
+    .addHelpText(
+      "after",
+      examples(
+        "invariants audit",
+        "invariants audit --tag 2026.4.2 --format markdown",
+        "invariants audit acme/shop --from 2026.4.1 --reviewer review-bot --forge gitea --forge-url https://git.example.com",
+      ),
+    )
+    .action(async (slug: string | undefined, flags) => (await import("./audit.js")).runAudit(slug, flags));
+
+  const hook = program
+    .command("hook")
+    .helpGroup(GROUPS.release)
+    .summary("install or remove the pre-push hook that audits release tags")
+    .description("Manage the pre-push hook, which audits each release tag before it leaves this clone.")
+    .helpCommand(false)
+    .addHelpText("after", "\nDEPLOY_AUDIT_BYPASS=1 lets a push through, with a warning and a line in a local log.")
+    .addHelpText("after", examples("invariants hook install", "invariants hook uninstall --global"));
+  for (const [name, summary] of [
+    ["install", "add the audit to the pre-push hook, and keep what is there"],
+    ["uninstall", "take the audit out of the pre-push hook"],
+  ] as const) {
+    hook
+      .command(name)
+      .description(summary)
+      .option("--global", "for all of this user's repositories")
+      .addHelpText("after", examples(`invariants hook ${name}`, `invariants hook ${name} --global`))
+      .action(async (flags) => (await import("./hook.js")).runHookChange(name, flags));
+  }
+  hook
+    .command("run")
+    .description("what the hook runs: audit the release tags among the refs on stdin")
+    .addArgument(new Argument("<remote>", "the remote's name, as git passes it"))
+    .argument("[url]", "its URL")
+    .addHelpText("after", examples('invariants hook run -- "$@"'))
+    .action(async (remote: string, url = remote) => (await import("./pre-push.js")).runPrePush(remote, url));
+}

@@ -1,0 +1,70 @@
+import { whoAmI } from "../../../adapters/forges/identity.js";
+import type { ForgeLocation } from "../../../adapters/forges/location.js";
+import { normaliseLogins } from "../../../core/policy/policy.js";
+import type { ResultStatus } from "../../../core/report/outcome.js";
+import { inQueueOrder, type QueueEntry, queueOf } from "../../../gate/review/queue.js";
+import { UserError } from "../../../util/errors.js";
+import { count, oneLine } from "../../../util/text.js";
+import { printJson } from "../../output.js";
+import { printLine, printRows } from "../merge/rows.js";
+import { type AccessFlags, connect, forgeTokensFromFlags, locationsOf, warn } from "./access.js";
+
+interface Flags extends AccessFlags {
+  reviewer?: string;
+  format: "text" | "json";
+}
+
+const SHOWN: Record<QueueEntry["state"], [ResultStatus, string]> = {
+  new: ["warning", "not reviewed"],
+  outdated: ["warning", "changed since its review"],
+  undecided: ["undecided", "undecided"],
+  dismissed: ["warning", "review dismissed"],
+  "changes-requested": ["failed", "changes requested"],
+  commented: ["skipped", "commented"],
+  approved: ["passed", "approved"],
+};
+
+export async function runQueue(names: string[], flags: Flags): Promise<void> {
+  const locations = await locationsOf(names, flags, "invariants queue");
+  const tokens = forgeTokensFromFlags(locations, flags);
+  const [given] = normaliseLogins([flags.reviewer ?? ""]);
+  const unread: string[] = [];
+  const read = async (location: ForgeLocation) => {
+    try {
+      const { forge } = connect(location, tokens, flags);
+      if (!given && !forge.http.hasToken) throw new UserError("With no token, say whose queue it is with --reviewer.");
+      return await queueOf(forge, given ?? (await whoAmI(forge)));
+    } catch (error) {
+      if (!(error instanceof UserError) || locations.length === 1) throw error;
+      warn(`${location.slug}: ${error.message}`);
+      unread.push(location.slug);
+      return [];
+    }
+  };
+  const entries = inQueueOrder((await Promise.all(locations.map(read))).flat());
+  process.exitCode = unread.length > 0 ? 2 : 0;
+  if (flags.format === "json") return printJson({ version: 1, pulls: entries.map(jsonOf), unread });
+
+  const widest = Math.max(...entries.map(({ state }) => SHOWN[state][1].length));
+  printRows(
+    entries.map(({ repository, pull, state }) => ({
+      standing: SHOWN[state][0],
+      label: `${locations.length > 1 ? repository : ""}#${pull.number}`,
+      text: `${SHOWN[state][1].padEnd(widest)}  ${pull.isDraft ? "(draft) " : ""}${oneLine(pull.title)} · ${pull.author ?? "unknown"}`,
+    })),
+  );
+  printLine(summaryOf(entries, unread));
+}
+
+function summaryOf(entries: readonly QueueEntry[], unread: readonly string[]): string {
+  const gap = unread.length > 0 ? ` ${count(unread.length, "repository", "repositories")} could not be read.` : "";
+  if (entries.length === 0) return `No open pull request.${gap}`;
+  const reviewers = [...new Set(entries.map(({ reviewer }) => reviewer))].join(" or ");
+  const waiting = entries.filter(({ isWaiting }) => isWaiting).length;
+  return `${count(entries.length, "open pull request")}, ${waiting} waiting for ${reviewers}.${gap}`;
+}
+
+function jsonOf({ repository, pull, reviewer, state, isWaiting }: QueueEntry): object {
+  const { number, title, url, author, base, head, isDraft } = pull;
+  return { repository, number, title, url, author, base, head, draft: isDraft, reviewer, state, waiting: isWaiting };
+}

@@ -1,0 +1,64 @@
+import { openClone } from "../../../gate/merge/clone.js";
+import { pullNumber } from "../../../gate/merge/reference.js";
+import { bodyOf } from "../../../gate/review/body.js";
+import { describeReviewed, reviewOutcomeOf } from "../../../gate/review/describe.js";
+import { cloneUrl } from "../../../gate/review/fetch.js";
+import { OUTCOMES } from "../../../gate/review/outcome.js";
+import { type ReviewResult, reviewPull } from "../../../gate/review/review.js";
+import { openReviewer } from "../../../gate/review/reviewer.js";
+import { withProgress } from "../../check/with-progress.js";
+import { print, printJson } from "../../output.js";
+import { emitReport } from "../../report-output.js";
+import { printLine, safeLine } from "../merge/rows.js";
+import { connect, forgeTokensFromFlags, judgeOptionsOf, type ReviewerFlags, remoteFor, warn } from "./access.js";
+
+interface Flags extends ReviewerFlags {
+  repo?: string;
+  again?: boolean;
+  format: "text" | "json";
+}
+
+export async function runReview(pr: string, flags: Flags): Promise<void> {
+  const here = await openClone({ ...flags, slug: flags.repo }, "invariants review");
+  const { location } = here.forge;
+  const number = pullNumber(pr, location);
+  const remote = (await remoteFor(location, flags, true))?.name ?? cloneUrl(location);
+  const { forge, token } = connect(location, forgeTokensFromFlags([location], flags), flags);
+  const reviewer = await openReviewer(forge, { root: here.root, remote, token }, { login: flags.login, warn });
+
+  const { again, dryRun } = flags;
+  const reviewed = await withProgress(flags, (listeners) =>
+    reviewPull(reviewer, number, { judge: { ...judgeOptionsOf(flags), ...listeners }, again, dryRun }),
+  );
+  const lacksStatus = reviewed.action !== "planned" && !reviewed.hasStatus;
+  process.exitCode = OUTCOMES[reviewOutcomeOf(reviewed)].exitCode || (lacksStatus ? 2 : 0);
+  if (flags.format === "json") return printJson(jsonOf(reviewed, reviewer.login));
+
+  const report = reviewed.statement?.checked?.report;
+  if (reviewed.action === "planned") print(`${previewOf(reviewed)}\n\n`);
+  else if (report) await emitReport(report, { verbose: flags.verbose });
+  printLine(describeReviewed(reviewed));
+}
+
+function previewOf({ statement, comments }: ReviewResult & { action: "planned" }): string {
+  const inline = comments.map(({ path, line, body }) => `--- on ${safeLine(path)}:${line}\n${body}`);
+  return [bodyOf(statement), ...inline].join("\n\n");
+}
+
+function jsonOf(reviewed: ReviewResult, reviewer: string): object {
+  const { pull, action, statement } = reviewed;
+  const { record } = reviewed.action === "planned" ? reviewed.statement : reviewed.standing;
+  return {
+    version: 1,
+    number: pull.number,
+    url: pull.url,
+    head: pull.head,
+    base: pull.base,
+    reviewer,
+    action,
+    outcome: reviewOutcomeOf(reviewed),
+    verdict: record.verdict,
+    message: describeReviewed(reviewed),
+    report: statement?.checked?.report ?? null,
+  };
+}

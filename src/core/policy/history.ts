@@ -1,0 +1,154 @@
+// Finds the policy in a repository's history, so that deleting or rewriting the file does not switch the gate off.
+import { existsSync } from "node:fs";
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import { InvalidFileError } from "../../util/errors.js";
+import { readBlobs } from "../../util/git/blobs.js";
+import { git } from "../../util/git/git.js";
+import { loadPolicy, policyInBlob } from "./load.js";
+import { POLICY_PATH, type Policy } from "./policy.js";
+
+/** The file as one commit left it. */
+export interface PolicyVersion {
+  commit: string;
+  /** Null when it was deleted, or is not valid. */
+  policy: Policy | null;
+  problem: InvalidFileError | null;
+  /** It is not valid, and seems to set "tags". */
+  mayHideTags?: boolean;
+}
+
+export interface PolicyOrigin {
+  /** The first valid policy. */
+  first: Policy;
+  /** The commit that brought it. Null when it is not committed yet. */
+  adoption: string | null;
+  /** Set when the policy was adopted on this other line of history, and not in that of the commit asked about. */
+  trunk: string | null;
+}
+
+interface Adopted {
+  first: Policy;
+  adoption: string;
+}
+
+// A clone that was made with `git init`, as in CI, has no origin/HEAD.
+const TRUNKS = ["HEAD", "main", "master", "trunk", "develop"];
+
+/** Reads each version of the policy once. */
+export class PolicyHistory {
+  readonly #parsed = new Map<string, Promise<Omit<PolicyVersion, "commit">>>();
+  readonly #adoptions = new Map<string, Promise<Adopted | null>>();
+  readonly #versions = new Map<string, Promise<PolicyVersion[]>>();
+
+  constructor(readonly root: string) {}
+
+  /** The commits on the first-parent line of `tip` that changed the file, oldest first. */
+  versionsOf(tip: string): Promise<PolicyVersion[]> {
+    const versions = this.#versions.get(tip) ?? this.#list("--first-parent", [tip]);
+    this.#versions.set(tip, versions);
+    return versions;
+  }
+
+  async #list(reach: "--first-parent" | "--full-history", tips: readonly string[]): Promise<PolicyVersion[]> {
+    if (tips.length === 0) return [];
+    const order = ["--topo-order", "--reverse"];
+    const listing = await git(this.root, ["rev-list", reach, ...order, ...tips, "--", POLICY_PATH]);
+    return this.at(listing.split("\n").filter(Boolean));
+  }
+
+  /** What each of these commits holds. Equal files give the same `policy` object. */
+  async at(commits: readonly string[]): Promise<PolicyVersion[]> {
+    const blobs = await blobsAt(this.root, commits, POLICY_PATH);
+    return Promise.all(
+      commits.map(async (commit, index) => ({ commit, ...(await this.#parse(blobs[index], commit)) })),
+    );
+  }
+
+  /** Every version that could bear on `tip`: its own, the trunk's, and the file on disk. For when no forge is asked. */
+  async candidates(tip: string | null, remote: string | null): Promise<Omit<PolicyVersion, "commit">[]> {
+    const tips = [...(tip ? [tip] : []), ...(await this.#trunks(remote, true))];
+    const versions = await this.#list("--full-history", tips);
+    return versions.length > 0 ? versions : [await this.onDisk()].filter(({ policy, problem }) => policy ?? problem);
+  }
+
+  /** Where the policy that judges `tip` began, or null when the repository has never had one. */
+  async origin(tip: string, remote: string | null): Promise<PolicyOrigin | null> {
+    const own = await this.#adoptionOf(tip);
+    // A branch cut before the adoption cannot escape the policy, or adopt one of its own.
+    for (const trunk of await this.#trunks(remote, own === null)) {
+      const theirs = await this.#adoptionOf(trunk);
+      if (!theirs || theirs.adoption === own?.adoption) continue;
+      const isShared = (await git(this.root, ["rev-list", "-1", theirs.adoption, `^${tip}`])) === "";
+      if (!isShared) return { ...theirs, trunk };
+    }
+    if (own) return { ...own, trunk: null };
+    const candidates = await this.candidates(tip, remote);
+    const problem = candidates.findLast((version) => version.problem)?.problem;
+    if (problem) throw problem;
+    const first = candidates[0]?.policy;
+    return first ? { first, adoption: null, trunk: null } : null;
+  }
+
+  #adoptionOf(tip: string): Promise<Adopted | null> {
+    const adopted = this.#adoptions.get(tip) ?? this.#findAdoption(tip);
+    this.#adoptions.set(tip, adopted);
+    return adopted;
+  }
+
+  async #findAdoption(tip: string): Promise<Adopted | null> {
+    const isValid = ({ policy }: PolicyVersion) => policy !== null;
+    const version =
+      (await this.versionsOf(tip)).find(isValid) ?? (await this.#list("--full-history", [tip])).find(isValid);
+    if (!version?.policy) return null;
+    // A merge with its parents swapped can hide the real adoption from the first-parent line. A tag gives it away.
+    const filters = [`--merged=${tip}`, `--no-contains=${version.commit}`];
+    const listing = await git(this.root, ["for-each-ref", "--format=%(objectname)", ...filters, "refs/tags"]);
+    const earlier = (await this.at(listing.split("\n").filter(Boolean))).find(isValid);
+    return earlier ? this.#adoptionOf(earlier.commit) : { first: version.policy, adoption: version.commit };
+  }
+
+  async #trunks(remote: string | null, withHead: boolean): Promise<string[]> {
+    const names = remote === null ? [] : TRUNKS.map((name) => `refs/remotes/${remote}/${name}`);
+    const input = ["HEAD", ...names].map((name) => `${name}^{commit}\n`).join("");
+    const rows = (await git(this.root, ["cat-file", "--batch-check"], { input })).split("\n");
+    const [head, ...tips] = rows.map((row) => /^(\w+) commit \d+$/.exec(row)?.[1]);
+    return [tips.find(Boolean), withHead ? head : null].flatMap((commit) => commit ?? []);
+  }
+
+  onDisk(): Promise<Omit<PolicyVersion, "commit">> {
+    const file = join(this.root, POLICY_PATH);
+    return attempt(existsSync(file) ? loadPolicy(file) : null, () => readFile(file).catch(() => undefined));
+  }
+
+  #parse(blob: string | null | undefined, commit: string): Promise<Omit<PolicyVersion, "commit">> {
+    const parsed =
+      this.#parsed.get(blob ?? "") ??
+      attempt(blob ? policyInBlob(this.root, blob, commit) : null, async () =>
+        readBlobs(this.root, [blob ?? ""]).get(blob ?? ""),
+      );
+    this.#parsed.set(blob ?? "", parsed);
+    return parsed;
+  }
+}
+
+async function attempt(
+  loading: Promise<Policy> | null,
+  bytes: () => Promise<Buffer | undefined>,
+): Promise<Omit<PolicyVersion, "commit">> {
+  try {
+    return { policy: await loading, problem: null };
+  } catch (error) {
+    if (!(error instanceof InvalidFileError)) throw error;
+    const text = (await bytes())?.toString("latin1").replaceAll("\0", "") ?? "";
+    return { policy: null, problem: error, mayHideTags: /^[^#\w\n]*tags?\b/im.test(text) };
+  }
+}
+
+/** The id of one file in each of many commits, or null where a commit lacks it. */
+export async function blobsAt(root: string, commits: readonly string[], path: string): Promise<(string | null)[]> {
+  if (commits.length === 0) return [];
+  const input = commits.map((commit) => `${commit}:${path}\n`).join("");
+  const rows = (await git(root, ["cat-file", "--batch-check"], { input })).split("\n");
+  return rows.map((row) => /^(\w+) blob /.exec(row)?.[1] ?? null);
+}

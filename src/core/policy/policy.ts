@@ -1,0 +1,46 @@
+import picomatch from "picomatch";
+
+export const POLICY_PATH = "invariants/gate.toml";
+
+/** CalVer, with a four-digit or a two-digit year. */
+export const DEFAULT_TAGS: readonly string[] = ["{,v}20[0-9][0-9].*", "{,v}[2-9][0-9].[01][0-9].*"];
+
+export interface Waiver {
+  /** A full or shortened commit id, in lower case. */
+  commit: string;
+  reason: string;
+}
+
+export interface Policy {
+  forge?: "gitea" | "github" | "gitlab";
+  /** Globs. Empty means the repository's default branch. */
+  branches: string[];
+  reviewers: string[];
+  maintainers: string[];
+  approvals: number;
+  tags: string[];
+  requireReport: boolean;
+  baseline?: string;
+  waivers: Waiver[];
+}
+
+/** The policy of a repository that has no policy file. Nobody's approval counts until reviewers are added. */
+export function defaultPolicy(): Policy {
+  const tags = [...DEFAULT_TAGS];
+  return { branches: [], reviewers: [], maintainers: [], approvals: 1, tags, requireReport: false, waivers: [] };
+}
+
+/** Whether a branch or tag name is among those that the globs stand for. A `!` glob takes names away. */
+export function matchesRef(globs: readonly string[], name: string): boolean {
+  const matches = (glob: string) => glob === name || (glob !== "" && picomatch.isMatch(name, glob, { dot: true }));
+  return (
+    globs.some((glob) => !glob.startsWith("!") && matches(glob)) &&
+    !globs.some((glob) => glob.startsWith("!") && matches(glob.slice(1)))
+  );
+}
+
+/** Logins as forges spell them: with no @, and once each whatever their case. */
+export function normaliseLogins(written: readonly string[]): string[] {
+  const logins = written.map((login) => login.trim().replace(/^@/, "")).filter(Boolean);
+  return [...new Map(logins.map((login) => [login.toLowerCase(), login])).values()];
+}

@@ -1,0 +1,78 @@
+import { isRecord } from "../../util/collections.js";
+import type { ValuePath } from "../../util/parsing/schema.js";
+import type { SchemaProblem } from "../../util/parsing/schema-problems.js";
+
+type Table = Record<string, unknown>;
+
+const IMPORT_RULES = ["forbid_imports", "forbid_packages", "only_imports"];
+const RULES = [...IMPORT_RULES, "no_cycles", "forbid_patterns"];
+const SETTINGS = ["ignore_type_imports", "transitive"];
+
+const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
+
+/** The rules of a spec that its schema cannot express. */
+export function inspectSpec(data: Table): SchemaProblem[] {
+  const complaints = inspectGlobs(data, [], ["exclude"]);
+  const seen = new Set<string>();
+  for (const [index, invariant] of listOf(data.invariant).entries()) {
+    if (!isRecord(invariant)) continue;
+    const place = ["invariant", index];
+    if (typeof invariant.id === "string" && invariant.id !== "") {
+      const id = invariant.id.toLowerCase();
+      if (seen.has(id))
+        complaints.push({ place: [...place, "id"], message: "duplicate id. Give each invariant its own." });
+      seen.add(id);
+    }
+    complaints.push(...inspectGlobs(invariant, place, ["scope", "context"]));
+    if (isRecord(invariant.check))
+      complaints.push(...inspectCheck(invariant.check, invariant.kind, [...place, "check"]));
+  }
+  return complaints;
+}
+
+export function invariantIdAt(data: Table, [table, index]: ValuePath): string | undefined {
+  if (table !== "invariant" || typeof index !== "number") return undefined;
+  const invariant = listOf(data.invariant)[index];
+  return isRecord(invariant) && typeof invariant.id === "string" && invariant.id
+    ? invariant.id
+    : `invariant ${index + 1}`;
+}
+
+function inspectCheck(check: Table, kind: unknown, place: ValuePath): SchemaProblem[] {
+  const complaints = inspectGlobs(check, place, ["forbid_imports", "only_imports", "allow_imports"]);
+  const complain = (key: string, message: string) => complaints.push({ place: [...place, key], message });
+  if (kind === "allowed") {
+    for (const key of [...RULES, ...SETTINGS].filter((name) => name in check)) {
+      complain(key, `"${key}" has no effect on a permission. Use kind = "must", or allow_imports.`);
+    }
+  } else if (kind === "must") {
+    const hasOtherKeys = Object.keys(check).some((key) => ![...RULES, ...SETTINGS].includes(key));
+    if ("allow_imports" in check) {
+      complain("allow_imports", '"allow_imports" belongs in an invariant of its own, with kind = "allowed".');
+    } else if (!hasOtherKeys && !RULES.some((key) => forbidsSomething(key, check[key]))) {
+      complaints.push({ place, message: `the check forbids nothing. Set one of: ${RULES.join(", ")}.` });
+    }
+  }
+  return complaints;
+}
+
+function forbidsSomething(key: string, value: unknown): boolean {
+  // An empty only_imports is the strictest one.
+  return Array.isArray(value) ? value.length > 0 || key === "only_imports" : Boolean(value);
+}
+
+function inspectGlobs(table: Table, place: ValuePath, keys: readonly string[]): SchemaProblem[] {
+  return keys.flatMap((key) =>
+    listOf(table[key]).flatMap((glob, index) => {
+      const flaw = typeof glob === "string" ? flawOf(glob) : null;
+      return flaw ? [{ place: [...place, key, index], message: `"${key}" has a glob that ${flaw}` }] : [];
+    }),
+  );
+}
+
+function flawOf(glob: string): string | null {
+  if (glob.length > 1000) return "is over 1,000 characters long. Split it.";
+  if (/^!\s*$/.test(glob)) return 'is only "!". Put the pattern to leave out after it.';
+  if (/(^|[!/])\.\.(\/|$)/.test(glob)) return `contains "..": ${glob}. Write paths from the repository root.`;
+  return null;
+}

@@ -1,0 +1,27 @@
+import { defuseCommands } from "../../../reporters/workflow-commands.js";
+import { markdownBlock, markdownCode, markdownText } from "../../../util/markdown.js";
+import type { AuditReport } from "../report.js";
+import { type AuditLine, auditLinesOf, describeAuditOutcome, describeRange, waiverAdviceOf } from "./lines.js";
+
+/** For a job summary or release notes. */
+export function auditMarkdown(report: AuditReport): string {
+  const rows = auditLinesOf(report).map(
+    (line) => `| ${line.status} | ${link(line)} | ${markdownText(line.title)} | ${markdownText(line.reason)} |`,
+  );
+  const asides = [...(report.report ? [`Invariants: ${report.report.reason}`] : []), ...report.errors, ...report.notes];
+  const mend = waiverAdviceOf(report);
+  const paragraphs = [
+    `## Audit of ${markdownCode(report.repository)}`,
+    `Range: ${markdownText(describeRange(report))}`,
+    rows.length > 0 && ["| Status | Change | Title | Reason |", "| --- | --- | --- | --- |", ...rows].join("\n"),
+    asides.map((aside) => `- ${markdownText(aside)}`).join("\n"),
+    mend && `${mend.words}\n\n${markdownBlock(mend.toml)}`,
+    `**${describeAuditOutcome(report)}**`,
+  ];
+  return defuseCommands(`${paragraphs.filter(Boolean).join("\n\n")}\n`);
+}
+
+function link({ name, url }: AuditLine): string {
+  if (!/^https?:\/\//.test(url) || !URL.canParse(url)) return markdownCode(name);
+  return `[${name}](${new URL(url).href.replace(/[()|\\`]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`)})`;
+}

@@ -1,0 +1,63 @@
+// Gitea keeps an approval when the base branch is changed, though the new diff may hold commits that the old one hid.
+// Only each pull request's timeline tells, so reading them all would double the requests of a large audit.
+import { decideApproval, markRetargeted } from "../../adapters/forges/approval.js";
+import type { Pull, Retarget, Review } from "../../adapters/forges/forge.js";
+import type { Policy } from "../../core/policy/policy.js";
+import type { InspectedChange } from "./change.js";
+import { memoised } from "./git/batch.js";
+import { type AuditSources, unknownReasonOf } from "./verify-attribution.js";
+
+/** A release that needs more timelines than this has them read only on request. */
+export const MAX_TIMELINES = 25;
+
+export class RetargetCheck {
+  readonly #sources: AuditSources;
+  readonly #policies: readonly Policy[];
+  readonly #merged: () => Pull[];
+  readonly #retargets = memoised(async (pull: Pull) => (await this.#sources.forge.retargets?.(pull)) ?? []);
+
+  /** `policies` are all that may be in force, and `merged` gives the pull requests that are known so far. */
+  constructor(sources: AuditSources, policies: readonly Policy[], merged: () => Pull[]) {
+    this.#sources = sources;
+    this.#policies = policies;
+    this.#merged = merged;
+  }
+
+  /** Whether another base could have hidden some of its commits, and the verdict rests on an approval with no record. */
+  isNeeded({ claim, onto, changesRules }: InspectedChange): boolean {
+    const { forge, graph } = this.#sources;
+    if (!forge.retargets || !claim?.head || !claim.reviews || !claim.isTraced) return false;
+    const { pull, head, reviews } = claim;
+    const outdated = markRetargeted(reviews, [{ at: Number.POSITIVE_INFINITY }]);
+    const outcome = (given: Review[], policy: Policy) =>
+      decideApproval({ ...pull, head }, given, policy, { changesRules }).outcome;
+    const matters = this.#policies.some((policy) => outcome(reviews, policy) !== outcome(outdated, policy));
+    return matters && graph.between(head, onto).size > 1;
+  }
+
+  /** The change, with its outdated approvals marked. A failed request is its `doubt`. */
+  async apply(change: InspectedChange): Promise<InspectedChange> {
+    const { claim } = change;
+    if (!claim?.reviews || !this.isNeeded(change)) return change;
+    try {
+      const retargets = await this.#retargets(claim.pull);
+      const reviews = claim.reviews.flatMap((review) =>
+        markRetargeted(
+          [review],
+          retargets.filter((retarget) => !this.#followsStack(retarget, review)),
+        ),
+      );
+      return { ...change, claim: { ...claim, reviews } };
+    } catch (error) {
+      return { ...change, doubt: change.doubt ?? unknownReasonOf(error) };
+    }
+  }
+
+  /** When the old base was itself merged into the new one after the review, what it hid is judged there. */
+  #followsStack({ at, from, to }: Retarget, { submittedAt }: Review): boolean {
+    return this.#merged().some(
+      ({ headBranch, base, mergedAt }) =>
+        headBranch === from && base === to && mergedAt !== null && (submittedAt ?? at) <= mergedAt && mergedAt <= at,
+    );
+  }
+}

@@ -1,0 +1,82 @@
+import { stripVTControlCharacters } from "node:util";
+import { listRemotes } from "../../adapters/forges/remote.js";
+import { UserError } from "../../util/errors.js";
+import { git, runGit } from "../../util/git/git.js";
+import { runChild } from "../../util/process/child.js";
+import { withoutForgeTokens } from "../../util/process/environment.js";
+import type { FixOptions } from "./options.js";
+
+const DEFAULT_TIMEOUT = 1800;
+const OUTPUT_KEPT = 1_000_000;
+/** What shells exit with for a program that cannot be run or is not there. */
+const CANNOT_RUN = [126, 127];
+
+export interface CommandResult {
+  /** Null when it succeeded. Else a clause such as "exited with 1". */
+  failure: string | null;
+  /** The end of both streams, as they came. */
+  output: string;
+  cannotRun: boolean;
+}
+
+/** Runs the agent or the tests in the worktree, with no forge token and no way to push by accident. */
+export async function runInWorktree(
+  command: string,
+  place: { root: string; folder: string; input?: string; env?: NodeJS.ProcessEnv },
+  options: FixOptions,
+): Promise<CommandResult> {
+  const { agentTimeout = DEFAULT_TIMEOUT, signal } = options;
+  let output = "";
+  const { ending, status } = await runChild(command, [], {
+    cwd: place.folder,
+    env: { ...(await environmentFor(place.root, options.env ?? process.env)), ...place.env, PWD: place.folder },
+    shell: true,
+    input: place.input,
+    timeoutMs: agentTimeout * 1000,
+    signal,
+    onOutput(text) {
+      output += text;
+      if (output.length > 2 * OUTPUT_KEPT) output = output.slice(-OUTPUT_KEPT);
+      options.onOutput?.(text);
+    },
+  });
+  if (ending === "not started") throw new UserError(`Cannot start a shell in ${place.folder}. Check TMPDIR.`);
+  const endings = {
+    exited: `exited with ${status}`,
+    killed: "was killed",
+    "timed out": `took more than ${agentTimeout} s`,
+  };
+  const failure = status === 0 ? null : ending === "printed too much" ? ending : endings[ending];
+  return { failure, output: stripVTControlCharacters(output), cannotRun: CANNOT_RUN.includes(status ?? 0) };
+}
+
+async function environmentFor(root: string, given: NodeJS.ProcessEnv): Promise<NodeJS.ProcessEnv> {
+  // Variables such as GIT_DIR and GIT_INDEX_FILE would point the agent's git at the user's checkout.
+  const local = (await git(root, ["rev-parse", "--local-env-vars"])).split("\n");
+  const isDropped = (name: string) =>
+    local.includes(name) || /^(GIT_CONFIG_(KEY|VALUE)_\d+|GIT_ASKPASS|OLDPWD)$/.test(name);
+  const env = Object.fromEntries(Object.entries(withoutForgeTokens(given)).filter(([name]) => !isDropped(name)));
+  const settings = (await listRemotes(root)).map((remote) => [
+    `remote.${remote}.pushurl`,
+    "/invariants-fix-does-the-pushing",
+  ]);
+  for (const [index, [key, value]] of [["credential.helper", ""], ...settings].entries()) {
+    Object.assign(env, {
+      GIT_CONFIG_COUNT: `${index + 1}`,
+      [`GIT_CONFIG_KEY_${index}`]: key,
+      [`GIT_CONFIG_VALUE_${index}`]: value,
+    });
+  }
+  return env;
+}
+
+/** A worktree shares the clone's settings, and CI checkouts keep a token there. */
+export async function hasCredentialInSettings(root: string): Promise<boolean> {
+  const { stdout } = await runGit(root, ["config", "--get-regexp", "^(remote\\..*url|http\\..*extraheader)$"]);
+  return /extraheader authorization:|https?:\/\/[^\s/@]*(:[^\s/@]+|[^\s/@]{20})@/i.test(stdout.toString());
+}
+
+/** The last lines of a log. It is cut at a line end, so that no key is cut in two and then missed by redaction. */
+export function tailOf(text: string, most = 12_000): string {
+  return (text.length > most ? text.slice(-most).replace(/^.*\n/, "") : text).trim();
+}

@@ -1,0 +1,32 @@
+import type { MergeStyle } from "../../adapters/forges/merging.js";
+import type { CheckOptions } from "../../check/options.js";
+import type { CloneOptions } from "../merge/clone.js";
+
+type JudgeOptions = Omit<CheckOptions, "at" | "staged" | "rulesFrom" | "changed" | "shard" | "answers">;
+
+/** Times are in seconds. */
+export interface FixOptions extends JudgeOptions, CloneOptions {
+  /** A shell command that edits the files of its working folder. The default is INVARIANTS_AGENT. */
+  agent?: string;
+  /** A shell command that must also succeed on the commit. */
+  test?: string;
+  attempts?: number;
+  /** For one run of the agent, or of the tests. */
+  agentTimeout?: number;
+  branch?: string;
+  pr?: boolean;
+  merge?: boolean;
+  base?: string;
+  style?: MergeStyle;
+  reviewer?: readonly string[];
+  requireCi?: boolean;
+  /** For each wait on CI or on a review. */
+  waitTimeout?: number;
+  interval?: number;
+  /** How long CI gets to start, before the repository is taken to have none. */
+  grace?: number;
+  /** Receives each step, and what is being waited for. */
+  onStep?: (text: string) => void;
+  /** Receives what the agent and the tests print. */
+  onOutput?: (text: string) => void;
+}

@@ -1,0 +1,141 @@
+// The record of each run, kept in git's own folder: with the clone, and outside every checkout.
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { hostname } from "node:os";
+import { join } from "node:path";
+import validate from "#validators/fix-run";
+import { compareText } from "../../util/collections.js";
+import { codeOf, UserError } from "../../util/errors.js";
+import { describeFileError, writeAtomically } from "../../util/files.js";
+import { commonFolder } from "../../util/git/clone.js";
+import { readVersioned } from "../../util/parsing/versioned.js";
+import { redact } from "../../util/secrets.js";
+import type { FixOptions } from "./options.js";
+
+/** schemas/fix-run.schema.json describes each field. */
+export interface FixRun {
+  version: 1;
+  id: string;
+  state: "running" | "stopped" | "failed" | "done";
+  goal: "commit" | "pr" | "merge";
+  start: string;
+  base: string;
+  branch: string;
+  remote_branch?: string;
+  attempts: number;
+  used: number;
+  spec?: string;
+  rules: string;
+  only?: readonly string[];
+  exact_only?: boolean;
+  tested?: boolean;
+  ids: string[];
+  work: string;
+  commit?: string;
+  setback?: string;
+  pull?: { number: number; url: string };
+  saw_ci?: boolean;
+  worktree?: string;
+  steps: { at: string; step: string; text: string }[];
+}
+
+export async function runsFolder(root: string): Promise<string> {
+  return join(await commonFolder(root), "invariants", "fix");
+}
+
+/** Oldest first. A run that no live process holds is `stopped`, whatever it last wrote. */
+export async function listRuns(root: string): Promise<{ runs: FixRun[]; unreadable: string[] }> {
+  const folder = await runsFolder(root);
+  const found = { runs: [] as FixRun[], unreadable: [] as string[] };
+  for (const id of existsSync(folder) ? readdirSync(folder) : []) {
+    try {
+      if (existsSync(join(folder, id, "run.json"))) found.runs.push(readRun(join(folder, id)));
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      found.unreadable.push(error.message);
+    }
+  }
+  found.runs.sort((a, b) => compareText(a.steps[0]?.at ?? "", b.steps[0]?.at ?? ""));
+  return found;
+}
+
+/** The run whose id starts so. With no id, the latest that has something left to do. */
+export async function findRun(
+  root: string,
+  id?: string,
+  isOver = (run: FixRun) => run.state === "done",
+): Promise<FixRun> {
+  const { runs, unreadable } = await listRuns(root);
+  const wanted = id?.trim().toLowerCase();
+  const matches = runs.filter((run) => (wanted ? run.id.startsWith(wanted) : !isOver(run)));
+  const run = matches.at(-1);
+  if (run && (!wanted || matches.length === 1)) return run;
+  const why = run ? `Several runs start with ${id}.` : `There is no ${wanted ? `run ${id}` : "unfinished run"}.`;
+  throw new UserError([`${why} See \`invariants fix --list\`.`, ...unreadable].join("\n"));
+}
+
+function readRun(folder: string): FixRun {
+  const run = readVersioned<FixRun>(join(folder, "run.json"), validate, "a record of a fix", "Delete its folder.");
+  return run.state === "running" && holderOf(folder) === null ? { ...run, state: "stopped" } : run;
+}
+
+/** A process on another machine cannot be looked for, so it is taken to live. */
+function holderOf(folder: string): string | null {
+  try {
+    const [pid = "", host] = readFileSync(join(folder, "lock"), "utf8").split(" ");
+    if (host === undefined || !(Number(pid) > 0)) return null;
+    if (host === hostname()) process.kill(Number(pid), 0);
+    return `process ${pid} on ${host}`;
+  } catch (error) {
+    return codeOf(error) === "EPERM" ? "another user's process" : null;
+  }
+}
+
+/** Writes one run's record after each step. */
+export class FixRecordWriter {
+  constructor(
+    readonly folder: string,
+    readonly run: FixRun,
+    readonly options: Pick<FixOptions, "env" | "onStep">,
+  ) {}
+
+  /** Does the work as the run's only holder. The folder must exist. */
+  async holding<T>(work: () => Promise<T>): Promise<T> {
+    const lock = join(this.folder, "lock");
+    const holder = holderOf(this.folder);
+    if (holder) throw new UserError(`Run ${this.run.id} is held by ${holder}. If that has ended, delete ${lock}.`);
+    try {
+      rmSync(lock, { force: true });
+      writeFileSync(lock, `${process.pid} ${hostname()}`, { flag: "wx" });
+    } catch (error) {
+      throw new UserError(`Cannot write ${lock}: ${describeFileError(error)}. Try again.`, { cause: error });
+    }
+    try {
+      return await work();
+    } finally {
+      rmSync(lock, { force: true });
+    }
+  }
+
+  hide(text: string): string {
+    return redact(text, this.options.env ?? process.env);
+  }
+
+  save(changes: Partial<FixRun> = {}): void {
+    Object.assign(this.run, changes);
+    writeAtomically(join(this.folder, "run.json"), `${JSON.stringify(this.run, null, 2)}\n`);
+  }
+
+  note(step: string, text: string, changes?: Partial<FixRun>): void {
+    this.run.steps.push({ at: new Date().toISOString(), step, text: this.hide(text) });
+    this.save(changes);
+    // The caller tells the ending itself.
+    if (step !== this.run.state) this.options.onStep?.(text);
+  }
+
+  /** Keeps a prompt, a report or a log beside the record. Gives its path. */
+  keep(name: string, text: string): string {
+    const file = join(this.folder, name);
+    writeAtomically(file, this.hide(text), 0o600);
+    return file;
+  }
+}

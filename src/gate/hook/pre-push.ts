@@ -1,0 +1,100 @@
+// What the hook does with a push. Only a release tag loads the audit, or touches the network.
+import { appendFileSync, mkdirSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { addressOf, defaultRemote, listRemotes } from "../../adapters/forges/remote.js";
+import { PolicyHistory } from "../../core/policy/history.js";
+import { DEFAULT_TAGS, matchesRef } from "../../core/policy/policy.js";
+import { UserError } from "../../util/errors.js";
+import { describeFileError } from "../../util/files.js";
+import { commonFolder, isShallow } from "../../util/git/clone.js";
+import { runGit } from "../../util/git/git.js";
+import { findCommit } from "../../util/git/repository.js";
+import { redact } from "../../util/secrets.js";
+import type { AuditOptions } from "../audit/options.js";
+import type { AuditReport } from "../audit/report.js";
+
+/** What git tells a pre-push hook. */
+export interface Push {
+  root: string;
+  /** A remote's name, or a URL. */
+  remote: string;
+  url: string;
+  /** The hook's stdin. */
+  refs: string;
+}
+
+export interface PushedRelease {
+  /** Its name on the remote, which need not be its name here. */
+  tag: string;
+  object: string;
+  /** Null when the tag is of a tree or a file. */
+  commit: string | null;
+  /** False when only an older policy calls it a release. The forge then has to say whether the edit was approved. */
+  isCertain: boolean;
+}
+
+/** The pushed tags that some version of the policy calls releases. */
+export async function pushedReleases({ root, refs }: Push): Promise<PushedRelease[]> {
+  // The local side comes first, and is whatever the user typed: it may hold spaces. A name may hold any but ASCII's.
+  const rows = [...refs.matchAll(/ ([0-9a-f]{40,64}) refs\/tags\/([^ \n]+) [0-9a-f]+\r?$/gm)];
+  const tags = rows.flatMap(([, object = "", tag = ""]) => (/^0+$/.test(object) ? [] : [{ tag, object }]));
+  if (tags.length === 0) return [];
+  const history = new PolicyHistory(root);
+  const [remote, isCut] = await Promise.all([defaultRemote(root), isShallow(root)]);
+  const releases: PushedRelease[] = [];
+  for (const { tag, object } of tags) {
+    const commit = await findCommit(root, object);
+    const versions = await history.candidates(commit, remote);
+    const globs = versions.flatMap(({ policy }) => (policy ? [policy.tags] : []));
+    // Neither a policy that cannot be read nor one that a shallow clone hides may let a release through.
+    if (versions.length > 0 && (isCut || globs.length === 0)) globs.unshift([...DEFAULT_TAGS]);
+    // A broken file that sets "tags" may mean any tag. The audit then says what is wrong with it.
+    if (versions.at(-1)?.mayHideTags) globs.push(["**"]);
+    const matches = globs.map((list) => matchesRef(list, tag));
+    if (matches.includes(true)) releases.push({ tag, object, commit, isCertain: matches.at(-1) === true });
+  }
+  return releases;
+}
+
+/** Null when the policy in force does not call the tag a release. */
+export async function auditPushed(
+  push: Push,
+  release: PushedRelease,
+  given: AuditOptions,
+): Promise<AuditReport | null> {
+  const { tag, commit, isCertain } = release;
+  if (commit === null) throw new UserError(`${tag} is not a tag of a commit, so it cannot be audited.`);
+  const { audit, policyInForce } = await import("../audit/audit.js");
+  const options = { ...given, cwd: push.root, to: commit, tag, remote: await forgeRemote(push), releasedTo: push.url };
+  return isCertain || matchesRef((await policyInForce(options)).tags, tag) ? audit(options) : null;
+}
+
+/**
+ * The remote to ask about reviews. The one pushed to may be the upstream of a fork, which has them, or a mirror or a
+ * deploy target on another host, which has none and must not be sent the token.
+ */
+async function forgeRemote({ root, remote }: Push): Promise<string> {
+  const usual = await defaultRemote(root);
+  const isChosen = (await runGit(root, ["config", "invariants.remote"])).status === 0;
+  if (usual === null || isChosen) return usual ?? remote;
+  const [pushed, known] = await Promise.all([addressOf(root, remote), addressOf(root, usual)]);
+  const isSameHost = pushed.origin !== null && pushed.origin === known.origin;
+  const isSameRepository = !(await listRemotes(root)).includes(remote) && pushed.steps.join() === known.steps.join();
+  return isSameHost && !isSameRepository ? remote : usual;
+}
+
+/** Adds a line for each release to the clone's log of bypasses, and gives the log's path. */
+export async function logBypass({ root, url }: Push, releases: readonly PushedRelease[]): Promise<string> {
+  const file = join(await commonFolder(root), "invariants", "bypass.log");
+  const who = (await runGit(root, ["config", "user.email"])).stdout.toString().trim() || "-";
+  const lines = releases.map(({ tag, commit, object }) =>
+    [new Date().toISOString(), tag, commit ?? object, redact(url, process.env), who].join("\t"),
+  );
+  try {
+    mkdirSync(dirname(file), { recursive: true });
+    appendFileSync(file, `${lines.join("\n")}\n`);
+  } catch (error) {
+    throw new UserError(`Cannot record the bypass in ${file}: ${describeFileError(error)}.`, { cause: error });
+  }
+  return file;
+}

@@ -1,0 +1,45 @@
+// Gathers what the audit will judge this pull request by once it has landed, and asks the same judge.
+
+import { type Approval, decideApproval } from "../../adapters/forges/approval.js";
+import type { Pull, Review } from "../../adapters/forges/forge.js";
+import { POLICY_PATH } from "../../core/policy/policy.js";
+import { UserError } from "../../util/errors.js";
+import { mergeBases } from "../../util/git/changes.js";
+import { isShallow } from "../../util/git/clone.js";
+import { errorsInPolicy } from "../rule-changes/errors.js";
+import { type ProposedRuleChanges, proposedRuleChanges } from "../rule-changes/proposed.js";
+import { altersRules } from "../rule-changes/rule-changes.js";
+import { type Clone, fetchBranch, fetchCommit } from "./clone.js";
+import { basePolicy } from "./policy.js";
+
+export type PullWithHead = Pull & { head: string };
+
+export async function readApproval(
+  clone: Clone,
+  pull: PullWithHead,
+  reviews: readonly Review[],
+  reviewers: readonly string[] = [],
+): Promise<{ approval: Approval; notes: string[]; flaws: string[] }> {
+  const base = await fetchBranch(clone, pull.base);
+  const { policy, notes } = await basePolicy(clone, pull.base, base, reviewers);
+  const approval = decideApproval(pull, reviews, policy);
+  if (approval.outcome === "blocked") return { approval, notes, flaws: [] };
+
+  const proposed = await readProposed(clone, base, pull).catch((error: unknown) => {
+    // With no maintainers the approval does not depend on the files, so a shallow clone will do.
+    if (error instanceof UserError && policy.maintainers.length === 0) return null;
+    throw error;
+  });
+  if (!proposed || !altersRules(proposed)) return { approval, notes, flaws: [] };
+  const editsPolicy = proposed.files.includes(POLICY_PATH) && !(await isShallow(clone.root));
+  const flaws = editsPolicy ? await errorsInPolicy(clone.root, proposed.merged) : [];
+  return { approval: decideApproval(pull, reviews, policy, { changesRules: true }), notes, flaws };
+}
+
+async function readProposed(clone: Clone, base: string, { head, number }: PullWithHead): Promise<ProposedRuleChanges> {
+  const { root, forge } = clone;
+  await fetchCommit(clone, head, forge.pullRef(number));
+  const forks = await mergeBases(root, base, head);
+  if (forks.length > 0) return proposedRuleChanges(root, { base, head, forks });
+  throw new UserError("This clone does not show where the pull request began. Run `git fetch --unshallow`.");
+}

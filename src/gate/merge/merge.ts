@@ -1,0 +1,118 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { shortId } from "../../adapters/forges/approval.js";
+import { ForgeError, hasStatus } from "../../adapters/forges/errors.js";
+import type { Forge } from "../../adapters/forges/forge.js";
+import {
+  chooseStyle,
+  deleteMergedBranch,
+  explainRefusal,
+  type MergeRequestOptions,
+  type MergeStyle,
+  sendMerge,
+} from "../../adapters/forges/merging.js";
+import { messageOf } from "../../util/errors.js";
+import type { PullWithHead } from "./approval.js";
+import type { Clone } from "./clone.js";
+import { describeMove, exitCodeOfConditions } from "./conditions.js";
+import { checkReadiness, type MergeReadiness, type ReadinessOptions, readPullWithHead } from "./readiness.js";
+
+export interface MergeOptions extends Omit<ReadinessOptions, "ciOnly"> {
+  style?: MergeStyle;
+  deleteBranch?: boolean;
+  /** Merge whatever CI and the reviews say. The head is still pinned. */
+  force?: boolean;
+  dryRun?: boolean;
+  /** The first pause while the forge is busy. */
+  retryDelayMs?: number;
+  /** Told before anything is sent. */
+  onForce?: (assessment: MergeReadiness) => void;
+}
+
+export interface MergeResult {
+  /** `not ready` is our refusal, `refused` the forge's. */
+  outcome: "merged" | "already merged" | "would merge" | "not ready" | "refused";
+  assessment: MergeReadiness;
+  /** A sentence for people. */
+  message: string;
+}
+
+const MOST_TRIES = 4;
+/** What the forges say while they still work out whether a pull request can be merged. */
+const BUSY = /try again later|base branch was modified|^(checking|unchecked|preparing|approvals syncing)$/i;
+
+/** Merges one head of a pull request, if its CI and approval are for that head. Rejects when the outcome is unknown. */
+export async function mergePull(clone: Clone, number: number, options: MergeOptions = {}): Promise<MergeResult> {
+  const { forge } = clone;
+  const { force, deleteBranch, retryDelayMs = 500 } = options;
+  const style = await chooseStyle(forge, options.style);
+  let { head } = options;
+  for (let tries = 1; ; tries++) {
+    const assessment = await checkReadiness(clone, number, { ...options, head });
+    const { pull, conditions } = assessment;
+    const ended = (outcome: MergeResult["outcome"], message: string): MergeResult => ({ outcome, assessment, message });
+    const isReady = exitCodeOfConditions(conditions) === 0;
+    const isMergeable = pull.state === "open" && pull.head.startsWith(head ?? "");
+    if (isReady && pull.state === "merged") return ended("already merged", `#${number} is already merged.`);
+    if (!isReady && !(force && isMergeable)) return ended("not ready", `#${number} was not merged.`);
+    if (!isReady && tries === 1) options.onForce?.(assessment);
+    const what = `#${number} at ${shortId(pull.head)} into ${pull.base}`;
+    if (options.dryRun) return ended("would merge", `Would merge ${what} (${style}). Nothing was sent.`);
+
+    head = pull.head;
+    const order = { number, head, style, deleteBranch, isForced: force };
+    const result = await attempt(forge, pull, order, retryDelayMs);
+    if (typeof result !== "string") {
+      if (deleteBranch) {
+        await deleteMergedBranch(forge, order).catch((error) =>
+          assessment.notes.push(`The branch stays: ${messageOf(error)}`),
+        );
+      }
+      return ended("merged", `Merged ${what}${result.landedAs ? ` as ${shortId(result.landedAs)}` : ""}.`);
+    }
+    if (!BUSY.test(result) || tries === MOST_TRIES) return ended("refused", `#${number} was not merged: ${result}.`);
+    await sleep(retryDelayMs * 2 ** tries);
+  }
+}
+
+/** The merged pull request, or why it was refused. What the forge shows afterwards counts, not its reply. */
+async function attempt(
+  forge: Forge,
+  seen: PullWithHead,
+  order: MergeRequestOptions,
+  pauseMs: number,
+): Promise<PullWithHead | string> {
+  const { number, head } = order;
+  // The forge guards the head but not the base, whose policy judged the approval.
+  const { base } = await forge.pull(number);
+  if (base !== seen.base) return `its base has changed from ${seen.base} to ${base}`;
+  const failure = await sendMerge(forge, order).then(
+    () => null,
+    (error: unknown) => {
+      if (error instanceof ForgeError) return error;
+      throw error;
+    },
+  );
+  const isRefused = hasStatus(failure, 400, 401, 403, 405, 406, 409, 422, 423);
+  const unknown = (why: string) =>
+    new ForgeError(`${why} Run \`invariants status ${number}\` to see whether it was merged.`);
+  for (let looks = 1; ; looks++) {
+    const pull = await readPullWithHead(forge, number).catch((error: unknown) => {
+      throw unknown(`The merge was sent, and then: ${messageOf(error)}`);
+    });
+    if (pull.state === "merged" && pull.head === head) return pull;
+    if (pull.state === "merged") {
+      throw new ForgeError(
+        `#${number} was merged at ${shortId(pull.head)}, not at ${shortId(head)}. Run \`invariants audit\`.`,
+      );
+    }
+    if (pull.head !== head) return describeMove(head, pull.head);
+    if (isRefused)
+      return (
+        (await explainRefusal(forge, number)) ??
+        `the forge says "${failure.detail.replace(/\.$/, "")}" (${failure.status})`
+      );
+    if (looks === MOST_TRIES)
+      throw unknown(failure ? messageOf(failure) : "The forge took the merge, but does not show it yet.");
+    await sleep(pauseMs * looks);
+  }
+}

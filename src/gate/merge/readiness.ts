@@ -1,0 +1,111 @@
+import { pastHeads } from "../../adapters/forges/branches.js";
+import { summariseCi } from "../../adapters/forges/checks.js";
+import { type Ci, readChecks, readCi } from "../../adapters/forges/ci.js";
+import { ForgeError, hasStatus, unlessAbsent } from "../../adapters/forges/errors.js";
+import type { Forge, Review } from "../../adapters/forges/forge.js";
+import { parseRecord } from "../../adapters/forges/record.js";
+import { UserError } from "../../util/errors.js";
+import { type PullWithHead, readApproval } from "./approval.js";
+import type { Clone } from "./clone.js";
+import { approvalCondition, type Condition, ciCondition, ciNotes, pullCondition } from "./conditions.js";
+
+/** How many older heads are asked for their CI. A repository that has CI shows it on one of the last few pushes. */
+const MOST_OLDER_HEADS = 20;
+
+export interface ReadinessOptions {
+  /** The head that the caller has seen, in lower case and perhaps shortened. Any other fails. */
+  head?: string;
+  /** Whose approval counts, in place of the policy's reviewers. */
+  reviewer?: readonly string[];
+  /** A head on which no CI has reported is not ready. */
+  requireCi?: boolean;
+  /** Leave the approval out. */
+  ciOnly?: boolean;
+}
+
+/** Whether one head of a pull request may be merged. */
+export interface MergeReadiness {
+  pull: PullWithHead;
+  conditions: Condition[];
+  /** Null when it was not read. */
+  ci: Ci | null;
+  notes: string[];
+}
+
+export async function readPullWithHead(forge: Forge, number: number): Promise<PullWithHead> {
+  const pull = await forge.pull(number).catch((error: unknown) => {
+    if (!hasStatus(error, 404)) throw error;
+    throw new ForgeError(
+      `The forge shows no pull request #${number} in ${forge.location.slug}.\n${error.message}`,
+      404,
+    );
+  });
+  const head = (pull.state === "merged" && (await forge.finalHead?.(pull))) || pull.head;
+  if (head && pull.base) return { ...pull, head };
+  throw new ForgeError(`The forge does not name the head and base of #${number} yet. Try again in a moment.`);
+}
+
+/**
+ * A part that cannot be read is `unknown`, so the rest is still told. Rejects only if the pull request cannot be.
+ * Whoever polls keeps `olderByHead`, since the search for older CI takes many requests.
+ */
+export async function checkReadiness(
+  clone: Clone,
+  number: number,
+  options: ReadinessOptions = {},
+  olderByHead = new Map<string, Ci | null>(),
+): Promise<MergeReadiness> {
+  const { forge } = clone;
+  const pull = await readPullWithHead(forge, number);
+  const first = pullCondition(pull, options);
+  if (pull.state !== "open") return { pull, conditions: [first], ci: null, notes: [] };
+
+  const reviews = forge.reviews(pull);
+  // Each part awaits it in its own time, and reports its failure then.
+  reviews.catch(() => {});
+  const found: { ci: Ci | null; notes: string[] } = { ci: null, notes: [] };
+  const testCi = async () => {
+    const ci = await readCi(forge, pull);
+    found.ci = ci;
+    const hasRun = ci.checks.length + ci.optional.length > 0;
+    if (hasRun) return ciCondition(ci, null, options);
+    if (!olderByHead.has(pull.head)) olderByHead.set(pull.head, await olderCi(forge, pull, await reviews));
+    return ciCondition(ci, olderByHead.get(pull.head) ?? null, options);
+  };
+  const testApproval = async (): Promise<Condition> => {
+    const { approval, notes, flaws } = await readApproval(clone, pull, await reviews, options.reviewer);
+    found.notes = notes;
+    if (flaws.length === 0) return approvalCondition(approval, pull.head);
+    const reason = `it leaves a policy under which no release could be audited: ${flaws.join(" ")}`;
+    return { name: "approval", state: "failed", reason };
+  };
+  const rest = await Promise.all([
+    orUnknown("ci", testCi),
+    ...(options.ciOnly ? [] : [orUnknown("approval", testApproval)]),
+  ]);
+  const notes = [...found.notes, ...(found.ci ? ciNotes(found.ci, rest[1]?.state === "met") : [])];
+  return { pull, conditions: [first, ...rest], ci: found.ci, notes };
+}
+
+async function orUnknown(name: Condition["name"], test: () => Promise<Condition>): Promise<Condition> {
+  try {
+    return await test();
+  } catch (error) {
+    if (error instanceof UserError) return { name, state: "unknown", reason: error.message };
+    throw error;
+  }
+}
+
+/** Tells a repository that has no CI from a head that CI has not reached. Reviews remember force-pushed heads. */
+async function olderCi(forge: Forge, pull: PullWithHead, reviews: readonly Review[]): Promise<Ci | null> {
+  const reviewed = reviews.flatMap(({ body, commit }) => parseRecord(body)?.head ?? commit ?? []).reverse();
+  const listed = await pastHeads(forge, pull.number);
+  const heads = new Set([...listed.slice(0, MOST_OLDER_HEADS), ...reviewed.slice(0, MOST_OLDER_HEADS)]);
+  heads.delete(pull.head);
+  const all = await Promise.all(
+    [...heads].map(async (head) =>
+      summariseCi(head, (await unlessAbsent(readChecks(forge, head, pull.number))) ?? [], []),
+    ),
+  );
+  return all.find(({ state }) => state !== "none") ?? null;
+}

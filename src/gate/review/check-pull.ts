@@ -1,0 +1,189 @@
+// Judges a pull request's head by the rules of its base branch. Nothing here writes to the forge.
+
+import { once } from "node:events";
+import type { PinnedPull } from "../../adapters/forges/review-writer.js";
+import { check, checkProject } from "../../check/check.js";
+import type { CheckOptions } from "../../check/options.js";
+import { openProject } from "../../check/project.js";
+import { withoutKeys } from "../../check/results.js";
+import { policyAt } from "../../core/policy/load.js";
+import type { Policy } from "../../core/policy/policy.js";
+import { isInRulesFolder } from "../../core/policy/rules.js";
+import { exitCodeOf, isUndecided } from "../../core/report/outcome.js";
+import type { Report } from "../../core/report/report.js";
+import { commitSnapshot } from "../../core/scope/committed.js";
+import type { Snapshot } from "../../core/scope/snapshot.js";
+import { SPEC_PATH } from "../../core/spec/spec.js";
+import { InvalidFileError } from "../../util/errors.js";
+import { mergeBases } from "../../util/git/changes.js";
+import { redactor } from "../../util/secrets.js";
+import { errorsInRules } from "../rule-changes/errors.js";
+import { type ProposedRuleChanges, proposedRuleChanges } from "../rule-changes/proposed.js";
+import { altersRules, type RuleChanges } from "../rule-changes/rule-changes.js";
+import { type DiffLineFinder, diffLines } from "./diff.js";
+import type { ReviewClone } from "./fetch.js";
+import type { ReviewOutcome } from "./outcome.js";
+
+/** How to judge. What is judged, and by which rules, is not the caller's to choose. */
+export type JudgeOptions = Omit<
+  CheckOptions,
+  "cwd" | "spec" | "at" | "staged" | "rulesFrom" | "changed" | "only" | "shard" | "answers"
+> & {
+  /** Seconds for the whole check. Past them, the review is undecided. */
+  reviewTimeout?: number;
+};
+
+interface Checked {
+  report: Report;
+  snapshot: Snapshot;
+  findLine: DiffLineFinder;
+}
+
+interface Changes extends Pick<RuleChanges, "files" | "ignores"> {
+  /** Why the spec, the baseline or the policy could no longer be used once it is merged. */
+  problem: string | null;
+}
+
+export interface PullCheck {
+  outcome: ReviewOutcome;
+  /** Plain text that explains an outcome which the report does not. */
+  reason?: string;
+  checked?: Checked;
+  changes?: Changes;
+  /** The base branch's. */
+  policy?: Policy | null;
+}
+
+const DEFAULT_TIMEOUT_S = 1800;
+
+/** `base` is the tip of the base branch. Rejects only when the call is wrong or git fails. */
+export async function checkPull(
+  clone: ReviewClone,
+  pull: PinnedPull,
+  base: string,
+  options: JudgeOptions,
+): Promise<PullCheck> {
+  const { root } = clone;
+  const forks = await mergeBases(root, base, pull.head);
+  if (forks.length === 0) return undecided(`This head shares no history with ${pull.base}.`);
+  const proposed = await proposedRuleChanges(root, { base, head: pull.head, forks });
+  const { merged, touched, files, ignores } = proposed;
+  const flawsAt = async (commit: string): Promise<string[]> => (files.length > 0 ? errorsInRules(root, commit) : []);
+  const [flaws, old] = await Promise.all([flawsAt(merged), flawsAt(base)]);
+  const mendsRules = old.length > 0 && flaws.length === 0;
+  const found = await judge(clone, pull, base, { ...proposed, mendsRules }, options);
+
+  const hasPassed = found.checked !== undefined && exitCodeOf(found.checked.report) === 0;
+  const problems = flaws.filter((flaw) => !old.includes(flaw));
+  if (hasPassed && files.length > 0 && flaws.length === 0) problems.push(...(await undecidable(root, merged, options)));
+  const changes = { files, ignores, problem: problems.join("\n") || null };
+  if (changes.problem !== null) return { ...found, outcome: "violations", changes };
+  // Protection requires our status, so nothing could be merged again if the mend itself stayed undecided.
+  const isOnlyAMend = found.outcome === "undecided" && mendsRules && touched.every(isInRulesFolder);
+  return { ...found, ...(isOnlyAMend && { outcome: "needs-person" }), changes };
+}
+
+async function judge(
+  clone: ReviewClone,
+  pull: PinnedPull,
+  base: string,
+  proposed: ProposedRuleChanges & { mendsRules: boolean },
+  options: JudgeOptions,
+): Promise<PullCheck> {
+  let policy: Policy | null = null;
+  try {
+    policy = await policyAt(clone.root, base);
+    if (!(await hasSpec(clone.root, base))) {
+      const reason = `${pull.base} has no ${SPEC_PATH}, so there are no rules to hold this change to.`;
+      // A change never supplies the rules that approve it.
+      return { outcome: proposed.mendsRules ? "needs-person" : "undecided", reason, policy };
+    }
+    const found = await inTime(options, (signal) =>
+      checkHeadAndMerge(clone, pull, base, proposed, { ...options, signal }),
+    );
+    if (found) return { ...found, ...conclude(found.checked.report, altersRules(proposed), policy), policy };
+    return { ...undecided("The check ran out of time. What it had decided is cached for the next."), policy };
+  } catch (error) {
+    if (!(error instanceof InvalidFileError)) throw error;
+    return { ...undecided(`The rules on ${pull.base} cannot be read.\n${error.message}`), policy };
+  }
+}
+
+/** The exact rules of a commit that cannot be decided on its own files, such as a pattern that does not parse. */
+async function undecidable(root: string, at: string, { cache, cacheDir, env, signal }: JudgeOptions) {
+  const { results } = await check({ cwd: root, at, exactOnly: true, cache, cacheDir, env, signal });
+  return results.filter(isUndecided).map(({ id, incomplete, rationale }) => `${id}: ${incomplete ?? rationale}`);
+}
+
+function undecided(reason: string): PullCheck {
+  return { outcome: "undecided", reason };
+}
+
+/** Checks the head, and then what a merge would make of it: git carries an edit to wherever the base moved its file. */
+async function checkHeadAndMerge(
+  { root, token }: ReviewClone,
+  { head, base: branch }: PinnedPull,
+  base: string,
+  { merged, isMergeUnlikeDiff }: ProposedRuleChanges,
+  options: JudgeOptions,
+): Promise<{ checked: Checked; reason?: string }> {
+  const checkAt = async (at: string, exactOnly: boolean | undefined) => {
+    const place = { at, changed: base, rulesFrom: base };
+    const project = await openProject({ cwd: root, at, rulesFrom: base });
+    const { report } = await checkProject(project, { ...options, ...place, exactOnly });
+    return { report: withoutSecrets(report, options.env ?? process.env, token ?? ""), snapshot: project.snapshot };
+  };
+  const own = await checkAt(head, options.exactOnly);
+  const checked = { ...own, findLine: diffLines(root, own.report.base ?? base, head) };
+  if (merged === head || exitCodeOf(own.report) !== 0) return { checked };
+  // A model has just judged the same edits in the same files, unless the merge is unlike the diff.
+  const after = await checkAt(merged, options.exactOnly || !isMergeUnlikeDiff);
+  if (exitCodeOf(after.report) === 0) return { checked };
+  const reason = `The head passes by itself, but not once it is merged with ${branch}. The report is of that merge. Merge ${branch} into the branch to see it.`;
+  return { checked: { ...after, findLine: async () => null }, reason };
+}
+
+function conclude(report: Report, changesRules: boolean, policy: Policy | null): PullCheck {
+  const code = exitCodeOf(report);
+  if (code === 1) return { outcome: "violations" };
+  if (code === 2) return { outcome: "undecided" };
+  const musts = report.results.filter(({ kind }) => kind === "must");
+  if (musts.length > 0 && musts.every(({ skipped_because }) => skipped_because === "exact-only")) {
+    return undecided("Every invariant needs a model, so --exact-only left nothing to check.");
+  }
+  return { outcome: changesRules && policy?.maintainers.length ? "needs-person" : "clean" };
+}
+
+async function hasSpec(root: string, commit: string): Promise<boolean> {
+  const snapshot = await commitSnapshot(root, commit);
+  const path = snapshot.realPath(SPEC_PATH);
+  return path !== null && snapshot.kindOf(path) !== undefined;
+}
+
+/** Null when time ran out. It does not wait for a backend that ignores its signal. */
+async function inTime<T>(options: JudgeOptions, work: (signal: AbortSignal) => Promise<T>): Promise<T | null> {
+  options.signal?.throwIfAborted();
+  const stop = new AbortController();
+  const abort = () => stop.abort();
+  const timer = setTimeout(abort, (options.reviewTimeout ?? DEFAULT_TIMEOUT_S) * 1000);
+  options.signal?.addEventListener("abort", abort);
+  try {
+    const stopped = once(stop.signal, "abort").then(() => null);
+    const result = await Promise.race([work(stop.signal), stopped]);
+    options.signal?.throwIfAborted();
+    return result;
+  } catch (error) {
+    options.signal?.throwIfAborted();
+    if (stop.signal.aborted) return null;
+    throw error;
+  } finally {
+    clearTimeout(timer);
+    options.signal?.removeEventListener("abort", abort);
+  }
+}
+
+/** Before Markdown escapes them, after which a key would no longer be known. */
+function withoutSecrets(report: Report, env: NodeJS.ProcessEnv, token: string): Report {
+  const hide = redactor(env, [token]);
+  return { ...report, results: report.results.map((result) => withoutKeys(result, hide)) };
+}

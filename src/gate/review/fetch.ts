@@ -1,0 +1,87 @@
+// Brings a pull request's commits into a clone. No branch, index or file of its checkout is touched.
+
+import type { Forge } from "../../adapters/forges/forge.js";
+import type { ForgeLocation } from "../../adapters/forges/location.js";
+import type { PinnedPull } from "../../adapters/forges/review-writer.js";
+import { isShallow } from "../../util/git/clone.js";
+import { GitError, runGit } from "../../util/git/git.js";
+import { fetchObjects, type Remote, remoteRefs } from "../../util/git/remote.js";
+import { runChild } from "../../util/process/child.js";
+import { redact } from "../../util/secrets.js";
+import { oneLine } from "../../util/text.js";
+
+export interface ReviewClone {
+  /** The top of a repository that is not bare. It needs no checkout. */
+  root: string;
+  /** The name or the URL to fetch from. */
+  remote: string;
+  /** Offered to the forge's own origin, if git asks for a password there. */
+  token: string | null;
+}
+
+const FETCH_LIMIT_MS = 15 * 60_000;
+const TOKEN_VARIABLE = "INVARIANTS_GIT_TOKEN";
+// In CI the checkout may be the pull request's, and core.hooksPath may point into it.
+const NO_HOOKS = ["-c", "core.hooksPath=/dev/null"];
+
+export function cloneUrl({ url, slug }: ForgeLocation): string {
+  return `${url}/${slug}.git`;
+}
+
+/** Fetches the head and the base branch, and gives the tip of that branch. */
+export async function fetchPull(
+  clone: ReviewClone,
+  forge: Forge,
+  pull: PinnedPull,
+  signal?: AbortSignal,
+): Promise<string> {
+  const from: Remote = { ...clone, run: (args, input) => reachRemote(clone, forge.location, args, { input, signal }) };
+  const [headRef, baseRef] = [forge.pullRef(pull.number), `refs/heads/${pull.base}`];
+  const refs = await remoteRefs(from, headRef, baseRef);
+  const base = refs.get(baseRef);
+  if (!base) throw new GitError(`${clone.remote} has no branch ${pull.base}. Check --remote.`);
+
+  // A shallow clone may lack the merge base, or show a wrong one.
+  const depth = (await isShallow(clone.root)) ? ["--unshallow"] : [];
+  // Forges move the pull ref a moment after the push.
+  const wanted = [baseRef, refs.get(headRef) === pull.head ? headRef : pull.head];
+  // Even when the commits are here: a fetch that was killed may have left them without their files.
+  await fetchObjects(from, wanted, ...depth);
+  // These only tell the next fetch what is here already, so a failure costs nothing but time.
+  const input = `update refs/invariants/base ${base}\nupdate refs/invariants/head ${pull.head}\n`;
+  await runGit(clone.root, [...NO_HOOKS, "update-ref", "--stdin"], { input });
+  return base;
+}
+
+/** In a process group of its own, so that a stop or the deadline also ends the ssh or helper that git started. */
+async function reachRemote(
+  { root, remote, token }: ReviewClone,
+  location: ForgeLocation,
+  args: string[],
+  { input, signal }: { input?: string; signal?: AbortSignal },
+): Promise<string> {
+  const settings = [
+    ...["gc.autoDetach=false", "maintenance.autoDetach=false", "http.lowSpeedLimit=1", "http.lowSpeedTime=120"],
+    ...(token === null ? [] : credentialSettings(location)),
+  ];
+  const env = { ...process.env, GIT_TERMINAL_PROMPT: "0", LC_ALL: "C", [TOKEN_VARIABLE]: token ?? "" };
+  const all = [...NO_HOOKS, ...settings.flatMap((setting) => ["-c", setting]), ...args];
+  const { ending, status, stdout, stderr } = await runChild("git", all, {
+    cwd: root,
+    env,
+    input,
+    signal,
+    timeoutMs: FETCH_LIMIT_MS,
+  });
+  if (status === 0) return stdout;
+  const why = ending === "exited" ? oneLine(stderr) : `git: ${ending}. ${oneLine(stderr)}`;
+  throw new GitError(redact(`Cannot fetch from ${remote}: ${why}`, env));
+}
+
+/** The token stays in git's environment. The empty setting turns off other helpers, which would store it. */
+function credentialSettings({ kind, url }: ForgeLocation): string[] {
+  const key = `credential.${new URL(url).origin}.helper`;
+  const user = kind === "github" ? "x-access-token" : "oauth2";
+  const answer = `printf 'username=${user}\\npassword=%s\\n' "$${TOKEN_VARIABLE}"`;
+  return [`${key}=`, `${key}=!f() { if test "$1" = get; then ${answer}; fi; }; f`];
+}

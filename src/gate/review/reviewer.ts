@@ -1,0 +1,84 @@
+import { isSameLogin } from "../../adapters/forges/approval.js";
+import { ForgeError, hasStatus } from "../../adapters/forges/errors.js";
+import type { Forge, Pull } from "../../adapters/forges/forge.js";
+import { whoAmI } from "../../adapters/forges/identity.js";
+import { TOKEN_NAMES } from "../../adapters/forges/location.js";
+import { openReviewWriter } from "../../adapters/forges/open-review-writer.js";
+import type { PinnedPull, ReviewWriter } from "../../adapters/forges/review-writer.js";
+import { messageOf, UserError } from "../../util/errors.js";
+import { keyIn } from "./comments.js";
+import type { ReviewClone } from "./fetch.js";
+
+/** One account at work on one repository. */
+export interface Reviewer {
+  login: string;
+  forge: Forge;
+  desk: ReviewWriter;
+  clone: ReviewClone;
+  /** Receives what went wrong without stopping the review. */
+  warn(line: string): void;
+}
+
+export async function openReviewer(
+  forge: Forge,
+  clone: ReviewClone,
+  { login: given, warn }: { login?: string; warn: Reviewer["warn"] },
+): Promise<Reviewer> {
+  requireToken(forge);
+  const login = await loginOf(forge, given);
+  return {
+    login,
+    forge,
+    clone,
+    warn,
+    desk: openReviewWriter(forge, { login, isOurs: (comment) => keyIn(comment) !== null }),
+  };
+}
+
+/** Under a wrong name the bot would never find its own reviews, and would post them again and again. */
+async function loginOf(forge: Forge, given: string | undefined): Promise<string> {
+  const login = await whoAmI(forge).catch((error: unknown) => {
+    if (!(error instanceof ForgeError) || error.status === 401) throw error;
+    if (given !== undefined) return given;
+    if (!hasStatus(error, 403, 404)) throw error;
+    throw new ForgeError(`${error.message}\nIf the token may not ask whose it is, give --login NAME.`, error.status);
+  });
+  if (given === undefined || isSameLogin(given, login)) return login;
+  throw new UserError(`--login says ${given}, but the token is that of ${login}. Drop --login, or check the token.`);
+}
+
+export function requireToken({ http, location }: Forge): void {
+  if (http.hasToken) return;
+  const names = TOKEN_NAMES[location.kind].join(" or ");
+  throw new UserError(`A review needs the bot's token. Set ${names}, or name another variable with --token-env.`);
+}
+
+/** For a nicety, whose failure must not cost the review. `what` completes "Could not". */
+export async function optional<T>({ warn }: Pick<Reviewer, "warn">, what: string, work: Promise<T>): Promise<T | null> {
+  try {
+    return await work;
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    warn(`Could not ${what}: ${messageOf(error)}`);
+    return null;
+  }
+}
+
+/** The pull request is no longer what was checked. */
+export class MovedError extends UserError {
+  override name = "MovedError";
+}
+
+export function pin(pull: Pull): PinnedPull {
+  const { number, state, head } = pull;
+  if (state !== "open") throw new MovedError(`#${number} is ${state}. Only an open pull request can be reviewed.`);
+  if (head === null) throw new UserError(`The forge names no head for #${number}. Try again in a moment.`);
+  return { ...pull, head };
+}
+
+export async function requireUnmoved({ forge }: Reviewer, { number, head, base }: PinnedPull): Promise<void> {
+  const now = pin(await forge.pull(number));
+  if (now.head === head && now.base === base) return;
+  const change = now.head === head ? `was pointed at ${now.base}` : `moved from ${head} to ${now.head}`;
+  throw new MovedError(`#${number} ${change} meanwhile, so this review was dropped. Review it again.`);
+}

@@ -1,0 +1,57 @@
+// Which token goes to which repository. The bot's is best kept under a name of its own, apart from a person's.
+
+import { type ForgeLocation, tokenFor } from "../../adapters/forges/location.js";
+import { UserError } from "../../util/errors.js";
+import { variable } from "../../util/process/environment.js";
+
+/** A variable that holds a token, for one host, owner or repository, or for all. */
+export interface TokenChoice {
+  name: string;
+  place: string | null;
+}
+
+export type ForgeTokens = Map<ForgeLocation, string>;
+
+/** The narrowest choice that fits wins. With none, it is the forge's usual variable. */
+export function tokensFor(
+  locations: readonly ForgeLocation[],
+  choices: readonly TokenChoice[],
+  env: NodeJS.ProcessEnv,
+): ForgeTokens {
+  const stray = choices.find((choice) => !locations.some((location) => fitOf(choice, location) > 0));
+  if (stray) throw new UserError(`--token-env: "${stray.place}" is no host, owner or repository of this run.`);
+  const hosts = new Map<string, string>();
+  const tokens: ForgeTokens = new Map();
+  for (const location of locations) {
+    const fitting = choices.filter((choice) => fitOf(choice, location) > 0);
+    const choice = fitting.sort((a, b) => fitOf(a, location) - fitOf(b, location)).at(-1);
+    const token = choice ? variable(env, choice.name) : tokenFor(location.kind, env);
+    // The name is left out, in case the token itself was given for it.
+    if (token === undefined)
+      throw new UserError(`The variable that --token-env names for ${location.slug} is not set.`);
+    if (token === null) continue;
+    const { host } = new URL(location.url);
+    const other = hosts.get(token) ?? host;
+    if (other !== host) {
+      throw new UserError(`One token would go to both ${other} and ${host}. Add --token-env ${host}=VARIABLE.`);
+    }
+    hosts.set(token, host);
+    tokens.set(location, token);
+  }
+  return tokens;
+}
+
+/** Zero where it does not fit. */
+function fitOf({ place }: TokenChoice, { url, slug }: ForgeLocation): number {
+  if (place === null) return 1;
+  const { host, hostname } = new URL(url);
+  const wanted = `${place.toLowerCase()}/`;
+  if (wanted === `${host}/` || wanted === `${hostname}/`) return 2;
+  const isWithin = [slug, `${host}/${slug}`].some((path) => `${path.toLowerCase()}/`.startsWith(wanted));
+  return isWithin ? 2 + wanted.replace(`${host}/`, "").length : 0;
+}
+
+/** The environment for a model's backend, which reads untrusted text and must not be able to approve it. */
+export function withoutVariables(env: NodeJS.ProcessEnv, names: readonly string[]): NodeJS.ProcessEnv {
+  return Object.fromEntries(Object.entries(env).filter(([name]) => !names.includes(name)));
+}

@@ -1,0 +1,37 @@
+import { trialMerge } from "../../util/git/trial-merge.js";
+import { RuleChangeReader, type RuleChanges } from "./rule-changes.js";
+
+/** A pull request that has not landed. */
+export interface UnmergedPull {
+  /** The tip of the base branch. */
+  base: string;
+  head: string;
+  /** Their merge bases. With several, a change can hide from one of them. */
+  forks: readonly string[];
+}
+
+export interface ProposedRuleChanges extends RuleChanges {
+  /** A commit with the files that a merge would leave. It is the head when that is up to date, or conflicts. */
+  merged: string;
+  /** Whether the merge may bring edits that the head's own diff does not show where they land. */
+  isMergeUnlikeDiff: boolean;
+}
+
+/** What a pull request does to the rules. */
+export async function proposedRuleChanges(
+  root: string,
+  { base, head, forks }: UnmergedPull,
+): Promise<ProposedRuleChanges> {
+  // A merge follows renames, so an edit under a file's old name can land in the rules.
+  const trial = forks.includes(base) ? null : await trialMerge(root, base, head);
+  const steps = [...forks.map((from) => ({ from, to: head })), ...(trial ? [{ from: base, to: trial.commit }] : [])];
+  const all = await new RuleChangeReader(root).read(steps.map((step) => ({ ...step, rulesAt: base })));
+  const touched = [...new Set(all.flatMap((changes) => changes.touched))];
+  return {
+    touched,
+    isMergeUnlikeDiff: forks.length > 1 || touched.length > (all[0]?.touched.length ?? 0),
+    files: [...new Set(all.flatMap(({ files }) => files))],
+    ignores: all.find(({ ignores }) => ignores.length > 0)?.ignores ?? [],
+    merged: trial && !trial.hasConflict ? trial.commit : head,
+  };
+}

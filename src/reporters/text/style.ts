@@ -1,0 +1,71 @@
+import picocolors from "picocolors";
+import type { ResultStatus } from "../../core/report/outcome.js";
+import { printable } from "../../util/text.js";
+import type { RenderOptions } from "../render-options.js";
+import { fill, wrap } from "./columns.js";
+
+export type Colourise = (text: string) => string;
+
+/** Lays out and colours text for one terminal, or for none. */
+export interface TextStyle {
+  verbose: boolean;
+  /** The width for lines that are cut and never wrapped. */
+  columns: number;
+  /** False in a pipe or a file, where a line of prose may be of any length. */
+  isBounded: boolean;
+  bold: Colourise;
+  dim: Colourise;
+  place: Colourise;
+  paint(standing: ResultStatus): Colourise;
+  mark(standing: ResultStatus): string;
+  /** Untrusted text as indented lines that fit. */
+  prose(text: string, indent: number, paint?: Colourise): string[];
+  /** Short facts in a dim row, which breaks between them. */
+  facts(facts: readonly string[], indent: number): string[];
+}
+
+const STYLES = {
+  passed: { mark: "✓", colour: "green" },
+  failed: { mark: "✗", colour: "red" },
+  warning: { mark: "!", colour: "yellow" },
+  inherited: { mark: "~", colour: "cyan" },
+  undecided: { mark: "?", colour: "magenta" },
+  skipped: { mark: "-", colour: "dim" },
+} as const satisfies Record<ResultStatus, unknown>;
+
+const WIDEST = 120;
+const NARROWEST = 30;
+
+export function createTextStyle({ verbose = false, colour = false, columns }: RenderOptions): TextStyle {
+  const colours = picocolors.createColors(colour);
+  const width = Math.min(Math.max(columns || WIDEST, NARROWEST), WIDEST);
+  const paint = (standing: ResultStatus) => colours[STYLES[standing].colour];
+  const roomAfter = (indent: number) => (columns ? width - indent : Number.POSITIVE_INFINITY);
+  const prose: TextStyle["prose"] = (text, indent, paintLine = String) =>
+    (text.trim() === "" ? [] : text.trim().split(/\r?\n/))
+      .flatMap((line) => wrap(visible(line), roomAfter(indent)))
+      .map((line) => (line.trim() === "" ? "" : " ".repeat(indent) + paintLine(line)));
+  return {
+    verbose,
+    columns: width,
+    isBounded: Boolean(columns),
+    bold: colours.bold,
+    dim: colours.dim,
+    place: colours.cyan,
+    paint,
+    mark: (standing) => paint(standing)(STYLES[standing].mark),
+    prose,
+    facts: (facts, indent) => fill(facts, " · ", width - indent).flatMap((row) => prose(row, indent, colours.dim)),
+  };
+}
+
+/** Wrapped text that hangs from a label in its indent. */
+export function labelled(label: string, text: string, indent: number, pen: TextStyle): string[] {
+  const [first = "", ...rest] = pen.prose(text, indent);
+  return [`  ${pen.bold(label)}${first.slice(label.length + 2)}`, ...rest];
+}
+
+/** Untrusted text for one line, in which every character takes the columns that it seems to. */
+export function visible(text: string): string {
+  return printable(text).replaceAll("\t", "    ").replaceAll("\n", "\\n");
+}

@@ -1,0 +1,53 @@
+import parseString from "@iarna/toml/parse-string.js";
+import { InvalidFileError, messageOf } from "../errors.js";
+import { schemaErrors } from "../validator.js";
+import { type FileSchema, normalise, type ValuePath } from "./schema.js";
+import type { SchemaProblem } from "./schema-problems.js";
+
+export interface TomlSchema extends FileSchema {
+  /** Rules that a schema cannot express. The data may not match the schema. */
+  inspect?(data: Record<string, unknown>): SchemaProblem[];
+  /** The id to name beside a problem at this place. */
+  idAt?(data: Record<string, unknown>, place: ValuePath): string | undefined;
+}
+
+/** Parses and validates decoded TOML. `T` is the type that the schema describes. Throws all problems at once. */
+export async function parseToml<T>(text: string, file: string, format: TomlSchema): Promise<T> {
+  const data = normalise(format.schema, parseSyntax(text, file), format.schema) as Record<string, unknown>;
+  const errors = schemaErrors(format.validate, data);
+  const others = format.inspect?.(data) ?? [];
+  if (errors.length + others.length === 0) return data as T;
+
+  // Only a broken file pays for the parser that knows about lines.
+  const [{ schemaProblemsOf: complaintsOf }, { tomlLineFinder: lineFinder }] = await Promise.all([
+    import("./schema-problems.js"),
+    import("./toml-lines.js"),
+  ]);
+  const lineOf = lineFinder(text);
+  const problems = [...complaintsOf(errors, format.schema, data), ...others].map(({ place, message }) => ({
+    file,
+    line: lineOf(place),
+    id: format.idAt?.(data, place),
+    message,
+  }));
+  throw new InvalidFileError(problems.sort((a, b) => a.line - b.line));
+}
+
+function parseSyntax(text: string, file: string): unknown {
+  try {
+    return parseString(text);
+  } catch (error) {
+    const [, reason = messageOf(error), row] = /^(.*?) at row (\d+), col/s.exec(messageOf(error)) ?? [];
+    const line = row ? Number(row) : null;
+    const message = `not valid TOML: ${reason}. ${mendFor(text.split("\n")[(line ?? 0) - 1] ?? "")}`;
+    throw new InvalidFileError([{ file, line, message }]);
+  }
+}
+
+function mendFor(line: string): string {
+  if (/[“”‘’]/.test(line)) return 'Replace the curly quotes with straight ones (").';
+  if (line.includes("\u00A0")) return "Replace the no-break spaces with ordinary ones.";
+  if (/^(<{7}|={7}|>{7})/.test(line)) return "Resolve the merge conflict.";
+  if (line.includes("\\")) return "Write paths with /, and put text with a backslash in 'single quotes'.";
+  return "Check the quotes, commas and brackets on that line.";
+}

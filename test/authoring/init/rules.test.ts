@@ -1,0 +1,149 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { inferRules } from "../../../src/authoring/init/infer.js";
+import { renderSpec } from "../../../src/authoring/init/spec-text.js";
+import { check } from "../../../src/check/check.js";
+import { Snapshot } from "../../../src/core/scope/snapshot.js";
+import { scratchFolder, writeFiles } from "../../support/repo.js";
+import { SHOP, several } from "./support.js";
+
+type Texts = Record<string, string>;
+
+async function statementsFor(files: Texts): Promise<string[]> {
+  return (await inferRules(Snapshot.fromFiles(files))).entries.map(({ statement }) => statement);
+}
+
+/** Writes the starter spec for `files`, and gives the results that are not a clean pass once `change` is made. */
+async function troubleAfter(files: Texts, change: Texts = {}): Promise<string[]> {
+  const cwd = scratchFolder();
+  const { entries } = await inferRules(Snapshot.fromFiles(files));
+  writeFiles(cwd, { ...files, ...change, "invariants/invariants.toml": renderSpec("shop", entries) });
+  const { results } = await check({ cwd, cache: false });
+  return results.filter(({ grade, warnings }) => grade !== "pass" || warnings).map(({ statement }) => statement);
+}
+
+test("describes a layered TypeScript service", async () => {
+  expect(await statementsFor(SHOP)).toEqual([
+    "src/domain imports nothing else from this repository.",
+    "Only src/db imports pg.",
+    "Only src/web imports express.",
+    "There are no import cycles.",
+  ]);
+});
+
+test("passes today, fails on what it forbids, and leaves new tests alone", async () => {
+  expect(await troubleAfter(SHOP)).toEqual([]);
+  expect(await troubleAfter(SHOP, { "src/domain/new.test.ts": 'import "pg"; import "../web/a0.js";' })).toEqual([]);
+  expect(await troubleAfter(SHOP, { "src/domain/new.ts": 'import "pg"; import "../db/a0.js";' })).toEqual([
+    "src/domain imports nothing else from this repository.",
+    "Only src/db imports pg.",
+  ]);
+});
+
+test("takes no notice of tests, examples, scripts, and vendored or generated code", async () => {
+  const beside = ["test", "www", "examples/a", "scripts", "src/vendor", "src/db/generated", "src/web/__tests__"];
+  const files = Object.assign({ ...SHOP }, ...beside.map((folder) => several(`${folder}/a#.ts`, 'import "pg";', 9)));
+  expect(await statementsFor(files)).toEqual(await statementsFor(SHOP));
+  expect(await troubleAfter(files)).toEqual([]);
+});
+
+test("leaves out a file that cannot be read, and says so", async () => {
+  const files = { ...SHOP, "src/web/broken.ts": "import {" };
+  expect((await inferRules(Snapshot.fromFiles(files))).notes).toEqual([
+    expect.stringContaining("src/web/broken.ts has a syntax error on line 1"),
+  ]);
+  expect(await troubleAfter(files)).toEqual([]);
+});
+
+test("lets a foundation import the generated code that lies in it", async () => {
+  const files = { ...SHOP, "src/domain/generated/rates.ts": "", "src/domain/a0.ts": 'import "./generated/rates.js";' };
+  expect(await statementsFor(files)).toEqual(await statementsFor(SHOP));
+  expect(await troubleAfter(files, { "src/domain/new.ts": 'import "../main.js";' })).toContain(
+    "src/domain imports nothing else from this repository.",
+  );
+});
+
+test("keeps a large member of a workspace whole", async () => {
+  const user = (name: string) => several(`packages/${name}/a#.ts`, 'import "../core/x/a0.js";');
+  const files = {
+    "packages/core/package.json": "{}",
+    ...several("packages/core/x/a#.ts", 'import "../y/a0.js";'),
+    ...several("packages/core/y/a#.ts", ""),
+    ...user("web"),
+    ...user("cli"),
+  };
+  expect(await statementsFor(files)).toContain("packages/core imports nothing else from this repository.");
+});
+
+test("gives its English example a scope that exists", async () => {
+  const files = Object.fromEntries(Object.entries(SHOP).map(([path, text]) => [path.replace("src/", "lib/"), text]));
+  const { entries } = await inferRules(Snapshot.fromFiles(files));
+  expect(renderSpec("shop", entries)).toMatch(/^# scope = \["lib\//m);
+});
+
+test("does not repeat what the Go compiler already forbids", async () => {
+  const go = (name: string, ...imports: string[]) =>
+    several(`internal/${name}/a#.go`, `package ${name}\n${imports.map((one) => `import _ "${one}"\n`).join("")}`);
+  const files = {
+    "go.mod": "module x.test/shop\n",
+    ...go("model"),
+    ...go("store", "x.test/shop/internal/model", "database/sql"),
+    ...go("api", "x.test/shop/internal/model", "x.test/shop/internal/store"),
+    "internal/api/page.html": "<p>",
+  };
+  expect(await statementsFor(files)).toEqual(["Only internal/store imports database/sql."]);
+  expect(await troubleAfter(files)).toEqual([]);
+});
+
+test("takes the modules of a flat Python package for its parts", async () => {
+  const files = {
+    "shop/__init__.py": "",
+    "shop/money.py": "",
+    ...several("shop/job#.py", "from . import money\n"),
+    "shop/cli.py": "import click\nfrom . import job0, job1, job2, job3\n",
+  };
+  expect(await statementsFor(files)).toEqual(
+    expect.arrayContaining(["shop/money.py imports nothing else from this repository."]),
+  );
+  expect(await troubleAfter(files)).toEqual([]);
+});
+
+test("writes no rule for a module of types", async () => {
+  const files = {
+    "shop/__init__.py": "",
+    "shop/money.py": "",
+    "shop/shapes.py": "from typing import TYPE_CHECKING\nif TYPE_CHECKING:\n    from . import money\n",
+    ...several("shop/job#.py", "from . import money, shapes\n"),
+  };
+  const statements = await statementsFor(files);
+  expect(statements).toContain("shop/money.py imports nothing else from this repository.");
+  expect(statements.filter((statement) => statement.startsWith("shop/shapes.py"))).toEqual([]);
+});
+
+test.each<[string, Texts, string]>([
+  ["empty", {}, "English rules work for any language"],
+  ["in another language", several("src/A#.java", "class A {}"), "English rules work for any language"],
+  ["tiny", { "index.js": "" }, "no structure that is worth a rule yet"],
+])("gives a repository that is %s a valid spec and a reason", async (_, files, reason) => {
+  expect(await inferRules(Snapshot.fromFiles(files))).toEqual({
+    entries: [],
+    notes: [expect.stringContaining(reason)],
+  });
+  expect(await troubleAfter(files)).toEqual([]);
+});
+
+test("passes for any imports among folders of any name", async () => {
+  const names = ["a", "[id]", "(group)", "b c", "{x,y}", "!é", 'q"', "w*"];
+  const place = fc.tuple(fc.constantFrom(...names), fc.nat(3));
+  await fc.assert(
+    fc.asyncProperty(fc.array(fc.tuple(place, place), { minLength: 10, maxLength: 40 }), async (imports) => {
+      const files: Texts = Object.assign({}, ...names.map((name) => several(`src/${name}/a#.ts`, "")));
+      for (const pair of imports) {
+        const [from, to] = pair.map(([name, index]) => `${name}/a${index}`).sort();
+        files[`src/${from}.ts`] += `import ${JSON.stringify(`../${to}.js`)};\n`;
+      }
+      expect(await troubleAfter(files)).toEqual([]);
+    }),
+    { seed: 7, numRuns: 15 },
+  );
+});

@@ -1,0 +1,152 @@
+import { expect, test } from "vitest";
+import { useForge } from "../../stand-ins/forge/use.js";
+import { Repo, scratchFolder } from "../../support/repo.js";
+import { digest, policyFile, released, sceneOf } from "./scene.js";
+
+test("the tag being released is not its own start, and neither is a tag that the remote lacks", async () => {
+  const { repo, audit } = await released("gitea");
+  const direct = repo.pushDirectly({ a: "a" });
+  repo.land({ b: "b" });
+  repo.tag("2026.3.0");
+  const clone = repo.clone();
+  clone.git("tag", "2026.2.0", direct);
+  clone.git("tag", "2026.2.1");
+  for (const options of [{ tag: "2026.3.0" }, { to: "2026.3.0" }, {}]) {
+    expect(await audit({ cwd: clone.root, ...options })).toMatchObject({
+      from: "2026.1.0",
+      direct_pushes: [{ sha: direct }],
+    });
+  }
+});
+
+test("a local tag that was moved counts where the remote has it", async () => {
+  const { repo, audit } = await released("gitea");
+  const direct = repo.pushDirectly({ a: "a" });
+  repo.land({ b: "b" });
+  const clone = repo.clone();
+  clone.git("tag", "--force", "2026.1.0", direct);
+  expect(digest(await audit({ cwd: clone.root })).direct).toEqual([direct]);
+});
+
+test("the previous release is chosen by ancestry, so each release branch has its own", async () => {
+  const { repo, audit } = await released("github", policyFile({ branch: ["main", "release/*"] }));
+  repo.bare.setRef("refs/heads/release/1", repo.tip());
+  repo.land({ a: "a" });
+  repo.bare.git("tag", "--annotate", "--message=Release", "2026.2.0", "main");
+  repo.tag("not-a-release", repo.land({ b: "b" }).merge?.commit);
+  const fix = repo.openPull({ commits: [{ fix: "x" }], base: "release/1" });
+  repo.approve(fix);
+  repo.tag("2026.9.9", repo.merge(fix));
+  repo.land({ c: "c" });
+  expect(await audit({ tag: "2026.9.9" })).toMatchObject({ passed: true, from: "2026.1.0", pulls: [{ number: 3 }] });
+  expect(await audit()).toMatchObject({ passed: true, from: "2026.2.0", pulls: [{ number: 2 }, { number: 4 }] });
+});
+
+test("with no release and no baseline, all history is audited, the root commit too", async () => {
+  const repo = (await useForge("gitlab")).createRepo({ a: "a" });
+  const root = repo.tip();
+  repo.land({ b: "b" });
+  const report = await sceneOf(repo).audit({ reviewers: ["review-bot"] });
+  expect(report).toMatchObject({ from: null, commits: 3, direct_pushes: [{ sha: root, subject: "Start" }] });
+});
+
+test("a baseline that is later than the previous release is the start, and the adoption is exempt", async () => {
+  const repo = (await useForge("gitea")).createRepo({ a: "a" });
+  repo.tag("2026.1.0");
+  const baseline = repo.pushDirectly({ b: "b" });
+  const adoption = repo.pushDirectly(policyFile({ baseline: baseline.slice(0, 9) }));
+  repo.land({ c: "c" });
+  const { audit } = sceneOf(repo);
+  expect(await audit()).toMatchObject({ passed: true, from: baseline, exempt: [{ sha: adoption }] });
+  expect(await audit({ from: "2026.1.0" })).toMatchObject({ passed: true, from: baseline });
+  repo.tag("2026.2.0");
+  repo.land({ d: "d" });
+  expect(await audit()).toMatchObject({ passed: true, from: "2026.2.0", exempt: [] });
+});
+
+test("a release that went out unclean blocks each later one, until its commits are waived", async () => {
+  const { repo, audit } = await released("gitea");
+  repo.land({ a: "a" });
+  repo.tag("2026.2.0");
+  const direct = repo.pushDirectly({ b: "b" });
+  repo.tag("2026.3.0");
+  repo.land({ c: "c" });
+  const expected = { outcome: "fail", from: "2026.2.0", direct_pushes: [{ sha: direct }] };
+  expect(await audit()).toMatchObject({ ...expected, notes: [expect.stringContaining("past 2026.3.0")] });
+  expect(await audit({ from: "2026.3.0" })).toMatchObject({ passed: true });
+
+  // This one is clean in itself, but went out by a second bypass.
+  repo.tag("2026.4.0");
+  repo.land({ d: "d" });
+  expect(await audit()).toMatchObject(expected);
+
+  repo.land(policyFile({ waiver: [{ commit: direct, reason: "Hotfix" }] }));
+  expect(await audit()).toMatchObject({ passed: true, from: "2026.4.0", waivers: [{ sha: direct, reason: "Hotfix" }] });
+});
+
+test("a second tag on an unclean release does not clear it", async () => {
+  const { repo, audit } = await released("gitea");
+  const direct = repo.pushDirectly({ a: "a" });
+  repo.tag("2026.2.0");
+  repo.tag("2026.2.1");
+  for (const tag of ["2026.2.0", "2026.2.1"]) expect(digest(await audit({ tag })).direct).toEqual([direct]);
+});
+
+test("a release that began before the policy is not audited again", async () => {
+  const repo = (await useForge("gitea")).createRepo({ a: "a" });
+  repo.tag("2026.1.0");
+  repo.pushDirectly({ b: "b" });
+  repo.pushDirectly(policyFile());
+  repo.tag("2026.2.0");
+  repo.land({ c: "c" });
+  expect(await sceneOf(repo).audit()).toMatchObject({ passed: true, from: "2026.2.0" });
+});
+
+test("the first release under the policy is audited again", async () => {
+  const repo = (await useForge("gitea")).createRepo({ a: "a" });
+  repo.pushDirectly(policyFile({ baseline: repo.tip() }));
+  const direct = repo.pushDirectly({ b: "b" });
+  repo.tag("2026.1.0");
+  repo.land({ c: "c" });
+  expect(digest(await sceneOf(repo).audit()).direct).toEqual([direct]);
+});
+
+test("looking back stops after ten clean releases", async () => {
+  const { repo, forge, audit } = await released("gitea");
+  for (let month = 2; month <= 13; month++)
+    repo.tag(`2026.${month}.0`, repo.land({ [month]: "x" }, "squash").merge?.commit);
+  repo.land({ last: "x" }, "squash");
+  expect(await audit()).toMatchObject({ passed: true, from: "2026.13.0", commits: 1 });
+  expect(forge.exchanges.filter(({ path }) => path.endsWith("/reviews"))).toHaveLength(11);
+});
+
+test("when git cannot reach the remote, the forge says which tags were released", async () => {
+  const { repo, forge, audit } = await released("gitea");
+  repo.land({ a: "a" });
+  const clone = repo.clone();
+  clone.git("remote", "set-url", "origin", `${scratchFolder()}/acme/shop.git`);
+  expect(await audit({ cwd: clone.root })).toMatchObject({ passed: true, from: "2026.1.0" });
+  forge.intercept = ({ path }) => (path.endsWith("/tags") ? { status: 403 } : undefined);
+  await expect(audit({ cwd: clone.root })).rejects.toThrow("Cannot tell which tags were released. Give --from");
+});
+
+test("a range that cannot be audited is refused, with the mend", async () => {
+  const { repo, audit } = await released("gitea");
+  repo.land({ a: "a" });
+  const cwd = repo.clone().root;
+  await expect(audit({ cwd, from: "main", to: "2026.1.0" })).rejects.toThrow("Swap them");
+  await expect(audit({ cwd, tag: "2026.7.7" })).rejects.toThrow("no such tag");
+  await expect(audit({ cwd, from: "--all" })).rejects.toThrow("no such commit");
+  await expect(audit({ cwd: scratchFolder() })).rejects.toThrow("not in a git repository");
+  await expect(audit({ cwd: Repo.create({ a: "a" }).root })).rejects.toThrow("Give --reviewer");
+  const shallow = new Repo(scratchFolder());
+  shallow.git("clone", "--quiet", "--depth=1", `file://${repo.bare.path}`, ".");
+  await expect(audit({ cwd: shallow.root })).rejects.toThrow("git fetch --unshallow");
+});
+
+test("when no tag is a release, the report says why it holds all history", async () => {
+  const repo = (await useForge("gitea")).createRepo({ a: "a" });
+  repo.tag("v1.2.3");
+  const { notes } = await sceneOf(repo).audit({ reviewers: ["review-bot"] });
+  expect(notes).toEqual([expect.stringMatching(/No tag \(v1\.2\.3\) matches .* Give --from/)]);
+});
