@@ -27,8 +27,3 @@ export function compareText(a: string, b: string): number {
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
-
-/** The value under a run of keys, in data whose shape is not known. */
-export function valueUnder(value: unknown, keys: readonly string[]): unknown {
-  return keys.reduce((parent, key) => (isRecord(parent) ? parent[key] : undefined), value);
-}

@@ -1,6 +1,7 @@
+import { textAt } from "../../util/json.js";
 import { ForgeError, unlessAbsent } from "./errors.js";
 import type { Forge } from "./forge.js";
-import { commitAt, textAt } from "./json.js";
+import { commitAt } from "./json.js";
 import { allOf, countedPages, linkedPages } from "./paging.js";
 
 /** Null when the forge shows no such branch. */

@@ -1,7 +1,7 @@
+import { textAt } from "../../util/json.js";
 import { ForgeError, hasStatus } from "./errors.js";
 import type { Forge } from "./forge.js";
 import { graphql } from "./github/graphql.js";
-import { textAt } from "./json.js";
 import { loginAt } from "./rest-pull.js";
 
 /** The login that the token acts as. */

@@ -1,7 +1,8 @@
 // The logs of failed CI jobs. They are text, and GitHub serves them from another host, so `Http` cannot fetch them.
+
+import { listAt, numberAt, textAt } from "../../util/json.js";
 import type { Ci } from "./checks.js";
 import type { Forge } from "./forge.js";
-import { listAt, numberAt, textAt } from "./json.js";
 import { tokenFor } from "./location.js";
 import { fetchFor } from "./send-request.js";
 

@@ -1,21 +1,6 @@
-// Reads replies whose optional fields may be missing, null or of another type.
-import { valueUnder } from "../../util/collections.js";
+// Reads the times, commit ids and required fields of a forge's replies.
+import { numberAt, textAt } from "../../util/json.js";
 import { ForgeError } from "./errors.js";
-
-/** The value at a dotted path, such as "head.repo.full_name". */
-export function valueAt(value: unknown, path: string): unknown {
-  return valueUnder(value, path.split("."));
-}
-
-export function textAt(value: unknown, path: string): string | null {
-  const text = valueAt(value, path);
-  return typeof text === "string" && text !== "" ? text : null;
-}
-
-export function numberAt(value: unknown, path: string): number | null {
-  const number = valueAt(value, path);
-  return typeof number === "number" && Number.isSafeInteger(number) && number >= 0 ? number : null;
-}
 
 /** Go writes an unset time as the year 1 or as 1970, which would come before everything. */
 export function timeAt(value: unknown, path: string): number | null {
@@ -33,12 +18,6 @@ export function commitAt(value: unknown, path: string): string | null {
   return isCommitId(id) ? id : null;
 }
 
-/** For a list that is optional. */
-export function listAt(value: unknown, path: string): unknown[] {
-  const list = valueAt(value, path);
-  return Array.isArray(list) ? list : [];
-}
-
 /** For a list whose absence must not be taken for emptiness. */
 export function requireList(value: unknown, what: string): unknown[] {
   if (Array.isArray(value)) return value;
@@ -49,11 +28,6 @@ export function requireNumber(value: unknown, path: string): number {
   const number = numberAt(value, path);
   if (number !== null) return number;
   throw new ForgeError(`The forge sent a pull request with no "${path}". Check --forge and --forge-url.`);
-}
-
-/** The field of that name in each item of an optional list. */
-export function textsAt(value: unknown, path: string, field: string): string[] {
-  return listAt(value, path).flatMap((item) => textAt(item, field) ?? []);
 }
 
 export function commitsIn(items: readonly unknown[], path: string): string[] {

@@ -1,6 +1,7 @@
+import { numberAt, textAt } from "../../util/json.js";
 import { unlessAbsent } from "./errors.js";
 import type { Forge } from "./forge.js";
-import { numberAt, requireList, textAt, timeAt } from "./json.js";
+import { requireList, timeAt } from "./json.js";
 import { allOf, countedPages, linkedPages, timelinePages } from "./paging.js";
 
 export interface Label {

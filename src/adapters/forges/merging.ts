@@ -1,7 +1,8 @@
 import { UserError } from "../../util/errors.js";
+import { numberAt, textAt, valueAt } from "../../util/json.js";
 import { unlessAbsent } from "./errors.js";
 import type { Forge } from "./forge.js";
-import { commitAt, numberAt, textAt, valueAt } from "./json.js";
+import { commitAt } from "./json.js";
 import type { ForgeKind } from "./location.js";
 
 export type MergeStyle = "merge" | "squash" | "rebase" | "rebase-merge" | "fast-forward";

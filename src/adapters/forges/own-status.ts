@@ -1,9 +1,11 @@
 // Writes our own commit status, and reads its history.
+
+import { numberAt, textAt } from "../../util/json.js";
 import { shorten } from "../../util/text.js";
 import { STATUS_NAME } from "./checks.js";
 import { hasStatus, unlessAbsent } from "./errors.js";
 import type { Forge } from "./forge.js";
-import { numberAt, requireList, textAt, timeAt } from "./json.js";
+import { requireList, timeAt } from "./json.js";
 import type { PinnedPull } from "./review-writer.js";
 
 export interface OwnStatus {

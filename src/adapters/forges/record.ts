@@ -2,9 +2,9 @@
 
 import type { Grade } from "../../core/report/report.js";
 import { isRecord } from "../../util/collections.js";
-import { tryJson } from "../../util/json.js";
+import { textAt, tryJson } from "../../util/json.js";
 import type { Review } from "./forge.js";
-import { commitAt, textAt } from "./json.js";
+import { commitAt } from "./json.js";
 
 export interface ReviewRecord {
   /** The commit that was checked. */

@@ -1,7 +1,7 @@
+import { textAt } from "../../util/json.js";
 import { unlessAbsent } from "./errors.js";
 import type { Forge, Pull } from "./forge.js";
 import type { Http } from "./http.js";
-import { textAt } from "./json.js";
 import type { ForgeLocation } from "./location.js";
 import { goesInto, readRestPull } from "./rest-pull.js";
 

@@ -1,6 +1,6 @@
 import { STATUS_CODES } from "node:http";
+import { textAt, valueAt } from "../../util/json.js";
 import { oneLine } from "../../util/text.js";
-import { textAt, valueAt } from "./json.js";
 import type { RawReply } from "./send-request.js";
 
 const MINUTE = 60_000;

@@ -1,7 +1,7 @@
+import { numberAt, textAt, valueAt } from "../../util/json.js";
 import { hasStatus } from "./errors.js";
 import type { Forge } from "./forge.js";
 import { userId } from "./gitlab/access-levels.js";
-import { numberAt, textAt, valueAt } from "./json.js";
 
 export type Right = "admin" | "write" | "read" | "none";
 

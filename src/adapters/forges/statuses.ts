@@ -1,8 +1,9 @@
 // What the forges' readers of CI share.
 import { groupBy } from "../../util/collections.js";
+import { numberAt, textAt } from "../../util/json.js";
 import { type CiCheck, STATUS_NAME, stateOfWord } from "./checks.js";
 import { hasStatus } from "./errors.js";
-import { numberAt, textAt, timeAt } from "./json.js";
+import { timeAt } from "./json.js";
 
 /** A commit status of Gitea, which says `status`, or of GitHub, which says `state`. */
 export function readCommitStatus(item: unknown): CiCheck {

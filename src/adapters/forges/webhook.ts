@@ -1,7 +1,7 @@
 import { createHmac, timingSafeEqual } from "node:crypto";
 import type { IncomingHttpHeaders } from "node:http";
 import { sha256 } from "../../util/digest.js";
-import { textAt } from "./json.js";
+import { textAt } from "../../util/json.js";
 
 export interface Delivery {
   headers: IncomingHttpHeaders;

@@ -2,8 +2,8 @@
 import { posix } from "node:path";
 import type { Edge, Language } from "../../check/imports/edge.js";
 import type { ImportGraph } from "../../check/imports/graph.js";
-import { memo } from "../../check/imports/memo.js";
 import { groupBy } from "../../util/collections.js";
+import { memo } from "../../util/memo.js";
 import { groupIntoFolders } from "../graph/folders.js";
 import { isProduct } from "../graph/roles.js";
 

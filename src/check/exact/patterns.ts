@@ -1,10 +1,10 @@
 import type { Finding } from "../../core/report/report.js";
 import { groupBy } from "../../util/collections.js";
+import { memo } from "../../util/memo.js";
 import { oneLine } from "../../util/text.js";
 import type { Language } from "../imports/edge.js";
 import { extensionOf, scriptOf } from "../imports/javascript/script.js";
 import { LANGUAGE_NAMES } from "../imports/languages.js";
-import { memo } from "../imports/memo.js";
 import type { Grammar } from "../imports/syntax.js";
 import { findMatches, mayMatch } from "./matches.js";
 import { compilePattern, isComment, wordsOf } from "./pattern.js";

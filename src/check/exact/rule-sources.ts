@@ -2,11 +2,11 @@ import type { Finding } from "../../core/report/report.js";
 import { includesOf, matchGlobs, type PathTest } from "../../core/scope/globs.js";
 import type { Check } from "../../core/spec/spec.js";
 import { linesOf } from "../../util/decode.js";
+import { memo } from "../../util/memo.js";
 import { shorten } from "../../util/text.js";
 import { type Edge, type FileImports, isWithin } from "../imports/edge.js";
 import type { ImportGraph } from "../imports/graph.js";
 import { isUnsupportedSource, languageByExtension } from "../imports/languages.js";
-import { memo } from "../imports/memo.js";
 import type { Task } from "../verdict.js";
 import { type EdgeTest, findPackage, matchFiles } from "./targets.js";
 

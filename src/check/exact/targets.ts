@@ -1,7 +1,7 @@
 import { isBuiltin } from "node:module";
 import { includesOf, matchGlobs } from "../../core/scope/globs.js";
+import { memo } from "../../util/memo.js";
 import type { Edge, Language } from "../imports/edge.js";
-import { memo } from "../imports/memo.js";
 import { importedNames } from "./published.js";
 
 export type EdgeTest = (edge: Edge) => boolean;

@@ -1,10 +1,10 @@
 import type { Snapshot } from "../../core/scope/snapshot.js";
 import { type Cache, memoryCache } from "../../util/cache/cache.js";
+import { memo } from "../../util/memo.js";
 import type { Edge, FileImports, Language, LanguageReader } from "./edge.js";
 import { goReader } from "./go/reader.js";
 import { javascriptReader } from "./javascript/reader.js";
 import { languageOf, mayBeSource } from "./languages.js";
-import { memo } from "./memo.js";
 import { pythonReader } from "./python/reader.js";
 import { rustReader } from "./rust/reader.js";
 import { ProjectConfigError, SourceTree } from "./source-tree.js";

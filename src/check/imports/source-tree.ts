@@ -4,7 +4,7 @@ import type { Snapshot } from "../../core/scope/snapshot.js";
 import type { Cache } from "../../util/cache/cache.js";
 import { groupBy } from "../../util/collections.js";
 import { digestOf, sha256 } from "../../util/digest.js";
-import { memo, once } from "./memo.js";
+import { memo, once } from "../../util/memo.js";
 import { folderOf, joinPath, upwardsFrom } from "./paths.js";
 
 /** A file that resolving depends on, such as a tsconfig.json, is broken. Any answer would be a guess. */

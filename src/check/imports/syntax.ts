@@ -1,7 +1,7 @@
 import type { Rule, SgNode } from "@ast-grep/napi";
+import { once } from "../../util/memo.js";
 import { indentContinuations } from "./indent.js";
 import { load } from "./load.js";
-import { once } from "./memo.js";
 
 export type Grammar = "python" | "rust" | "go" | "TypeScript" | "Tsx";
 

@@ -1,9 +1,7 @@
 import validate from "#validators/baseline";
-import { compareText, isRecord } from "../../util/collections.js";
-import { InvalidFileError } from "../../util/errors.js";
+import { compareText } from "../../util/collections.js";
 import { MIB } from "../../util/files.js";
-import { parseJson } from "../../util/parsing/json.js";
-import { schemaErrors } from "../../util/validator.js";
+import { parseVersioned } from "../../util/parsing/versioned.js";
 import type { Fingerprint } from "./fingerprint.js";
 
 /** Kept in the spec's folder. */
@@ -14,17 +12,14 @@ export interface BaselineEntry extends Fingerprint {
   id: string;
 }
 
-const MEND = "Restore it from git, or delete it and run `invariants baseline` again.";
+const FORMAT = {
+  validate,
+  name: "baseline",
+  advice: "Restore it from git, or delete it and run `invariants baseline` again.",
+};
 
 export function parseBaseline(text: string, file: string): BaselineEntry[] {
-  const data = parseJson(text, file, MEND);
-  const [error] = schemaErrors(validate, data);
-  if (!error) return (data as { findings: BaselineEntry[] }).findings;
-  const message =
-    isRecord(data) && Number(data.version) > 1
-      ? "this version of invariant-gate reads only baselines of version 1. Upgrade it."
-      : `this is not a baseline: ${error.instancePath || "it"} ${error.message}. ${MEND}`;
-  throw new InvalidFileError([{ file, line: null, message }]);
+  return parseVersioned<{ findings: BaselineEntry[] }>(text, file, FORMAT).findings;
 }
 
 /** One entry a line, in a fixed order, so that diffs and merges stay small. */

@@ -1,10 +1,10 @@
 import type { PolicyHistory } from "../../core/policy/history.js";
 import type { Policy } from "../../core/policy/policy.js";
 import { isInRulesFolder } from "../../core/policy/rules.js";
+import { memo } from "../../util/memo.js";
 import { altersRules, RuleChangeReader } from "../rule-changes/rule-changes.js";
 import type { Change, InspectedChange } from "./change.js";
 import type { CommitGraph } from "./commit-graph.js";
-import { memoised } from "./git/batch.js";
 import { expandId } from "./git/history.js";
 import { loadInto } from "./verify-attribution.js";
 
@@ -14,7 +14,7 @@ export class ChangeInspector {
   readonly #graph: CommitGraph;
   /** The commit of this graph that brought the first policy. */
   readonly #adoption: string | null;
-  readonly #expand = memoised(async (id: string) => (id.length === 40 ? id : expandId(this.#history.root, id)));
+  readonly #expand = memo(async (id: string) => (id.length === 40 ? id : expandId(this.#history.root, id)));
   readonly #ruleChanges: RuleChangeReader;
 
   /** With no maintainers, no verdict depends on an added ignore, so no file is read to find one. */
@@ -26,7 +26,7 @@ export class ChangeInspector {
   }
 
   /** A policy with full commit ids, and with its baseline in the graph. An id that names no one commit stays as it is. */
-  readonly pin = memoised(async (policy: Policy): Promise<Policy> => {
+  readonly pin = memo(async (policy: Policy): Promise<Policy> => {
     const full = async (id: string) => (await this.#expand(id)) ?? id;
     const baseline = policy.baseline && (await full(policy.baseline));
     if (baseline && baseline.length >= 40) await loadInto(this.#graph, this.#history.root, [baseline]);

@@ -3,8 +3,8 @@
 import { decideApproval, markRetargeted } from "../../adapters/forges/approval.js";
 import type { Pull, Retarget, Review } from "../../adapters/forges/forge.js";
 import type { Policy } from "../../core/policy/policy.js";
+import { memo } from "../../util/memo.js";
 import type { InspectedChange } from "./change.js";
-import { memoised } from "./git/batch.js";
 import { type AuditSources, unknownReasonOf } from "./verify-attribution.js";
 
 /** A release that needs more timelines than this has them read only on request. */
@@ -14,7 +14,7 @@ export class RetargetCheck {
   readonly #sources: AuditSources;
   readonly #policies: readonly Policy[];
   readonly #merged: () => Pull[];
-  readonly #retargets = memoised(async (pull: Pull) => (await this.#sources.forge.retargets?.(pull)) ?? []);
+  readonly #retargets = memo(async (pull: Pull) => (await this.#sources.forge.retargets?.(pull)) ?? []);
 
   /** `policies` are all that may be in force, and `merged` gives the pull requests that are known so far. */
   constructor(sources: AuditSources, policies: readonly Policy[], merged: () => Pull[]) {

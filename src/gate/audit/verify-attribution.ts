@@ -5,10 +5,11 @@ import type { Forge, Pull, Review } from "../../adapters/forges/forge.js";
 import { UserError } from "../../util/errors.js";
 import { presentCommits } from "../../util/git/objects.js";
 import { fetchCommits, remoteRefs } from "../../util/git/remote.js";
+import { memo } from "../../util/memo.js";
 import { redact } from "../../util/secrets.js";
 import type { Change } from "./change.js";
 import type { CommitGraph } from "./commit-graph.js";
-import { batched, memoised } from "./git/batch.js";
+import { batched } from "./git/batch.js";
 import { readCommits } from "./git/history.js";
 import { createMerger, type Merger } from "./git/merges.js";
 import { type IsOwn, type Landing, traceLanding } from "./landing.js";
@@ -31,9 +32,9 @@ export function unknownReasonOf(error: unknown): string {
 export class AttributionVerifier {
   readonly #sources: AuditSources;
   readonly #merger: Merger;
-  readonly #reviews = memoised((pull: Pull) => this.#sources.forge.reviews(pull));
+  readonly #reviews = memo((pull: Pull) => this.#sources.forge.reviews(pull));
   readonly #load = batched((heads: string[]) => this.#loadAll(heads));
-  readonly #refs = memoised(async (pattern: string) => {
+  readonly #refs = memo(async (pattern: string) => {
     const { root, remote } = this.#sources;
     return remote === null ? new Map<string, string>() : remoteRefs({ root, remote }, pattern);
   });

@@ -74,7 +74,11 @@ export async function findRun(
 }
 
 function readRun(folder: string): FixRun {
-  const run = readVersioned<FixRun>(join(folder, "run.json"), validate, "a record of a fix", "Delete its folder.");
+  const run = readVersioned<FixRun>(join(folder, "run.json"), {
+    validate,
+    name: "fix record",
+    advice: "Delete its folder.",
+  });
   return run.state === "running" && holderOf(folder) === null ? { ...run, state: "stopped" } : run;
 }
 

@@ -60,7 +60,11 @@ export function latestBackup(location: ForgeLocation, options: BackupOptions): s
 }
 
 export function readBackup(file: string): Backup {
-  return readVersioned(file, validate, "a protection backup", "Name a file that `invariants protect` wrote.");
+  return readVersioned(file, {
+    validate,
+    name: "protection backup",
+    advice: "Name a file that `invariants protect` wrote.",
+  });
 }
 
 export function requireBackupOf({ kind, url, slug }: ForgeLocation, backup: Backup, file: string): void {

@@ -3,9 +3,9 @@
 import { readFileSync } from "node:fs";
 import { Ajv, type ValidateFunction } from "ajv";
 import formats from "ajv-formats";
-import { listAt, textAt, valueAt } from "../../../src/adapters/forges/json.js";
 import type { ForgeKind } from "../../../src/adapters/forges/location.js";
 import { isRecord } from "../../../src/util/collections.js";
+import { listAt, textAt, valueAt } from "../../../src/util/json.js";
 import { matchPath } from "./route.js";
 import type { Exchange, StandInForge } from "./server.js";
 

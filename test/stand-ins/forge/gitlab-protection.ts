@@ -1,5 +1,5 @@
 // GitLab keeps protection in four places: the branch, the project, its approval settings and its approval rules.
-import { listAt, numberAt, valueAt } from "../../../src/adapters/forges/json.js";
+import { listAt, numberAt, valueAt } from "../../../src/util/json.js";
 import { gitlabUser } from "./gitlab.js";
 import { asAdmin, type Fields, type Guard, guardOf, roleOf } from "./protection.js";
 import { type Call, found, paged, Refusal, type Routes } from "./route.js";

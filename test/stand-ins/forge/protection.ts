@@ -1,7 +1,7 @@
 // Branch protection, the rights of accounts, and what protection does to a merge.
 import { namesCheck } from "../../../src/adapters/forges/checks.js";
-import { listAt, numberAt, textsAt, valueAt } from "../../../src/adapters/forges/json.js";
 import type { ForgeKind } from "../../../src/adapters/forges/location.js";
+import { listAt, numberAt, textsAt, valueAt } from "../../../src/util/json.js";
 import { giteaUser } from "./gitea.js";
 import { githubUser } from "./github.js";
 import type { HostedRepo } from "./repo.js";

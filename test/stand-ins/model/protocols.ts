@@ -1,9 +1,8 @@
 // The wire formats: Chat Completions, Responses (whole, or streamed for Codex) and Anthropic's Messages.
 
 import { randomUUID } from "node:crypto";
-import { listAt, ofType, textAt, valueAt } from "../../../src/adapters/models/loose.js";
 import { isRecord } from "../../../src/util/collections.js";
-import { tryJson } from "../../../src/util/json.js";
+import { listAt, ofType, textAt, tryJson, valueAt } from "../../../src/util/json.js";
 import type { Action, Counts, SeenRequest } from "./script.js";
 
 export type Turn = Extract<Action, { kind: "answer" | "refusal" | "cut off" | "tool" }>;
@@ -26,15 +25,15 @@ function userText(messages: unknown[]): string {
   return fromUser.map((message) => textOf(valueAt(message, "content"))).join("\n");
 }
 
-function schemaAt(value: unknown, ...path: string[]): Record<string, unknown> {
-  const schema = valueAt(value, ...path);
+function schemaAt(value: unknown, path: string): Record<string, unknown> {
+  const schema = valueAt(value, path);
   return isRecord(schema) ? schema : {};
 }
 
 function toolNames(tools: unknown[]): string[] {
   return tools.flatMap((tool) => {
     const inner = listAt(tool, "tools");
-    return inner.length > 0 ? toolNames(inner) : [textAt(tool, "name") || textAt(tool, "type")];
+    return inner.length > 0 ? toolNames(inner) : [textAt(tool, "name") ?? textAt(tool, "type") ?? ""];
   });
 }
 
@@ -42,7 +41,7 @@ const chat: Protocol = {
   read: (body) => ({
     api: "chat",
     prompt: userText(listAt(body, "messages")),
-    schema: schemaAt(body, "response_format", "json_schema", "schema"),
+    schema: schemaAt(body, "response_format.json_schema.schema"),
     tools: [],
     toolResults: [],
   }),
@@ -71,11 +70,11 @@ const responses: Protocol = {
   read(body) {
     const input = listAt(body, "input");
     const added = ofType(input, "additional_tools").flatMap((item) => listAt(item, "tools"));
-    const results = input.filter((item) => textAt(item, "type").endsWith("_call_output"));
+    const results = input.filter((item) => textAt(item, "type")?.endsWith("_call_output"));
     return {
       api: "responses",
       prompt: textAt(body, "input") || userText(input),
-      schema: schemaAt(body, "text", "format", "schema"),
+      schema: schemaAt(body, "text.format.schema"),
       tools: toolNames([...listAt(body, "tools"), ...added]),
       toolResults: results.map((item) => textOf(valueAt(item, "output"))),
     };

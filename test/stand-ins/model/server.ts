@@ -5,10 +5,9 @@ import { createServer, type IncomingMessage, type ServerResponse } from "node:ht
 import type { AddressInfo } from "node:net";
 import { text } from "node:stream/consumers";
 import { estimateTokens } from "../../../src/adapters/models/backend.js";
-import { textAt } from "../../../src/adapters/models/loose.js";
 import { mayBeWindow } from "../../../src/adapters/models/truncation.js";
 import { sum } from "../../../src/util/collections.js";
-import { tryJson } from "../../../src/util/json.js";
+import { textAt, tryJson } from "../../../src/util/json.js";
 import { PROTOCOLS, type StreamEvent } from "./protocols.js";
 import { actionOf, type Script, type SeenRequest } from "./script.js";
 

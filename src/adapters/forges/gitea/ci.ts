@@ -1,7 +1,7 @@
+import { listAt, textAt, valueAt } from "../../../util/json.js";
 import type { CiCheck } from "../checks.js";
 import { hasStatus } from "../errors.js";
 import type { Forge } from "../forge.js";
-import { listAt, textAt, valueAt } from "../json.js";
 import { allOf, countedPages } from "../paging.js";
 import { newestOfEach, readCommitStatus, unlessHidden } from "../statuses.js";
 

@@ -1,8 +1,9 @@
+import { numberAt, textAt, valueAt } from "../../../util/json.js";
 import { markRetargeted } from "../approval.js";
 import { unlessAbsent } from "../errors.js";
 import type { Forge, Pull, Retarget, Review, ReviewState } from "../forge.js";
 import type { Http } from "../http.js";
-import { commitAt, commitsIn, numberAt, requireList, tagsIn, textAt, timeAt, valueAt } from "../json.js";
+import { commitAt, commitsIn, requireList, tagsIn, timeAt } from "../json.js";
 import type { ForgeLocation } from "../location.js";
 import { allOf, countedPages, mapPages, timelinePages } from "../paging.js";
 import { trustedRecord } from "../record.js";

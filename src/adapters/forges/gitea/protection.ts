@@ -1,8 +1,9 @@
 import { isRecord } from "../../../util/collections.js";
+import { textAt } from "../../../util/json.js";
 import { namesCheck, STATUS_NAME } from "../checks.js";
 import { unlessAbsent } from "../errors.js";
 import type { Forge } from "../forge.js";
-import { requireList, textAt } from "../json.js";
+import { requireList } from "../json.js";
 import {
   ADMINS_NOTE,
   approversFor,

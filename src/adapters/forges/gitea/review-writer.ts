@@ -1,8 +1,9 @@
 import { UserError } from "../../../util/errors.js";
+import { numberAt, textAt } from "../../../util/json.js";
 import { isSameLogin } from "../approval.js";
 import { hasStatus, unlessAbsent } from "../errors.js";
 import type { Forge, Pull } from "../forge.js";
-import { numberAt, requireList, textAt } from "../json.js";
+import { requireList } from "../json.js";
 import { allOf, countedPages } from "../paging.js";
 import { loginAt } from "../rest-pull.js";
 import type { ReviewAuthor, ReviewWriter, Thread } from "../review-writer.js";

@@ -1,7 +1,7 @@
+import { listAt, numberAt, textAt, textsAt } from "../../../util/json.js";
 import { type CiCheck, stateOfWord } from "../checks.js";
 import { unlessAbsent } from "../errors.js";
 import type { Forge } from "../forge.js";
-import { listAt, numberAt, textAt, textsAt } from "../json.js";
 import { allOf, linkedPages } from "../paging.js";
 import { newestOfEach, readCommitStatus, unlessHidden } from "../statuses.js";
 

@@ -1,7 +1,8 @@
+import { listAt, valueAt } from "../../../util/json.js";
 import { hasStatus } from "../errors.js";
 import type { Forge, Pull } from "../forge.js";
 import type { Http } from "../http.js";
-import { commitsIn, listAt, tagsIn, valueAt } from "../json.js";
+import { commitsIn, tagsIn } from "../json.js";
 import type { ForgeLocation } from "../location.js";
 import { allOf, linkedPages, mapPages } from "../paging.js";
 import { restReaders } from "../rest-forge.js";

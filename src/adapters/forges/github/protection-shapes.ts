@@ -1,6 +1,7 @@
 // GET wraps what PUT takes plain, and PUT resets whatever it is not given. So every setting makes the round trip.
+
+import { listAt, numberAt, textAt, textsAt, valueAt } from "../../../util/json.js";
 import { STATUS_NAME } from "../checks.js";
-import { listAt, numberAt, textAt, textsAt, valueAt } from "../json.js";
 import { listOf, type ProtectionSettings, type ProtectionValue } from "../protection.js";
 
 export const REVIEWS = "required_pull_request_reviews";

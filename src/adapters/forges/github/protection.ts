@@ -1,7 +1,7 @@
+import { numberAt, valueAt } from "../../../util/json.js";
 import { STATUS_NAME } from "../checks.js";
 import { ForgeError, hasStatus } from "../errors.js";
 import type { Forge } from "../forge.js";
-import { numberAt, valueAt } from "../json.js";
 import {
   ADMINS_NOTE,
   atLeast,

@@ -1,7 +1,8 @@
+import { textAt, valueAt } from "../../../util/json.js";
 import { ForgeError } from "../errors.js";
 import type { Pull, Review } from "../forge.js";
 import type { Http } from "../http.js";
-import { commitAt, requireList, requireNumber, textAt, timeAt, valueAt } from "../json.js";
+import { commitAt, requireList, requireNumber, timeAt } from "../json.js";
 import { allOf, type Pages } from "../paging.js";
 import { loginAt } from "../rest-pull.js";
 import { graphql } from "./graphql.js";

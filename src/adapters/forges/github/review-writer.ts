@@ -1,6 +1,6 @@
+import { listAt, numberAt, textAt, valueAt } from "../../../util/json.js";
 import { unlessAbsent } from "../errors.js";
 import type { Forge } from "../forge.js";
-import { listAt, numberAt, textAt, valueAt } from "../json.js";
 import { allOf, linkedPages } from "../paging.js";
 import { loginAt } from "../rest-pull.js";
 import type { ReviewWriter, Thread } from "../review-writer.js";

@@ -1,7 +1,8 @@
+import { numberAt, textAt, valueAt } from "../../../util/json.js";
 import { unlessAbsent } from "../errors.js";
 import type { Review, ReviewState } from "../forge.js";
 import type { Http } from "../http.js";
-import { commitAt, numberAt, textAt, timeAt, valueAt } from "../json.js";
+import { commitAt, timeAt } from "../json.js";
 import { allOf, linkedPages } from "../paging.js";
 import { loginAt } from "../rest-pull.js";
 

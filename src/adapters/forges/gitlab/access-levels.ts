@@ -1,7 +1,9 @@
 // Who may push to a protected branch or merge into it, spelled for people: "role maintainer", "group 7", or a login.
+
+import { numberAt, textAt } from "../../../util/json.js";
 import { ForgeError } from "../errors.js";
 import type { Http } from "../http.js";
-import { numberAt, requireList, textAt } from "../json.js";
+import { requireList } from "../json.js";
 
 const ROLES = new Map([
   [30, "developer"],

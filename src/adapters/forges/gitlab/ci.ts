@@ -1,7 +1,8 @@
+import { listAt, numberAt, textAt, valueAt } from "../../../util/json.js";
 import { type CiCheck, STATUS_NAME, stateOfWord } from "../checks.js";
 import { ForgeError, unlessAbsent } from "../errors.js";
 import type { Forge } from "../forge.js";
-import { commitAt, listAt, numberAt, textAt, valueAt } from "../json.js";
+import { commitAt } from "../json.js";
 import { allOf, linkedPages } from "../paging.js";
 import { newestOfEach } from "../statuses.js";
 

@@ -1,18 +1,8 @@
+import { listAt, numberAt, textAt, valueAt } from "../../../util/json.js";
 import { unlessAbsent } from "../errors.js";
 import type { Forge, Pull } from "../forge.js";
 import type { Http } from "../http.js";
-import {
-  commitAt,
-  commitsIn,
-  listAt,
-  numberAt,
-  requireList,
-  requireNumber,
-  tagsIn,
-  textAt,
-  timeAt,
-  valueAt,
-} from "../json.js";
+import { commitAt, commitsIn, requireList, requireNumber, tagsIn, timeAt } from "../json.js";
 import type { ForgeLocation } from "../location.js";
 import { allOf, linkedPages, mapPages } from "../paging.js";
 import { reviewsOf } from "./reviews.js";

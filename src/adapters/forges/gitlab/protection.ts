@@ -1,8 +1,9 @@
 // GitLab keeps protection in four places: the branch, the project, its approval settings and its approval rules.
+
+import { listAt, numberAt, textAt, textsAt, valueAt } from "../../../util/json.js";
 import { namesCheck, STATUS_NAME } from "../checks.js";
 import { ForgeError } from "../errors.js";
 import type { Forge } from "../forge.js";
-import { listAt, numberAt, textAt, textsAt, valueAt } from "../json.js";
 import { allOf, linkedPages } from "../paging.js";
 import {
   approversFor,

@@ -1,9 +1,10 @@
 // A review on GitLab is a note that holds the record, then an approval where the note says so.
 import { setTimeout as sleep } from "node:timers/promises";
+import { listAt, numberAt, textAt, textsAt, valueAt } from "../../../util/json.js";
 import { isSameLogin } from "../approval.js";
 import { ForgeError, hasStatus, unlessAbsent } from "../errors.js";
 import type { Forge, Pull } from "../forge.js";
-import { commitAt, listAt, numberAt, textAt, textsAt, valueAt } from "../json.js";
+import { commitAt } from "../json.js";
 import { allOf, linkedPages } from "../paging.js";
 import type { InlineComment, PinnedPull, ReviewAuthor, ReviewWriter, Thread } from "../review-writer.js";
 

@@ -1,7 +1,9 @@
 // GitLab has no reviews. It has a list of present approvers, with no commit, and notes. This makes reviews of them.
+
+import { numberAt, textAt, valueAt } from "../../../util/json.js";
 import { isSameLogin } from "../approval.js";
 import type { Review } from "../forge.js";
-import { commitAt, numberAt, textAt, timeAt, valueAt } from "../json.js";
+import { commitAt, timeAt } from "../json.js";
 import { parseRecord, trustedRecord } from "../record.js";
 
 export interface MergeRequestReplies {

@@ -1,8 +1,8 @@
+import { listAt, numberAt, ofType, textAt, valueAt } from "../../../util/json.js";
 import { variable } from "../../../util/process/environment.js";
 import { type Attempt, AttemptError, type BackendConfig, RETRIES } from "../attempt.js";
 import { cutOffError, refusalError, serverFailure } from "../failures.js";
 import { redactedExcerpt } from "../keys.js";
-import { amountAt, listAt, ofType, textAt, valueAt } from "../loose.js";
 import { type AgentOutput, agentAttempt } from "./agent.js";
 
 const NAME = "Claude Code";
@@ -56,7 +56,12 @@ export function claudeAttempt(setup: BackendConfig, server: URL | undefined): At
       }),
       retryIn(event) {
         if (textAt(event, "subtype") !== "api_retry") return undefined;
-        return failure(amountAt(event, "error_status"), textAt(event, "error").replaceAll("_", " "), "", env);
+        return failure(
+          numberAt(event, "error_status") ?? 0,
+          (textAt(event, "error") ?? "").replaceAll("_", " "),
+          "",
+          env,
+        );
       },
       outcomeOf: (events) => outcomeOf(events, env),
     },
@@ -72,8 +77,8 @@ function schemaArgument(schema: object): string {
 
 function outcomeOf(events: readonly unknown[], env: NodeJS.ProcessEnv): AgentOutput {
   const result = ofType(events, "result").at(-1);
-  const used = (key: string) => amountAt(result, "usage", key);
-  const blocks = ofType(events, "user").flatMap((event) => listAt(event, "message", "content"));
+  const used = (key: string) => numberAt(result, `usage.${key}`) ?? 0;
+  const blocks = ofType(events, "user").flatMap((event) => listAt(event, "message.content"));
   const succeeded = ofType(blocks, "tool_result").filter((block) => !valueAt(block, "is_error"));
   return {
     answer: result === undefined ? undefined : answerIn(result, env),
@@ -81,20 +86,20 @@ function outcomeOf(events: readonly unknown[], env: NodeJS.ProcessEnv): AgentOut
       input: used("input_tokens") + used("cache_read_input_tokens") + used("cache_creation_input_tokens"),
       output: used("output_tokens"),
     },
-    toolOutputs: succeeded.map((block) => textAt(block, "content")),
+    toolOutputs: succeeded.map((block) => textAt(block, "content") ?? ""),
   };
 }
 
 function answerIn(result: unknown, env: NodeJS.ProcessEnv): string | AttemptError {
   const said = textAt(result, "result") || listAt(result, "errors").join(" ");
-  const stopReason = textAt(result, "stop_reason");
+  const stopReason = textAt(result, "stop_reason") ?? "";
   if (stopReason === "refusal") return refusalError("");
   if (stopReason === "max_tokens" || textAt(result, "api_error") === "max_output_tokens")
     return cutOffError("max_tokens");
   // `subtype` says "success" even when a request failed.
-  if (valueAt(result, "is_error") || textAt(result, "subtype").startsWith("error")) {
+  if (valueAt(result, "is_error") || (textAt(result, "subtype") ?? "").startsWith("error")) {
     const code = ["subtype", "terminal_reason", "api_error_type"].map((key) => textAt(result, key)).join(" ");
-    return failure(amountAt(result, "api_error_status"), said, code, env);
+    return failure(numberAt(result, "api_error_status") ?? 0, said, code, env);
   }
   const structured = valueAt(result, "structured_output");
   // A model that answers in prose leaves it out, and the CLI still exits with 0.

@@ -1,11 +1,10 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { tryJson } from "../../../util/json.js";
+import { numberAt, ofType, textAt, tryJson, valueAt } from "../../../util/json.js";
 import { variable } from "../../../util/process/environment.js";
 import type { Attempt, AttemptError, BackendConfig } from "../attempt.js";
 import { cutOffError, refusalError, serverFailure } from "../failures.js";
 import { redactedExcerpt } from "../keys.js";
-import { amountAt, ofType, textAt, valueAt } from "../loose.js";
 import { type AgentOutput, agentAttempt } from "./agent.js";
 import { configArguments, loginFrom } from "./codex-config.js";
 
@@ -45,7 +44,7 @@ export function codexAttempt(setup: BackendConfig, server: URL | undefined): Att
         };
       },
       retryIn(event) {
-        const [, why] = /^Reconnecting\.* \S+ \((.*)\)$/s.exec(textAt(event, "message")) ?? [];
+        const [, why] = /^Reconnecting\.* \S+ \((.*)\)$/s.exec(textAt(event, "message") ?? "") ?? [];
         return why === undefined ? undefined : failure(why, env);
       },
       outcomeOf: (events) => outcomeOf(events, env),
@@ -64,14 +63,14 @@ function outcomeOf(events: readonly unknown[], env: NodeJS.ProcessEnv): AgentOut
   const answer =
     completed === undefined ? undefined : textAt(last, "text") || refusalError("Codex ended with no message");
   return {
-    answer: failed === undefined ? answer : failure(textAt(failed, "error", "message"), env),
+    answer: failed === undefined ? answer : failure(textAt(failed, "error.message") ?? "", env),
     tokens: {
-      input: amountAt(completed, "usage", "input_tokens"),
-      output: amountAt(completed, "usage", "output_tokens"),
+      input: numberAt(completed, "usage.input_tokens") ?? 0,
+      output: numberAt(completed, "usage.output_tokens") ?? 0,
     },
     toolOutputs: commands
       .filter((run) => valueAt(run, "exit_code") === 0)
-      .map((run) => textAt(run, "aggregated_output")),
+      .map((run) => textAt(run, "aggregated_output") ?? ""),
   };
 }
 
@@ -85,7 +84,7 @@ function failure(message: string, env: NodeJS.ProcessEnv): AttemptError {
     who: NAME,
     status: Number(status) || undefined,
     said: redactedExcerpt(textAt(error, "message") || message.replace(/^unexpected status \d+ |, url: .*/gs, ""), env),
-    code: textAt(error, "code"),
+    code: textAt(error, "code") ?? "",
     howToSignIn: "Run `codex login`, or check CODEX_API_KEY and OPENAI_API_KEY.",
   });
 }

@@ -1,7 +1,7 @@
 // How a question is put, and its answer read, in each of the two APIs.
 import type OpenAI from "openai";
+import { listAt, numberAt, ofType, textAt, valueAt } from "../../../util/json.js";
 import type { TokenCounts } from "../attempt.js";
-import { amountAt, listAt, ofType, textAt, valueAt } from "../loose.js";
 
 export interface CompletionRequest {
   /** Left out, a server that runs one model uses that one. */
@@ -47,7 +47,7 @@ const chat: ApiStyle = {
     const [choice] = listAt(body, "choices");
     if (choice === undefined) return undefined;
     const message = valueAt(choice, "message");
-    const reason = textAt(choice, "finish_reason");
+    const reason = textAt(choice, "finish_reason") ?? "";
     return {
       text: textAt(message, "content") || textOf(ofType(listAt(message, "content"), "text")),
       refusal: textAt(message, "refusal") || (reason === "refusal" ? "" : undefined),
@@ -76,8 +76,8 @@ const responses: ApiStyle = {
     const status = textAt(body, "status") || "completed";
     return {
       text: textOf(ofType(parts, "output_text")),
-      refusal: refusal === undefined ? undefined : textAt(refusal, "refusal"),
-      stoppedBy: status === "completed" ? undefined : textAt(body, "incomplete_details", "reason") || status,
+      refusal: refusal === undefined ? undefined : (textAt(refusal, "refusal") ?? ""),
+      stoppedBy: status === "completed" ? undefined : textAt(body, "incomplete_details.reason") || status,
       tokens: reportedTokens(body, "input_tokens", "output_tokens"),
     };
   },
@@ -86,13 +86,14 @@ const responses: ApiStyle = {
 export const API_STYLES = { chat, responses };
 
 function textOf(parts: readonly unknown[]): string {
-  return parts.map((part) => textAt(part, "text")).join("");
+  return parts.map((part) => textAt(part, "text") ?? "").join("");
 }
 
 function reportedTokens(body: unknown, inputKey: string, outputKey: string): TokenCounts {
   const usage = valueAt(body, "usage");
-  const input = amountAt(usage, inputKey);
-  const cached = amountAt(usage, `${inputKey}_details`, "cached_tokens") || amountAt(usage, "cache_read_input_tokens");
+  const input = numberAt(usage, inputKey) ?? 0;
+  const cached =
+    numberAt(usage, `${inputKey}_details.cached_tokens`) || (numberAt(usage, "cache_read_input_tokens") ?? 0);
   // OpenAI counts cached tokens within the input. A server that reports more of them than input counts them apart.
-  return { input: cached > input ? input + cached : input, output: amountAt(usage, outputKey) };
+  return { input: cached > input ? input + cached : input, output: numberAt(usage, outputKey) ?? 0 };
 }

@@ -1,11 +1,10 @@
 import OpenAI, { type ClientOptions } from "openai";
 import { Agent, EnvHttpProxyAgent, fetch } from "undici";
-import { tryJson } from "../../../util/json.js";
+import { tryJson, valueAt } from "../../../util/json.js";
 import { variable } from "../../../util/process/environment.js";
 import { proxiesFor } from "../../../util/process/proxy.js";
 import { AttemptError, MAX_ANSWER_BYTES } from "../attempt.js";
 import { tooLong } from "../deadline.js";
-import { valueAt } from "../loose.js";
 import { displayUrlOf } from "../server.js";
 import type { Endpoint } from "./endpoint.js";
 

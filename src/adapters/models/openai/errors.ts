@@ -1,9 +1,9 @@
 import { APIConnectionError, APIError } from "openai";
 import { codeOf, messageOf } from "../../../util/errors.js";
+import { numberAt, textAt } from "../../../util/json.js";
 import { AttemptError } from "../attempt.js";
 import { serverFailure } from "../failures.js";
 import { redactedExcerpt } from "../keys.js";
-import { amountAt, textAt } from "../loose.js";
 
 /** Turns what the SDK threw into a failure. Anything else is passed on. */
 export function failureFrom(error: unknown, url: URL, env: NodeJS.ProcessEnv): unknown {
@@ -22,7 +22,7 @@ export function bodyFailure(
   error: unknown,
   url: URL,
   env: NodeJS.ProcessEnv,
-  status = amountAt(error, "code") || undefined,
+  status = numberAt(error, "code") || undefined,
   wait = 0,
 ): AttemptError {
   return serverFailure({
@@ -36,7 +36,7 @@ export function bodyFailure(
 }
 
 function codesOf(error: unknown): { code: string; type: string } {
-  return { code: textAt(error, "code"), type: textAt(error, "type") };
+  return { code: textAt(error, "code") ?? "", type: textAt(error, "type") ?? "" };
 }
 
 function connectionFailure(error: Error, url: URL, env: NodeJS.ProcessEnv): AttemptError {

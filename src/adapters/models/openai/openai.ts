@@ -1,12 +1,11 @@
 import type OpenAI from "openai";
 import { APIError } from "openai";
-import { tryJson } from "../../../util/json.js";
+import { listAt, textAt, tryJson, valueAt } from "../../../util/json.js";
 import { listSome } from "../../../util/text.js";
 import { type Attempt, type AttemptContext, AttemptError, type BackendConfig, tokenCountsOf } from "../attempt.js";
 import type { ModelRequest } from "../backend.js";
 import { cutOffError, refusalError } from "../failures.js";
 import { redactedExcerpt } from "../keys.js";
-import { listAt, textAt, valueAt } from "../loose.js";
 import { displayUrlOf } from "../server.js";
 import { isTooFew, mayBeWindow, truncationError } from "../truncation.js";
 import { API_STYLES, type Completion, type CompletionRequest } from "./api-styles.js";
@@ -105,7 +104,7 @@ function objectsTo(subject: RegExp, error: unknown, unless?: RegExp): boolean {
 
 async function onlyModel(client: OpenAI, url: URL, signal: AbortSignal): Promise<string> {
   const listing = await client.models.list({ signal }).catch(() => undefined);
-  const names = listAt(listing, "data").map((entry) => textAt(entry, "id"));
+  const names = listAt(listing, "data").map((entry) => textAt(entry, "id") ?? "");
   const [only, ...others] = names.filter((name) => !/embed/i.test(name));
   if (only && others.length === 0) return only;
   const offer = only ? ` It has ${listSome([only, ...others], 10)}.` : "";

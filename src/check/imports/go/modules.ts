@@ -1,5 +1,5 @@
+import { memo } from "../../../util/memo.js";
 import { externalPackage, type Resolution, unresolved } from "../edge.js";
-import { memo } from "../memo.js";
 import { folderOf, isInside, joinPath, nearestFirst } from "../paths.js";
 import { ProjectConfigError, type SourceTree } from "../source-tree.js";
 

@@ -1,5 +1,5 @@
+import { memo } from "../../../util/memo.js";
 import { type LanguageReader, linkImports, type ParsedFile } from "../edge.js";
-import { memo } from "../memo.js";
 import { folderOf } from "../paths.js";
 import type { SourceTree } from "../source-tree.js";
 import { lineOf, parseSyntax } from "../syntax.js";

@@ -1,5 +1,5 @@
+import { memo } from "../../../util/memo.js";
 import { type Edge, type LanguageReader, linkImports } from "../edge.js";
-import { memo } from "../memo.js";
 import { folderOf, upwardsFrom } from "../paths.js";
 import type { SourceTree } from "../source-tree.js";
 import { parseJavascript } from "./parse.js";

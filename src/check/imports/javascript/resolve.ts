@@ -1,8 +1,8 @@
 import { isBuiltin } from "node:module";
 import { posix } from "node:path";
 import { uniqueBy } from "../../../util/collections.js";
+import { memo } from "../../../util/memo.js";
 import { externalPackage, localFile, type Resolution, unresolved } from "../edge.js";
-import { memo } from "../memo.js";
 import { folderOf, isInside, joinPath } from "../paths.js";
 import type { SourceTree } from "../source-tree.js";
 import { stringsOf, tableOf } from "../table.js";

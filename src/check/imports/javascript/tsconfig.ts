@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { matchGlobs } from "../../../core/scope/globs.js";
-import { memo } from "../memo.js";
+import { memo } from "../../../util/memo.js";
 import { folderOf, joinPath } from "../paths.js";
 import { ProjectConfigError, type SourceTree } from "../source-tree.js";
 import { stringOf, stringsOf, type Table, tableOf, tablesOf } from "../table.js";

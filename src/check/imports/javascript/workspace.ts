@@ -1,6 +1,6 @@
 import { matchGlobs } from "../../../core/scope/globs.js";
 import { groupBy } from "../../../util/collections.js";
-import { memo, once } from "../memo.js";
+import { memo, once } from "../../../util/memo.js";
 import { folderOf, isInside, joinPath, nearestFirst } from "../paths.js";
 import { ProjectConfigError, type SourceTree } from "../source-tree.js";
 import { stringOf, stringsOf, type Table, tableOf, tablesOf } from "../table.js";

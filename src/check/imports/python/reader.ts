@@ -1,6 +1,6 @@
 import { uniqueBy } from "../../../util/collections.js";
+import { memo } from "../../../util/memo.js";
 import { type Edge, type LanguageReader, linkImports, type Resolution } from "../edge.js";
-import { memo } from "../memo.js";
 import type { SourceTree } from "../source-tree.js";
 import { parsePython } from "./parse.js";
 import { PythonResolver } from "./resolve.js";

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { groupBy } from "../../../util/collections.js";
+import { memo, once } from "../../../util/memo.js";
 import { externalPackage, localFile, type Resolution, unresolved } from "../edge.js";
-import { memo, once } from "../memo.js";
 import { folderOf, joinPath, upwardsFrom } from "../paths.js";
 import type { SourceTree } from "../source-tree.js";
 import { dependenciesAbove } from "./dependencies.js";

@@ -1,4 +1,4 @@
-import { memo, once } from "../memo.js";
+import { memo, once } from "../../../util/memo.js";
 import { folderOf, joinPath, nearestFirst, upwardsFrom } from "../paths.js";
 import { ProjectConfigError, type SourceTree } from "../source-tree.js";
 import { stringsOf, type Table, tableOf, tablesOf } from "../table.js";

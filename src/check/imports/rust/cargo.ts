@@ -1,5 +1,5 @@
 import { groupBy } from "../../../util/collections.js";
-import { memo, once } from "../memo.js";
+import { memo, once } from "../../../util/memo.js";
 import { folderOf, joinPath, nearestFirst } from "../paths.js";
 import { ProjectConfigError, type SourceTree } from "../source-tree.js";
 import { stringOf, stringsOf, type Table, tableOf, tablesOf } from "../table.js";

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { groupBy } from "../../../util/collections.js";
-import { memo } from "../memo.js";
+import { memo } from "../../../util/memo.js";
 import { folderOf, isInside, joinPath, upwardsFrom } from "../paths.js";
 import type { SourceTree } from "../source-tree.js";
 import type { Cargo } from "./cargo.js";

@@ -1,6 +1,6 @@
 import { groupBy } from "../../../util/collections.js";
+import { memo } from "../../../util/memo.js";
 import { isWithin } from "../edge.js";
-import { memo } from "../memo.js";
 import { folderOf } from "../paths.js";
 import type { Cargo, Crate } from "./cargo.js";
 import type { RustPath } from "./file.js";

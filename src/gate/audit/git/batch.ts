@@ -34,12 +34,3 @@ export function batched<K, V>(run: (keys: K[]) => Promise<V[]>): (key: K) => Pro
       isRunning = true;
     });
 }
-
-/** Runs `make` once for each key. */
-export function memoised<K, V>(make: (key: K) => V): (key: K) => V {
-  const made = new Map<K, V>();
-  return (key) => {
-    if (!made.has(key)) made.set(key, make(key));
-    return made.get(key) as V;
-  };
-}

@@ -2,8 +2,9 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { GitError, git, gitBytes, runGit } from "../../../util/git/git.js";
+import { memo } from "../../../util/memo.js";
 import { withScratchFolder } from "../../../util/process/scratch.js";
-import { batched, memoised } from "./batch.js";
+import { batched } from "./batch.js";
 
 export interface Merger {
   /** The tree of merging `head` into `base`, or null on a conflict. */
@@ -16,7 +17,7 @@ export interface Merger {
 const MERGES_A_PROCESS = 500;
 
 export function createMerger(root: string): Merger {
-  const placesOf = memoised((cwd: string) =>
+  const placesOf = memo((cwd: string) =>
     git(cwd, ["rev-parse", "--path-format=absolute", "--git-dir", "--git-path", "objects"]),
   );
   const inOneProcess = batched(async (pairs: string[]) => {
@@ -26,10 +27,10 @@ export function createMerger(root: string): Merger {
     }
     return trees;
   });
-  const merge = memoised(inOneProcess);
+  const merge = memo(inOneProcess);
   return {
     merge: (base, head) => merge(`${base} ${head}`),
-    patchId: memoised(async (commit) => {
+    patchId: memo(async (commit) => {
       const input = gitBytes(root, ["diff-tree", "-p", "-U0", "--root", "--full-index", "--no-renames", commit]);
       return gitBytes(root, ["patch-id", "--verbatim"], { input }).toString().split(" ")[0] || commit;
     }),
