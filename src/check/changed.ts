@@ -93,7 +93,7 @@ export async function markInherited(
     );
   const ids = new Set(failed.filter(mayInherit).map(({ id }) => id));
   const earlier = before
-    ? await gradeChecks(before, await surveyAt(before, (id) => ids.has(id), session), session.panel)
+    ? await gradeChecks(before, await surveyAt(before, (id) => ids.has(id), session), session.judgeConfig)
     : [];
 
   return results.map((result) => {

@@ -41,7 +41,7 @@ export async function checkProject(opened: Project, options: SessionOptions): Pr
   const graded = await gradeChecks(
     project,
     surveyed.filter(({ task }) => !skips.has(task.invariant.id)),
-    session.panel,
+    session.judgeConfig,
   );
   const marked = base ? await markInherited(base, project, graded, session) : graded;
   const hide = redactor(options.env ?? process.env);

@@ -16,11 +16,11 @@ import { undecided, type Verdict } from "./verdict.js";
 export async function gradeChecks(
   subject: CheckSubject,
   surveyed: readonly PreparedCheck[],
-  panel: JudgeConfig | null,
+  judgeConfig: JudgeConfig | null,
 ): Promise<Result[]> {
   const judged = await judgeBriefs(
     surveyed.flatMap(({ brief }) => brief ?? []),
-    panel,
+    judgeConfig,
   );
   const { snapshot, trusted, baseline } = subject;
   const entries = groupBy(baseline, ({ id }) => id);
@@ -45,11 +45,11 @@ export async function gradeChecks(
 
 async function judgeBriefs(
   briefs: readonly ModelInput[],
-  panel: JudgeConfig | null,
+  judgeConfig: JudgeConfig | null,
 ): Promise<Map<ModelInput, Verdict>> {
-  if (!panel || briefs.length === 0) return new Map();
+  if (!judgeConfig || briefs.length === 0) return new Map();
   const { judge } = await import("./model/judge/judge.js");
-  return judge(briefs, panel);
+  return judge(briefs, judgeConfig);
 }
 
 /** Scans each file once, however many scopes hold it. */

@@ -24,7 +24,7 @@ export interface Session extends Storage {
   cache: Cache;
   dispatcher: Dispatcher;
   /** Null when there is no model to ask. */
-  panel: JudgeConfig | null;
+  judgeConfig: JudgeConfig | null;
   /** Trims the cache, and lists what an exchange still waits for. */
   close(): void;
 }
@@ -43,7 +43,7 @@ export async function openSession(root: Root, settings: ModelSettings, options: 
   const states = new Map<string, Progress["invariants"][number]["state"]>();
   const onChange = () => {
     const { planned, finished, usage } = dispatcher;
-    if (planned.length === 0 || dryRun || storage.exchange) return;
+    if (planned.length === 0 || dryRun || storage.answerFolder) return;
     const invariants = [...states].map(([id, state]) => ({ id, state }));
     options.onProgress?.({ invariants, requests: { done: finished, total: planned.length }, usage: { ...usage } });
   };
@@ -56,18 +56,18 @@ export async function openSession(root: Root, settings: ModelSettings, options: 
   const dispatcher = new Dispatcher({ concurrency, maxTokens, dryRun, signal, log, onChange });
 
   const choose = (model: string | undefined) =>
-    storage.exchange ?? selectBackend({ ...options, cwd: root.root, model }, settings);
+    storage.answerFolder ?? selectBackend({ ...options, cwd: root.root, model }, settings);
   const backend = options.exactOnly ? null : (choose(options.model) ?? (dryRun ? NO_BACKEND : null));
   if (explore && backend && !backend.canExplore)
     throw new UserError("--explore needs an agent. Add --backend codex or --backend claude.");
   const model = options.confirmModel ?? (env.INVARIANTS_CONFIRM_MODEL?.trim() || settings.confirm);
 
-  const panel = backend && {
+  const judgeConfig = backend && {
     backend,
     confirmer: model ? { model, backend: choose(model) ?? backend } : undefined,
     dispatcher,
     // Nobody can tell who answered an exchange, so its answers stay in its own folder.
-    cache: storage.exchange ? memoryCache() : cache,
+    cache: storage.answerFolder ? memoryCache() : cache,
     budget: inRange("--budget", options.budget ?? (env.INVARIANTS_BUDGET || DEFAULT_BUDGET), 2000, 4_000_000),
     explore,
     votes: options.votes === undefined ? undefined : inRange("--votes", options.votes, 1, 9),
@@ -78,9 +78,9 @@ export async function openSession(root: Root, settings: ModelSettings, options: 
   };
   const close = () => {
     storage.disk?.trim();
-    storage.exchange?.writePending();
+    storage.answerFolder?.writePending();
   };
-  return { ...storage, cache, dispatcher, panel, close };
+  return { ...storage, cache, dispatcher, judgeConfig, close };
 }
 
 function inRange(name: string, given: number | string, least: number, most: number): number {

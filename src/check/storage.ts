@@ -11,7 +11,7 @@ import type { Root } from "./root.js";
 /** The folders that verdicts are read back from. */
 export interface Storage {
   disk?: DiskCache;
-  exchange?: AnswerFolder;
+  answerFolder?: AnswerFolder;
   /** Globs for those of our files that lie in the repository, which no scope should hold. */
   ownFiles: string[];
 }
@@ -39,6 +39,8 @@ export async function openStorage(root: Root, options: CheckOptions): Promise<St
     storage.disk = new DiskCache(await claim(folder, "--cache-dir", ["**"]), cacheLimit(env));
   }
   if (answers !== undefined)
-    storage.exchange = new AnswerFolder(await claim(resolve(root.cwd, answers), "the exchange", ANSWER_FOLDER_FILES));
+    storage.answerFolder = new AnswerFolder(
+      await claim(resolve(root.cwd, answers), "the exchange", ANSWER_FOLDER_FILES),
+    );
   return storage;
 }

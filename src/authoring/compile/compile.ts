@@ -70,12 +70,12 @@ function choose(spec: Spec, ids: readonly string[]): Invariant[] {
   return spec.invariants.filter((invariant) => named.includes(invariant));
 }
 
-function compiler(project: Project, { panel, cache, exchange }: Session, { write, fresh }: CompileOptions) {
+function compiler(project: Project, { judgeConfig, cache, answerFolder }: Session, { write, fresh }: CompileOptions) {
   const { snapshot, spec, root } = project;
   const graph = new ImportGraph(snapshot, cache);
   const briefOf = modelInputBuilder({ ...project, exclude: spec.exclude });
   // Nobody can tell who answered an exchange, so its answers stay in its own folder.
-  const kept = exchange ? memoryCache() : cache;
+  const kept = answerFolder ? memoryCache() : cache;
 
   const propose = async (task: Task, brief: ModelInput): Promise<Partial<CompiledInvariant>> => {
     const tryOut = (answer: string) => tryAnswer(answer, { subject: project, task, cache });
@@ -84,9 +84,9 @@ function compiler(project: Project, { panel, cache, exchange }: Session, { write
     const shownKey = digestOf("shown", COMPILE_VERSION, root, rule);
     const shown = write && !fresh ? kept.get<string>(shownKey) : undefined;
     if (shown !== undefined) return { ...(await tryOut(shown)), cached: true };
-    if (!panel) return { status: "error", reason: NO_MODEL };
+    if (!judgeConfig) return { status: "error", reason: NO_MODEL };
 
-    const answerKey = digestOf(shownKey, panel.backend.identity);
+    const answerKey = digestOf(shownKey, judgeConfig.backend.identity);
     const earlier = fresh ? undefined : kept.get<string>(answerKey);
     const retried = earlier === undefined ? undefined : await tryOut(earlier);
     if (retried && retried.status !== "refused") {
@@ -94,8 +94,8 @@ function compiler(project: Project, { panel, cache, exchange }: Session, { write
       return { ...retried, cached: true };
     }
     const paths = graph.sourcesAmong(resolveScope(snapshot, [], spec.exclude).paths);
-    panel.onState?.(task.invariant.id, "deciding");
-    const asked = await askWithRepair(panel, {
+    judgeConfig.onState?.(task.invariant.id, "deciding");
+    const asked = await askWithRepair(judgeConfig, {
       label: task.invariant.id,
       prompt: renderCompilePrompt({ brief, paths, edges: graph.edgesOf(task.scope.paths) }),
       schema: PROPOSAL_SCHEMA,
@@ -106,7 +106,7 @@ function compiler(project: Project, { panel, cache, exchange }: Session, { write
       },
     });
     const isCompiled = !(asked instanceof BackendError) && asked.outcome.status === "compiled";
-    panel.onState?.(task.invariant.id, isCompiled ? "pass" : "skipped");
+    judgeConfig.onState?.(task.invariant.id, isCompiled ? "pass" : "skipped");
     if (asked instanceof BackendError) return { status: "error", reason: asked.message };
     for (const key of [answerKey, shownKey]) kept.set(key, asked.answer);
     return asked.outcome;

@@ -58,15 +58,15 @@ async function runTrials(labelled: LabelledCase, index: number, session: Session
     return Array.from({ length: repeat }, () => ({ grade: "error", rationale: subject.message, findings: [] }));
   }
   const surveyed = await prepareChecks(subject, [labelled.invariant], session.cache);
-  const { panel, disk, exchange } = session;
+  const { judgeConfig, disk, answerFolder } = session;
   const trials = Array.from({ length: repeat }, (_, trial) => {
-    const own: Partial<NonNullable<typeof panel>> = {
+    const own: Partial<NonNullable<typeof judgeConfig>> = {
       trial: `trial ${trial} `,
       // Shared, the cache would make a case's requests depend on which other case finished first.
-      cache: disk && !exchange ? disk : memoryCache(),
-      onState: (_id, state) => panel?.onState?.(`${index + 1}. ${labelled.name}`, state),
+      cache: disk && !answerFolder ? disk : memoryCache(),
+      onState: (_id, state) => judgeConfig?.onState?.(`${index + 1}. ${labelled.name}`, state),
     };
-    return gradeChecks(subject, surveyed, panel && { ...panel, ...own });
+    return gradeChecks(subject, surveyed, judgeConfig && { ...judgeConfig, ...own });
   });
   return (await Promise.all(trials)).flat();
 }

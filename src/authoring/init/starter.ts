@@ -49,13 +49,13 @@ export async function starterFor(
 async function drafts(facts: RepositoryFacts, exact: Inferred | null, options: CheckOptions): Promise<Inferred> {
   const spec = exists(facts.root, SPEC_PATH) ? await specOnDisk(locateRules(facts, undefined).spec) : null;
   const session = await openSession(facts, { ...spec?.model, confirm: undefined }, { ...options, cache: false });
-  if (!session.panel) throw new UserError(NO_MODEL);
+  if (!session.judgeConfig) throw new UserError(NO_MODEL);
   const material = {
     snapshot: await takeSnapshot(facts, {}),
     exclude: [...(spec?.exclude ?? []), ...session.ownFiles],
   };
   try {
-    return await draftRules(material, exact?.entries ?? spec?.invariants ?? [], session.panel);
+    return await draftRules(material, exact?.entries ?? spec?.invariants ?? [], session.judgeConfig);
   } finally {
     session.close();
   }

@@ -100,7 +100,7 @@ function nextStep({ results, written, session }: Compilation): string {
     const mend = isFailing ? " Mend the violations, or record them with `invariants baseline`." : "";
     return `Added ${checks} to ${written}.${mend}`;
   }
-  const isKept = session.exchange !== undefined || (session.disk !== undefined && !session.disk.trouble);
+  const isKept = session.answerFolder !== undefined || (session.disk !== undefined && !session.disk.trouble);
   const caveat = isKept ? "" : " Nothing was cached, so that asks again, and the answer may differ.";
   return `To add ${checks} to the spec, run this again with --write.${caveat}`;
 }

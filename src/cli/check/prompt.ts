@@ -13,7 +13,7 @@ export async function runPrompt({ out, ...flags }: CheckOptions & { out: string 
     printToStderr(`${id} cannot be checked: ${rationale}`);
     if (severity === "error") process.exitCode = 2;
   }
-  const pending = [...(session.exchange?.pending ?? [])].sort();
+  const pending = [...(session.answerFolder?.pending ?? [])].sort();
   print(printable(pending.map((name) => join(out, `${name}.prompt.txt`)).join("\n")));
   const next = `run \`invariants check --answers ${out}\` with the same flags`;
   if (pending.length === 0) printToStderr(`There is nothing to answer. For the report, ${next}.`);

@@ -20,11 +20,11 @@ export async function withProgress<T>(
 }
 
 /** Says what a session left undone. */
-export function printSessionWarnings({ disk, exchange }: Session): void {
+export function printSessionWarnings({ disk, answerFolder }: Session): void {
   if (disk?.trouble) printToStderr(`Warning: results were not cached. ${disk.trouble}`);
-  if (exchange && exchange.pending.size > 0) {
+  if (answerFolder && answerFolder.pending.size > 0) {
     printToStderr(
-      `${count(exchange.pending.size, "request")} to answer: see ${join(exchange.folder, "pending.md")}. Then run this again.`,
+      `${count(answerFolder.pending.size, "request")} to answer: see ${join(answerFolder.folder, "pending.md")}. Then run this again.`,
     );
   }
 }

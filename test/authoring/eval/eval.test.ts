@@ -54,7 +54,7 @@ describe("pairs of commits", () => {
 
   it("works through files", async () => {
     const { session } = await evaluate({ ...options, answers: join(cwd, "exchange"), repeat: 2 });
-    expect(session.exchange?.pending.size).toBe(4);
+    expect(session.answerFolder?.pending.size).toBe(4);
   });
 
   it("leaves a pair with no clone undecided, and says how to name one", async () => {

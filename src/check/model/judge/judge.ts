@@ -27,19 +27,22 @@ export interface JudgeConfig {
 }
 
 /** Has a model judge each brief: a majority of the votes, with a fail confirmed where the panel can. */
-export async function judge(briefs: readonly ModelInput[], panel: JudgeConfig): Promise<Map<ModelInput, Verdict>> {
-  const { dispatcher, cache, budget, explore, confirmer } = panel;
+export async function judge(
+  briefs: readonly ModelInput[],
+  judgeConfig: JudgeConfig,
+): Promise<Map<ModelInput, Verdict>> {
+  const { dispatcher, cache, budget, explore, confirmer } = judgeConfig;
   const idOf = (brief: ModelInput) => brief.subject.invariant.id;
-  const votesOf = (brief: ModelInput) => panel.votes ?? brief.subject.invariant.votes;
+  const votesOf = (brief: ModelInput) => judgeConfig.votes ?? brief.subject.invariant.votes;
   const readerOf = (backend: Backend, vote: number): Voter => ({
     backend,
     dispatcher,
     cache,
     budget,
-    sample: `${panel.trial ?? ""}${vote}`,
+    sample: `${judgeConfig.trial ?? ""}${vote}`,
   });
   const tellAll = (state: "reading" | "deciding") => (some: readonly ModelInput[]) => {
-    for (const brief of some) panel.onState?.(idOf(brief), state);
+    for (const brief of some) judgeConfig.onState?.(idOf(brief), state);
   };
 
   const earlierRequests = dispatcher.planned.length;
@@ -47,7 +50,7 @@ export async function judge(briefs: readonly ModelInput[], panel: JudgeConfig): 
   const rounds = await Promise.all(
     Array.from({ length: Math.max(0, ...briefs.map(votesOf)) }, (_, vote) => {
       const voting = briefs.filter((brief) => vote < votesOf(brief));
-      return judgeOnce(readerOf(panel.backend, vote), voting, { explore, onRead: tellAll("deciding") });
+      return judgeOnce(readerOf(judgeConfig.backend, vote), voting, { explore, onRead: tellAll("deciding") });
     }),
   );
 
@@ -60,7 +63,7 @@ export async function judge(briefs: readonly ModelInput[], panel: JudgeConfig): 
       : opinion;
     const wasAsked = dispatcher.planned.slice(earlierRequests).some(({ ids }) => ids.includes(idOf(brief)));
     const verdict = { ...verdictOf(brief, final), ...(votesOf(brief) > 1 && { votes }) };
-    panel.onState?.(idOf(brief), verdict.grade);
+    judgeConfig.onState?.(idOf(brief), verdict.grade);
     return [brief, { ...verdict, cached: verdict.grade !== "error" && !wasAsked }];
   });
   return new Map(await Promise.all(verdicts));
