@@ -17,9 +17,9 @@ import { fingerprinter, pairFingerprints } from "./suppress/fingerprint.js";
 export interface MergeBase {
   commit: string;
   /** The merge base under the rules that it had. Null when it had none that can be read. */
-  asItWas: CheckSubject | null;
+  withOwnRules: CheckSubject | null;
   /** The merge base under the rules that decide what is inherited. A rule that the change adds inherits nothing. */
-  asJudged: CheckSubject | null;
+  forInheritance: CheckSubject | null;
   /** Old paths by new path. */
   renames(): Promise<Map<string, string>>;
 }
@@ -42,11 +42,11 @@ export async function openMergeBase(project: Project, ref: string, options: Proj
   });
   // A spec that is kept outside the repository is no part of the change.
   const rules = files.spec.path === null ? underOurRules : own;
-  const asItWas = rules && { ...rules, snapshot, trusted: snapshot, ruleFiles };
+  const withOwnRules = rules && { ...rules, snapshot, trusted: snapshot, ruleFiles };
   return {
     commit,
-    asItWas,
-    asJudged: options.rulesFrom === undefined ? asItWas : { ...underOurRules, trusted: project.trusted },
+    withOwnRules,
+    forInheritance: options.rulesFrom === undefined ? withOwnRules : { ...underOurRules, trusted: project.trusted },
     renames: () => renamesBetween(root, commit, options.at === undefined ? null : head),
   };
 }
@@ -54,11 +54,11 @@ export async function openMergeBase(project: Project, ref: string, options: Proj
 /** The ids of the invariants whose every input is as it was at the merge base. */
 export async function unchangedSince(
   base: MergeBase,
-  surveyed: readonly PreparedCheck[],
+  prepared: readonly PreparedCheck[],
   session: Session,
 ): Promise<Set<string>> {
-  const inputs = new Map(surveyed.map((one) => [one.task.invariant.id, one.inputs()]));
-  const earlier = await surveyAt(base.asItWas, (id) => Boolean(inputs.get(id)), session);
+  const inputs = new Map(prepared.map((one) => [one.task.invariant.id, one.inputs()]));
+  const earlier = await prepareAt(base.withOwnRules, (id) => Boolean(inputs.get(id)), session);
   return new Set(
     earlier.filter((one) => one.inputs() === inputs.get(one.task.invariant.id)).map(({ task }) => task.invariant.id),
   );
@@ -79,12 +79,14 @@ export async function markInherited(
   const renames = await base.renames();
   const renamed = new Set(renames.values());
   const oldPath = (path: string) => renames.get(path) ?? path;
-  const mark = fingerprinter(project.snapshot);
-  const marksOf = (findings: readonly Finding[]) =>
-    findings.map(mark).map((one) => ({ ...one, path: oldPath(one.path), target: one.target && oldPath(one.target) }));
+  const fingerprintOf = fingerprinter(project.snapshot);
+  const fingerprintsOf = (findings: readonly Finding[]) =>
+    findings
+      .map(fingerprintOf)
+      .map((one) => ({ ...one, path: oldPath(one.path), target: one.target && oldPath(one.target) }));
 
   // Where every finding is on a line that the base lacks, there is no need to pay for judging the base.
-  const before = base.asJudged;
+  const before = base.forInheritance;
   before?.snapshot.preload(failed.flatMap(({ findings }) => findings.map(({ path }) => oldPath(path))));
   const mayInherit = ({ findings, decided_by }: Result) =>
     decided_by === "exact" ||
@@ -93,18 +95,18 @@ export async function markInherited(
     );
   const ids = new Set(failed.filter(mayInherit).map(({ id }) => id));
   const earlier = before
-    ? await gradeChecks(before, await surveyAt(before, (id) => ids.has(id), session), session.judgeConfig)
+    ? await gradeChecks(before, await prepareAt(before, (id) => ids.has(id), session), session.judgeConfig)
     : [];
 
   return results.map((result) => {
     const old = earlier.find(({ id }) => id === result.id);
-    const oldMarks = (findings: readonly Finding[] = []) =>
+    const oldFingerprints = (findings: readonly Finding[] = []) =>
       before ? findings.map(fingerprinter(before.snapshot)) : [];
     // An excuse names a path, so it lapses when the file is renamed. The violation is no newer for that.
-    const excused = oldMarks(old?.suppressed?.filter(({ path }) => renamed.has(path)));
-    const stillExcused = new Set(pairFingerprints(marksOf(result.suppressed ?? []), excused));
-    const lapsed = excused.filter((one) => !stillExcused.has(one));
-    const partners = pairFingerprints(marksOf(result.findings), [...oldMarks(old?.findings), ...lapsed]);
+    const suppressedBefore = oldFingerprints(old?.suppressed?.filter(({ path }) => renamed.has(path)));
+    const stillSuppressed = new Set(pairFingerprints(fingerprintsOf(result.suppressed ?? []), suppressedBefore));
+    const expired = suppressedBefore.filter((one) => !stillSuppressed.has(one));
+    const partners = pairFingerprints(fingerprintsOf(result.findings), [...oldFingerprints(old?.findings), ...expired]);
     const findings = result.findings.map(
       (finding, index) => ({ ...finding, status: partners[index] ? "inherited" : "new" }) as const,
     );
@@ -114,7 +116,7 @@ export async function markInherited(
   });
 }
 
-async function surveyAt(
+async function prepareAt(
   subject: CheckSubject | null,
   isWanted: (id: string) => boolean,
   session: Session,

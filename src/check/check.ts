@@ -32,15 +32,15 @@ export async function checkProject(opened: Project, options: SessionOptions): Pr
   const project = { ...opened, spec };
   const base = options.changed === undefined ? null : await openMergeBase(project, options.changed, options);
 
-  const surveyed = await prepareChecks(
+  const prepared = await prepareChecks(
     project,
     spec.invariants.filter(({ id }) => !skips.has(id)),
     session.cache,
   );
-  if (base) for (const id of await unchangedSince(base, surveyed, session)) skips.set(id, "unchanged");
+  if (base) for (const id of await unchangedSince(base, prepared, session)) skips.set(id, "unchanged");
   const graded = await gradeChecks(
     project,
-    surveyed.filter(({ task }) => !skips.has(task.invariant.id)),
+    prepared.filter(({ task }) => !skips.has(task.invariant.id)),
     session.judgeConfig,
   );
   const marked = base ? await markInherited(base, project, graded, session) : graded;

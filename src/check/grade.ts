@@ -15,20 +15,20 @@ import { undecided, type Verdict } from "./verdict.js";
 /** Finishes a survey: a model judges the briefs, then ignores and the baseline excuse what they may. */
 export async function gradeChecks(
   subject: CheckSubject,
-  surveyed: readonly PreparedCheck[],
+  prepared: readonly PreparedCheck[],
   judgeConfig: JudgeConfig | null,
 ): Promise<Result[]> {
-  const judged = await judgeBriefs(
-    surveyed.flatMap(({ brief }) => brief ?? []),
+  const judged = await judgeWithModel(
+    prepared.flatMap(({ modelInput }) => modelInput ?? []),
     judgeConfig,
   );
   const { snapshot, trusted, baseline } = subject;
   const entries = groupBy(baseline, ({ id }) => id);
   const ignoresIn = ignoreFinder(subject);
-  const straysAmong = unusedSuppressionFinder(subject);
+  const unusedAmong = unusedSuppressionFinder(subject);
 
-  return surveyed.map(({ task: { invariant, scope }, brief, verdict: settled }) => {
-    const verdict = settled ?? judged.get(brief) ?? undecided(HOW_TO_GET_A_MODEL);
+  return prepared.map(({ task: { invariant, scope }, modelInput, verdict: settled }) => {
+    const verdict = settled ?? judged.get(modelInput) ?? undecided(HOW_TO_GET_A_MODEL);
     const warnings =
       scope.paths.length > 0 || invariant.kind === "allowed"
         ? scope.emptyGlobs.map((glob) => `The glob ${glob} matches no file.`)
@@ -36,20 +36,20 @@ export async function gradeChecks(
     if (invariant.kind === "allowed") return resultOf(invariant, verdict, warnings);
 
     const found = ignoresIn(scope.paths);
-    warnings.push(...straysAmong(found));
+    warnings.push(...unusedAmong(found));
     const ignores = found.filter(({ id }) => id.toLowerCase() === invariant.id.toLowerCase());
-    const excuses = { snapshot, trusted, ignores, baseline: entries.get(invariant.id) ?? [] };
-    return resultOf(invariant, suppress(verdict, excuses), warnings);
+    const suppressions = { snapshot, trusted, ignores, baseline: entries.get(invariant.id) ?? [] };
+    return resultOf(invariant, suppress(verdict, suppressions), warnings);
   });
 }
 
-async function judgeBriefs(
-  briefs: readonly ModelInput[],
+async function judgeWithModel(
+  modelInputs: readonly ModelInput[],
   judgeConfig: JudgeConfig | null,
 ): Promise<Map<ModelInput, Verdict>> {
-  if (!judgeConfig || briefs.length === 0) return new Map();
+  if (!judgeConfig || modelInputs.length === 0) return new Map();
   const { judge } = await import("./model/judge/judge.js");
-  return judge(briefs, judgeConfig);
+  return judge(modelInputs, judgeConfig);
 }
 
 /** Scans each file once, however many scopes hold it. */

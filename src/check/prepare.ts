@@ -12,7 +12,7 @@ export type PreparedCheck = {
   task: Task;
   /** A digest of all that the result depends on. Null when something could not be read, and so may have changed. */
   inputs(): string | null;
-} & ({ verdict: Verdict; brief?: undefined } | { brief: ModelInput; verdict?: undefined });
+} & ({ verdict: Verdict; modelInput?: undefined } | { modelInput: ModelInput; verdict?: undefined });
 
 export async function prepareChecks(
   subject: CheckSubject,
@@ -28,7 +28,7 @@ export async function prepareChecks(
     exactTasks.length === 0
       ? []
       : await (await import("./exact/exact.js")).checkExactly(exactTasks, { snapshot, cache, exclude: spec.exclude });
-  const briefOf = modelInputBuilder({ snapshot, trusted, ruleFiles, exclude: spec.exclude });
+  const modelInputOf = modelInputBuilder({ snapshot, trusted, ruleFiles, exclude: spec.exclude });
 
   return tasks.map((task): PreparedCheck => {
     const settled = (verdict: Verdict) => ({ task, verdict, inputs: () => null });
@@ -39,18 +39,26 @@ export async function prepareChecks(
       const isSound = verdict.grade !== "error" && verdict.incomplete === undefined;
       return { task, verdict, inputs: () => (isSound ? digestOf(rulesOf(subject, task), verdict.inputs) : null) };
     }
-    const brief = briefOf(task);
-    if ("grade" in brief) return settled(brief);
-    return { task, brief, inputs: () => digestOf(rulesOf(subject, task), spec.model, brief.ruleKey, brief.scopeKey) };
+    const modelInput = modelInputOf(task);
+    if ("grade" in modelInput) return settled(modelInput);
+    return {
+      task,
+      modelInput,
+      inputs: () => digestOf(rulesOf(subject, task), spec.model, modelInput.ruleKey, modelInput.scopeKey),
+    };
   });
 }
 
 function rulesOf({ baseline }: CheckSubject, { invariant, permissions }: Task): unknown {
-  const essence = ({ statement, hint, scope, context, severity, votes, check }: Invariant) => {
+  const relevantFields = ({ statement, hint, scope, context, severity, votes, check }: Invariant) => {
     return [statement, hint, scope, context, severity, votes, check];
   };
-  const excused = baseline.filter(({ id }) => id === invariant.id);
-  return [essence(invariant), permissions.map((permission) => essence(permission.invariant)), excused];
+  const baselineEntries = baseline.filter(({ id }) => id === invariant.id);
+  return [
+    relevantFields(invariant),
+    permissions.map((permission) => relevantFields(permission.invariant)),
+    baselineEntries,
+  ];
 }
 
 function describeEmptyScope({ scope }: Invariant): string {

@@ -26,7 +26,7 @@ export interface BaselineRun extends CheckRun {
 export async function recordBaseline(options: BaselineOptions): Promise<BaselineRun> {
   const project = await openProject(options);
   const checked = await checkProject(project, options);
-  const mark = fingerprinter(project.snapshot);
+  const fingerprintOf = fingerprinter(project.snapshot);
   const mayHaveMore = (result: Result) => result.grade === "error" || result.incomplete !== undefined;
 
   let added = 0;
@@ -35,7 +35,7 @@ export async function recordBaseline(options: BaselineOptions): Promise<Baseline
     const known = (result.suppressed ?? []).filter(({ by }) => by === "baseline");
     const fresh = options.prune ? [] : result.findings;
     added += fresh.length;
-    return [...known, ...fresh].map((finding) => ({ id: result.id, ...mark(finding) }));
+    return [...known, ...fresh].map((finding) => ({ id: result.id, ...fingerprintOf(finding) }));
   });
   const removed = project.baseline.length + added - entries.length;
 

@@ -36,7 +36,7 @@ export function skipsOf(spec: Spec, { only = [], exactOnly, shard }: CheckOption
   if (!(Number.isInteger(index) && Number.isInteger(count) && index >= 1 && index <= count)) {
     throw new UserError(`There is no shard ${index}/${count}. Count from 1, as in 1/4.`);
   }
-  for (const [invariant, place] of deal(
+  for (const [invariant, place] of assignShards(
     spec.invariants.filter(({ id }) => !skips.has(id)),
     count,
   )) {
@@ -46,10 +46,10 @@ export function skipsOf(spec: Spec, { only = [], exactOnly, shard }: CheckOption
 }
 
 /** Gives each shard an even share of each kind of work. Equal scopes stay side by side, as they share requests. */
-function deal(invariants: readonly Invariant[], count: number): [Invariant, number][] {
-  let dealt = 0;
+function assignShards(invariants: readonly Invariant[], count: number): [Invariant, number][] {
+  let assigned = 0;
   return [...groupBy(invariants, deciderOf).values()].flatMap((alike) => {
-    const places = alike.map(() => (dealt++ % count) + 1).sort((a, b) => a - b);
+    const places = alike.map(() => (assigned++ % count) + 1).sort((a, b) => a - b);
     const byScope = alike.toSorted((a, b) => compareText(a.scope.join(), b.scope.join()));
     return byScope.map((invariant, index): [Invariant, number] => [invariant, places[index] ?? 1]);
   });

@@ -1,5 +1,6 @@
 // The one place where the real backends, cache and dispatcher are built and joined.
 import { type Backend, BackendError } from "../adapters/models/backend.js";
+import { EXPLORING_BACKEND_NAMES } from "../adapters/models/backends.js";
 import { HOW_TO_GET_A_MODEL, selectBackend } from "../adapters/models/select.js";
 import type { Progress } from "../core/report/progress.js";
 import type { ModelSettings } from "../core/spec/spec.js";
@@ -59,7 +60,7 @@ export async function openSession(root: Root, settings: ModelSettings, options: 
     storage.answerFolder ?? selectBackend({ ...options, cwd: root.root, model }, settings);
   const backend = options.exactOnly ? null : (choose(options.model) ?? (dryRun ? NO_BACKEND : null));
   if (explore && backend && !backend.canExplore)
-    throw new UserError("--explore needs an agent. Add --backend codex or --backend claude.");
+    throw new UserError(`--explore needs an agent. Add --backend ${EXPLORING_BACKEND_NAMES.join(" or --backend ")}.`);
   const model = options.confirmModel ?? (env.INVARIANTS_CONFIRM_MODEL?.trim() || settings.confirm);
 
   const judgeConfig = backend && {

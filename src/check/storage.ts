@@ -23,7 +23,7 @@ export async function openStorage(root: Root, options: CheckOptions): Promise<St
   const storage: Storage = {
     ownFiles: outputs.filter((path) => statSync(join(root.root, path), { throwIfNoEntry: false })?.isFile()),
   };
-  const claim = async (folder: string, flag: string, names: readonly string[]) => {
+  const violation = async (folder: string, flag: string, names: readonly string[]) => {
     // A change that could commit these files could plant its own verdict.
     const tracked = root.isGit ? await trackedAt(root.root, folder) : null;
     if (tracked)
@@ -36,11 +36,11 @@ export async function openStorage(root: Root, options: CheckOptions): Promise<St
   };
   if (options.cache !== false) {
     const folder = join(cacheDirectory(options.cacheDir, root.cwd, env), CACHE_FOLDER);
-    storage.disk = new DiskCache(await claim(folder, "--cache-dir", ["**"]), cacheLimit(env));
+    storage.disk = new DiskCache(await violation(folder, "--cache-dir", ["**"]), cacheLimit(env));
   }
   if (answers !== undefined)
     storage.answerFolder = new AnswerFolder(
-      await claim(resolve(root.cwd, answers), "the exchange", ANSWER_FOLDER_FILES),
+      await violation(resolve(root.cwd, answers), "the exchange", ANSWER_FOLDER_FILES),
     );
   return storage;
 }

@@ -11,7 +11,7 @@ export function unusedSuppressionFinder(subject: CheckSubject): (ignores: readon
     (id) => !musts.some((must) => must.id === id),
   );
   const prune = `The baseline has entries for ${listSome(orphans)}, which the spec no longer has. Run \`invariants baseline --prune\`.`;
-  const said = new Set<string>();
+  const warned = new Set<string>();
 
   const describe = ({ id, path, line }: Ignore): string[] => {
     const named = musts.find((must) => must.id.toLowerCase() === id.toLowerCase());
@@ -24,9 +24,9 @@ export function unusedSuppressionFinder(subject: CheckSubject): (ignores: readon
   };
   return (ignores) => {
     const warnings = [...(orphans.length > 0 ? [prune] : []), ...ignores.flatMap(describe)].filter(
-      (one) => !said.has(one),
+      (one) => !warned.has(one),
     );
-    for (const warning of warnings) said.add(warning);
+    for (const warning of warnings) warned.add(warning);
     return warnings;
   };
 }

@@ -1,5 +1,6 @@
 // What the command definitions share. These load on every run, so they import nothing heavy.
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { BACKEND_NAMES } from "../adapters/models/backends.js";
 
 /** The headings of `--help`, by task. */
 export const GROUPS = {
@@ -32,6 +33,20 @@ export function specOption(): Option {
   return new Option("--spec <file>", "the spec (default: invariants/invariants.toml at the repository root)");
 }
 
+/** Reads the name of a format in a table of formats, ignoring case and surrounding spaces. */
+export function parseFormat<Name extends string>(formats: Record<Name, unknown>, text: string): Name {
+  const names = Object.keys(formats) as Name[];
+  const format = names.find((name) => name === text.trim().toLowerCase());
+  if (format) return format;
+  throw new InvalidArgumentError(`The formats are ${names.join(", ")}.`);
+}
+
+/** `--format` for a command that has a table of formats. */
+export function formatOptionFor(formats: Record<string, unknown>): Option {
+  const description = `what to print: ${Object.keys(formats).join(", ")} (default: text)`;
+  return new Option("--format <format>", description).argParser((text) => parseFormat(formats, text));
+}
+
 /** For a command that prints something other than a report. */
 export function formatOption(): Option {
   return new Option("--format <format>", "what to print").choices(["text", "json"]).default("text");
@@ -41,7 +56,7 @@ export function formatOption(): Option {
 export function addModelOptions(command: Command): Command {
   return command
     .optionsGroup("Model:")
-    .option("--backend <name>", "openai, codex, claude or command")
+    .option("--backend <name>", `how to reach the model: ${BACKEND_NAMES.join(", ")}`)
     .option("--model <name>", "the model to ask")
     .option("--command <command>", "with --backend command: gets {prompt, schema} on stdin, prints the answer")
     .option("--timeout <seconds>", "deadline for one request, retries included (default: 600)", wholeNumber(1, 86_400))

@@ -5,7 +5,7 @@ import { printable } from "../util/text.js";
 
 /** A result, on stdout. The caller has already made users' text safe for its format. */
 export function print(text: string): void {
-  printCommands(inert(text));
+  printCommands(escapeForActions(text));
 }
 
 /** As `print`, for text that holds workflow commands of our own. */
@@ -19,7 +19,7 @@ export function printJson(value: unknown): void {
 
 /** Progress, a warning or an error, on stderr, with keys hidden and control characters made visible. */
 export function printToStderr(text: string): void {
-  process.stderr.write(`${inert(printable(redact(text, process.env)))}\n`);
+  process.stderr.write(`${escapeForActions(printable(redact(text, process.env)))}\n`);
 }
 
 export function wantsColour(stream: NodeJS.WriteStream, env = process.env): boolean {
@@ -29,6 +29,6 @@ export function wantsColour(stream: NodeJS.WriteStream, env = process.env): bool
 }
 
 /** An Actions runner obeys commands on both streams. */
-function inert(text: string, env = process.env): string {
+function escapeForActions(text: string, env = process.env): string {
   return env.GITHUB_ACTIONS || env.GITEA_ACTIONS || env.FORGEJO_ACTIONS ? defuseCommands(text) : text;
 }

@@ -5,6 +5,7 @@ import type { Report } from "../core/report/report.js";
 import { FORMATS, type FormatName } from "../reporters/formats.js";
 import type { CheckedFiles } from "../reporters/render-options.js";
 import { redact } from "../util/secrets.js";
+import { formatOptionFor, parseFormat } from "./arguments.js";
 import type { ReportFile } from "./report-writer.js";
 
 export interface ReportFlags {
@@ -14,12 +15,10 @@ export interface ReportFlags {
   verbose?: boolean;
 }
 
-const NAMES = Object.keys(FORMATS) as FormatName[];
-
 export function addReportOptions(command: Command): Command {
   return command
     .optionsGroup("Report:")
-    .option("--format <format>", `what to print: ${NAMES.join(", ")} (default: text)`, parseFormat)
+    .addOption(formatOptionFor(FORMATS))
     .option("--output <format=file>", "also write a format to a file; may be repeated", parseOutput)
     .option("--json-out <file>", "the same as --output json=FILE", parseFile)
     .option("--verbose", "also show why each pass passed, and every list in full")
@@ -51,12 +50,6 @@ export function filesOf({ output = [], jsonOut }: ReportFlags): ReportFile[] {
   return jsonOut === undefined ? output : [{ format: "json", file: jsonOut }, ...output];
 }
 
-function parseFormat(text: string): FormatName {
-  const format = NAMES.find((name) => name === text.trim().toLowerCase());
-  if (format) return format;
-  throw new InvalidArgumentError(`The formats are ${NAMES.join(", ")}.`);
-}
-
 function parseFile(file: string): string {
   if (file.trim() === "") throw new InvalidArgumentError("Name a file.");
   if (file.startsWith("-")) throw new InvalidArgumentError("Name a file. To print a format, use --format.");
@@ -66,7 +59,7 @@ function parseFile(file: string): string {
 function parseOutput(text: string, earlier: readonly ReportFile[] = []): ReportFile[] {
   const equals = text.indexOf("=");
   if (equals === -1) throw new InvalidArgumentError("Write FORMAT=FILE, such as sarif=invariants.sarif.");
-  return [...earlier, { format: parseFormat(text.slice(0, equals)), file: parseFile(text.slice(equals + 1)) }];
+  return [...earlier, { format: parseFormat(FORMATS, text.slice(0, equals)), file: parseFile(text.slice(equals + 1)) }];
 }
 
 function refuseClashes(command: Command): void {

@@ -22,18 +22,19 @@ export async function writeReport(
 ): Promise<void> {
   const { stdout, env } = process;
   const terminal = { colour: wantsColour(stdout), columns: stdout.isTTY ? stdout.columns : undefined };
-  const text = (await FORMATS[format]())(report, { ...view, ...terminal });
-  (format === "github" ? printCommands : print)(text);
+  const { load, isForActions } = FORMATS[format];
+  const text = (await load())(report, { ...view, ...terminal });
+  (isForActions ? printCommands : print)(text);
   const failures: string[] = [];
   for (const { format, file } of files) {
     try {
-      writeUserFile(file, (await FORMATS[format]())(report, view));
+      writeUserFile(file, (await FORMATS[format].load())(report, view));
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
       failures.push(error.message);
     }
   }
-  if (format === "github" && env.GITHUB_STEP_SUMMARY) await appendStepSummary(env.GITHUB_STEP_SUMMARY, report, view);
+  if (isForActions && env.GITHUB_STEP_SUMMARY) await appendStepSummary(env.GITHUB_STEP_SUMMARY, report, view);
   if (failures.length > 0) throw new UserError(failures.join("\n"));
 }
 

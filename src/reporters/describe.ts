@@ -122,8 +122,8 @@ export function subjectOf({ name, base, rules_from, shard }: Report): string[] {
 
 /** What a model read, and what that cost. Empty when none was needed. */
 export function costOf({ results, usage }: Report): string[] {
-  const readings = results.flatMap(({ read }) => (read && read.mode !== "explored" ? [read] : []));
-  const files = new Set(readings.flatMap(({ paths }) => paths)).size;
+  const coverages = results.flatMap(({ read }) => (read && read.mode !== "explored" ? [read] : []));
+  const files = new Set(coverages.flatMap(({ paths }) => paths)).size;
   const cached = results.filter((result) => result.cached).length;
   return [
     files > 0 && `${count(files, "file")} read by a model`,

@@ -27,10 +27,14 @@ export function diagnosticsOf({ results }: Report, source?: CheckedFiles): Diagn
   const linesOf = sourceLines(source);
   const specPath = source?.specPath ?? SPEC_PATH;
   const inSpec = ({ id }: Result) => ({ path: specPath, line: lineOfId(id, linesOf(specPath)) });
-  const doubts = results.flatMap((result): Diagnostic[] => {
-    const doubt = undecidedReasonOf(result);
-    if (doubt === null) return [];
-    const message = sentences(`${result.id} is undecided`, doubt, result.statement && `The rule: ${result.statement}`);
+  const undecided = results.flatMap((result): Diagnostic[] => {
+    const undecidedReason = undecidedReasonOf(result);
+    if (undecidedReason === null) return [];
+    const message = sentences(
+      `${result.id} is undecided`,
+      undecidedReason,
+      result.statement && `The rule: ${result.statement}`,
+    );
     const fingerprint = digestOf(result.id, "undecided");
     return [{ result, finding: null, level: result.severity, ...inSpec(result), message, fingerprint }];
   });
@@ -42,7 +46,7 @@ export function diagnosticsOf({ results }: Report, source?: CheckedFiles): Diagn
       return { result, finding, level, ...place, message: messageOf(finding, result), fingerprint };
     }),
   );
-  return [...doubts, ...findings];
+  return [...undecided, ...findings];
 }
 
 function lineOfId(id: string, spec: readonly string[]): number {
@@ -61,8 +65,8 @@ function messageOf(finding: Finding, result: Result): string {
 }
 
 function sentences(...parts: string[]): string {
-  const said = parts.map(oneLine).filter(Boolean);
-  return printable(said.map((part) => (/[.!?。]$/.test(part) ? part : `${part}.`)).join(" "));
+  const nonEmpty = parts.map(oneLine).filter(Boolean);
+  return printable(nonEmpty.map((part) => (/[.!?。]$/.test(part) ? part : `${part}.`)).join(" "));
 }
 
 /**

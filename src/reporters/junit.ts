@@ -13,7 +13,7 @@ type Attributes = Record<string, string | number | undefined>;
 
 /** One test case for each invariant. */
 export function renderJunit(report: Report, { source, verbose }: RenderOptions = {}): string {
-  const page = { pen: createTextStyle({ verbose }), linesOf: sourceLines(source) };
+  const context = { style: createTextStyle({ verbose }), linesOf: sourceLines(source) };
   const outcomes = report.results.map(outcomeOf);
   const total = (outcome: Outcome) => outcomes.filter((each) => each === outcome).length;
   const totals = { tests: outcomes.length, failures: total("failure"), errors: total("error") };
@@ -21,7 +21,7 @@ export function renderJunit(report: Report, { source, verbose }: RenderOptions =
     '<?xml version="1.0" encoding="UTF-8"?>',
     `<testsuites${attributes({ name: "invariants", ...totals })}>`,
     `  <testsuite${attributes({ name: report.name, ...totals, skipped: total("skipped"), time: 0 })}>`,
-    ...report.results.flatMap((result) => testCase(result, report.name, resultBlock(result, page).join("\n"))),
+    ...report.results.flatMap((result) => testCase(result, report.name, resultBlock(result, context).join("\n"))),
     "  </testsuite>",
     "</testsuites>\n",
   ].join("\n");

@@ -67,8 +67,8 @@ function blocksOf(report: Report, verbose: boolean, mostFindings: number): strin
 }
 
 function headOf(report: Report): string[] {
-  const { standing, words } = runSummaryOf(report);
-  return [`## ${MARKS[standing]} Invariants: ${words}`, summarise(report.results)];
+  const { status, label } = runSummaryOf(report);
+  return [`## ${MARKS[status]} Invariants: ${label}`, summarise(report.results)];
 }
 
 function tableOf(results: readonly Result[]): string {

@@ -47,14 +47,14 @@ function ruleOf(result: Result) {
 }
 
 function notificationsOf(result: Result, index: number) {
-  const doubt = undecidedReasonOf(result);
+  const undecidedReason = undecidedReasonOf(result);
   const notify = (level: Diagnostic["level"]) => (text: string) => ({
     level,
     message: messageOf(`${result.id}: ${text}`),
     associatedRule: { id: result.id, index },
   });
   return [
-    ...(doubt === null ? [] : [`Undecided. ${doubt}`]).map(notify(result.severity)),
+    ...(undecidedReason === null ? [] : [`Undecided. ${undecidedReason}`]).map(notify(result.severity)),
     ...(result.warnings ?? []).map(notify("warning")),
     ...(result.grade === "skipped" ? [`Skipped: ${skipReasonOf(result)}`] : []).map(notify("note")),
     ...omissionsOf([result], 20).map(notify("note")),

@@ -15,31 +15,31 @@ export function causeOf(result: Result): unknown {
 
 /** "failed, 2 new findings, 1 inherited". */
 export function describeResultStatus(result: Result): string {
-  const standing = statusOf(result);
+  const status = statusOf(result);
   const added = newFindings(result).length;
   const inherited = result.findings.length - added;
-  if (standing === "inherited") return `${count(inherited, "inherited finding")}, none new`;
+  if (status === "inherited") return `${count(inherited, "inherited finding")}, none new`;
   const isCompared = result.findings.some((finding) => finding.status !== undefined);
   return [
-    standing === "passed" && result.kind === "allowed" ? "allowed" : standing,
-    standing === "undecided" && result.severity === "warning" && "as a warning",
+    status === "passed" && result.kind === "allowed" ? "allowed" : status,
+    status === "undecided" && result.severity === "warning" && "as a warning",
     added > 0 && count(added, isCompared ? "new finding" : "finding"),
     inherited > 0 && `${inherited} inherited`,
-    standing !== "undecided" && result.incomplete !== undefined && "incomplete",
+    status !== "undecided" && result.incomplete !== undefined && "incomplete",
   ]
     .filter(Boolean)
     .join(", ");
 }
 
 /** The whole run in a few words, with the standing whose mark it takes. It follows the exit code. */
-export function runSummaryOf(report: Report): { standing: ResultStatus; words: string } {
+export function runSummaryOf(report: Report): { status: ResultStatus; label: string } {
   const code = exitCodeOf(report);
-  if (code === 1) return { standing: "failed", words: "Failed" };
-  if (code === 2) return { standing: "undecided", words: "Undecided" };
-  const standings = new Set(report.results.map(statusOf));
-  if (standings.has("undecided")) return { standing: "undecided", words: "Not blocked, but not all decided" };
-  if (standings.has("warning")) return { standing: "warning", words: "Passed with warnings" };
-  if (standings.has("inherited")) return { standing: "inherited", words: "No new findings" };
+  if (code === 1) return { status: "failed", label: "Failed" };
+  if (code === 2) return { status: "undecided", label: "Undecided" };
+  const statuses = new Set(report.results.map(statusOf));
+  if (statuses.has("undecided")) return { status: "undecided", label: "Not blocked, but not all decided" };
+  if (statuses.has("warning")) return { status: "warning", label: "Passed with warnings" };
+  if (statuses.has("inherited")) return { status: "inherited", label: "No new findings" };
   const isChecked = report.results.some(({ grade, kind }) => grade === "pass" && kind === "must");
-  return isChecked ? { standing: "passed", words: "Passed" } : { standing: "skipped", words: "Nothing checked" };
+  return isChecked ? { status: "passed", label: "Passed" } : { status: "skipped", label: "Nothing checked" };
 }

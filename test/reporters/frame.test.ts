@@ -7,7 +7,7 @@ import { awkwardText, finding, SEEDED } from "./reports.js";
 import { screenAfter } from "./terminal.js";
 
 function frameOf(lines: string[], line: number, quote: string, columns = 40): string[] {
-  return codeFrame(finding({ line, quote }), lines, { pen: createTextStyle({ columns }), paint: String, around: 1 });
+  return codeFrame(finding({ line, quote }), lines, { style: createTextStyle({ columns }), paint: String, around: 1 });
 }
 
 test("tabs become spaces, and the shared indent is dropped", () => {

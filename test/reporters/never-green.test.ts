@@ -12,7 +12,7 @@ describe.each([
   ["an incomplete warning", failed("A", inheritedOnly, { incomplete: "Part 2 timed out.", severity: "warning" })],
 ])("%s", (_, result) => {
   const render = async (format: keyof typeof FORMATS) =>
-    (await FORMATS[format]())(reportOf([result]), { colour: true });
+    (await FORMATS[format].load())(reportOf([result]), { colour: true });
 
   test.each(["text", "markdown", "github"] as const)("has no green mark in %s", async (format) => {
     const text = await render(format);

@@ -8,6 +8,8 @@ export const RETRIES = 3;
 /** What every backend is made from. */
 export interface BackendConfig {
   model: string | undefined;
+  /** From `--command` or `INVARIANTS_COMMAND`. */
+  command: string | undefined;
   /** Chosen by a flag or a variable, and not by the spec or by what happens to be installed. */
   isExplicit: boolean;
   env: NodeJS.ProcessEnv;
@@ -33,7 +35,7 @@ export interface AttemptContext {
 }
 
 /** One try at a request. It gives the answer's text or throws a `Failure`. */
-export type Attempt = (request: ModelRequest, meter: AttemptContext) => Promise<string>;
+export type Attempt = (request: ModelRequest, context: AttemptContext) => Promise<string>;
 
 /** How far a failure reaches: this attempt, this request, or every request of the run. */
 export type FailureExtent = "attempt" | "request" | "run";
@@ -47,8 +49,8 @@ export class AttemptError extends Error {
 
   constructor(
     message: string,
-    readonly reach: FailureExtent = "request",
-    { retryAfterMs = 0, isFatal = reach === "run" } = {},
+    readonly extent: FailureExtent = "request",
+    { retryAfterMs = 0, isFatal = extent === "run" } = {},
   ) {
     super(message);
     this.retryAfterMs = retryAfterMs;

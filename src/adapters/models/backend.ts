@@ -25,6 +25,8 @@ export interface Backend {
   readonly identity: string;
   /** Whether it takes `files`. */
   readonly canExplore: boolean;
+  /** What is missing and how to add it, found without sending a request. Null when nothing is. */
+  missingSetup?(): string | null;
   /** Rejects with a `BackendError` for a failure, a refusal, a cut-off answer or a truncated prompt. */
   ask(request: ModelRequest, signal?: AbortSignal): Promise<ModelReply>;
 }

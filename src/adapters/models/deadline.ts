@@ -18,7 +18,7 @@ const FIRST_WAIT_MS = 400;
 /** Tries a request until it is answered, cannot be, or runs out of time. One deadline covers attempts and waits. */
 export async function askWithinDeadline(
   attempt: Attempt,
-  setup: BackendConfig,
+  config: BackendConfig,
   request: ModelRequest,
   cancel?: AbortSignal,
 ): Promise<ModelReply> {
@@ -28,9 +28,9 @@ export async function askWithinDeadline(
   let previous: AttemptError | undefined;
   function noteRetry(after: AttemptError): void {
     previous = after;
-    setup.log(`Trying again: ${after.message}`);
+    config.log(`Trying again: ${after.message}`);
   }
-  const meter: AttemptContext = {
+  const context: AttemptContext = {
     signal: stop.signal,
     countRequest: () => usage.requests++,
     countRetry(after) {
@@ -45,12 +45,12 @@ export async function askWithinDeadline(
   const abort = () => stop.abort();
   const started = performance.now();
   const elapsedMs = () => performance.now() - started;
-  const timer = setTimeout(abort, setup.timeout * 1000);
+  const timer = setTimeout(abort, config.timeout * 1000);
   cancel?.addEventListener("abort", abort);
 
   async function shouldRetry({ error }: { error: Error }): Promise<boolean> {
-    if (!(error instanceof AttemptError) || error.reach !== "attempt" || stop.signal.aborted) return false;
-    if (elapsedMs() + error.retryAfterMs >= setup.timeout * 1000) {
+    if (!(error instanceof AttemptError) || error.extent !== "attempt" || stop.signal.aborted) return false;
+    if (elapsedMs() + error.retryAfterMs >= config.timeout * 1000) {
       const wait = formatNumber(error.retryAfterMs / 1000);
       throw new AttemptError(
         `${error.message} It asks for a wait of ${wait} s, which is past the deadline (--timeout).`,
@@ -63,17 +63,17 @@ export async function askWithinDeadline(
 
   try {
     const policy = { retries: RETRIES, minTimeout: FIRST_WAIT_MS, randomize: true, signal: stop.signal, shouldRetry };
-    const text = await pRetry(() => attempt(request, meter), policy);
+    const text = await pRetry(() => attempt(request, context), policy);
     if (text.trim() === "") throw new AttemptError("The answer was empty. Try again, or choose another model.");
-    if (Buffer.byteLength(text) > MAX_ANSWER_BYTES) throw tooLong();
+    if (Buffer.byteLength(text) > MAX_ANSWER_BYTES) throw answerTooLongError();
     const spent = `${formatNumber(usage.input_tokens)} tokens in, ${formatNumber(usage.output_tokens)} out`;
-    setup.log(`Answered in ${(elapsedMs() / 1000).toFixed(1)} s: ${spent}`);
+    config.log(`Answered in ${(elapsedMs() / 1000).toFixed(1)} s: ${spent}`);
     return { text, usage };
   } catch (error) {
     cancel?.throwIfAborted();
-    const failure = stop.signal.aborted ? outOfTime(setup.timeout, previous) : error;
+    const failure = stop.signal.aborted ? timeoutError(config.timeout, previous) : error;
     if (!(failure instanceof AttemptError || failure instanceof UserError)) throw failure;
-    const message = shorten(printable(hideKeys(failure.message, setup.env)), 1000);
+    const message = shorten(printable(hideKeys(failure.message, config.env)), 1000);
     throw new BackendError(message, { usage, isFatal: failure instanceof UserError || failure.isFatal });
   } finally {
     clearTimeout(timer);
@@ -81,13 +81,13 @@ export async function askWithinDeadline(
   }
 }
 
-export function tooLong(): AttemptError {
+export function answerTooLongError(): AttemptError {
   return new AttemptError(
     `The answer is longer than the limit of ${formatBytes(MAX_ANSWER_BYTES)}, so it was dropped.`,
   );
 }
 
-function outOfTime(seconds: number, previous: AttemptError | undefined): AttemptError {
+function timeoutError(seconds: number, previous: AttemptError | undefined): AttemptError {
   const before = previous ? ` Before that: ${previous.message}` : "";
   return new AttemptError(`The request timed out: no answer within ${seconds} s. Allow more with --timeout.${before}`);
 }

@@ -1,5 +1,5 @@
 export interface ModelOptions {
-  /** openai, codex, claude or command. */
+  /** The name of a backend, as `--backend` takes it, such as "openai". */
   backend?: string;
   model?: string;
   /** For the `command` backend. */

@@ -21,7 +21,7 @@ export function fewestTokens(text: string): number {
 }
 
 /** A server that reports nothing, or zero, is believed to have read everything. */
-export function isTooFew(reported: number, prompt: string): boolean {
+export function isTokenCountTooLow(reported: number, prompt: string): boolean {
   return reported > 0 && reported < fewestTokens(prompt);
 }
 

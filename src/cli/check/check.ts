@@ -27,8 +27,8 @@ export async function runCheck(flags: SessionOptions & ReportFlags, command: Com
     },
   });
   printSessionWarnings(checked.session);
-  const flaw = await errorInOwnRules(project);
-  if (flaw) printToStderr(`Warning: once merged, this change's own rules would stop every check:\n${flaw}`);
+  const rulesError = await errorInOwnRules(project);
+  if (rulesError) printToStderr(`Warning: once merged, this change's own rules would stop every check:\n${rulesError}`);
 }
 
 /** `check` is the default command, so a mistyped command arrives here as an argument. */

@@ -11,11 +11,11 @@ export function printPlan({ report, session }: CheckRun, { format }: ReportFlags
   const asked = new Set(requests.flatMap(({ ids }) => ids));
   const toDecide = [...new Set(requests.flatMap(({ stage, ids }) => (stage === "part" ? ids : [])))];
   const cached = report.results.filter((result) => result.cached).map(({ id }) => id);
-  const stuck = report.results.filter(({ id, grade }) => grade === "error" && !asked.has(id));
-  if (stuck.some(({ severity }) => severity === "error")) process.exitCode = 2;
+  const uncheckable = report.results.filter(({ id, grade }) => grade === "error" && !asked.has(id));
+  if (uncheckable.some(({ severity }) => severity === "error")) process.exitCode = 2;
 
   if (format === "json") {
-    const errors = stuck.map(({ id, rationale }) => ({ id, rationale }));
+    const errors = uncheckable.map(({ id, rationale }) => ({ id, rationale }));
     printJson({ version: 1, dry_run: true, requests, estimated_tokens: tokens, to_decide: toDecide, cached, errors });
     return;
   }
@@ -23,7 +23,7 @@ export function printPlan({ report, session }: CheckRun, { format }: ReportFlags
     const size = `${count(files, "file").padStart(10)} ${formatBytes(bytes).padStart(8)}`;
     return `${stage.padEnd(7)} ${size} ${`~${formatNumber(estimated_tokens)}`.padStart(9)} tokens  ${ids.join(", ")}`;
   });
-  lines.push(...stuck.map(({ id, rationale }) => `${id} cannot be checked: ${rationale}`));
+  lines.push(...uncheckable.map(({ id, rationale }) => `${id} cannot be checked: ${rationale}`));
   if (cached.length > 0) lines.push(`Cached: ${cached.join(", ")}.`);
   lines.push(
     `Dry run: ${count(requests.length, "request")}, about ${formatNumber(tokens)} input tokens. Nothing was sent.`,

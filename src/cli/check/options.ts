@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError } from "commander";
+import { EXPLORING_BACKEND_NAMES } from "../../adapters/models/backends.js";
 import { addCacheOptions, addModelOptions, collect, specOption, wholeNumber } from "../arguments.js";
 
 /** The flags of `ProjectOptions`, and those that choose among the invariants. */
@@ -29,7 +30,10 @@ export function addRequestOptions(command: Command): Command {
 export function addJudgeOptions(command: Command): Command {
   addRequestOptions(addModelOptions(command))
     .optionsGroup("Model:")
-    .option("--explore", "let codex or claude explore a copy of the scope instead")
+    .option(
+      "--explore",
+      `let the agent (${EXPLORING_BACKEND_NAMES.join(" or ")}) search a copy of the scope, instead of sending it every file`,
+    )
     .option("--answers <dir>", "ask no model: exchange requests and answers as files in this folder")
     .optionsGroup("Cost:")
     .option("--concurrency <n>", "the most requests at once (default: 4)", wholeNumber(1, 64))

@@ -17,19 +17,19 @@ const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
 const MOST_LISTED = 12;
 
 /** `rank` decides who keeps a row when there are too few. A grade is not final: a baseline or a severity may soften it. */
-const STATES: Record<State, { rank: number; words: string; standing?: ResultStatus }> = {
-  fail: { rank: 0, words: "has findings", standing: "failed" },
-  error: { rank: 1, words: "undecided", standing: "undecided" },
-  deciding: { rank: 2, words: "deciding" },
-  reading: { rank: 3, words: "reading" },
-  pass: { rank: 4, words: "passed", standing: "passed" },
-  skipped: { rank: 5, words: "skipped", standing: "skipped" },
+const STATES: Record<State, { rank: number; label: string; status?: ResultStatus }> = {
+  fail: { rank: 0, label: "has findings", status: "failed" },
+  error: { rank: 1, label: "undecided", status: "undecided" },
+  deciding: { rank: 2, label: "deciding" },
+  reading: { rank: 3, label: "reading" },
+  pass: { rank: 4, label: "passed", status: "passed" },
+  skipped: { rank: 5, label: "skipped", status: "skipped" },
 };
 
 /** One frame of the live view. It is always shorter than the screen, since what scrolls off cannot be erased. */
 export function liveLines({ invariants, requests, usage }: Progress, elapsedMs: number, screen: Screen): string[] {
-  const pen = createTextStyle(screen);
-  const spinner = pen.place(SPINNER.charAt(Math.floor(elapsedMs / FRAME_MS) % SPINNER.length));
+  const style = createTextStyle(screen);
+  const spinner = style.place(SPINNER.charAt(Math.floor(elapsedMs / FRAME_MS) % SPINNER.length));
   const fit = (text: string) => keepStart(text, Math.max(1, screen.columns - 3));
   const room = Math.max(0, Math.min(MOST_LISTED, screen.rows - 3));
   const kept = new Set(
@@ -40,19 +40,19 @@ export function liveLines({ invariants, requests, usage }: Progress, elapsedMs: 
   const listed = invariants.filter((invariant) => kept.has(invariant));
   const idWidth = Math.max(0, ...listed.map(({ id }) => widthOf(visible(id))));
   const rows = listed.map(({ id, state }) => {
-    const { words, standing } = STATES[state];
-    return `${standing ? pen.mark(standing) : spinner} ${fit(`${padTo(visible(id), idWidth)}  ${words}`)}`;
+    const { label, status } = STATES[state];
+    return `${status ? style.mark(status) : spinner} ${fit(`${padTo(visible(id), idWidth)}  ${label}`)}`;
   });
   if (room > 0 && kept.size < invariants.length)
-    rows.push(`  ${pen.dim(fit(`and ${invariants.length - kept.size} more`))}`);
+    rows.push(`  ${style.dim(fit(`and ${invariants.length - kept.size} more`))}`);
   const tokens = usage.input_tokens + usage.output_tokens;
-  const status = [
+  const totals = [
     clock(elapsedMs),
     `${requests.done}/${count(requests.total, "request")}`,
-    `${invariants.filter(({ state }) => STATES[state].standing).length}/${invariants.length} done`,
+    `${invariants.filter(({ state }) => STATES[state].status).length}/${invariants.length} done`,
     ...(tokens > 0 ? [`${formatNumber(tokens)} tokens`] : []),
   ];
-  return [...rows, `${rows.length > 0 ? " " : spinner} ${pen.dim(fit(status.join(" · ")))}`];
+  return [...rows, `${rows.length > 0 ? " " : spinner} ${style.dim(fit(totals.join(" · ")))}`];
 }
 
 function clock(ms: number): string {

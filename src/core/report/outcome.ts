@@ -37,7 +37,7 @@ export function evidenceOf(findings: readonly Finding[]): string[] {
   return findings.slice(0, 3).map(({ path, note }) => `${path}: ${note}`);
 }
 
-const TALLIES: Record<ResultStatus, string> = {
+const STATUS_LABELS: Record<ResultStatus, string> = {
   passed: "passed",
   failed: "failed",
   warning: "failed as a warning",
@@ -47,11 +47,11 @@ const TALLIES: Record<ResultStatus, string> = {
 };
 
 export function summarise(results: readonly Result[]): string {
-  const shown = Object.entries(TALLIES).flatMap(([standing, label]) => {
-    const amount = results.filter((result) => statusOf(result) === standing).length;
+  const shown = Object.entries(STATUS_LABELS).flatMap(([status, label]) => {
+    const amount = results.filter((result) => statusOf(result) === status).length;
     return amount > 0 ? [`${amount} ${label}`] : [];
   });
   const suppressed = results.flatMap((result) => result.suppressed ?? []).length;
-  const aside = suppressed > 0 ? `; ${count(suppressed, "finding")} suppressed` : "";
-  return `${count(results.length, "invariant")}: ${shown.join(", ")}${aside}.`;
+  const note = suppressed > 0 ? `; ${count(suppressed, "finding")} suppressed` : "";
+  return `${count(results.length, "invariant")}: ${shown.join(", ")}${note}.`;
 }

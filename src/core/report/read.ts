@@ -8,13 +8,13 @@ import type { Report, Result } from "./report.js";
 
 const REPORT_LIMIT = 128 * MIB;
 const MOST_PROBLEMS = 10;
-const MEND = "Write the report again with `invariants check --json-out FILE`.";
+const HOW_TO_FIX = "Write the report again with `invariants check --json-out FILE`.";
 
 /** Opens a saved report. One that is malformed or contradicts itself is refused, so that it cannot stand for a pass. */
 export function readReport(file: string): Report {
   const text = readUserFile(file, REPORT_LIMIT);
   if (text.trim() === "") refuse(file, ["the file is empty"]);
-  const data = parseJson(text, file, MEND);
+  const data = parseJson(text, file, HOW_TO_FIX);
   refuse(file, shapeProblems(data));
   const report = data as Report;
   refuse(file, contradictions(report.results));
@@ -25,9 +25,9 @@ function refuse(file: string, problems: readonly string[]): void {
   if (problems.length === 0) return;
   const shown = problems.slice(0, MOST_PROBLEMS);
   if (problems.length > shown.length) shown.push(`and ${problems.length - shown.length} more`);
-  const mend = (index: number) => (index === shown.length - 1 ? ` ${MEND}` : "");
+  const adviceAt = (index: number) => (index === shown.length - 1 ? ` ${HOW_TO_FIX}` : "");
   throw new InvalidFileError(
-    shown.map((problem, index) => ({ file, line: null, message: `${problem}.${mend(index)}` })),
+    shown.map((problem, index) => ({ file, line: null, message: `${problem}.${adviceAt(index)}` })),
   );
 }
 

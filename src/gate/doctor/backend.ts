@@ -1,12 +1,9 @@
-import type { Backend } from "../../adapters/models/backend.js";
 import type { ModelOptions } from "../../adapters/models/options.js";
 import { HOW_TO_GET_A_MODEL, selectBackend } from "../../adapters/models/select.js";
 import { deciderOf } from "../../check/results.js";
 import type { Spec } from "../../core/spec/spec.js";
 import { isRecord } from "../../util/collections.js";
 import { tryJson } from "../../util/json.js";
-import { variable } from "../../util/process/environment.js";
-import { findProgram, searchPath } from "../../util/process/programs.js";
 import { count } from "../../util/text.js";
 import { type DiagnosisResult, ok, problem, skipped } from "./diagnosis.js";
 
@@ -34,22 +31,11 @@ export async function examineBackend(
   if (judged === 0 && !options.askModel) return skipped("No invariant needs a model.");
   const backend = selectBackend({ ...options, cwd: root }, spec?.model ?? {});
   if (!backend) return problem(`${HOW_TO_GET_A_MODEL} It is needed for ${count(judged, "invariant")}.`);
-  const lack = lackOf(backend, root, options.env ?? process.env);
-  if (lack) return problem(lack);
+  const missing = backend.missingSetup?.();
+  if (missing) return problem(missing);
   if (!options.askModel) return ok(`${backend.identity}. Nothing was sent; to try it, pass --ask-model.`);
   const answer = tryJson((await backend.ask(PROBE)).text);
   return isRecord(answer) && answer.ready === true
     ? ok(`${backend.identity} answered.`)
     : problem(`${backend.identity} did not answer with the JSON that was asked for. Choose another --model.`);
-}
-
-/** What can be seen to be missing without sending anything. */
-function lackOf({ identity }: Backend, root: string, env: NodeJS.ProcessEnv): string | null {
-  const [name = ""] = identity.split(" ");
-  if (name === "openai" && !variable(env, "OPENAI_API_KEY") && !variable(env, "OPENAI_BASE_URL")) {
-    return "The openai backend has no key. Set OPENAI_API_KEY, or OPENAI_BASE_URL for a local server.";
-  }
-  const { outside, inside } = searchPath(env, root);
-  const isMissing = ["codex", "claude"].includes(name) && !findProgram(name, [...outside, ...inside]);
-  return isMissing ? `There is no ${name} on PATH. Install it, or choose another --backend.` : null;
 }

@@ -13,21 +13,21 @@ interface Row {
 }
 
 export interface FrameStyle {
-  pen: TextStyle;
+  style: TextStyle;
   paint: Colourise;
   /** How many lines to show before and after. */
   around: number;
 }
 
 /** A finding's lines, numbered, with the quote underlined. Without the file's lines, the quote stands alone. */
-export function codeFrame(finding: Finding, lines: readonly string[], { pen, paint, around }: FrameStyle): string[] {
+export function codeFrame(finding: Finding, lines: readonly string[], { style, paint, around }: FrameStyle): string[] {
   const rows = dedent(rowsOf(finding, lines, around));
   const digits = String(rows.at(-1)?.number).length;
-  const gutter = (label: number | "") => pen.dim(`${String(label).padStart(digits)} │`);
-  const room = pen.columns - digits - 7;
+  const gutter = (label: number | "") => style.dim(`${String(label).padStart(digits)} │`);
+  const room = style.columns - digits - 7;
   const isOneLine = quotedLines(finding).length === 1;
   return rows.flatMap(({ number, text, quoted }) => {
-    if (quoted === null) return [`    ${gutter(number)} ${pen.dim(keepStart(visible(text), room))}`];
+    if (quoted === null) return [`    ${gutter(number)} ${style.dim(keepStart(visible(text), room))}`];
     const { shown, start, width } = focus(text, quoted, room);
     const row = `  ${paint(">")} ${gutter(number)} ${shown}`.trimEnd();
     // Carets under a whole line would say no more than the arrow does.

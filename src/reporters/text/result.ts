@@ -9,7 +9,7 @@ import { codeFrame, type FrameStyle } from "./frame.js";
 import { type Colourise, type TextStyle, visible } from "./style.js";
 
 export interface TextContext {
-  pen: TextStyle;
+  style: TextStyle;
   linesOf: LinesOf;
 }
 
@@ -17,26 +17,26 @@ export interface TextContext {
 const MOST_WITH_SURROUNDINGS = 10;
 
 /** All that there is to say about one invariant: the rule, each finding, why, and how it was decided. */
-export function resultBlock(result: Result, page: TextContext): string[] {
-  const { pen } = page;
-  const findings = findingsOf(result, page);
+export function resultBlock(result: Result, context: TextContext): string[] {
+  const { style } = context;
+  const findings = findingsOf(result, context);
   return [
-    ...headingOf(result, pen),
+    ...headingOf(result, style),
     ...(findings.length > 0 ? [...findings, ""] : []),
-    ...reasonsOf(result, pen),
-    ...(result.warnings ?? []).flatMap((warning) => pen.prose(`Warning: ${warning}`, 2, pen.paint("warning"))),
-    ...pen.facts(basisOf(result), 2),
-    ...(pen.verbose ? listsOf(result).flatMap((line) => pen.prose(line, 2, pen.dim)) : []),
+    ...reasonsOf(result, style),
+    ...(result.warnings ?? []).flatMap((warning) => style.prose(`Warning: ${warning}`, 2, style.paint("warning"))),
+    ...style.facts(basisOf(result), 2),
+    ...(style.verbose ? listsOf(result).flatMap((line) => style.prose(line, 2, style.dim)) : []),
   ];
 }
 
-export function headingOf(result: Result, pen: TextStyle): string[] {
-  const standing = statusOf(result);
-  const name = visible(pen.verbose && result.area ? `${result.id} (${result.area})` : result.id);
-  const lead = `${pen.mark(standing)} ${pen.bold(name)}`;
+export function headingOf(result: Result, style: TextStyle): string[] {
+  const status = statusOf(result);
+  const name = visible(style.verbose && result.area ? `${result.id} (${result.area})` : result.id);
+  const lead = `${style.mark(status)} ${style.bold(name)}`;
   return [
-    ...beside({ lead, gap: "  ", column: widthOf(name) + 4 }, describeResultStatus(result), pen, pen.paint(standing)),
-    ...pen.prose(oneLine(result.statement), 2, pen.bold),
+    ...beside({ lead, gap: "  ", column: widthOf(name) + 4 }, describeResultStatus(result), style, style.paint(status)),
+    ...style.prose(oneLine(result.statement), 2, style.bold),
   ];
 }
 
@@ -44,37 +44,37 @@ export function headingOf(result: Result, pen: TextStyle): string[] {
 function beside(
   start: { lead: string; gap: string; column: number },
   text: string,
-  pen: TextStyle,
+  style: TextStyle,
   paint?: Colourise,
 ): string[] {
-  const [first = "", more] = pen.prose(text, start.column, paint);
-  if (more !== undefined) return [start.lead, ...pen.prose(text, 4, paint)];
+  const [first = "", more] = style.prose(text, start.column, paint);
+  if (more !== undefined) return [start.lead, ...style.prose(text, 4, paint)];
   return [start.lead + start.gap + first.trimStart()];
 }
 
-function reasonsOf(result: Result, pen: TextStyle): string[] {
-  if (result.grade === "skipped") return pen.prose(`Why: ${skipReasonOf(result)}`, 2);
-  const doubt = result.grade === "error" ? null : undecidedReasonOf(result);
+function reasonsOf(result: Result, style: TextStyle): string[] {
+  if (result.grade === "skipped") return style.prose(`Why: ${skipReasonOf(result)}`, 2);
+  const undecidedReason = result.grade === "error" ? null : undecidedReasonOf(result);
   return [
-    ...pen.prose(result.rationale && `Why: ${result.rationale}`, 2),
-    ...pen.prose(doubt ?? "", 2, pen.paint("undecided")),
+    ...style.prose(result.rationale && `Why: ${result.rationale}`, 2),
+    ...style.prose(undecidedReason ?? "", 2, style.paint("undecided")),
   ];
 }
 
-function findingsOf(result: Result, { pen, linesOf }: TextContext): string[] {
-  const added = pen.verbose ? newFindings(result) : withCyclesOnce(newFindings(result));
+function findingsOf(result: Result, { style, linesOf }: TextContext): string[] {
+  const added = style.verbose ? newFindings(result) : withCyclesOnce(newFindings(result));
   const inherited = result.findings.filter(({ status }) => status === "inherited");
-  const around = pen.verbose ? 2 : Number(added.length <= MOST_WITH_SURROUNDINGS);
-  const framed = (style: FrameStyle) => (finding: Finding) => [
+  const around = style.verbose ? 2 : Number(added.length <= MOST_WITH_SURROUNDINGS);
+  const framed = (frame: FrameStyle) => (finding: Finding) => [
     "",
-    ...captionOf(finding, pen),
-    ...codeFrame(finding, finding.line === null ? [] : linesOf(finding.path), style),
+    ...captionOf(finding, style),
+    ...codeFrame(finding, finding.line === null ? [] : linesOf(finding.path), frame),
   ];
-  const paint = pen.paint(result.severity === "error" ? "failed" : "warning");
-  const older = pen.verbose
-    ? inherited.flatMap(framed({ pen, paint: pen.paint("inherited"), around }))
-    : inherited.flatMap((finding, index) => [...(index === 0 ? [""] : []), ...captionOf(finding, pen)]);
-  return [...added.flatMap(framed({ pen, paint, around })), ...older];
+  const paint = style.paint(result.severity === "error" ? "failed" : "warning");
+  const older = style.verbose
+    ? inherited.flatMap(framed({ style, paint: style.paint("inherited"), around }))
+    : inherited.flatMap((finding, index) => [...(index === 0 ? [""] : []), ...captionOf(finding, style)]);
+  return [...added.flatMap(framed({ style, paint, around })), ...older];
 }
 
 /** Each import of a cycle is a finding that spells out the whole cycle. The first one is enough. */
@@ -94,12 +94,16 @@ function withCyclesOnce(findings: readonly Finding[]): Finding[] {
 }
 
 /** `path:line: note`, as editors and terminals expect it. */
-function captionOf(finding: Finding, pen: TextStyle): string[] {
+function captionOf(finding: Finding, style: TextStyle): string[] {
   const place = visible(placeOf(finding));
   const chain = chainOf(finding);
   return [
-    ...beside({ lead: `  ${pen.place(place)}:`, gap: " ", column: widthOf(place) + 4 }, oneLine(noteOf(finding)), pen),
-    ...pen.prose(chain === null ? "" : `through ${visible(chain)}`, 4, pen.dim),
+    ...beside(
+      { lead: `  ${style.place(place)}:`, gap: " ", column: widthOf(place) + 4 },
+      oneLine(noteOf(finding)),
+      style,
+    ),
+    ...style.prose(chain === null ? "" : `through ${visible(chain)}`, 4, style.dim),
   ];
 }
 

@@ -16,8 +16,8 @@ export interface TextStyle {
   bold: Colourise;
   dim: Colourise;
   place: Colourise;
-  paint(standing: ResultStatus): Colourise;
-  mark(standing: ResultStatus): string;
+  paint(status: ResultStatus): Colourise;
+  mark(status: ResultStatus): string;
   /** Untrusted text as indented lines that fit. */
   prose(text: string, indent: number, paint?: Colourise): string[];
   /** Short facts in a dim row, which breaks between them. */
@@ -39,7 +39,7 @@ const NARROWEST = 30;
 export function createTextStyle({ verbose = false, colour = false, columns }: RenderOptions): TextStyle {
   const colours = picocolors.createColors(colour);
   const width = Math.min(Math.max(columns || WIDEST, NARROWEST), WIDEST);
-  const paint = (standing: ResultStatus) => colours[STYLES[standing].colour];
+  const paint = (status: ResultStatus) => colours[STYLES[status].colour];
   const roomAfter = (indent: number) => (columns ? width - indent : Number.POSITIVE_INFINITY);
   const prose: TextStyle["prose"] = (text, indent, paintLine = String) =>
     (text.trim() === "" ? [] : text.trim().split(/\r?\n/))
@@ -53,16 +53,16 @@ export function createTextStyle({ verbose = false, colour = false, columns }: Re
     dim: colours.dim,
     place: colours.cyan,
     paint,
-    mark: (standing) => paint(standing)(STYLES[standing].mark),
+    mark: (status) => paint(status)(STYLES[status].mark),
     prose,
     facts: (facts, indent) => fill(facts, " · ", width - indent).flatMap((row) => prose(row, indent, colours.dim)),
   };
 }
 
 /** Wrapped text that hangs from a label in its indent. */
-export function labelled(label: string, text: string, indent: number, pen: TextStyle): string[] {
-  const [first = "", ...rest] = pen.prose(text, indent);
-  return [`  ${pen.bold(label)}${first.slice(label.length + 2)}`, ...rest];
+export function labelled(label: string, text: string, indent: number, style: TextStyle): string[] {
+  const [first = "", ...rest] = style.prose(text, indent);
+  return [`  ${style.bold(label)}${first.slice(label.length + 2)}`, ...rest];
 }
 
 /** Untrusted text for one line, in which every character takes the columns that it seems to. */

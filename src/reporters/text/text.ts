@@ -14,52 +14,52 @@ const WIDEST_ID = 24;
 
 /** Invariants in spec order, a line for a pass and a block for anything else, and the verdict last. */
 export function renderText(report: Report, view: RenderOptions = {}): string {
-  const pen = createTextStyle(view);
+  const style = createTextStyle(view);
   const paragraphs = [
-    pen.facts(subjectOf(report), 0),
-    ...resultParagraphs(report.results, { pen, linesOf: sourceLines(view.source) }),
-    pen.verbose ? [] : asidesOf(report.results, pen),
-    closingOf(report, pen),
+    style.facts(subjectOf(report), 0),
+    ...resultParagraphs(report.results, { style, linesOf: sourceLines(view.source) }),
+    style.verbose ? [] : notesOf(report.results, style),
+    closingOf(report, style),
   ].filter((lines) => lines.length > 0);
   return `${paragraphs.map((lines) => lines.join("\n")).join("\n\n")}\n`;
 }
 
-function resultParagraphs(results: readonly Result[], page: TextContext): string[][] {
-  const { pen } = page;
+function resultParagraphs(results: readonly Result[], context: TextContext): string[][] {
+  const { style } = context;
   // Warnings are gathered at the end, where one that many invariants share is said once.
-  const shown = pen.verbose
+  const shown = style.verbose
     ? results
     : results.filter(({ grade }) => grade !== "skipped").map((result) => ({ ...result, warnings: [] }));
-  const isBrief = (result: Result) => !pen.verbose && statusOf(result) === "passed";
-  const idWidth = Math.min(WIDEST_ID, Math.max(0, ...shown.filter(isBrief).map(({ id }) => widthOf(id))));
+  const isOneLine = (result: Result) => !style.verbose && statusOf(result) === "passed";
+  const idWidth = Math.min(WIDEST_ID, Math.max(0, ...shown.filter(isOneLine).map(({ id }) => widthOf(id))));
   const paragraphs: string[][] = [];
   let passes: string[] = [];
   for (const group of groupBy(shown, causeOf).values()) {
     const [result] = group;
-    if (isBrief(result)) {
+    if (isOneLine(result)) {
       if (passes.length === 0) paragraphs.push(passes);
-      passes.push(...passLines(result, idWidth, pen));
+      passes.push(...passLines(result, idWidth, style));
     } else {
-      paragraphs.push(group.length > 1 ? undecidedBlock(group, pen) : resultBlock(result, page));
+      paragraphs.push(group.length > 1 ? undecidedBlock(group, style) : resultBlock(result, context));
       passes = [];
     }
   }
   return paragraphs;
 }
 
-function undecidedBlock(group: [Result, ...Result[]], pen: TextStyle): string[] {
+function undecidedBlock(group: [Result, ...Result[]], style: TextStyle): string[] {
   const blocks = group.flatMap((result) =>
-    pen.verbose ? resultBlock({ ...result, rationale: "" }, { pen, linesOf: () => [] }) : headingOf(result, pen),
+    style.verbose ? resultBlock({ ...result, rationale: "" }, { style, linesOf: () => [] }) : headingOf(result, style),
   );
-  return [...blocks, "", ...pen.prose(`Why: ${group[0].rationale}`, 2)];
+  return [...blocks, "", ...style.prose(`Why: ${group[0].rationale}`, 2)];
 }
 
-function passLines(result: Result, idWidth: number, pen: TextStyle): string[] {
+function passLines(result: Result, idWidth: number, style: TextStyle): string[] {
   const id = padTo(visible(result.id), idWidth);
   const statement = visible(oneLine(`${result.kind === "allowed" ? "(allowed) " : ""}${result.statement}`));
-  const shown = pen.isBounded ? keepStart(statement, Math.max(1, pen.columns - widthOf(id) - 4)) : statement;
-  const line = `${pen.mark("passed")} ${id}  ${shown}`;
-  return [line.trimEnd(), ...(isQualified(result) ? pen.facts(basisOf(result), 4) : [])];
+  const shown = style.isBounded ? keepStart(statement, Math.max(1, style.columns - widthOf(id) - 4)) : statement;
+  const line = `${style.mark("passed")} ${id}  ${shown}`;
+  return [line.trimEnd(), ...(isQualified(result) ? style.facts(basisOf(result), 4) : [])];
 }
 
 /** Whether a pass rests on more than one reading of the whole scope that found nothing. */
@@ -70,33 +70,36 @@ function isQualified({ read, votes, confirmation, suppressed = [] }: Result): bo
   );
 }
 
-function asidesOf(results: readonly Result[], pen: TextStyle): string[] {
+function notesOf(results: readonly Result[], style: TextStyle): string[] {
   const skipped = results.filter(({ grade }) => grade === "skipped");
   const skips = [...groupBy(skipped, skipReasonOf)].map(([reason, group]) => `Skipped (${reason}): ${idsOf(group)}`);
   return [
-    ...[...groupBy(warningsOf(results), ({ ids }) => ids)].flatMap(([ids, alike]) => warningLines(ids, alike, pen)),
-    ...[...skips, ...omissionsOf(results, 3)].flatMap((aside) => marked("skipped", visible(aside), pen)),
+    ...[...groupBy(warningsOf(results), ({ ids }) => ids)].flatMap(([ids, alike]) => warningLines(ids, alike, style)),
+    ...[...skips, ...omissionsOf(results, 3)].flatMap((note) => marked("skipped", visible(note), style)),
   ];
 }
 
 /** Invariants that read the same files share their warnings, and are named once above them. */
-function warningLines(ids: string, alike: readonly [ReportWarning, ...ReportWarning[]], pen: TextStyle): string[] {
-  if (alike.length === 1) return marked("warning", `Warning: ${ids}: ${alike[0].text}`, pen);
-  return [...marked("warning", `Warning: ${ids}:`, pen), ...alike.flatMap(({ text }) => labelled("-", text, 4, pen))];
+function warningLines(ids: string, alike: readonly [ReportWarning, ...ReportWarning[]], style: TextStyle): string[] {
+  if (alike.length === 1) return marked("warning", `Warning: ${ids}: ${alike[0].text}`, style);
+  return [
+    ...marked("warning", `Warning: ${ids}:`, style),
+    ...alike.flatMap(({ text }) => labelled("-", text, 4, style)),
+  ];
 }
 
-function closingOf(report: Report, pen: TextStyle): string[] {
-  const { standing, words } = runSummaryOf(report);
+function closingOf(report: Report, style: TextStyle): string[] {
+  const { status, label } = runSummaryOf(report);
   // After a long report, the blocks that matter have scrolled away.
   const named = (label: string, wanted: ResultStatus) => {
     const group = report.results.filter((result) => statusOf(result) === wanted);
-    return group.length > 0 && group.length < report.results.length ? pen.prose(`${label}: ${idsOf(group)}`, 2) : [];
+    return group.length > 0 && group.length < report.results.length ? style.prose(`${label}: ${idsOf(group)}`, 2) : [];
   };
   return [
-    ...marked(standing, `${words}. ${summarise(report.results)}`, pen),
+    ...marked(status, `${label}. ${summarise(report.results)}`, style),
     ...named("Failed", "failed"),
     ...named("Undecided", "undecided"),
-    ...pen.facts(costOf(report), 2),
+    ...style.facts(costOf(report), 2),
   ];
 }
 
@@ -107,7 +110,7 @@ function idsOf(results: readonly Result[]): string {
   );
 }
 
-function marked(standing: ResultStatus, text: string, pen: TextStyle): string[] {
-  const [first = "", ...rest] = pen.prose(text, 2, pen.paint(standing));
-  return [`${pen.mark(standing)} ${first.slice(2)}`, ...rest];
+function marked(status: ResultStatus, text: string, style: TextStyle): string[] {
+  const [first = "", ...rest] = style.prose(text, 2, style.paint(status));
+  return [`${style.mark(status)} ${first.slice(2)}`, ...rest];
 }

@@ -17,8 +17,8 @@ import {
 } from "../attempt.js";
 import type { ModelRequest } from "../backend.js";
 import { contextOverflowError, describeExit, isOverflow } from "../failures.js";
-import { isTooFew, isUsualWindow, truncationError } from "../truncation.js";
-import { copyFiles, showsSource, whereToLook } from "./exploring.js";
+import { isTokenCountTooLow, isUsualWindow, truncationError } from "../truncation.js";
+import { copyFiles, exploringInstructions, showsSource } from "./exploring.js";
 
 /** An agent's own instructions take more than this, so a lower count is a gateway's placeholder and no window. */
 const SMALLEST_WINDOW = 1000;
@@ -52,16 +52,16 @@ export interface Agent {
   usesKey: boolean;
   invocation(request: ModelRequest, workspace: AgentWorkspace): { args: string[]; cwd: string; env: NodeJS.ProcessEnv };
   /** The failure that an event announces a retry of. */
-  retryIn(event: unknown): AttemptError | undefined;
-  outcomeOf(events: readonly unknown[]): AgentOutput;
+  retriedFailure(event: unknown): AttemptError | undefined;
+  parseOutput(events: readonly unknown[]): AgentOutput;
 }
 
-export function agentAttempt(agent: Agent, setup: BackendConfig): Attempt {
-  const { outside, inside } = searchPath(setup.env, setup.cwd);
+export function agentAttempt(agent: Agent, config: BackendConfig): Attempt {
+  const { outside, inside } = searchPath(config.env, config.cwd);
   // The CLI itself runs `node`, `git` and `rg`, so the same folders are its whole PATH.
-  const trusted = setup.isExplicit ? [...outside, ...inside] : outside;
+  const trusted = config.isExplicit ? [...outside, ...inside] : outside;
   const program = findProgram(agent.program, trusted);
-  return async (request, meter) => {
+  return async (request, context) => {
     if (!program) throw notInstalled(agent, findProgram(agent.program, inside));
     return withScratchFolder(async (scratch) => {
       const folder = (name: string) => {
@@ -70,11 +70,11 @@ export function agentAttempt(agent: Agent, setup: BackendConfig): Attempt {
       };
       const copy = request.files && copyFiles(request.files, folder("repository"));
       const { args, cwd, env } = agent.invocation(request, { program, scratch, empty: folder("start"), copy });
-      const input = copy ? `${request.prompt}\n\n${whereToLook(copy)}` : request.prompt;
+      const input = copy ? `${request.prompt}\n\n${exploringInstructions(copy)}` : request.prompt;
       const childEnv = { ...withoutForgeTokens(env), PATH: trusted.join(delimiter), TMPDIR: folder("tmp"), PWD: cwd };
-      setup.log(`Running ${program}${copy ? ` on a copy in ${copy}` : ""}`);
-      const run = await follow(agent, program, args, { cwd, env: childEnv, input }, meter, setup);
-      return answerOf(agent, run, request, meter, setup);
+      config.log(`Running ${program}${copy ? ` on a copy in ${copy}` : ""}`);
+      const run = await runAgent(agent, program, args, { cwd, env: childEnv, input }, context, config);
+      return answerOf(agent, run, request, context, config);
     });
   };
 }
@@ -93,32 +93,32 @@ interface Run {
 }
 
 /** Reads the CLI's events as they come, to count its retries and to end those that cannot help. */
-async function follow(
+async function runAgent(
   agent: Agent,
   program: string,
   args: string[],
   start: { cwd: string; env: NodeJS.ProcessEnv; input: string },
-  meter: AttemptContext,
+  context: AttemptContext,
   { log }: BackendConfig,
 ): Promise<Run> {
   const stop = new AbortController();
-  const abort = () => stop.abort(meter.signal.reason);
+  const abort = () => stop.abort(context.signal.reason);
   const events: unknown[] = [];
   let hasRetried = false;
   let unfinished = "";
 
-  function take(line: string): void {
+  function handleLine(line: string): void {
     const event = tryJson(line);
     if (event === undefined) return;
     events.push(event);
-    const failure = agent.retryIn(event);
+    const failure = agent.retriedFailure(event);
     if (!failure) return;
-    if (failure.reach === "run" && agent.usesKey) {
+    if (failure.extent === "run" && agent.usesKey) {
       stop.abort(failure);
       return;
     }
     hasRetried = true;
-    meter.countRetry(failure);
+    context.countRetry(failure);
   }
 
   function onOutput(text: string, stream: string): void {
@@ -126,19 +126,19 @@ async function follow(
     const lines = text.split("\n");
     lines[0] = unfinished + lines[0];
     unfinished = lines.pop() ?? "";
-    lines.forEach(take);
+    lines.forEach(handleLine);
   }
 
-  meter.signal.throwIfAborted();
-  meter.signal.addEventListener("abort", abort);
-  meter.countRequest();
+  context.signal.throwIfAborted();
+  context.signal.addEventListener("abort", abort);
+  context.countRequest();
   try {
     const result = await runChild(program, args, { ...start, signal: stop.signal, onOutput });
-    take(unfinished);
+    handleLine(unfinished);
     if (result.stderr.trim()) log(`${agent.name} said: ${result.stderr.trim()}`);
     return { result, events, hasRetried };
   } finally {
-    meter.signal.removeEventListener("abort", abort);
+    context.signal.removeEventListener("abort", abort);
   }
 }
 
@@ -146,14 +146,14 @@ function answerOf(
   agent: Agent,
   run: Run,
   { prompt, files }: ModelRequest,
-  meter: AttemptContext,
+  context: AttemptContext,
   { env }: BackendConfig,
 ): string {
-  const { answer, tokens, toolOutputs } = agent.outcomeOf(run.events);
-  meter.countTokens(typeof answer === "string" ? tokenCountsOf(prompt, answer, tokens) : tokens);
+  const { answer, tokens, toolOutputs } = agent.parseOutput(run.events);
+  context.countTokens(typeof answer === "string" ? tokenCountsOf(prompt, answer, tokens) : tokens);
   if (answer instanceof AttemptError) {
     // The CLI's retries and ours must not multiply.
-    throw run.hasRetried && answer.reach === "attempt" ? new AttemptError(answer.message) : answer;
+    throw run.hasRetried && answer.extent === "attempt" ? new AttemptError(answer.message) : answer;
   }
   if (answer === undefined || run.result.status !== 0) {
     const ending = describeExit(agent.name, run.result, env);
@@ -167,7 +167,7 @@ function answerOf(
   }
   const mayBeCut = agent.hasOtherServer && tokens.input >= SMALLEST_WINDOW;
   // An explorer's count is a sum over its turns, whose roundness means nothing.
-  const looksCut = isTooFew(tokens.input, prompt) || (!files && isUsualWindow(tokens.input));
+  const looksCut = isTokenCountTooLow(tokens.input, prompt) || (!files && isUsualWindow(tokens.input));
   if (mayBeCut && looksCut) throw truncationError(tokens.input);
   if (files && !showsSource(toolOutputs, files)) {
     throw new AttemptError(

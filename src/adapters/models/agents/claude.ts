@@ -12,7 +12,7 @@ const MAX_SCHEMA_BYTES = 128 * 1024 - 1;
 const MAX_TURNS = { answering: 8, exploring: 100 };
 
 /** No settings, hooks, memory, skills or MCP servers load, and file tools stay in the working folder. */
-const SEALED = [
+const ISOLATION = [
   "--no-session-persistence",
   "--restricted",
   "--safe-mode",
@@ -22,8 +22,8 @@ const SEALED = [
   ...["--permission-mode", "dontAsk"],
 ];
 
-export function claudeAttempt(setup: BackendConfig, server: URL | undefined): Attempt {
-  const { env, model } = setup;
+export function claudeAttempt(config: BackendConfig, server: URL | undefined): Attempt {
+  const { env, model } = config;
   return agentAttempt(
     {
       name: NAME,
@@ -37,7 +37,7 @@ export function claudeAttempt(setup: BackendConfig, server: URL | undefined): At
           ...["--system-prompt", SYSTEM_PROMPT, "--tools", copy ? "Read,Grep,Glob" : ""],
           ...["--max-turns", String(copy ? MAX_TURNS.exploring : MAX_TURNS.answering)],
           ...(model ? [`--model=${model}`] : []),
-          ...SEALED,
+          ...ISOLATION,
         ],
         cwd: copy ?? empty,
         env: {
@@ -54,7 +54,7 @@ export function claudeAttempt(setup: BackendConfig, server: URL | undefined): At
           DISABLE_COMPACT: copy ? undefined : "1",
         },
       }),
-      retryIn(event) {
+      retriedFailure(event) {
         if (textAt(event, "subtype") !== "api_retry") return undefined;
         return failure(
           numberAt(event, "error_status") ?? 0,
@@ -63,9 +63,9 @@ export function claudeAttempt(setup: BackendConfig, server: URL | undefined): At
           env,
         );
       },
-      outcomeOf: (events) => outcomeOf(events, env),
+      parseOutput: (events) => parseOutput(events, env),
     },
-    setup,
+    config,
   );
 }
 
@@ -75,7 +75,7 @@ function schemaArgument(schema: object): string {
   throw new AttemptError(`${NAME} cannot take a schema of over 128 KiB. Check fewer invariants at once, with --only.`);
 }
 
-function outcomeOf(events: readonly unknown[], env: NodeJS.ProcessEnv): AgentOutput {
+function parseOutput(events: readonly unknown[], env: NodeJS.ProcessEnv): AgentOutput {
   const result = ofType(events, "result").at(-1);
   const used = (key: string) => numberAt(result, `usage.${key}`) ?? 0;
   const blocks = ofType(events, "user").flatMap((event) => listAt(event, "message.content"));
@@ -91,7 +91,7 @@ function outcomeOf(events: readonly unknown[], env: NodeJS.ProcessEnv): AgentOut
 }
 
 function answerIn(result: unknown, env: NodeJS.ProcessEnv): string | AttemptError {
-  const said = textAt(result, "result") || listAt(result, "errors").join(" ");
+  const detail = textAt(result, "result") || listAt(result, "errors").join(" ");
   const stopReason = textAt(result, "stop_reason") ?? "";
   if (stopReason === "refusal") return refusalError("");
   if (stopReason === "max_tokens" || textAt(result, "api_error") === "max_output_tokens")
@@ -99,14 +99,20 @@ function answerIn(result: unknown, env: NodeJS.ProcessEnv): string | AttemptErro
   // `subtype` says "success" even when a request failed.
   if (valueAt(result, "is_error") || (textAt(result, "subtype") ?? "").startsWith("error")) {
     const code = ["subtype", "terminal_reason", "api_error_type"].map((key) => textAt(result, key)).join(" ");
-    return failure(numberAt(result, "api_error_status") ?? 0, said, code, env);
+    return failure(numberAt(result, "api_error_status") ?? 0, detail, code, env);
   }
   const structured = valueAt(result, "structured_output");
   // A model that answers in prose leaves it out, and the CLI still exits with 0.
-  return structured === undefined || structured === null ? said : JSON.stringify(structured);
+  return structured === undefined || structured === null ? detail : JSON.stringify(structured);
 }
 
-function failure(status: number, said: string, code: string, env: NodeJS.ProcessEnv): AttemptError {
+function failure(status: number, detail: string, code: string, env: NodeJS.ProcessEnv): AttemptError {
   const howToSignIn = "Run `claude` and sign in, or check ANTHROPIC_API_KEY.";
-  return serverFailure({ who: NAME, status: status || undefined, said: redactedExcerpt(said, env), code, howToSignIn });
+  return serverFailure({
+    sender: NAME,
+    status: status || undefined,
+    detail: redactedExcerpt(detail, env),
+    code,
+    howToSignIn,
+  });
 }

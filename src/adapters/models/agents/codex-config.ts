@@ -19,7 +19,7 @@ const FEATURES_OFF = [
   ...["shell_snapshot", "daemon_auto_start", "unbounded_connection_retries"],
 ];
 
-const SEALED: Config = {
+const ISOLATION: Config = {
   ...Object.fromEntries(FEATURES_OFF.map((feature) => [`features.${feature}`, false])),
   "agents.enabled": false,
   "analytics.enabled": false,
@@ -57,7 +57,7 @@ export function configArguments(workspace: AgentWorkspace, login: Login, env: No
   const { program, empty, copy } = workspace;
   const readable = [":minimal", empty, ...(copy ? [copy] : []), ...installedAt(program)];
   const config: Config = {
-    ...SEALED,
+    ...ISOLATION,
     ...provider(login),
     "features.shell_tool": copy !== undefined,
     "permissions.review.filesystem": Object.fromEntries(readable.map((path) => [path, "read"])),

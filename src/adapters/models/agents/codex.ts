@@ -9,10 +9,10 @@ import { type AgentOutput, agentAttempt } from "./agent.js";
 import { configArguments, loginFrom } from "./codex-config.js";
 
 const NAME = "Codex";
-const SEALED = ["--ephemeral", "--skip-git-repo-check", "--ignore-user-config", "--ignore-rules"];
+const ISOLATION = ["--ephemeral", "--skip-git-repo-check", "--ignore-user-config", "--ignore-rules"];
 
-export function codexAttempt(setup: BackendConfig, server: URL | undefined): Attempt {
-  const { env, model } = setup;
+export function codexAttempt(config: BackendConfig, server: URL | undefined): Attempt {
+  const { env, model } = config;
   const login = loginFrom(env, server);
   return agentAttempt(
     {
@@ -28,7 +28,7 @@ export function codexAttempt(setup: BackendConfig, server: URL | undefined): Att
           args: [
             ...["exec", "--json", "--output-schema", schemaFile],
             ...(model ? [`--model=${model}`] : []),
-            ...SEALED,
+            ...ISOLATION,
             ...configArguments(workspace, login, env),
             "-",
           ],
@@ -43,17 +43,17 @@ export function codexAttempt(setup: BackendConfig, server: URL | undefined): Att
           },
         };
       },
-      retryIn(event) {
+      retriedFailure(event) {
         const [, why] = /^Reconnecting\.* \S+ \((.*)\)$/s.exec(textAt(event, "message") ?? "") ?? [];
         return why === undefined ? undefined : failure(why, env);
       },
-      outcomeOf: (events) => outcomeOf(events, env),
+      parseOutput: (events) => parseOutput(events, env),
     },
-    setup,
+    config,
   );
 }
 
-function outcomeOf(events: readonly unknown[], env: NodeJS.ProcessEnv): AgentOutput {
+function parseOutput(events: readonly unknown[], env: NodeJS.ProcessEnv): AgentOutput {
   const items = ofType(events, "item.completed").map((event) => valueAt(event, "item"));
   const [failed] = ofType(events, "turn.failed");
   const completed = ofType(events, "turn.completed").at(-1);
@@ -81,9 +81,12 @@ function failure(message: string, env: NodeJS.ProcessEnv): AttemptError {
   const [, status] = /\bstatus:? (\d{3})\b/.exec(message) ?? [];
   const error = valueAt(tryJson(message), "error");
   return serverFailure({
-    who: NAME,
+    sender: NAME,
     status: Number(status) || undefined,
-    said: redactedExcerpt(textAt(error, "message") || message.replace(/^unexpected status \d+ |, url: .*/gs, ""), env),
+    detail: redactedExcerpt(
+      textAt(error, "message") || message.replace(/^unexpected status \d+ |, url: .*/gs, ""),
+      env,
+    ),
     code: textAt(error, "code") ?? "",
     howToSignIn: "Run `codex login`, or check CODEX_API_KEY and OPENAI_API_KEY.",
   });

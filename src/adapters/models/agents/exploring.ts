@@ -31,7 +31,7 @@ export function copyFiles(files: readonly SourceFile[], folder: string): string 
   return folder;
 }
 
-export function whereToLook(copy: string): string {
+export function exploringInstructions(copy: string): string {
   return (
     `The files are in the folder ${copy}, which stands for the root of the repository. ` +
     'Some may be hidden files, and ignore files such as .gitignore have ".copy" added to their names. ' +

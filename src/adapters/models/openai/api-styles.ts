@@ -22,7 +22,7 @@ export interface Completion {
 }
 
 export interface ApiStyle {
-  send(client: OpenAI, question: CompletionRequest, signal: AbortSignal): Promise<Response>;
+  send(client: OpenAI, completionRequest: CompletionRequest, signal: AbortSignal): Promise<Response>;
   /** Undefined when the body is not an answer of this API. */
   read(body: unknown): Completion | undefined;
 }

@@ -4,7 +4,7 @@ import { tryJson, valueAt } from "../../../util/json.js";
 import { variable } from "../../../util/process/environment.js";
 import { proxiesFor } from "../../../util/process/proxy.js";
 import { AttemptError, MAX_ANSWER_BYTES } from "../attempt.js";
-import { tooLong } from "../deadline.js";
+import { answerTooLongError } from "../deadline.js";
 import { displayUrlOf } from "../server.js";
 import type { Endpoint } from "./endpoint.js";
 
@@ -60,17 +60,17 @@ function boundedFetch(server: URL, env: NodeJS.ProcessEnv): ClientOptions["fetch
     let bytes = 0;
     for await (const chunk of response.body ?? []) {
       bytes += chunk.length;
-      if (bytes > MAX_ANSWER_BYTES) throw tooLong();
+      if (bytes > MAX_ANSWER_BYTES) throw answerTooLongError();
       chunks.push(chunk);
     }
     const text = new TextDecoder().decode(Buffer.concat(chunks));
-    const content = response.ok ? text : inUsualShape(text);
+    const content = response.ok ? text : normaliseErrorBody(text);
     return new Response(content || null, { status: response.status, headers: [...response.headers] });
   };
 }
 
 /** The SDK drops an error that is not under `error`. Gemini's comes in a list; vLLM's and FastAPI's come bare. */
-function inUsualShape(text: string): string {
+function normaliseErrorBody(text: string): string {
   const body = tryJson(text);
   if (body === undefined) return text;
   const first: unknown = Array.isArray(body) ? body[0] : body;

@@ -26,9 +26,9 @@ export function bodyFailure(
   wait = 0,
 ): AttemptError {
   return serverFailure({
-    who: url.host,
+    sender: url.host,
     status,
-    said: redactedExcerpt(textAt(error, "message") || (typeof error === "string" ? error : ""), env),
+    detail: redactedExcerpt(textAt(error, "message") || (typeof error === "string" ? error : ""), env),
     code: Object.values(codesOf(error)).join(" "),
     retryAfterMs: wait,
     howToSignIn: "Check OPENAI_API_KEY.",

@@ -7,7 +7,7 @@ import type { ModelRequest } from "../backend.js";
 import { cutOffError, refusalError } from "../failures.js";
 import { redactedExcerpt } from "../keys.js";
 import { displayUrlOf } from "../server.js";
-import { isTooFew, mayBeWindow, truncationError } from "../truncation.js";
+import { isTokenCountTooLow, mayBeWindow, truncationError } from "../truncation.js";
 import { API_STYLES, type Completion, type CompletionRequest } from "./api-styles.js";
 import { createClient } from "./client.js";
 import type { Endpoint } from "./endpoint.js";
@@ -15,10 +15,10 @@ import { bodyFailure, failureFrom } from "./errors.js";
 
 const PADDING = "\nThis line only tests the size of the context window.".repeat(8);
 
-export function openaiAttempt(setup: BackendConfig, endpoint: Endpoint): Attempt {
-  const { env, log } = setup;
+export function openaiAttempt(config: BackendConfig, endpoint: Endpoint): Attempt {
+  const { env, log } = config;
   const { url, isOpenai } = endpoint;
-  const dialect = API_STYLES[endpoint.api];
+  const apiStyle = API_STYLES[endpoint.api];
   let client: OpenAI | undefined;
   // What the server has shown about itself, kept for the requests that follow.
   let { model } = endpoint;
@@ -29,67 +29,80 @@ export function openaiAttempt(setup: BackendConfig, endpoint: Endpoint): Attempt
     return client;
   }
 
-  async function complete(question: CompletionRequest, meter: AttemptContext): Promise<Completion> {
-    const sending = dialect.send(connect(), question, meter.signal);
-    meter.countRequest();
+  async function complete(completionRequest: CompletionRequest, context: AttemptContext): Promise<Completion> {
+    const sending = apiStyle.send(connect(), completionRequest, context.signal);
+    context.countRequest();
     const raw = await (await sending).text();
     const body = tryJson(raw);
     const error = valueAt(body, "error") || valueAt(listAt(body, "choices")[0], "error");
     if (error) throw bodyFailure(error, url, env);
-    const completion = dialect.read(body);
+    const completion = apiStyle.read(body);
     if (!completion) {
       const sent = redactedExcerpt(raw, env) || "nothing";
       throw new AttemptError(
         `${displayUrlOf(url)} sent no completion, but: ${sent}. Check OPENAI_BASE_URL; most end in /v1.`,
       );
     }
-    meter.countTokens(tokenCountsOf(question.prompt, completion.text, completion.tokens));
+    context.countTokens(tokenCountsOf(completionRequest.prompt, completion.text, completion.tokens));
     return completion;
   }
 
   /** Asks in the best way first, and in another only when the server objects to that one. */
-  async function negotiate(
+  async function completeWithFallbacks(
     { prompt, schema }: ModelRequest,
-    meter: AttemptContext,
+    context: AttemptContext,
   ): Promise<[CompletionRequest, Completion]> {
-    const inWords = () => `${prompt}\n\nAnswer with JSON alone, matching this schema:\n${JSON.stringify(schema)}`;
-    const question = takesSchema ? { model, prompt, schema } : { model, prompt: inWords(), schema: undefined };
+    const promptWithSchema = () =>
+      `${prompt}\n\nAnswer with JSON alone, matching this schema:\n${JSON.stringify(schema)}`;
+    const completionRequest = takesSchema
+      ? { model, prompt, schema }
+      : { model, prompt: promptWithSchema(), schema: undefined };
     try {
-      return [question, await complete(question, meter)];
+      return [completionRequest, await complete(completionRequest, context)];
     } catch (error) {
       if (isOpenai) throw error;
-      if (question.schema && objectsTo(/response_format|json_schema|text\.format|structured output/i, error)) {
+      if (
+        completionRequest.schema &&
+        isRejectionOf(/response_format|json_schema|text\.format|structured output/i, error)
+      ) {
         log(`${url.host} does not take a schema, so it goes in the prompt`);
         takesSchema = false;
-      } else if (question.model === undefined && objectsTo(/\bmodel\b(?!'s)/i, error, /context|too long/i)) {
-        model ??= await onlyModel(connect(), url, meter.signal);
+      } else if (
+        completionRequest.model === undefined &&
+        isRejectionOf(/\bmodel\b(?!'s)/i, error, /context|too long/i)
+      ) {
+        model ??= await onlyModel(connect(), url, context.signal);
         log(`${url.host} has one model: ${model}`);
       } else throw error;
-      return negotiate({ prompt, schema }, meter);
+      return completeWithFallbacks({ prompt, schema }, context);
     }
   }
 
   /** A prompt that just fills the window may or may not have been cut. A longer one that counts no more tells. */
-  async function hasFilledWindow(question: CompletionRequest, read: number, meter: AttemptContext): Promise<boolean> {
-    if (isOpenai || !mayBeWindow(read, question.prompt)) return false;
+  async function hasFilledWindow(
+    completionRequest: CompletionRequest,
+    read: number,
+    context: AttemptContext,
+  ): Promise<boolean> {
+    if (isOpenai || !mayBeWindow(read, completionRequest.prompt)) return false;
     log(`${url.host} read ${read} tokens, the size of a context window, so it is tested with more`);
-    const padded = { ...question, prompt: question.prompt + PADDING };
-    const { tokens } = await complete({ ...padded, maxOutputTokens: 16 }, meter).catch((error: unknown) => {
+    const padded = { ...completionRequest, prompt: completionRequest.prompt + PADDING };
+    const { tokens } = await complete({ ...padded, maxOutputTokens: 16 }, context).catch((error: unknown) => {
       // Reasoning models behind a gateway take no such limit.
-      if (objectsTo(/max_\w*tokens/, error)) return complete(padded, meter);
+      if (isRejectionOf(/max_\w*tokens/, error)) return complete(padded, context);
       throw error;
     });
     return tokens.input <= read + 4;
   }
 
-  return async (request, meter) => {
+  return async (request, context) => {
     try {
-      const [question, { text, refusal, stoppedBy, tokens }] = await negotiate(request, meter);
+      const [completionRequest, { text, refusal, stoppedBy, tokens }] = await completeWithFallbacks(request, context);
       if (refusal !== undefined) throw refusalError(redactedExcerpt(refusal, env));
-      if (isTooFew(tokens.input, request.prompt)) throw truncationError(tokens.input);
+      if (isTokenCountTooLow(tokens.input, request.prompt)) throw truncationError(tokens.input);
       if (stoppedBy === "content_filter") throw refusalError("the server's content filter stopped it");
       if (stoppedBy !== undefined) throw cutOffError(redactedExcerpt(stoppedBy, env));
-      if (await hasFilledWindow(question, tokens.input, meter)) throw truncationError(tokens.input);
+      if (await hasFilledWindow(completionRequest, tokens.input, context)) throw truncationError(tokens.input);
       return text;
     } catch (error) {
       throw failureFrom(error, url, env);
@@ -97,7 +110,7 @@ export function openaiAttempt(setup: BackendConfig, endpoint: Endpoint): Attempt
   };
 }
 
-function objectsTo(subject: RegExp, error: unknown, unless?: RegExp): boolean {
+function isRejectionOf(subject: RegExp, error: unknown, unless?: RegExp): boolean {
   if (!(error instanceof APIError) || ![400, 404, 422].includes(error.status)) return false;
   return subject.test(error.message) && !unless?.test(error.message);
 }

@@ -20,7 +20,7 @@ interface Stored<Extra> {
 
 /** Where a reading is kept. The key covers the text of these excerpts, in this order, but not their line numbers. */
 export interface CacheSlot {
-  brief: ModelInput;
+  modelInput: ModelInput;
   key: string;
   excerpts: readonly Excerpt[];
 }
@@ -30,30 +30,32 @@ export function containsFinding({ source, from, to }: Excerpt, { path, line }: F
 }
 
 export function writeCache<Extra>(
-  reader: Voter,
+  voter: Voter,
   { key, excerpts }: CacheSlot,
-  reading: VerifiedAnswer,
+  answer: VerifiedAnswer,
   extra?: Extra,
 ): void {
-  if (reading.flaw !== undefined) return;
+  if (answer.incomplete !== undefined) return;
   const anchor = (finding: Finding): Anchored => {
     const excerpt = excerpts.findIndex((one) => containsFinding(one, finding));
     return { ...finding, excerpt, line: finding.line && finding.line - (excerpts[excerpt]?.from ?? 0) };
   };
-  const { violations, passages, rationale } = reading;
-  reader.cache.set(key, { violations: violations.map(anchor), passages: passages.map(anchor), rationale, extra });
+  const { violations, passages, rationale } = answer;
+  voter.cache.set(key, { violations: violations.map(anchor), passages: passages.map(anchor), rationale, extra });
 }
 
 /** A kept reading, at today's line numbers. Its quotes are verified again: if one fails, it is forgotten. */
 export function readCache<Extra>(
-  reader: Voter,
-  { brief, key, excerpts }: CacheSlot,
+  voter: Voter,
+  { modelInput, key, excerpts }: CacheSlot,
 ): (VerifiedAnswer & { extra: Extra }) | undefined {
-  const stored = reader.cache.get<Stored<Extra>>(key);
+  const stored = voter.cache.get<Stored<Extra>>(key);
   if (!stored) return undefined;
   const restore = (anchored: readonly Anchored[]) =>
     anchored
-      .map((one) => verifyCitation({ ...one, line: one.line && one.line + (excerpts[one.excerpt]?.from ?? 0) }, brief))
+      .map((one) =>
+        verifyCitation({ ...one, line: one.line && one.line + (excerpts[one.excerpt]?.from ?? 0) }, modelInput),
+      )
       .filter((checked) => typeof checked !== "string");
   const violations = restore(stored.violations);
   const passages = restore(stored.passages);

@@ -10,23 +10,33 @@ export type ConfirmedJudgement = Judgement & Pick<Result, "confirmation">;
 
 /** Shows a fail to a stronger model, which must clear each violation by name to turn it into a pass. */
 export async function confirm(
-  reader: Voter,
+  voter: Voter,
   model: string,
-  brief: ModelInput,
+  modelInput: ModelInput,
   fail: Judgement,
 ): Promise<ConfirmedJudgement> {
-  const dossier = buildDecisionInput(brief, fail.violations, fail.quoted, roomFor(reader, brief));
-  if (!dossier)
+  const decisionInput = buildDecisionInput(modelInput, fail.violations, fail.quoted, roomFor(voter, modelInput));
+  if (!decisionInput)
     return { ...fail, warnings: [...fail.warnings, `There are too many findings for ${model} to confirm.`] };
-  const second = (await decideFromParts(reader, [dossier])).get(brief);
+  const second = (await decideFromParts(voter, [decisionInput])).get(modelInput);
   const places = listSome(fail.violations.map(({ path, line }) => (line === null ? path : `${path}:${line}`)));
 
-  if (!second || (second.flaw !== undefined && second.violations.length === 0)) {
-    return { ...fail, violations: [], flaw: `The fail at ${places} awaits confirmation by ${model}. ${second?.flaw}` };
+  if (!second || (second.incomplete !== undefined && second.violations.length === 0)) {
+    return {
+      ...fail,
+      violations: [],
+      incomplete: `The fail at ${places} awaits confirmation by ${model}. ${second?.incomplete}`,
+    };
   }
   const agreed = second.violations.length > 0;
   const warnings = agreed
     ? fail.warnings
     : [...fail.warnings, `${model} cleared what the first model found at ${places}.`];
-  return { ...fail, ...second, flaw: fail.flaw ?? second.flaw, warnings, confirmation: { model, agreed } };
+  return {
+    ...fail,
+    ...second,
+    incomplete: fail.incomplete ?? second.incomplete,
+    warnings,
+    confirmation: { model, agreed },
+  };
 }

@@ -5,42 +5,47 @@ import { type DecisionInput, digestOfDecisionInput, roomBeside } from "./decisio
 import type { ModelInput } from "./model-input.js";
 import { keyOf, roomFor, type Voter } from "./voter.js";
 
-type Open = DecisionInput & CacheSlot;
+type PendingDecision = DecisionInput & CacheSlot;
 
 /** The deciding requests. Invariants over the same files share one where their dossiers fit together. */
 export async function decideFromParts(
-  reader: Voter,
-  dossiers: readonly DecisionInput[],
+  voter: Voter,
+  decisionInputs: readonly DecisionInput[],
 ): Promise<Map<ModelInput, VerifiedAnswer>> {
   const decided = new Map<ModelInput, VerifiedAnswer>();
-  const open: Open[] = [];
-  for (const dossier of dossiers) {
-    const slot = { ...dossier, key: keyOf(reader, dossier.brief, "decide", digestOfDecisionInput(dossier)) };
-    const kept = readCache(reader, slot);
-    if (kept) decided.set(dossier.brief, kept);
+  const open: PendingDecision[] = [];
+  for (const decisionInput of decisionInputs) {
+    const slot = {
+      ...decisionInput,
+      key: keyOf(voter, decisionInput.modelInput, "decide", digestOfDecisionInput(decisionInput)),
+    };
+    const cached = readCache(voter, slot);
+    if (cached) decided.set(decisionInput.modelInput, cached);
     else open.push(slot);
   }
-  const requests = [...groupBy(open, ({ brief }) => brief.scopeKey + brief.contextKey).values()].flatMap((group) => {
-    const [{ brief, listing }] = group;
-    const fitting = fill(group, roomBeside(listing, roomFor(reader, brief))).flatMap(inBatches);
-    return fitting.map(async (batch) => {
-      const excerpts = batch.flatMap((dossier) => dossier.excerpts);
-      for (const [slot, reading] of await askAndVerify(reader, batch, { stage: "decide", excerpts, listing })) {
-        writeCache(reader, slot, reading);
-        decided.set(slot.brief, reading);
-      }
-    });
-  });
+  const requests = [...groupBy(open, ({ modelInput }) => modelInput.scopeKey + modelInput.contextKey).values()].flatMap(
+    (group) => {
+      const [{ modelInput, listing }] = group;
+      const fitting = fill(group, roomBeside(listing, roomFor(voter, modelInput))).flatMap(inBatches);
+      return fitting.map(async (batch) => {
+        const excerpts = batch.flatMap((decisionInput) => decisionInput.excerpts);
+        for (const [slot, answer] of await askAndVerify(voter, batch, { stage: "decide", excerpts, listing })) {
+          writeCache(voter, slot, answer);
+          decided.set(slot.modelInput, answer);
+        }
+      });
+    },
+  );
   await Promise.all(requests);
   return decided;
 }
 
-function fill(dossiers: readonly Open[], room: number): Open[][] {
-  const requests: Open[][] = [];
-  for (const dossier of dossiers) {
-    const roomy = requests.find((request) => sum(request, ({ weight }) => weight) + dossier.weight <= room);
-    if (roomy) roomy.push(dossier);
-    else requests.push([dossier]);
+function fill(decisionInputs: readonly PendingDecision[], room: number): PendingDecision[][] {
+  const requests: PendingDecision[][] = [];
+  for (const decisionInput of decisionInputs) {
+    const withRoom = requests.find((request) => sum(request, ({ weight }) => weight) + decisionInput.weight <= room);
+    if (withRoom) withRoom.push(decisionInput);
+    else requests.push([decisionInput]);
   }
   return requests;
 }

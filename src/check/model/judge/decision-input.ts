@@ -10,8 +10,8 @@ import type { ModelInput } from "./model-input.js";
 
 /** What a deciding request shows for one invariant. */
 export interface DecisionInput {
-  brief: ModelInput;
-  claims: Finding[];
+  modelInput: ModelInput;
+  reportedViolations: Finding[];
   passages: Finding[];
   excerpts: Excerpt[];
   listing: string[];
@@ -26,8 +26,8 @@ const MARGINS = [
   [0, 0],
 ] as const;
 
-export function listingOf(brief: ModelInput, room: number): string[] {
-  return listFiles([...brief.sources.keys()], brief.omitted, room / 4);
+export function listingOf(modelInput: ModelInput, room: number): string[] {
+  return listFiles([...modelInput.sources.keys()], modelInput.omitted, room / 4);
 }
 
 /** The room that the listing leaves. */
@@ -37,36 +37,44 @@ export function roomBeside(listing: readonly string[], room: number): number {
 
 /** Shows as much around the findings as fits. Null when even their own lines do not. */
 export function buildDecisionInput(
-  brief: ModelInput,
-  claims: Finding[],
+  modelInput: ModelInput,
+  reportedViolations: Finding[],
   quoted: readonly Finding[],
   room: number,
 ): DecisionInput | null {
-  const claimed = new Set(claims.map(({ path, line }) => `${line}:${path}`));
-  const passages = quoted.filter(({ path, line }) => !claimed.has(`${line}:${path}`));
-  const findings = [...claims, ...passages];
-  const listing = listingOf(brief, room);
+  const reportedPlaces = new Set(reportedViolations.map(({ path, line }) => `${line}:${path}`));
+  const passages = quoted.filter(({ path, line }) => !reportedPlaces.has(`${line}:${path}`));
+  const findings = [...reportedViolations, ...passages];
+  const listing = listingOf(modelInput, room);
   const notes = sum(findings, (finding) => Buffer.byteLength(renderReported(finding)) + 6);
-  const sources = [...brief.sources.values()];
+  const sources = [...modelInput.sources.values()];
   if (weightOf(sources) <= room) {
-    return { brief, claims, passages, listing, excerpts: sources.map(wholeOf), weight: notes + weightOf(sources) };
+    return {
+      modelInput,
+      reportedViolations,
+      passages,
+      listing,
+      excerpts: sources.map(wholeOf),
+      weight: notes + weightOf(sources),
+    };
   }
   for (const [before, after] of MARGINS) {
-    const excerpts = mergeExcerpts(windowsAround(brief, findings, before, after));
+    const excerpts = mergeExcerpts(windowsAround(modelInput, findings, before, after));
     const weight = notes + sum(excerpts, weightOfExcerpt);
-    if (weight <= roomBeside(listing, room)) return { brief, claims, passages, listing, excerpts, weight };
+    if (weight <= roomBeside(listing, room))
+      return { modelInput, reportedViolations, passages, listing, excerpts, weight };
   }
   return null;
 }
 
 export function windowsAround(
-  brief: ModelInput,
+  modelInput: ModelInput,
   findings: readonly Finding[],
   before: number,
   after: number,
 ): Excerpt[] {
   return findings.flatMap(({ path, line, quote }) => {
-    const source = brief.sources.get(path);
+    const source = modelInput.sources.get(path);
     if (!source || line === null) return [];
     const lastLine = line + (quote ?? "").split("\n").length - 1;
     return [{ source, from: Math.max(0, line - 1 - before), to: Math.min(source.lines.length, lastLine + after) }];
@@ -74,10 +82,10 @@ export function windowsAround(
 }
 
 /** Covers all that the request shows except line numbers, so an edit that touches no passage keeps the decision. */
-export function digestOfDecisionInput({ claims, passages, excerpts, listing }: DecisionInput): string {
+export function digestOfDecisionInput({ reportedViolations, passages, excerpts, listing }: DecisionInput): string {
   const placed = (finding: Finding) => {
     const index = excerpts.findIndex((excerpt) => containsFinding(excerpt, finding));
     return [finding.path, index, (finding.line ?? 0) - (excerpts[index]?.from ?? 0), finding.note];
   };
-  return digestOf(excerpts.map(digestOfExcerpt), claims.map(placed), passages.map(placed), listing);
+  return digestOf(excerpts.map(digestOfExcerpt), reportedViolations.map(placed), passages.map(placed), listing);
 }

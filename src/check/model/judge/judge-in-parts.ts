@@ -4,7 +4,7 @@ import type { Finding } from "../../../core/report/report.js";
 import { count, formatBytes } from "../../../util/text.js";
 import { cutIntoPieces, type Excerpt, packIntoParts, weightOfExcerpt } from "../prompt/excerpt.js";
 import type { PromptSource } from "../prompt/source.js";
-import { inOrder } from "../verdict/verify.js";
+import { sortedUnique } from "../verdict/verify.js";
 import type { VerifiedAnswer } from "./ask-and-verify.js";
 import { decideFromParts } from "./decide.js";
 import { buildDecisionInput, type DecisionInput, windowsAround } from "./decision-input.js";
@@ -17,81 +17,83 @@ import { roomFor, type Voter } from "./voter.js";
 const PIECE_BYTES = 8000;
 
 export async function judgeInParts(
-  reader: Voter,
-  briefs: readonly ModelInput[],
+  voter: Voter,
+  modelInputs: readonly ModelInput[],
   onRead: () => void,
 ): Promise<Map<ModelInput, Judgement>> {
-  const opinions = new Map<ModelInput, Judgement>();
+  const judgements = new Map<ModelInput, Judgement>();
   const piecesOf = new Map<ModelInput, Excerpt[]>();
-  const cut = cutter(Math.min(PIECE_BYTES, reader.budget / 8));
-  for (const brief of briefs) {
-    const room = roomFor(reader, brief);
-    const pieces = [...brief.sources.values()].flatMap(cut);
+  const cut = cutter(Math.min(PIECE_BYTES, voter.budget / 8));
+  for (const modelInput of modelInputs) {
+    const room = roomFor(voter, modelInput);
+    const pieces = [...modelInput.sources.values()].flatMap(cut);
     const huge = pieces.find((piece) => weightOfExcerpt(piece) > room);
-    if (huge) opinions.set(brief, failedJudgement(describeHugeLine(huge)));
-    else piecesOf.set(brief, pieces);
+    if (huge) judgements.set(modelInput, failedJudgement(describeHugeLine(huge)));
+    else piecesOf.set(modelInput, pieces);
   }
 
-  const read = await readPieces(reader, "part", piecesOf);
+  const read = await readPieces(voter, "part", piecesOf);
   onRead();
-  const prepared = await Promise.all([...read].map(([brief, reading]) => prepare(reader, brief, reading)));
+  const prepared = await Promise.all([...read].map(([modelInput, answer]) => prepare(voter, modelInput, answer)));
   const decided = await decideFromParts(
-    reader,
-    prepared.flatMap(({ dossier }) => dossier ?? []),
+    voter,
+    prepared.flatMap(({ decisionInput }) => decisionInput ?? []),
   );
-  for (const { brief, reading, warnings } of prepared) {
-    const decision = decided.get(brief) ?? reading;
-    opinions.set(brief, {
+  for (const { modelInput, answer, warnings } of prepared) {
+    const decision = decided.get(modelInput) ?? answer;
+    judgements.set(modelInput, {
       ...decision,
-      flaw: decision.flaw ?? reading.flaw,
+      incomplete: decision.incomplete ?? answer.incomplete,
       mode: "parts",
-      parts: packIntoParts(piecesOf.get(brief) ?? [], roomFor(reader, brief)).length,
-      quoted: reading.passages,
+      parts: packIntoParts(piecesOf.get(modelInput) ?? [], roomFor(voter, modelInput)).length,
+      quoted: answer.passages,
       warnings,
     });
   }
-  return opinions;
+  return judgements;
 }
 
 interface Prepared {
-  brief: ModelInput;
+  modelInput: ModelInput;
   /** The verdict, unless there is a dossier to decide from. */
-  reading: VerifiedAnswer;
-  dossier?: DecisionInput;
+  answer: VerifiedAnswer;
+  decisionInput?: DecisionInput;
   warnings: string[];
 }
 
-async function prepare(reader: Voter, brief: ModelInput, gathered: VerifiedAnswer): Promise<Prepared> {
+async function prepare(voter: Voter, modelInput: ModelInput, gathered: VerifiedAnswer): Promise<Prepared> {
   const warnings: string[] = [];
-  let reading = gathered;
+  let answer = gathered;
   for (;;) {
-    const { violations, passages, flaw, isWaiting } = reading;
+    const { violations, passages, incomplete, isWaiting } = answer;
     // With a part unread, only a fail can come of deciding, so it is worth a request only if one is in sight.
-    if (isWaiting || (flaw !== undefined && violations.length === 0)) {
-      return { brief, reading: { ...reading, violations: [] }, warnings };
+    if (isWaiting || (incomplete !== undefined && violations.length === 0)) {
+      return { modelInput, answer: { ...answer, violations: [] }, warnings };
     }
-    const dossier = buildDecisionInput(brief, violations, passages, roomFor(reader, brief));
-    if (dossier) return { brief, reading, dossier, warnings };
+    const decisionInput = buildDecisionInput(modelInput, violations, passages, roomFor(voter, modelInput));
+    if (decisionInput) return { modelInput, answer, decisionInput, warnings };
 
-    const sifted = flaw === undefined ? await sift(reader, brief, passages) : undefined;
-    if (!sifted || (sifted.flaw === undefined && sifted.passages.length > passages.length * 0.8)) break;
+    const sifted = incomplete === undefined ? await sift(voter, modelInput, passages) : undefined;
+    if (!sifted || (sifted.incomplete === undefined && sifted.passages.length > passages.length * 0.8)) break;
     warnings.push(
       `The parts quoted ${count(passages.length, "passage")}, too many for one request, so they were sifted first.`,
     );
-    reading = { ...sifted, violations: inOrder([...violations, ...sifted.violations]) };
+    answer = { ...sifted, violations: sortedUnique([...violations, ...sifted.violations]) };
   }
   const tooMuch =
     "The parts quoted more than one request can weigh. Raise --budget, or narrow the scope or the statement.";
   const rationale = "These violations were each found within one part.";
-  return { brief, reading: { ...reading, rationale, flaw: reading.flaw ?? tooMuch }, warnings };
+  return { modelInput, answer: { ...answer, rationale, incomplete: answer.incomplete ?? tooMuch }, warnings };
 }
 
 async function sift(
-  reader: Voter,
-  brief: ModelInput,
+  voter: Voter,
+  modelInput: ModelInput,
   passages: readonly Finding[],
 ): Promise<VerifiedAnswer | undefined> {
-  return (await readPieces(reader, "sift", new Map([[brief, windowsAround(brief, passages, 1, 3)]]))).get(brief);
+  return (await readPieces(voter, "sift", new Map([[modelInput, windowsAround(modelInput, passages, 1, 3)]]))).get(
+    modelInput,
+  );
 }
 
 /** Cuts each file once, so that invariants over the same file hold the same pieces and share requests. */

@@ -16,66 +16,67 @@ type Method = Pick<Judgement, "mode" | "parts" | "quoted" | "warnings">;
 export interface JudgingStrategy {
   explore: boolean;
   /** Called when these invariants' parts are read, and only the decision is left. */
-  onRead(briefs: readonly ModelInput[]): void;
+  onRead(modelInputs: readonly ModelInput[]): void;
 }
 
 /** One reader's opinion of each brief: from the cache, from one request, or from a reading in parts. */
 export async function judgeOnce(
-  reader: Voter,
-  briefs: readonly ModelInput[],
-  approach: JudgingStrategy,
+  voter: Voter,
+  modelInputs: readonly ModelInput[],
+  strategy: JudgingStrategy,
 ): Promise<Map<ModelInput, Judgement>> {
-  const opinions = new Map<ModelInput, Judgement>();
-  const slotOf = (brief: ModelInput) => ({
-    brief,
-    key: keyOf(reader, brief, "scope", brief.scopeKey, reader.budget, approach.explore),
+  const judgements = new Map<ModelInput, Judgement>();
+  const slotOf = (modelInput: ModelInput) => ({
+    modelInput,
+    key: keyOf(voter, modelInput, "scope", modelInput.scopeKey, voter.budget, strategy.explore),
     excerpts: [],
   });
-  const keep = (brief: ModelInput, opinion: Judgement) => {
-    const { mode, parts, quoted, warnings } = opinion;
-    writeCache<Method>(reader, slotOf(brief), opinion, { mode, parts, quoted, warnings });
-    opinions.set(brief, opinion);
+  const keep = (modelInput: ModelInput, judgement: Judgement) => {
+    const { mode, parts, quoted, warnings } = judgement;
+    writeCache<Method>(voter, slotOf(modelInput), judgement, { mode, parts, quoted, warnings });
+    judgements.set(modelInput, judgement);
   };
 
   const small: ModelInput[] = [];
   const large: ModelInput[] = [];
-  for (const brief of briefs) {
-    const kept = readCache<Method>(reader, slotOf(brief));
-    if (kept) opinions.set(brief, { ...kept, ...kept.extra });
-    else if (roomFor(reader, brief) < reader.budget / 4)
-      opinions.set(brief, failedJudgement(describeHugeContext(brief)));
-    else if (approach.explore || weightOf([...brief.sources.values()]) <= roomFor(reader, brief)) small.push(brief);
-    else large.push(brief);
+  for (const modelInput of modelInputs) {
+    const cached = readCache<Method>(voter, slotOf(modelInput));
+    if (cached) judgements.set(modelInput, { ...cached, ...cached.extra });
+    else if (roomFor(voter, modelInput) < voter.budget / 4)
+      judgements.set(modelInput, failedJudgement(describeHugeContext(modelInput)));
+    else if (strategy.explore || weightOf([...modelInput.sources.values()]) <= roomFor(voter, modelInput))
+      small.push(modelInput);
+    else large.push(modelInput);
   }
 
-  const sharers = [...groupBy(small, (brief) => brief.scopeKey + brief.contextKey).values()];
-  const atOnce = sharers.flatMap((group) =>
+  const sameInput = [...groupBy(small, (modelInput) => modelInput.scopeKey + modelInput.contextKey).values()];
+  const atOnce = sameInput.flatMap((group) =>
     inBatches(group).map(async (batch) => {
-      const shown = showAtOnce(group[0], roomFor(reader, group[0]), approach.explore);
-      const mode = approach.explore ? "explored" : "whole";
-      for (const [{ brief }, reading] of await askAndVerify(
-        reader,
-        batch.map((brief) => ({ brief })),
+      const shown = showAtOnce(group[0], roomFor(voter, group[0]), strategy.explore);
+      const mode = strategy.explore ? "explored" : "whole";
+      for (const [{ modelInput }, answer] of await askAndVerify(
+        voter,
+        batch.map((modelInput) => ({ modelInput })),
         shown,
       )) {
-        keep(brief, { ...reading, mode, parts: 1, quoted: [], warnings: [] });
+        keep(modelInput, { ...answer, mode, parts: 1, quoted: [], warnings: [] });
       }
     }),
   );
-  const inParts = judgeInParts(reader, large, () => approach.onRead(large)).then((judged) => {
-    for (const [brief, opinion] of judged) keep(brief, opinion);
+  const inParts = judgeInParts(voter, large, () => strategy.onRead(large)).then((judged) => {
+    for (const [modelInput, judgement] of judged) keep(modelInput, judgement);
   });
   await Promise.all([...atOnce, inParts]);
-  return opinions;
+  return judgements;
 }
 
-function showAtOnce(brief: ModelInput, room: number, explore: boolean) {
-  if (explore) return { stage: "explore", excerpts: [], listing: listingOf(brief, room) } as const;
-  const excerpts = [...brief.sources.values()].map(wholeOf);
-  return { stage: "whole", excerpts, listing: listFiles([], brief.omitted, room / 4) } as const;
+function showAtOnce(modelInput: ModelInput, room: number, explore: boolean) {
+  if (explore) return { stage: "explore", excerpts: [], listing: listingOf(modelInput, room) } as const;
+  const excerpts = [...modelInput.sources.values()].map(wholeOf);
+  return { stage: "whole", excerpts, listing: listFiles([], modelInput.omitted, room / 4) } as const;
 }
 
-function describeHugeContext(brief: ModelInput): string {
-  const size = formatBytes(weightOf(brief.context));
+function describeHugeContext(modelInput: ModelInput): string {
+  const size = formatBytes(weightOf(modelInput.context));
   return `The context takes ${size}, over three quarters of a request. Name less in "context", or raise --budget.`;
 }

@@ -28,59 +28,71 @@ export interface JudgeConfig {
 
 /** Has a model judge each brief: a majority of the votes, with a fail confirmed where the panel can. */
 export async function judge(
-  briefs: readonly ModelInput[],
+  modelInputs: readonly ModelInput[],
   judgeConfig: JudgeConfig,
 ): Promise<Map<ModelInput, Verdict>> {
   const { dispatcher, cache, budget, explore, confirmer } = judgeConfig;
-  const idOf = (brief: ModelInput) => brief.subject.invariant.id;
-  const votesOf = (brief: ModelInput) => judgeConfig.votes ?? brief.subject.invariant.votes;
-  const readerOf = (backend: Backend, vote: number): Voter => ({
+  const idOf = (modelInput: ModelInput) => modelInput.subject.invariant.id;
+  const votesOf = (modelInput: ModelInput) => judgeConfig.votes ?? modelInput.subject.invariant.votes;
+  const voterOf = (backend: Backend, vote: number): Voter => ({
     backend,
     dispatcher,
     cache,
     budget,
     sample: `${judgeConfig.trial ?? ""}${vote}`,
   });
-  const tellAll = (state: "reading" | "deciding") => (some: readonly ModelInput[]) => {
-    for (const brief of some) judgeConfig.onState?.(idOf(brief), state);
+  const announce = (state: "reading" | "deciding") => (some: readonly ModelInput[]) => {
+    for (const modelInput of some) judgeConfig.onState?.(idOf(modelInput), state);
   };
 
   const earlierRequests = dispatcher.planned.length;
-  tellAll("reading")(briefs);
+  announce("reading")(modelInputs);
   const rounds = await Promise.all(
-    Array.from({ length: Math.max(0, ...briefs.map(votesOf)) }, (_, vote) => {
-      const voting = briefs.filter((brief) => vote < votesOf(brief));
-      return judgeOnce(readerOf(judgeConfig.backend, vote), voting, { explore, onRead: tellAll("deciding") });
+    Array.from({ length: Math.max(0, ...modelInputs.map(votesOf)) }, (_, vote) => {
+      const voting = modelInputs.filter((modelInput) => vote < votesOf(modelInput));
+      return judgeOnce(voterOf(judgeConfig.backend, vote), voting, { explore, onRead: announce("deciding") });
     }),
   );
 
-  const verdicts = briefs.map(async (brief): Promise<[ModelInput, Verdict]> => {
-    const { opinion, votes } = countVotes(rounds.flatMap((round) => round.get(brief) ?? []));
+  const verdicts = modelInputs.map(async (modelInput): Promise<[ModelInput, Verdict]> => {
+    const { judgement, votes } = countVotes(rounds.flatMap((round) => round.get(modelInput) ?? []));
     const needsConfirming =
-      confirmer && gradeOf(opinion) === "fail" && !opinion.isWaiting && brief.subject.invariant.severity === "error";
+      confirmer &&
+      gradeOf(judgement) === "fail" &&
+      !judgement.isWaiting &&
+      modelInput.subject.invariant.severity === "error";
     const final = needsConfirming
-      ? await confirm(readerOf(confirmer.backend, 0), confirmer.model, brief, opinion)
-      : opinion;
-    const wasAsked = dispatcher.planned.slice(earlierRequests).some(({ ids }) => ids.includes(idOf(brief)));
-    const verdict = { ...verdictOf(brief, final), ...(votesOf(brief) > 1 && { votes }) };
-    judgeConfig.onState?.(idOf(brief), verdict.grade);
-    return [brief, { ...verdict, cached: verdict.grade !== "error" && !wasAsked }];
+      ? await confirm(voterOf(confirmer.backend, 0), confirmer.model, modelInput, judgement)
+      : judgement;
+    const wasAsked = dispatcher.planned.slice(earlierRequests).some(({ ids }) => ids.includes(idOf(modelInput)));
+    const verdict = { ...toVerdict(modelInput, final), ...(votesOf(modelInput) > 1 && { votes }) };
+    judgeConfig.onState?.(idOf(modelInput), verdict.grade);
+    return [modelInput, { ...verdict, cached: verdict.grade !== "error" && !wasAsked }];
   });
   return new Map(await Promise.all(verdicts));
 }
 
-function verdictOf(brief: ModelInput, opinion: ConfirmedJudgement): Verdict {
-  const { violations, passages, rationale, flaw, mode, parts, warnings, confirmation } = opinion;
-  const grade = gradeOf(opinion);
-  const shared = { warnings, not_sent: brief.omitted };
-  if (grade === "error") return { ...undecided(flaw ?? ""), ...shared };
-  const sources = [...brief.sources.values()];
+function toVerdict(modelInput: ModelInput, judgement: ConfirmedJudgement): Verdict {
+  const { violations, passages, rationale, incomplete, mode, parts, warnings, confirmation } = judgement;
+  const grade = gradeOf(judgement);
+  const shared = { warnings, not_sent: modelInput.omitted };
+  if (grade === "error") return { ...undecided(incomplete ?? ""), ...shared };
+  const sources = [...modelInput.sources.values()];
   const read = {
     mode,
     files: sources.length,
     bytes: sum(sources, ({ bytes }) => bytes),
     parts,
-    paths: [...brief.sources.keys()],
+    paths: [...modelInput.sources.keys()],
   };
-  return { grade, rationale, findings: violations, support: passages, incomplete: flaw, read, confirmation, ...shared };
+  return {
+    grade,
+    rationale,
+    findings: violations,
+    support: passages,
+    incomplete: incomplete,
+    read,
+    confirmation,
+    ...shared,
+  };
 }

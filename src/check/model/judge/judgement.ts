@@ -11,11 +11,11 @@ export interface Judgement extends VerifiedAnswer {
 }
 
 /** The opinion that no reading could be had. */
-export function failedJudgement(flaw: string): Judgement {
-  return { violations: [], passages: [], rationale: "", flaw, mode: "whole", parts: 0, quoted: [], warnings: [] };
+export function failedJudgement(incomplete: string): Judgement {
+  return { violations: [], passages: [], rationale: "", incomplete, mode: "whole", parts: 0, quoted: [], warnings: [] };
 }
 
-export function gradeOf({ violations, flaw }: VerifiedAnswer): "pass" | "fail" | "error" {
+export function gradeOf({ violations, incomplete }: VerifiedAnswer): "pass" | "fail" | "error" {
   if (violations.length > 0) return "fail";
-  return flaw === undefined ? "pass" : "error";
+  return incomplete === undefined ? "pass" : "error";
 }

@@ -67,7 +67,12 @@ export function modelInputBuilder({
     const context = readContext(trusted, invariant.context, isExcluded);
     if (typeof context === "string") return refuse(context);
 
-    const subject = { invariant, permissions: permissions.map((one) => one.invariant), claims: [], passages: [] };
+    const subject = {
+      invariant,
+      permissions: permissions.map((one) => one.invariant),
+      reportedViolations: [],
+      passages: [],
+    };
     const sources = files.map(sourceOf);
     const contextKey = digestOfSources(context);
     return {
@@ -75,7 +80,7 @@ export function modelInputBuilder({
       context,
       omitted,
       sources: new Map(sources.map((source) => [source.path, source])),
-      isLacking(path) {
+      isMissing(path) {
         if (/^(\/|\.\.(\/|$))/.test(path) || isExcluded(path) || !matchScope(invariant.scope)(path)) return false;
         const real = snapshot.realPath(path.replace(/\/$/, ""));
         return real !== null && snapshot.pathsAt(real).length === 0;

@@ -1,7 +1,7 @@
 import type { Finding } from "../../../core/report/report.js";
 import { compareText, groupBy } from "../../../util/collections.js";
 import { digestOfExcerpt, type Excerpt, packIntoParts } from "../prompt/excerpt.js";
-import { inOrder } from "../verdict/verify.js";
+import { sortedUnique } from "../verdict/verify.js";
 import { askAndVerify, inBatches, type VerifiedAnswer } from "./ask-and-verify.js";
 import { type CacheSlot, containsFinding, readCache, writeCache } from "./cache.js";
 import type { ModelInput } from "./model-input.js";
@@ -9,8 +9,8 @@ import { keyOf, roomFor, type Voter } from "./voter.js";
 
 type Stage = "part" | "sift";
 
-interface Need {
-  brief: ModelInput;
+interface PieceToRead {
+  modelInput: ModelInput;
   piece: Excerpt;
   slot: CacheSlot;
 }
@@ -21,51 +21,55 @@ interface Need {
  * Invariants share a piece by holding the same object.
  */
 export async function readPieces(
-  reader: Voter,
+  voter: Voter,
   stage: Stage,
   piecesOf: ReadonlyMap<ModelInput, readonly Excerpt[]>,
 ): Promise<Map<ModelInput, VerifiedAnswer>> {
   const digests = new Map([...new Set([...piecesOf.values()].flat())].map((piece) => [piece, digestOfExcerpt(piece)]));
-  const readings: [ModelInput, VerifiedAnswer][] = [];
-  const unread: Need[] = [];
-  for (const [brief, pieces] of piecesOf) {
+  const answers: [ModelInput, VerifiedAnswer][] = [];
+  const unread: PieceToRead[] = [];
+  for (const [modelInput, pieces] of piecesOf) {
     for (const piece of pieces) {
-      const slot = { brief, key: keyOf(reader, brief, stage, digests.get(piece)), excerpts: [piece] };
-      const kept = readCache(reader, slot);
-      if (kept) readings.push([brief, kept]);
-      else unread.push({ brief, piece, slot });
+      const slot = { modelInput, key: keyOf(voter, modelInput, stage, digests.get(piece)), excerpts: [piece] };
+      const cached = readCache(voter, slot);
+      if (cached) answers.push([modelInput, cached]);
+      else unread.push({ modelInput, piece, slot });
     }
   }
-  const fresh = await Promise.all(planParts(reader, unread).map((needs) => readPart(reader, stage, needs)));
-  const byBrief = groupBy([...readings, ...fresh.flat()], ([brief]) => brief);
-  return new Map([...byBrief].map(([brief, own]) => [brief, gather(own.map(([, reading]) => reading))]));
+  const fresh = await Promise.all(planParts(voter, unread).map((needs) => readPart(voter, stage, needs)));
+  const byModelInput = groupBy([...answers, ...fresh.flat()], ([modelInput]) => modelInput);
+  return new Map([...byModelInput].map(([modelInput, own]) => [modelInput, gather(own.map(([, answer]) => answer))]));
 }
 
 /** Groups needs into requests: pieces that the same invariants need go together, as far as the budget allows. */
-function planParts(reader: Voter, unread: readonly Need[]): Need[][] {
-  const sharers = [...groupBy(unread, ({ piece }) => piece).values()]
-    .flatMap((needs) => [...groupBy(needs, ({ brief }) => brief.contextKey).values()])
+function planParts(voter: Voter, unread: readonly PieceToRead[]): PieceToRead[][] {
+  const sameInput = [...groupBy(unread, ({ piece }) => piece).values()]
+    .flatMap((needs) => [...groupBy(needs, ({ modelInput }) => modelInput.contextKey).values()])
     .flatMap(inBatches);
-  const audiences = groupBy(sharers, (needs) => needs.map(({ brief }) => brief.ruleKey).join());
-  return [...audiences.values()].flatMap((group) => {
+  const byInvariants = groupBy(sameInput, (needs) => needs.map(({ modelInput }) => modelInput.ruleKey).join());
+  return [...byInvariants.values()].flatMap((group) => {
     const needsOf = groupBy(group.flat(), ({ piece }) => piece);
     const pieces = [...needsOf.keys()].sort((a, b) => compareText(a.source.path, b.source.path) || a.from - b.from);
-    const room = Math.min(...group[0].map(({ brief }) => roomFor(reader, brief)));
+    const room = Math.min(...group[0].map(({ modelInput }) => roomFor(voter, modelInput)));
     return packIntoParts(pieces, room).map((part) => part.flatMap((piece) => needsOf.get(piece) ?? []));
   });
 }
 
-async function readPart(reader: Voter, stage: Stage, needs: readonly Need[]): Promise<[ModelInput, VerifiedAnswer][]> {
+async function readPart(
+  voter: Voter,
+  stage: Stage,
+  needs: readonly PieceToRead[],
+): Promise<[ModelInput, VerifiedAnswer][]> {
   const excerpts = [...new Set(needs.map(({ piece }) => piece))];
-  const asked = [...groupBy(needs, ({ brief }) => brief)].map(([brief, own]) => ({ brief, own }));
-  const answers = await askAndVerify(reader, asked, { stage, excerpts, listing: [] });
-  return answers.map(([{ brief, own }, reading]) => {
-    rememberByPiece(reader, own, reading);
-    return [brief, reading];
+  const asked = [...groupBy(needs, ({ modelInput }) => modelInput)].map(([modelInput, own]) => ({ modelInput, own }));
+  const answers = await askAndVerify(voter, asked, { stage, excerpts, listing: [] });
+  return answers.map(([{ modelInput, own }, answer]) => {
+    cacheByPiece(voter, own, answer);
+    return [modelInput, answer];
   });
 }
 
-function rememberByPiece(reader: Voter, needs: readonly Need[], reading: VerifiedAnswer): void {
+function cacheByPiece(voter: Voter, needs: readonly PieceToRead[], answer: VerifiedAnswer): void {
   // A finding outside every piece (in a header above one, or about a lacking file) is kept with each piece that may
   // have prompted it, so that it is not lost when one of them is edited and read alone.
   const ownersOf = (finding: Finding) =>
@@ -73,25 +77,25 @@ function rememberByPiece(reader: Voter, needs: readonly Need[], reading: Verifie
       needs.filter(({ piece }) => containsFinding(piece, finding)),
       needs.filter(({ piece }) => piece.source.path === finding.path),
     ].find((owners) => owners.length > 0) ?? needs;
-  const owners = new Map([...reading.violations, ...reading.passages].map((one) => [one, new Set(ownersOf(one))]));
+  const owners = new Map([...answer.violations, ...answer.passages].map((one) => [one, new Set(ownersOf(one))]));
   const shares = needs.map((need) => {
     const isOwn = (finding: Finding) => owners.get(finding)?.has(need);
-    return { need, violations: reading.violations.filter(isOwn), passages: reading.passages.filter(isOwn) };
+    return { need, violations: answer.violations.filter(isOwn), passages: answer.passages.filter(isOwn) };
   });
   // Identical pieces of one file share a key. The fullest reading is written last, and so is the one kept.
   shares.sort((a, b) => a.violations.length - b.violations.length || a.passages.length - b.passages.length);
   for (const { need, ...share } of shares)
-    writeCache(reader, need.slot, { ...share, rationale: "", flaw: reading.flaw });
+    writeCache(voter, need.slot, { ...share, rationale: "", incomplete: answer.incomplete });
 }
 
-function gather(readings: readonly VerifiedAnswer[]): VerifiedAnswer {
-  const flawed = readings.filter((reading) => reading.flaw !== undefined);
-  const waiting = flawed.find((reading) => reading.isWaiting);
+function gather(answers: readonly VerifiedAnswer[]): VerifiedAnswer {
+  const incompleteAnswers = answers.filter((answer) => answer.incomplete !== undefined);
+  const waiting = incompleteAnswers.find((answer) => answer.isWaiting);
   return {
-    violations: inOrder(readings.flatMap((reading) => reading.violations)),
-    passages: inOrder(readings.flatMap((reading) => reading.passages)),
+    violations: sortedUnique(answers.flatMap((answer) => answer.violations)),
+    passages: sortedUnique(answers.flatMap((answer) => answer.passages)),
     rationale: "",
-    flaw: (waiting ?? flawed[0])?.flaw,
+    incomplete: (waiting ?? incompleteAnswers[0])?.incomplete,
     isWaiting: waiting !== undefined,
   };
 }

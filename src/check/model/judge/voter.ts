@@ -16,11 +16,11 @@ export interface Voter {
 }
 
 /** The cache key of this reader's answer about some content. */
-export function keyOf(reader: Voter, brief: ModelInput, ...content: unknown[]): string {
-  return digestOf(reader.backend.identity, reader.sample, brief.ruleKey, content);
+export function keyOf(voter: Voter, modelInput: ModelInput, ...content: unknown[]): string {
+  return digestOf(voter.backend.identity, voter.sample, modelInput.ruleKey, content);
 }
 
 /** What the context leaves of the budget. */
-export function roomFor(reader: Voter, brief: ModelInput): number {
-  return reader.budget - weightOf(brief.context);
+export function roomFor(voter: Voter, modelInput: ModelInput): number {
+  return voter.budget - weightOf(modelInput.context);
 }

@@ -1,26 +1,32 @@
 import type { Finding, Result } from "../../../core/report/report.js";
 import { groupBy } from "../../../util/collections.js";
-import { inOrder } from "../verdict/verify.js";
+import { sortedUnique } from "../verdict/verify.js";
 import { failedJudgement, gradeOf, type Judgement } from "./judgement.js";
 
 export type VoteCounts = NonNullable<Result["votes"]>;
 
 /** The majority of independent opinions. An answer that failed counts for neither side, and a tie is a fail. */
-export function countVotes(opinions: readonly Judgement[]): { opinion: Judgement; votes: VoteCounts } {
-  const graded = (grade: keyof VoteCounts) => opinions.filter((opinion) => gradeOf(opinion) === grade);
+export function countVotes(judgements: readonly Judgement[]): { judgement: Judgement; votes: VoteCounts } {
+  const graded = (grade: keyof VoteCounts) => judgements.filter((judgement) => gradeOf(judgement) === grade);
   const [passes, fails, errors] = [graded("pass"), graded("fail"), graded("error")];
   const votes = { pass: passes.length, fail: fails.length, error: errors.length };
-  const half = opinions.length / 2;
+  const half = judgements.length / 2;
 
-  if (passes[0] && passes.length > half) return { votes, opinion: passes[0] };
+  if (passes[0] && passes.length > half) return { votes, judgement: passes[0] };
   if (fails[0] && fails.length >= half) {
     // The list of findings is complete only if a majority of the votes are sound.
-    const sound = fails.filter((opinion) => opinion.flaw === undefined);
-    const flaw = sound.length + passes.length > half ? undefined : opinions.find((one) => one.flaw !== undefined)?.flaw;
-    return { votes, opinion: { ...(sound[0] ?? fails[0]), flaw, violations: agreedFindings(fails, half) } };
+    const sound = fails.filter((judgement) => judgement.incomplete === undefined);
+    const incomplete =
+      sound.length + passes.length > half
+        ? undefined
+        : judgements.find((one) => one.incomplete !== undefined)?.incomplete;
+    return { votes, judgement: { ...(sound[0] ?? fails[0]), incomplete, violations: agreedFindings(fails, half) } };
   }
   const [error = failedJudgement("No answer was asked for.")] = errors;
-  return { votes, opinion: votes.pass + votes.fail > 0 ? { ...error, flaw: `No majority. ${error.flaw}` } : error };
+  return {
+    votes,
+    judgement: votes.pass + votes.fail > 0 ? { ...error, incomplete: `No majority. ${error.incomplete}` } : error,
+  };
 }
 
 /**
@@ -32,6 +38,8 @@ function agreedFindings(fails: readonly Judgement[], half: number): Finding[] {
   const all = fails.flatMap(({ violations }) => violations);
   const citing = groupBy(all, placeOf);
   const isAgreed = (finding: Finding) => (citing.get(placeOf(finding))?.length ?? 0) >= half;
-  const seeingMore = fails.filter(({ violations, flaw }) => flaw !== undefined || !violations.every(isAgreed));
-  return inOrder(seeingMore.length >= half ? all : all.filter(isAgreed));
+  const seeingMore = fails.filter(
+    ({ violations, incomplete }) => incomplete !== undefined || !violations.every(isAgreed),
+  );
+  return sortedUnique(seeingMore.length >= half ? all : all.filter(isAgreed));
 }

@@ -17,7 +17,7 @@ export interface QuestionInvariant {
   invariant: Invariant;
   permissions: readonly Invariant[];
   /** Violations that an earlier reading reported. Each stands unless the answer clears it. */
-  claims: readonly Finding[];
+  reportedViolations: readonly Finding[];
   /** Passages that an earlier reading thought relevant. */
   passages: readonly Finding[];
 }
@@ -37,5 +37,5 @@ export function wantsPassages({ stage }: Question): boolean {
 }
 
 export function hasReportedViolations({ subjects }: Question): boolean {
-  return subjects.some((subject) => subject.claims.length > 0);
+  return subjects.some((subject) => subject.reportedViolations.length > 0);
 }

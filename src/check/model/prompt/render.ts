@@ -53,8 +53,8 @@ export function renderReported({ path, line, note }: Finding): string {
   return `${JSON.stringify(path)}${line === null ? " (lacking)" : ` line ${line}`}: ${oneLine(note)}`;
 }
 
-function reportedBlocks({ invariant, claims, passages }: QuestionInvariant): Block[] {
-  const numbered = claims.map((claim, index) => `${index + 1}. ${renderReported(claim)}`);
+function reportedBlocks({ invariant, reportedViolations, passages }: QuestionInvariant): Block[] {
+  const numbered = reportedViolations.map((violation, index) => `${index + 1}. ${renderReported(violation)}`);
   return [
     { label: `violations of ${invariant.id}`, body: numbered.join("\n") },
     { label: `passages for ${invariant.id}`, body: passages.map(renderReported).join("\n") },

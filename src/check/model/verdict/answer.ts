@@ -44,10 +44,10 @@ export function readAnswer(text: string, ids: readonly string[]): (id: string) =
 
   const { results } = data as { results: unknown[] };
   const idOf = (result: unknown) => (isRecord(result) ? result.id : undefined);
-  const stray = results.findIndex((result) => !ids.some((id) => id === idOf(result)));
-  if (stray >= 0)
+  const unexpected = results.findIndex((result) => !ids.some((id) => id === idOf(result)));
+  if (unexpected >= 0)
     return () =>
-      `the answer has a result for ${shorten(JSON.stringify(idOf(results[stray]) ?? null), 60)}, which was not asked`;
+      `the answer has a result for ${shorten(JSON.stringify(idOf(results[unexpected]) ?? null), 60)}, which was not asked`;
 
   return (id) => {
     const index = results.findIndex((result) => idOf(result) === id);

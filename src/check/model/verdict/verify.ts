@@ -12,15 +12,15 @@ export interface CitationSources {
   /** The files of the scope that a model may see, by path. */
   sources: ReadonlyMap<string, PromptSource>;
   /** Whether the scope would hold this path, and the repository has nothing there. */
-  isLacking(path: string): boolean;
+  isMissing(path: string): boolean;
 }
 
 /** What is left of an answer about one invariant once its citations are checked. */
-export interface Verified {
+export interface Verification {
   /** Violations that the answer itself cites. */
   violations: Finding[];
   /** Earlier violations that it did not clear. */
-  upheld: Finding[];
+  uncleared: Finding[];
   passages: Finding[];
   rationale: string;
   /** Empty when the whole answer held up. */
@@ -30,23 +30,26 @@ export interface Verified {
 const LONGEST_NOTE = 600;
 const LONGEST_RATIONALE = 4000;
 
-export function unverified(problem: string): Verified {
-  return { violations: [], upheld: [], passages: [], rationale: "", problems: [problem] };
+export function unverified(problem: string): Verification {
+  return { violations: [], uncleared: [], passages: [], rationale: "", problems: [problem] };
 }
 
 export interface VerifyContext {
-  facts: CitationSources;
+  citable: CitationSources;
   shown: readonly Excerpt[];
-  claims: readonly Finding[];
+  reportedViolations: readonly Finding[];
   /** For a repair: what held up of the first answer. A true violation is not forgotten by asking twice. */
-  earlier?: Verified;
+  earlier?: Verification;
 }
 
-export function verifyResult(result: AnswerResult, { facts, shown, claims, earlier }: VerifyContext): Verified {
+export function verifyResult(
+  result: AnswerResult,
+  { citable, shown, reportedViolations, earlier }: VerifyContext,
+): Verification {
   const problems: string[] = [];
   const verify = (citations: readonly Citation[]) =>
     citations.flatMap((citation) => {
-      const checked = verifyCitation(citation, facts, shown);
+      const checked = verifyCitation(citation, citable, shown);
       if (typeof checked !== "string") return [checked];
       problems.push(checked);
       return [];
@@ -54,43 +57,44 @@ export function verifyResult(result: AnswerResult, { facts, shown, claims, earli
 
   const isFail = result.grade === "fail";
   const evidence = verify(result.evidence);
-  const violations = inOrder([...(isFail ? evidence : []), ...(earlier?.violations ?? [])]);
-  const passages = inOrder([
+  const violations = sortedUnique([...(isFail ? evidence : []), ...(earlier?.violations ?? [])]);
+  const passages = sortedUnique([
     ...(isFail ? [] : evidence),
     ...verify(result.passages ?? []),
     ...(earlier?.passages ?? []),
   ]);
   const cleared = new Set(result.cleared?.filter(({ reason }) => reason.trim() !== "").map(({ number }) => number));
-  const upheld = claims.filter((_, index) => !cleared.has(index + 1));
+  const uncleared = reportedViolations.filter((_, index) => !cleared.has(index + 1));
 
-  if (isFail && violations.length + upheld.length + problems.length === 0)
+  if (isFail && violations.length + uncleared.length + problems.length === 0)
     problems.push("a fail must cite a violation");
-  if (!isFail && upheld.length > 0) {
-    const numbers = claims.flatMap((_, index) => (cleared.has(index + 1) ? [] : [index + 1]));
+  if (!isFail && uncleared.length > 0) {
+    const numbers = reportedViolations.flatMap((_, index) => (cleared.has(index + 1) ? [] : [index + 1]));
     problems.push(`a pass must clear every reported violation, and these are not cleared: ${numbers.join(", ")}`);
   }
   let rationale = shorten(result.rationale.trim(), LONGEST_RATIONALE);
   if (!isFail && violations.length > 0) rationale = earlier?.rationale ?? "";
-  else if (!isFail && upheld.length > 0) rationale = "The violations that an earlier reading found were not cleared.";
-  return { violations, upheld, passages, rationale, problems };
+  else if (!isFail && uncleared.length > 0)
+    rationale = "The violations that an earlier reading found were not cleared.";
+  return { violations, uncleared, passages, rationale, problems };
 }
 
 /** The finding that a citation proves, or why it proves none. */
 export function verifyCitation(
   citation: Citation,
-  facts: CitationSources,
+  citable: CitationSources,
   shown: readonly Excerpt[] = [],
 ): Finding | string {
   const written = posix.normalize(citation.path.trim());
   const source = [citation.path, written, written.normalize("NFC"), written.normalize("NFD")]
-    .map((path) => facts.sources.get(path))
+    .map((path) => citable.sources.get(path))
     .find(Boolean);
   const note = shorten(oneLine(citation.note), LONGEST_NOTE);
   const named = shorten(JSON.stringify(citation.path), 200);
 
   if (!source) {
     if (citation.line !== null || citation.quote !== null) return `${named} is not a file in the scope`;
-    if (facts.isLacking(written)) return { path: written, line: null, quote: null, note };
+    if (citable.isMissing(written)) return { path: written, line: null, quote: null, note };
     return `${named} is cited as lacking, but it exists or is outside the scope`;
   }
   // An empty file can lack something, and has nothing to quote.
@@ -105,7 +109,7 @@ export function verifyCitation(
 }
 
 /** One finding for each place, by path and line. The first one given for a place is kept. */
-export function inOrder(findings: readonly Finding[]): Finding[] {
+export function sortedUnique(findings: readonly Finding[]): Finding[] {
   return uniqueBy(findings, ({ path, line }) => `${line}:${path}`).sort(
     (a, b) => compareText(a.path, b.path) || (a.line ?? 0) - (b.line ?? 0),
   );

@@ -1,30 +1,18 @@
 import { POLICY_PATH } from "../../../core/policy/policy.js";
-import { auditMarkdown } from "../../../gate/audit/format/markdown.js";
-import { auditText } from "../../../gate/audit/format/text.js";
 import type { AuditOptions } from "../../../gate/audit/options.js";
-import { type AuditReport, exitCodeOfAudit } from "../../../gate/audit/report.js";
+import { exitCodeOfAudit } from "../../../gate/audit/report.js";
 import { writeUserFile } from "../../../util/files.js";
-import { redact } from "../../../util/secrets.js";
-import { print, printToStderr, wantsColour } from "../../output.js";
+import { print, printToStderr } from "../../output.js";
+import { AUDIT_FORMATS } from "./audit-formats.js";
 
 interface AuditFlags extends AuditOptions {
   reviewer?: string[];
   branch?: string[];
   setBaseline?: boolean;
-  format?: keyof typeof FORMATS;
+  format?: keyof typeof AUDIT_FORMATS;
   jsonOut?: string;
   verbose?: boolean;
 }
-
-export function textFor(stream: NodeJS.WriteStream, report: AuditReport): string {
-  return redact(auditText(report, { colour: wantsColour(stream), columns: stream.columns }), process.env);
-}
-
-const FORMATS = {
-  text: (report: AuditReport) => textFor(process.stdout, report),
-  json: (report: AuditReport) => `${JSON.stringify(report, null, 2)}\n`,
-  markdown: (report: AuditReport) => redact(auditMarkdown(report), process.env),
-};
 
 export async function runAudit(slug: string | undefined, flags: AuditFlags): Promise<void> {
   const reviewers = flags.reviewer?.flatMap((logins) => logins.split(","));
@@ -39,11 +27,11 @@ export async function runAudit(slug: string | undefined, flags: AuditFlags): Pro
   if (flags.setBaseline) return recordBaseline(options);
   const report = await (await import("../../../gate/audit/audit.js")).audit(options);
   const format = flags.format ?? "text";
-  print(FORMATS[format](report));
+  print(await AUDIT_FORMATS[format](report, process.stdout));
   // Whoever sends stdout to a file still needs to see why there is no verdict.
   if (format !== "text") for (const error of report.errors) printToStderr(error);
   process.exitCode = exitCodeOfAudit(report);
-  if (flags.jsonOut !== undefined) writeUserFile(flags.jsonOut, FORMATS.json(report));
+  if (flags.jsonOut !== undefined) writeUserFile(flags.jsonOut, await AUDIT_FORMATS.json(report));
 }
 
 async function recordBaseline(options: AuditOptions): Promise<void> {

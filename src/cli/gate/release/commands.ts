@@ -1,18 +1,11 @@
-import { Argument, type Command, InvalidArgumentError, Option } from "commander";
-import { addCacheOptions, addModelOptions, collect, examples, GROUPS } from "../../arguments.js";
+import { Argument, type Command, Option } from "commander";
+import { addCacheOptions, addModelOptions, collect, examples, formatOptionFor, GROUPS } from "../../arguments.js";
+import { AUDIT_FORMATS } from "./audit-formats.js";
 import { addForgeOptions } from "./forge-options.js";
-
-const FORMATS = ["text", "json", "markdown"];
 
 const AUDIT_HELP = `
 Tokens: GITEA_TOKEN or GITEA_ACCESS_TOKEN, GITHUB_TOKEN or GH_TOKEN, GITLAB_TOKEN.
 Exit 0: clean. 1: blocked. 2: could not tell.`;
-
-function parseFormat(text: string): string {
-  const format = text.trim().toLowerCase();
-  if (FORMATS.includes(format)) return format;
-  throw new InvalidArgumentError(`The formats are ${FORMATS.join(", ")}.`);
-}
 
 export function addReleaseCommands(program: Command): void {
   const audit = program
@@ -40,7 +33,7 @@ export function addReleaseCommands(program: Command): void {
       ]),
     );
   addCacheOptions(addModelOptions(addForgeOptions(audit)))
-    .option("--format <format>", `what to print: ${FORMATS.join(", ")} (default: text)`, parseFormat)
+    .addOption(formatOptionFor(AUDIT_FORMATS))
     .option("--json-out <file>", "also write the JSON to a file")
     .option("--verbose", "show each request")
     // As deploy-audit, this command is the whole program.

@@ -4,6 +4,7 @@ import { auditPushed, logBypass, type Push, type PushedRelease, pushedReleases }
 import { UserError } from "../../../util/errors.js";
 import { repositoryRoot } from "../../../util/git/clone.js";
 import { printToStderr } from "../../output.js";
+import { AUDIT_FORMATS } from "./audit-formats.js";
 
 const RULE = "!".repeat(72);
 
@@ -28,7 +29,7 @@ async function auditOne(push: Push, release: PushedRelease): Promise<number> {
   try {
     const report = await auditPushed(push, release, { warn: printToStderr });
     if (report === null) return 0;
-    process.stderr.write((await import("./audit.js")).textFor(process.stderr, report));
+    process.stderr.write(await AUDIT_FORMATS.text(report, process.stderr));
     return exitCodeOfAudit(report);
   } catch (error) {
     if (!(error instanceof UserError)) throw error;

@@ -1,8 +1,8 @@
-import { runChild } from "../../util/process/child.js";
-import { withoutForgeTokens } from "../../util/process/environment.js";
-import { type Attempt, AttemptError, type BackendConfig, MAX_ANSWER_BYTES, tokenCountsOf } from "./attempt.js";
-import { tooLong } from "./deadline.js";
-import { describeExit } from "./failures.js";
+import { runChild } from "../../../util/process/child.js";
+import { withoutForgeTokens } from "../../../util/process/environment.js";
+import { type Attempt, AttemptError, type BackendConfig, MAX_ANSWER_BYTES, tokenCountsOf } from "../attempt.js";
+import { answerTooLongError } from "../deadline.js";
+import { describeExit } from "../failures.js";
 
 /** EX_TEMPFAIL, the usual status for "try again later". */
 const TRY_AGAIN = 75;
@@ -12,25 +12,25 @@ const CANNOT_RUN = [126, 127];
 /** Writes `{"prompt", "schema"}` to a shell command, and takes what it prints as the answer. */
 export function commandAttempt({ cwd, env, model }: BackendConfig, command: string): Attempt {
   const childEnv = { ...withoutForgeTokens(env), ...(model && { INVARIANTS_MODEL: model }) };
-  return async ({ prompt, schema }, meter) => {
-    meter.countRequest();
+  return async ({ prompt, schema }, context) => {
+    context.countRequest();
     const result = await runChild(command, [], {
       cwd,
       env: childEnv,
       shell: true,
       input: `${JSON.stringify({ prompt, schema })}\n`,
       maxBytes: MAX_ANSWER_BYTES,
-      signal: meter.signal,
+      signal: context.signal,
     });
-    if (result.ending === "printed too much") throw tooLong();
+    if (result.ending === "printed too much") throw answerTooLongError();
     if (result.status === 0) {
-      meter.countTokens(tokenCountsOf(prompt, result.stdout));
+      context.countTokens(tokenCountsOf(prompt, result.stdout));
       return result.stdout.replace(/^\uFEFF/, "");
     }
-    const what = describeExit("The command", result, env);
+    const summary = describeExit("The command", result, env);
     if (result.ending === "not started" || CANNOT_RUN.some((status) => status === result.status)) {
-      throw new AttemptError(`${what} Check --command or INVARIANTS_COMMAND.`, "run");
+      throw new AttemptError(`${summary} Check --command or INVARIANTS_COMMAND.`, "run");
     }
-    throw new AttemptError(what, result.status === TRY_AGAIN ? "attempt" : "request");
+    throw new AttemptError(summary, result.status === TRY_AGAIN ? "attempt" : "request");
   };
 }
