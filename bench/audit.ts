@@ -1,10 +1,11 @@
 // Audits 1,000 commits in 300 pull requests, and ten times that, against loopback forges with 20 ms of latency.
 // The serial way is really run: one request for each commit and three for each pull request, one after another.
 // Usage: node scripts/build.js && npx tsx bench/audit.ts [gitea] [github] [gitlab]
+
 import { rmSync } from "node:fs";
-import { connectForge } from "../src/adapters/forges/connect.js";
 import type { ForgeKind } from "../src/adapters/forges/location.js";
 import type { AuditReport } from "../src/gate/audit/report.js";
+import { rawApi } from "../test/stand-ins/forge/raw-api.js";
 import type { HostedRepo } from "../test/stand-ins/forge/repo.js";
 import { FORGE_KINDS, startForge } from "../test/stand-ins/forge/server.js";
 import { invariants } from "../test/support/cli.js";
@@ -21,8 +22,8 @@ async function timed<T>(work: () => Promise<T>): Promise<[T, number]> {
 }
 
 /** The stand-in answers these at once, so that its own work does not flatter the ratio. */
-async function serialWay(repo: HostedRepo, cwd: string, commits: number): Promise<void> {
-  const { http, route } = await connectForge(cwd, { env: repo.forge.env() });
+async function serialWay(repo: HostedRepo, commits: number): Promise<void> {
+  const { http, route } = rawApi(repo.forge, repo.slug);
   repo.forge.intercept = () => ({ body: {} });
   for (let sent = 0; sent < commits + 3 * repo.pulls.length; sent++) await http.get(route);
 }
@@ -41,7 +42,7 @@ async function measure(kind: ForgeKind, scale: number) {
   if (run.code !== 0) throw new Error(`The audit did not pass: ${run.stderr}${run.stdout.slice(0, 2000)}`);
   const { commits, pulls }: AuditReport = JSON.parse(run.stdout);
   const requests = forge.exchanges.length;
-  const [, serial] = scale === 1 ? await timed(() => serialWay(repo, clone.root, commits)) : [];
+  const [, serial] = scale === 1 ? await timed(() => serialWay(repo, commits)) : [];
   await forge.close();
   for (const folder of [warmUp.root, clone.root, repo.bare.path]) rmSync(folder, { recursive: true });
   console.log(

@@ -1,6 +1,6 @@
 // What a clean approval is. Pure, so that the audit, `status` and `merge` cannot disagree.
 import { count } from "../../util/text.js";
-import type { Pull, Retarget, Review } from "./forge.js";
+import type { Pull, Retarget, Review } from "./pull.js";
 import { parseRecord, type ReviewRecord, trustedRecord } from "./record.js";
 
 export interface ApprovalRules {

@@ -2,7 +2,7 @@ import type { Remote } from "../../util/git/remote.js";
 import type { Forge } from "./forge.js";
 
 /** The repository at the forge's own address. The token is in no argument, and goes to that address alone. */
-export function forgeAsRemote(root: string, { location, http }: Forge): Remote {
+export function forgeAsRemote(root: string, { location, gitAuthorization }: Forge): Remote {
   const url = `${location.url}/${location.slug}.git`;
   const header = `http.${url}.extraHeader`;
   const settings = [
@@ -10,7 +10,7 @@ export function forgeAsRemote(root: string, { location, http }: Forge): Remote {
     ["credential.helper", ""],
     // An empty value clears the header that a CI checkout leaves behind.
     [header, ""],
-    ...(http.gitAuthorization ? [[header, `Authorization: ${http.gitAuthorization}`]] : []),
+    ...(gitAuthorization ? [[header, `Authorization: ${gitAuthorization}`]] : []),
   ];
   const env: NodeJS.ProcessEnv = { GIT_TERMINAL_PROMPT: "0", GIT_ASKPASS: "" };
   let count = Number(process.env.GIT_CONFIG_COUNT) || 0;

@@ -40,6 +40,18 @@ export interface Ci {
   required: string[] | null;
 }
 
+/** Reads CI results. `readCi` combines them into one answer. */
+export interface CiReader {
+  /** Every check on a commit. With a pull request's number, runs on a test merge of that commit count too. */
+  checks(commit: string, number?: number): Promise<CiCheck[]>;
+  /** The checks that a branch's protection requires by name. Null when the token cannot see them. */
+  requiredChecks(branch: string): Promise<string[] | null>;
+  /** Whether those names are globs. */
+  requiresByGlob: boolean;
+  /** The end of the log of each failed job, by name. Logs are only a help, so one that cannot be read is left out. */
+  failedJobLogs(ci: Ci): Promise<Map<string, string>>;
+}
+
 /** Gitea takes globs in which a star also matches a slash. The other forges take plain names. */
 export function namesCheck(required: string, name: string, { isGlob = false } = {}): boolean {
   if (required === name) return true;

@@ -1,16 +1,16 @@
 import type { Forge } from "./forge.js";
-import { giteaForge } from "./gitea/client.js";
-import { githubForge } from "./github/client.js";
-import { gitlabForge } from "./gitlab/client.js";
-import { Http, type HttpOptions } from "./http.js";
-import { type ForgeKind, type ForgeLocation, locate, tokenFor } from "./location.js";
+import { Http, type HttpOptions } from "./http/http.js";
+import { type ForgeLocation, locate, tokenFor } from "./location.js";
 import { addressOf, defaultRemote } from "./remote.js";
+import { FORGES } from "./table.js";
+
+export type { HttpOptions };
 
 /** Which forge and which repository. Whatever is left out comes from the environment, then from the remote. */
 export interface ForgeOptions {
   /** owner/repo. */
   slug?: string;
-  /** gitea, forgejo, github or gitlab. */
+  /** The kind of forge, or an alias of it, as `--forge` takes it. */
   forge?: string;
   forgeUrl?: string;
   /** A git remote's name or URL. */
@@ -19,15 +19,13 @@ export interface ForgeOptions {
   env?: NodeJS.ProcessEnv;
 }
 
-const CLIENTS: Record<ForgeKind, (location: ForgeLocation, http: Http) => Forge> = {
-  gitea: giteaForge,
-  github: githubForge,
-  gitlab: gitlabForge,
-};
-
-/** Sends nothing yet. */
-export function openForge(location: ForgeLocation, token: string | null, options?: HttpOptions): Forge {
-  return CLIENTS[location.kind](location, new Http(location, token, options));
+/** Loads the forge's client. Sends nothing yet. */
+export async function openForge(location: ForgeLocation, token: string | null, options?: HttpOptions): Promise<Forge> {
+  const definition = FORGES[location.kind];
+  const http = new Http(location.apiUrl, definition.api, token, options);
+  const createClient = await definition.loadClient();
+  const { hasToken, gitAuthorization } = http;
+  return { ...createClient(location, http), location, definition, hasToken, gitAuthorization };
 }
 
 /**
@@ -37,7 +35,7 @@ export function openForge(location: ForgeLocation, token: string | null, options
 export async function connectForge(
   cwd: string,
   options: ForgeOptions & HttpOptions,
-  policyForge?: ForgeKind,
+  policyForge?: string,
 ): Promise<Forge> {
   const { env = process.env, slug, forge, forgeUrl } = options;
   const name = options.remote ?? (await defaultRemote(cwd));

@@ -28,3 +28,18 @@ export async function unlessAbsent<T>(request: Promise<T>): Promise<T | null> {
     throw error;
   }
 }
+
+/** Whether the same request may succeed if it is sent again. */
+export function isTransientFailure(status: number | null): boolean {
+  return status === null || [408, 500, 502, 503, 504].includes(status);
+}
+
+/** Null where the token, the plan or the server's age keeps a route closed. Other failures still reject. */
+export async function unlessHidden<T>(request: Promise<T>): Promise<T | null> {
+  try {
+    return await request;
+  } catch (error) {
+    if (hasStatus(error, 403, 404) && !/asks for a wait/.test(error.message)) return null;
+    throw error;
+  }
+}

@@ -1,15 +1,13 @@
 import { UserError } from "../../util/errors.js";
+import type { RepositoryAddress } from "./common/api.js";
+import { FORGE_CHOICES, FORGE_KINDS, FORGE_NAMES, type ForgeKind, forgeNamed } from "./names.js";
 import type { RemoteAddress } from "./remote.js";
+import { FORGES } from "./table.js";
 
-export type ForgeKind = "gitea" | "github" | "gitlab";
+export type { ForgeKind };
 
-export interface ForgeLocation {
+export interface ForgeLocation extends RepositoryAddress {
   kind: ForgeKind;
-  /** The web root, with its sub-path and no final slash. */
-  url: string;
-  apiUrl: string;
-  /** owner/repo. On GitLab it may hold subgroups. */
-  slug: string;
 }
 
 export interface LocationHints {
@@ -18,29 +16,15 @@ export interface LocationHints {
   forgeUrl?: string;
   slug?: string;
   /** What the policy file says. It is the only hint that a repository's files give, and never picks the host. */
-  policyForge?: ForgeKind;
+  policyForge?: string;
   remote: RemoteAddress | null;
   env: NodeJS.ProcessEnv;
 }
 
-export const TOKEN_NAMES: Record<ForgeKind, readonly string[]> = {
-  gitea: ["GITEA_TOKEN", "GITEA_ACCESS_TOKEN"],
-  github: ["GITHUB_TOKEN", "GH_TOKEN"],
-  gitlab: ["GITLAB_TOKEN"],
-};
-
-const KINDS = ["gitea", "github", "gitlab"] as const;
-const API_PATHS: Record<ForgeKind, string> = { gitea: "/api/v1", github: "/api/v3", gitlab: "/api/v4" };
-const GITHUB_CLOUD = /^(?:api\.|www\.)?(github\.com|[^.]+\.ghe\.com)$/;
-const PUBLIC_HOSTS: Record<ForgeKind, RegExp> = {
-  gitea: /^(gitea\.com|codeberg\.org)$/,
-  github: GITHUB_CLOUD,
-  gitlab: /^gitlab\.com$/,
-};
-const HOST_NAMES: Record<ForgeKind, RegExp> = { gitea: /^(gitea|forgejo)\./, github: /^github\./, gitlab: /^gitlab\./ };
+const API_PATHS = Object.values(FORGES).flatMap(({ urls }) => [urls.apiPath, ...(urls.otherApiPaths ?? [])]);
 
 export function tokenFor(kind: ForgeKind, env: NodeJS.ProcessEnv): string | null {
-  return TOKEN_NAMES[kind].map((name) => env[name]?.trim()).find(Boolean) ?? null;
+  return FORGES[kind].api.tokenVariables.map((name) => env[name]?.trim()).find(Boolean) ?? null;
 }
 
 /** Works out which forge and which repository are meant. */
@@ -48,14 +32,20 @@ export function locate(hints: LocationHints): ForgeLocation {
   const givenUrl = hints.forgeUrl?.trim() || hints.env.INVARIANTS_FORGE_URL?.trim();
   const address = parseUrl(givenUrl || hints.remote?.origin);
   const kind = kindOf(address, Boolean(givenUrl), hints);
-  const steps = hints.remote?.steps ?? [];
-  // Gitea's slug is always two steps, so what comes before is the sub-path. On GitLab it would be a group.
-  const remotePath = kind === "gitea" ? ["", ...steps.slice(0, -2)].join("/") : "";
-  const path = givenUrl ? address.pathname.replace(/(\/api\/(v[134]|graphql))?\/*$/, "") : remotePath;
-  const slug = checkSlug(hints.slug ?? slugOf(kind, hints.remote, path), kind);
-  const cloud = kind === "github" ? GITHUB_CLOUD.exec(address.hostname)?.[1] : undefined;
-  if (cloud) return { kind, url: `https://${cloud}`, apiUrl: `https://api.${cloud}`, slug };
-  return { kind, url: address.origin + path, apiUrl: address.origin + path + API_PATHS[kind], slug };
+  const { urls } = FORGES[kind];
+  const segments = hints.remote?.steps ?? [];
+  const remotePath = urls.leadingSegments === "sub-path" ? ["", ...segments.slice(0, -2)].join("/") : "";
+  const path = givenUrl ? withoutApiPath(address.pathname) : remotePath;
+  const hasGroups = urls.leadingSegments === "groups";
+  const slug = checkSlug(hints.slug ?? slugOf(hints.remote, path, hasGroups), hasGroups);
+  const url = address.origin + path;
+  return { kind, ...(urls.cloudAddress?.(address.hostname) ?? { url, apiUrl: url + urls.apiPath }), slug };
+}
+
+function withoutApiPath(pathname: string): string {
+  const path = pathname.replace(/\/+$/, "");
+  const apiPath = API_PATHS.find((known) => path.endsWith(known));
+  return apiPath ? path.slice(0, -apiPath.length) : path;
 }
 
 function parseUrl(written: string | null | undefined): URL {
@@ -67,38 +57,37 @@ function parseUrl(written: string | null | undefined): URL {
 }
 
 function kindOf({ hostname, pathname }: URL, isGiven: boolean, { forge, policyForge, env }: LocationHints): ForgeKind {
-  const named = (forge ?? env.INVARIANTS_FORGE)?.trim().toLowerCase().replace("forgejo", "gitea");
+  const named = (forge ?? env.INVARIANTS_FORGE)?.trim().toLowerCase();
   if (named) {
-    const kind = KINDS.find((known) => known === named);
+    const kind = forgeNamed(named);
     if (kind) return kind;
-    throw new UserError(`Unknown forge "${named}". Use one of: gitea, forgejo, github, gitlab.`);
+    throw new UserError(`Unknown forge "${named}". Use one of: ${FORGE_NAMES.join(", ")}.`);
   }
-  const withToken = KINDS.filter((kind) => tokenFor(kind, env) !== null);
+  const withToken = FORGE_KINDS.filter((kind) => tokenFor(kind, env) !== null);
   // The kind picks the token, so what the address tells comes before what a file says.
   const kind =
-    KINDS.find((known) => PUBLIC_HOSTS[known].test(hostname)) ??
-    KINDS.find((known) => pathname.replace(/\/+$/, "").endsWith(API_PATHS[known])) ??
-    KINDS.find((known) => HOST_NAMES[known].test(hostname)) ??
-    policyForge ??
-    // Many people keep a token for github.com or gitlab.com. It must not go to a remote's host on a guess.
-    withToken.find((only) => withToken.length === 1 && (isGiven || only === "gitea"));
+    FORGE_KINDS.find((known) => FORGES[known].urls.publicHosts.test(hostname)) ??
+    FORGE_KINDS.find((known) => pathname.replace(/\/+$/, "").endsWith(FORGES[known].urls.apiPath)) ??
+    FORGE_KINDS.find((known) => FORGES[known].urls.usualHosts.test(hostname)) ??
+    forgeNamed(policyForge) ??
+    withToken.find((only) => withToken.length === 1 && (isGiven || FORGES[only].urls.isImpliedByToken));
   if (kind) return kind;
   throw new UserError(
-    `Cannot tell which forge runs at ${hostname}. Give --forge gitea, github or gitlab, or set "forge" in the policy.`,
+    `Cannot tell which forge runs at ${hostname}. Give --forge ${FORGE_CHOICES}, or set "forge" in the policy.`,
   );
 }
 
-function slugOf(kind: ForgeKind, remote: RemoteAddress | null, subPath: string): string {
+function slugOf(remote: RemoteAddress | null, subPath: string, hasGroups: boolean): string {
   if (!remote || remote.steps.length < 2) throw new UserError("No remote tells the repository. Give it as owner/repo.");
-  if (kind !== "gitlab" || remote.origin === null) return remote.steps.slice(-2).join("/");
+  if (!hasGroups || remote.origin === null) return remote.steps.slice(-2).join("/");
   const path = `/${remote.steps.join("/")}`;
   return path.slice(path.startsWith(`${subPath}/`) ? subPath.length + 1 : 1);
 }
 
-function checkSlug(written: string, kind: ForgeKind): string {
+function checkSlug(written: string, hasGroups: boolean): string {
   const slug = written.trim().replace(/^\/|(\.git)?\/?$/g, "");
   const steps = slug.split("/");
-  const hasRightLength = kind === "gitlab" ? steps.length >= 2 : steps.length === 2;
+  const hasRightLength = hasGroups ? steps.length >= 2 : steps.length === 2;
   if (hasRightLength && steps.every((step) => /^(?!\.+$)[\w.+-]+$/.test(step))) return slug;
   throw new UserError(`"${written}" is not a repository's name. Write it as owner/repo.`);
 }

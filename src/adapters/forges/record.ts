@@ -3,8 +3,8 @@
 import type { Grade } from "../../core/report/report.js";
 import { isRecord } from "../../util/collections.js";
 import { textAt, tryJson } from "../../util/json.js";
-import type { Review } from "./forge.js";
 import { commitAt } from "./json.js";
+import type { Review } from "./pull.js";
 
 export interface ReviewRecord {
   /** The commit that was checked. */

@@ -1,4 +1,5 @@
 import { runGit } from "../../util/git/git.js";
+import { FORGES } from "./table.js";
 
 /** Where a git URL points. Credentials in it are dropped. */
 export interface RemoteAddress {
@@ -8,8 +9,7 @@ export interface RemoteAddress {
   steps: string[];
 }
 
-// These serve SSH on port 443 for the host of the shorter name.
-const SSH_FRONTS = /^(?:ssh\.(?=github\.com$)|altssh\.(?=gitlab\.com$))/;
+const WEB_HOSTS = new Map(Object.values(FORGES).flatMap(({ urls }) => Object.entries(urls.sshHosts ?? {})));
 
 /** Reads https, ssh, git, scp-like and local addresses. */
 export function parseRemote(written: string): RemoteAddress {
@@ -18,7 +18,8 @@ export function parseRemote(written: string): RemoteAddress {
   const url = /^(https?|git|ssh|git\+ssh|ssh\+git):\/\//i.test(text) && URL.canParse(text) ? new URL(text) : null;
   if (!url) return { origin: null, steps: stepsOf(text.replace(/^file:\/\//, "")) };
   // An SSH port says nothing about the web port.
-  const host = url.hostname.toLowerCase().replace(SSH_FRONTS, "");
+  const hostname = url.hostname.toLowerCase();
+  const host = WEB_HOSTS.get(hostname) ?? hostname;
   return { origin: url.protocol.startsWith("http") ? url.origin : `https://${host}`, steps: stepsOf(url.pathname) };
 }
 

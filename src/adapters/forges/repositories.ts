@@ -4,7 +4,7 @@ import { linesOf } from "../../util/decode.js";
 import { InvalidFileError, type Problem, UserError } from "../../util/errors.js";
 import { MIB, readUserFile } from "../../util/files.js";
 import type { ForgeOptions } from "./connect.js";
-import { type ForgeKind, type ForgeLocation, locate } from "./location.js";
+import { type ForgeLocation, locate } from "./location.js";
 import { addressOf, defaultRemote, parseRemote, type RemoteAddress } from "./remote.js";
 
 export interface RepositoryOptions extends Omit<ForgeOptions, "slug"> {
@@ -14,7 +14,7 @@ export interface RepositoryOptions extends Omit<ForgeOptions, "slug"> {
    */
   repos?: string;
   /** The kind of the forge behind the remote, where a trusted policy tells it. */
-  policyForge?: ForgeKind;
+  policyForge?: string;
 }
 
 /**

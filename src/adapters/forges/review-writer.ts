@@ -1,8 +1,5 @@
-import type { Pull, Review } from "./forge.js";
+import type { PinnedPull, Pull, Review } from "./pull.js";
 import type { ReviewRecord } from "./record.js";
-
-/** A pull request whose head is known. */
-export type PinnedPull = Pull & { head: string };
 
 /** A line of the head that the pull request's diff shows. */
 export interface DiffLine {

@@ -2,6 +2,8 @@ import { createHmac, timingSafeEqual } from "node:crypto";
 import type { IncomingHttpHeaders } from "node:http";
 import { sha256 } from "../../util/digest.js";
 import { textAt } from "../../util/json.js";
+import type { WebhookSignature } from "./definition.js";
+import { FORGES } from "./table.js";
 
 export interface Delivery {
   headers: IncomingHttpHeaders;
@@ -10,27 +12,41 @@ export interface Delivery {
 
 const CLOCK_TOLERANCE_S = 300;
 
-/** Whether one of the forges' ways of signing shows that the sender knows the secret. */
-export function isSigned({ headers, body }: Delivery, secret: string): boolean {
+/** One server can receive deliveries from several forges, so every forge's conventions are tried. */
+const CONVENTIONS = Object.values(FORGES).map(({ webhooks }) => webhooks);
+
+/** Whether the delivery proves that its sender knows the secret. */
+export function isSigned(delivery: Delivery, secret: string): boolean {
+  const signatures = CONVENTIONS.flatMap(({ signatures }) => signatures);
+  return secret !== "" && signatures.some((signature) => hasSignature(delivery, secret, signature));
+}
+
+function hasSignature({ headers, body }: Delivery, secret: string, signature: WebhookSignature): boolean {
   const header = (name: string) => String(headers[name] ?? "");
-  const hex = createHmac("sha256", secret).update(body).digest("hex");
-  const proofs = [
-    [header("x-gitea-signature"), hex],
-    [header("x-forgejo-signature"), hex],
-    [header("x-hub-signature-256"), `sha256=${hex}`],
-    [header("x-gitlab-token"), secret],
-  ];
-  // GitLab's signing tokens: several signatures may be given while one is being replaced.
-  const sentAt = header("webhook-timestamp");
-  const key = secret.startsWith("whsec_") ? Buffer.from(secret.slice("whsec_".length), "base64") : Buffer.from(secret);
-  if (key.length > 0 && Math.abs(Date.now() / 1000 - Number(sentAt)) <= CLOCK_TOLERANCE_S) {
-    const signature = createHmac("sha256", key)
-      .update(`${header("webhook-id")}.${sentAt}.`)
-      .update(body);
-    const expected = `v1,${signature.digest("base64")}`;
-    for (const given of header("webhook-signature").split(" ")) proofs.push([given, expected]);
+  switch (signature.scheme) {
+    case "plain-secret":
+      return isSameSecret(header(signature.header), secret);
+    case "hmac-sha256-hex": {
+      const digest = createHmac("sha256", secret).update(body).digest("hex");
+      return isSameSecret(header(signature.header), (signature.prefix ?? "") + digest);
+    }
+    case "standard-webhooks": {
+      const sentAt = header("webhook-timestamp");
+      const isRecent = Math.abs(Date.now() / 1000 - Number(sentAt)) <= CLOCK_TOLERANCE_S;
+      const key = secret.startsWith("whsec_")
+        ? Buffer.from(secret.slice("whsec_".length), "base64")
+        : Buffer.from(secret);
+      if (key.length === 0 || !isRecent) return false;
+      const digest = createHmac("sha256", key)
+        .update(`${header("webhook-id")}.${sentAt}.`)
+        .update(body)
+        .digest("base64");
+      // Several signatures are sent while a key is being replaced.
+      return header("webhook-signature")
+        .split(" ")
+        .some((given) => isSameSecret(given, `v1,${digest}`));
+    }
   }
-  return secret !== "" && proofs.some(([given = "", expected = ""]) => isSameSecret(given, expected));
 }
 
 /** Digests have one length, so the comparison gives away neither content nor length. */
@@ -43,7 +59,7 @@ export function slugOfDelivery({ headers, body }: Delivery): string | null {
   const isForm = headers["content-type"]?.startsWith("application/x-www-form-urlencoded");
   try {
     const payload = JSON.parse((isForm && new URLSearchParams(body.toString()).get("payload")) || body.toString());
-    return textAt(payload, "project.path_with_namespace") ?? textAt(payload, "repository.full_name");
+    return CONVENTIONS.map(({ slugField }) => textAt(payload, slugField)).find(Boolean) ?? null;
   } catch {
     return null;
   }

@@ -1,4 +1,4 @@
-import type { ForgeKind } from "../../adapters/forges/location.js";
+import { FORGE_CHOICES, forgeNamed } from "../../adapters/forges/names.js";
 import type { CheckOptions } from "../../check/options.js";
 import { requireGit } from "../../check/root.js";
 import { POLICY_PATH } from "../../core/policy/policy.js";
@@ -13,8 +13,8 @@ import { recipeFor } from "./recipe.js";
 export interface Choices {
   draft?: boolean;
   just?: boolean;
-  /** True means the repository's own forge. */
-  ci?: ForgeKind | "forgejo" | true;
+  /** A forge's name, or true for the repository's own forge. */
+  ci?: string | true;
   installFrom?: string;
   reviewer?: readonly string[];
   hook?: boolean;
@@ -34,9 +34,8 @@ export async function extrasFor(
       throw new UserError("The hook needs a gate policy. Add --reviewer LOGIN, to say whose approval counts.");
     }
   }
-  const forge = ci === true ? facts.forge : ci === "forgejo" ? "gitea" : ci;
-  if (ci && !forge)
-    throw new UserError("Nothing tells which CI this repository uses. Give --ci github, gitea or gitlab.");
+  const forge = ci === true ? facts.forge : forgeNamed(ci);
+  if (ci && !forge) throw new UserError(`Cannot tell which CI this repository uses. Give --ci ${FORGE_CHOICES}.`);
   const settings = { source: checkSource(installFrom?.trim() ?? ""), branch: facts.branch };
   return [
     ...(just ? [recipeFor(facts.root)] : []),

@@ -1,6 +1,8 @@
 import { basename } from "node:path";
 import { type ForgeKind, locate } from "../../adapters/forges/location.js";
+import { FORGE_KINDS } from "../../adapters/forges/names.js";
 import { addressOf, defaultRemote, type RemoteAddress } from "../../adapters/forges/remote.js";
+import { FORGES } from "../../adapters/forges/table.js";
 import type { Root } from "../../check/root.js";
 import { UserError } from "../../util/errors.js";
 import { runGit } from "../../util/git/git.js";
@@ -17,16 +19,16 @@ export interface RepositoryFacts extends Root {
   tags: string[];
 }
 
-const SIGNS: [string, ForgeKind][] = [
-  [".gitlab-ci.yml", "gitlab"],
-  [".forgejo", "gitea"],
-  [".gitea", "gitea"],
-  [".github/workflows", "github"],
-];
+/** The forge that the repository's files point to, if any. */
+function forgeByMarkers(root: string): ForgeKind | undefined {
+  return FORGE_KINDS.filter((kind) => FORGES[kind].workflow.markers.some((path) => exists(root, path)))
+    .sort((a, b) => FORGES[b].workflow.markerPriority - FORGES[a].workflow.markerPriority)
+    .at(0);
+}
 
 export async function readRepositoryFacts(root: Root): Promise<RepositoryFacts> {
-  const sign = SIGNS.find(([path]) => exists(root.root, path))?.[1];
-  if (!root.isGit) return { ...root, name: basename(root.root), forge: sign, branch: "main", tip: null, tags: [] };
+  const marked = forgeByMarkers(root.root);
+  if (!root.isGit) return { ...root, name: basename(root.root), forge: marked, branch: "main", tip: null, tags: [] };
 
   const lines = async (...args: string[]) =>
     String((await runGit(root.root, args)).stdout)
@@ -44,7 +46,7 @@ export async function readRepositoryFacts(root: Root): Promise<RepositoryFacts> 
   return {
     ...root,
     name: (address?.origin && address.steps.at(-1)) || basename(root.root),
-    forge: forgeAt(address) ?? sign,
+    forge: forgeAt(address) ?? marked,
     branch,
     tip: await findCommit(root.root, remoteHead ?? `refs/heads/${branch}`),
     tags,

@@ -1,4 +1,5 @@
 import { type Command, Option } from "commander";
+import { FORGE_NAMES } from "../../adapters/forges/names.js";
 import { addModelOptions, collect, examples, GROUPS } from "../arguments.js";
 
 export function addSetupCommands(program: Command): void {
@@ -15,14 +16,7 @@ export function addSetupCommands(program: Command): void {
     .optionsGroup("What to add:")
     .option("--draft", "English invariants, drafted by a model from the repository's notes")
     .option("--just", "the `just invariants` recipe")
-    .addOption(
-      new Option("--ci [service]", "a CI workflow (default: for the remote's forge)").choices([
-        "github",
-        "gitea",
-        "forgejo",
-        "gitlab",
-      ]),
-    )
+    .addOption(new Option("--ci [service]", "a CI workflow (default: for the remote's forge)").choices(FORGE_NAMES))
     .option("--install-from <source>", "with --ci: a tarball's URL or NAME@VERSION, for CI to install")
     .option("--reviewer <login>", "the gate policy, in which this approval counts; may be repeated", collect)
     .option("--hook", "the pre-push hook that audits a release");

@@ -1,4 +1,6 @@
 import { createInterface, type ReadLineOptions } from "node:readline";
+import { FORGE_CHOICES, FORGE_KINDS, forgeNamed } from "../../adapters/forges/names.js";
+import { FORGES } from "../../adapters/forges/table.js";
 import { selectBackend } from "../../adapters/models/select.js";
 import { exists } from "../../authoring/init/additions.js";
 import type { Choices } from "../../authoring/init/choices.js";
@@ -17,8 +19,6 @@ import { printToStderr } from "../output.js";
 
 /** Asks until `read` takes the answer. It refuses one by throwing a `UserError`. */
 type Ask = <T>(question: string, read: (answer: string) => T | Promise<T>) => Promise<T>;
-
-const SERVICES = { github: "GitHub Actions", gitea: "Gitea Actions", gitlab: "GitLab CI" } as const;
 
 /** Offers what the repository does not have yet. Ctrl-C or Ctrl-D ends the run before anything is written. */
 export async function askChoices(
@@ -80,13 +80,12 @@ function backendAtHand(cwd: string): string | undefined {
 }
 
 async function askCi({ root, forge, branch }: RepositoryFacts, ask: Ask): Promise<Choices> {
-  const kinds = ["github", "gitea", "gitlab"] as const;
-  if (kinds.some((kind) => exists(root, workflowFor(root, kind, { source: "", branch }).path))) return {};
+  if (FORGE_KINDS.some((kind) => exists(root, workflowFor(root, kind, { source: "", branch }).path))) return {};
   const ci = forge
-    ? (await confirm(ask, `Check every change in ${SERVICES[forge]}?`, true)) && forge
-    : await ask("Check every change in CI? [github, gitea, gitlab, or Enter for no]", (answer) => {
-        const kind = kinds.find((one) => one === answer.toLowerCase().replace("forgejo", "gitea"));
-        if (!kind && !/^(no?)?$/i.test(answer)) throw new UserError("Name one of the three, or press Enter.");
+    ? (await confirm(ask, `Check every change in ${FORGES[forge].workflow.service}?`, true)) && forge
+    : await ask(`Check every change in CI? [${FORGE_KINDS.join(", ")}, or Enter for no]`, (answer) => {
+        const kind = forgeNamed(answer.toLowerCase());
+        if (!kind && !/^(no?)?$/i.test(answer)) throw new UserError(`Answer ${FORGE_CHOICES}, or press Enter.`);
         return kind;
       });
   if (!ci) return {};

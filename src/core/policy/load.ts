@@ -11,7 +11,7 @@ import { DEFAULT_TAGS, normaliseLogins, POLICY_PATH, type Policy, type Waiver } 
 export const POLICY_LIMIT = MIB;
 
 interface WrittenPolicy {
-  forge?: Policy["forge"] | "forgejo";
+  forge?: string;
   branch?: string | string[];
   reviewers: string[];
   maintainers?: string[];
@@ -44,7 +44,7 @@ export async function policyInBlob(root: string, blob: string, commit: string): 
 export async function parsePolicy(text: string, file = POLICY_PATH): Promise<Policy> {
   const written = await parseToml<WrittenPolicy>(text, file, { schema, validate, inspect });
   return {
-    forge: written.forge === "forgejo" ? "gitea" : written.forge,
+    forge: written.forge,
     branches: [written.branch ?? []].flat().map((glob) => glob.replace(/^refs\/heads\//, "")),
     reviewers: normaliseLogins(written.reviewers),
     maintainers: normaliseLogins(written.maintainers ?? []),

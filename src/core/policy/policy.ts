@@ -12,7 +12,8 @@ export interface Waiver {
 }
 
 export interface Policy {
-  forge?: "gitea" | "github" | "gitlab";
+  /** A forge's name or alias, as written. */
+  forge?: string;
   /** Globs. Empty means the repository's default branch. */
   branches: string[];
   reviewers: string[];

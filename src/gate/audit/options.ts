@@ -1,5 +1,4 @@
-import type { ForgeOptions } from "../../adapters/forges/connect.js";
-import type { HttpOptions } from "../../adapters/forges/http.js";
+import type { ForgeOptions, HttpOptions } from "../../adapters/forges/connect.js";
 import type { ModelOptions } from "../../adapters/models/options.js";
 import type { CacheOptions } from "../../util/cache/options.js";
 

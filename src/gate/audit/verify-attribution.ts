@@ -93,7 +93,7 @@ export class AttributionVerifier {
     const { mergeBase } = pull;
     if (mergeBase && mergeBase !== head && graph.reaches(head, mergeBase)) return (id) => !graph.reaches(mergeBase, id);
     // Gitea gives the merge base for free, and one more request for each pull request would double the audit.
-    if (!isNeeded && forge.location.kind === "gitea") return null;
+    if (!isNeeded && forge.definition.reportsMergeBase) return null;
     const asking = forge.commitsOf(pull);
     const listed = new Set(await (isNeeded ? asking : unlessAbsent(asking)));
     const [oldest] = listed;

@@ -1,10 +1,7 @@
 import { isSameLogin } from "../../adapters/forges/approval.js";
 import { hasStatus } from "../../adapters/forges/errors.js";
 import type { Forge } from "../../adapters/forges/forge.js";
-import { whoAmI } from "../../adapters/forges/identity.js";
-import { TOKEN_NAMES } from "../../adapters/forges/location.js";
-import { openProtector } from "../../adapters/forges/open-protector.js";
-import { ownRight, rightOf } from "../../adapters/forges/rights.js";
+import { tokenVariablesOf } from "../../adapters/forges/names.js";
 import type { Policy } from "../../core/policy/policy.js";
 import { listSome } from "../../util/text.js";
 import { type ProtectionOptions, planPolicy } from "../protect/plan.js";
@@ -12,16 +9,16 @@ import { type DiagnosisResult, ok, problem, skipped, warning } from "./diagnosis
 
 export async function examineToken(forge: Forge, policy: Policy | null): Promise<DiagnosisResult> {
   const { kind, slug } = forge.location;
-  if (!forge.http.hasToken) {
-    const text = `There is no token. Set ${TOKEN_NAMES[kind].join(" or ")}`;
+  if (!forge.hasToken) {
+    const text = `There is no token. Set ${tokenVariablesOf(kind)}`;
     return policy ? problem(`${text}.`) : skipped(`${text} to review, merge and audit.`);
   }
-  const login = await whoAmI(forge).catch((error: unknown) => {
+  const login = await forge.accounts.ownLogin().catch((error: unknown) => {
     // A Gitea token without read:user can still do all but review.
     if (hasStatus(error, 403)) return null;
     throw error;
   });
-  const right = await ownRight(forge);
+  const right = await forge.accounts.ownAccess();
   // A token's scopes can be narrower than its account's rights, and this is the one that every command needs.
   await forge.closedPulls()[Symbol.asyncIterator]().next();
   if (login === null)
@@ -37,7 +34,7 @@ export async function examineToken(forge: Forge, policy: Policy | null): Promise
 
 export async function examineReviewers(forge: Forge, { reviewers, maintainers }: Policy): Promise<DiagnosisResult> {
   const listed = [...new Set([...reviewers, ...maintainers])];
-  const rights = await Promise.all(listed.map((login) => rightOf(forge, login)));
+  const rights = await Promise.all(listed.map((login) => forge.accounts.accessOf(login)));
   const lacking = listed.filter((_, at) => rights[at] === "none" || rights[at] === "read");
   if (lacking.length > 0) {
     return problem(`No write access, which approving needs: ${listSome(lacking)}. Grant it, or correct the policy.`);
@@ -63,7 +60,7 @@ export async function examineProtection(
         return current.protected ? `${name} is laxer than the policy in ${settings}.` : `${name} is not protected.`;
       });
     if (lax.length > 0) return problem(`${lax.join(" ")} Run \`invariants protect apply\`.`);
-    const outranked = await Promise.all(rules.map(({ name }) => openProtector(forge).outranked?.(name)));
+    const outranked = await Promise.all(rules.map(({ name }) => forge.protection.outranked?.(name)));
     if (outranked.some(Boolean)) return problem(outranked.filter(Boolean).join("\n"));
     return ok([`${listSome(rules.map(({ name }) => name))}: as the policy asks.`, ...notes].join("\n"));
   } catch (error) {

@@ -1,7 +1,6 @@
 import { stripVTControlCharacters } from "node:util";
 import { shortId } from "../../adapters/forges/approval.js";
 import type { Ci } from "../../adapters/forges/ci.js";
-import { failedJobLogs } from "../../adapters/forges/job-logs.js";
 import type { Clone } from "../merge/clone.js";
 import { describeUnmet, exitCodeOfConditions } from "../merge/conditions.js";
 import { mergePull } from "../merge/merge.js";
@@ -42,7 +41,7 @@ export async function deliver(bench: FixContext, clone: Clone, number: number): 
     noteCi(assessment);
     if (ci?.state === "failed" && pull.head === head) {
       journal.note("ci", `CI on ${shortId(head)} ${ci.reason}.`);
-      return failuresOf(clone, ci, bench);
+      return failuresOf(clone, ci);
     }
     const code = exitCodeOfConditions(conditions);
     const why = describeUnmet(conditions) || "no CI has reported";
@@ -61,8 +60,8 @@ export async function deliver(bench: FixContext, clone: Clone, number: number): 
   return { state, text: `${message} ${describeUnmet(assessment.conditions)}`.trim() };
 }
 
-async function failuresOf({ forge }: Clone, ci: Ci, { options }: FixContext): Promise<TestFailure[]> {
-  const logs = await failedJobLogs(forge, ci, options.env ?? process.env);
+async function failuresOf({ forge }: Clone, ci: Ci): Promise<TestFailure[]> {
+  const logs = await forge.ci.failedJobLogs(ci);
   const failed = ci.checks.filter(({ state }) => state === "failed");
   return [
     ...failed.slice(0, 20).map(({ name, word, description, url }) => ({

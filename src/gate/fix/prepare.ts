@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { resolve } from "node:path";
-import { TOKEN_NAMES } from "../../adapters/forges/location.js";
 import { chooseStyle } from "../../adapters/forges/merging.js";
+import { tokenVariablesOf } from "../../adapters/forges/names.js";
 import { locateRules, specOnDisk } from "../../check/rules.js";
 import { UserError } from "../../util/errors.js";
 import { git, nulSeparated, runGit } from "../../util/git/git.js";
@@ -83,8 +83,8 @@ export async function prepareFix(root: string, options: FixOptions): Promise<Fix
 
 export async function requireForge(clone: Clone, run: FixRun, options: FixOptions): Promise<void> {
   const { forge } = clone;
-  if (!forge.http.hasToken)
-    throw new UserError(`A pull request needs a token. Set ${TOKEN_NAMES[forge.location.kind].join(" or ")}.`);
+  if (!forge.hasToken)
+    throw new UserError(`A pull request needs a token. Set ${tokenVariablesOf(forge.location.kind)}.`);
   if (!run.pull) await Promise.all([requirePublishable(clone, run), forge.openPulls()]);
   if (run.goal !== "merge") return;
   await chooseStyle(forge, options.style);

@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { shortId } from "../../adapters/forges/approval.js";
 import type { Pull } from "../../adapters/forges/forge.js";
-import { openPull, updatePull } from "../../adapters/forges/new-pulls.js";
 import { UserError } from "../../util/errors.js";
 import { git, runGit } from "../../util/git/git.js";
 import { type Clone, fetchBranch, fetchCommit, remoteTip } from "../merge/clone.js";
@@ -67,8 +66,8 @@ export async function publishFix(bench: FixContext, clone: Clone, judged: FixChe
   // A fork's branch may have the same name, so the head must be one that this branch has had.
   const isOurs = (pull: Pull) => pull.headBranch === branch && pull.base === base && [before, work].includes(pull.head);
   const open = known ?? (await forge.openPulls()).find(isOurs);
-  if (open && !known) await updatePull(forge, open.number, proposal);
-  const { number, url } = open ?? (await openPull(forge, proposal));
+  if (open && !known) await forge.updatePull(open.number, proposal);
+  const { number, url } = open ?? (await forge.createPull(proposal));
   if (!known) journal.note("pull", `${open ? "Updated" : "Opened"} #${number}: ${url}`, { pull: { number, url } });
 
   // Until the forge has noticed the push, it shows the head before it, and that head's CI.

@@ -1,11 +1,9 @@
 // The user's clone, as a store of commits. No branch, remote-tracking ref or FETCH_HEAD in it is ever moved.
 
 import { forgeAsRemote } from "../../adapters/forges/as-remote.js";
-import { branchTip } from "../../adapters/forges/branches.js";
+import type { HttpOptions } from "../../adapters/forges/connect.js";
 import { connectForge, type ForgeOptions } from "../../adapters/forges/connect.js";
 import type { Forge } from "../../adapters/forges/forge.js";
-import type { HttpOptions } from "../../adapters/forges/http.js";
-import type { ForgeKind } from "../../adapters/forges/location.js";
 import { defaultRemote } from "../../adapters/forges/remote.js";
 import { findRoot, requireGit } from "../../check/root.js";
 import { PolicyHistory } from "../../core/policy/history.js";
@@ -41,7 +39,7 @@ export async function openClone(options: CloneOptions, purpose: string): Promise
 }
 
 /** The kind picks the token that is sent. So the checkout has a say only until the remote's trunk has a policy. */
-async function policyForgeKind(root: string, remote: string | null): Promise<ForgeKind | undefined> {
+async function policyForgeKind(root: string, remote: string | null): Promise<string | undefined> {
   const history = new PolicyHistory(root);
   const names = remote === null ? [] : ["HEAD", "main", "master"].map((branch) => `refs/remotes/${remote}/${branch}`);
   const trunk = (await Promise.all(names.map((name) => findCommit(root, name)))).find(Boolean);
@@ -55,7 +53,7 @@ export async function remoteTip({ root, remote, forge }: Clone, branch: string):
   try {
     return (await remoteRefs({ root, remote }, ref)).get(ref) ?? null;
   } catch (error) {
-    const tip = await branchTip(forge, branch);
+    const tip = await forge.branches.tip(branch);
     if (tip) return tip;
     throw error;
   }

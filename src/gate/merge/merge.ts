@@ -2,14 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { shortId } from "../../adapters/forges/approval.js";
 import { ForgeError, hasStatus } from "../../adapters/forges/errors.js";
 import type { Forge } from "../../adapters/forges/forge.js";
-import {
-  chooseStyle,
-  deleteMergedBranch,
-  explainRefusal,
-  type MergeRequestOptions,
-  type MergeStyle,
-  sendMerge,
-} from "../../adapters/forges/merging.js";
+import { chooseStyle, type MergeParameters, type MergeStyle } from "../../adapters/forges/merging.js";
 import { messageOf } from "../../util/errors.js";
 import type { PullWithHead } from "./approval.js";
 import type { Clone } from "./clone.js";
@@ -37,8 +30,6 @@ export interface MergeResult {
 }
 
 const MOST_TRIES = 4;
-/** What the forges say while they still work out whether a pull request can be merged. */
-const BUSY = /try again later|base branch was modified|^(checking|unchecked|preparing|approvals syncing)$/i;
 
 /** Merges one head of a pull request, if its CI and approval are for that head. Rejects when the outcome is unknown. */
 export async function mergePull(clone: Clone, number: number, options: MergeOptions = {}): Promise<MergeResult> {
@@ -63,13 +54,14 @@ export async function mergePull(clone: Clone, number: number, options: MergeOpti
     const result = await attempt(forge, pull, order, retryDelayMs);
     if (typeof result !== "string") {
       if (deleteBranch) {
-        await deleteMergedBranch(forge, order).catch((error) =>
-          assessment.notes.push(`The branch stays: ${messageOf(error)}`),
-        );
+        await forge.merging
+          .deleteMergedBranch?.(order)
+          .catch((error) => assessment.notes.push(`The branch stays: ${messageOf(error)}`));
       }
       return ended("merged", `Merged ${what}${result.landedAs ? ` as ${shortId(result.landedAs)}` : ""}.`);
     }
-    if (!BUSY.test(result) || tries === MOST_TRIES) return ended("refused", `#${number} was not merged: ${result}.`);
+    if (!forge.merging.temporaryRefusals.test(result) || tries === MOST_TRIES)
+      return ended("refused", `#${number} was not merged: ${result}.`);
     await sleep(retryDelayMs * 2 ** tries);
   }
 }
@@ -78,14 +70,14 @@ export async function mergePull(clone: Clone, number: number, options: MergeOpti
 async function attempt(
   forge: Forge,
   seen: PullWithHead,
-  order: MergeRequestOptions,
+  order: MergeParameters,
   pauseMs: number,
 ): Promise<PullWithHead | string> {
   const { number, head } = order;
   // The forge guards the head but not the base, whose policy judged the approval.
   const { base } = await forge.pull(number);
   if (base !== seen.base) return `its base has changed from ${seen.base} to ${base}`;
-  const failure = await sendMerge(forge, order).then(
+  const failure = await forge.merging.merge(order).then(
     () => null,
     (error: unknown) => {
       if (error instanceof ForgeError) return error;
@@ -108,7 +100,7 @@ async function attempt(
     if (pull.head !== head) return describeMove(head, pull.head);
     if (isRefused)
       return (
-        (await explainRefusal(forge, number)) ??
+        (await forge.merging.explainRefusal?.(number)) ??
         `the forge says "${failure.detail.replace(/\.$/, "")}" (${failure.status})`
       );
     if (looks === MOST_TRIES)

@@ -1,6 +1,5 @@
-import { pastHeads } from "../../adapters/forges/branches.js";
 import { summariseCi } from "../../adapters/forges/checks.js";
-import { type Ci, readChecks, readCi } from "../../adapters/forges/ci.js";
+import { type Ci, readCi } from "../../adapters/forges/ci.js";
 import { ForgeError, hasStatus, unlessAbsent } from "../../adapters/forges/errors.js";
 import type { Forge, Review } from "../../adapters/forges/forge.js";
 import { parseRecord } from "../../adapters/forges/record.js";
@@ -99,12 +98,12 @@ async function orUnknown(name: Condition["name"], test: () => Promise<Condition>
 /** Tells a repository that has no CI from a head that CI has not reached. Reviews remember force-pushed heads. */
 async function olderCi(forge: Forge, pull: PullWithHead, reviews: readonly Review[]): Promise<Ci | null> {
   const reviewed = reviews.flatMap(({ body, commit }) => parseRecord(body)?.head ?? commit ?? []).reverse();
-  const listed = await pastHeads(forge, pull.number);
+  const listed = await forge.pastHeads(pull.number);
   const heads = new Set([...listed.slice(0, MOST_OLDER_HEADS), ...reviewed.slice(0, MOST_OLDER_HEADS)]);
   heads.delete(pull.head);
   const all = await Promise.all(
     [...heads].map(async (head) =>
-      summariseCi(head, (await unlessAbsent(readChecks(forge, head, pull.number))) ?? [], []),
+      summariseCi(head, (await unlessAbsent(forge.ci.checks(head, pull.number))) ?? [], []),
     ),
   );
   return all.find(({ state }) => state !== "none") ?? null;

@@ -1,10 +1,15 @@
 import type { ForgeLocation } from "../../adapters/forges/location.js";
+import { FORGES } from "../../adapters/forges/table.js";
 import { UserError } from "../../util/errors.js";
 import { git } from "../../util/git/git.js";
 import { findCommit } from "../../util/git/repository.js";
 import type { Clone } from "./clone.js";
 
-const LINK = /^https?:\/\/[^/]+\/(.+?)(?:\/-)?\/(?:pulls?|merge_requests)\/(\d+)(?:[/?#].*)?$/i;
+const PULL_SEGMENTS = Object.values(FORGES).map(({ urls }) => urls.pullSegment);
+const LINK = new RegExp(
+  String.raw`^https?://[^/]+/(.+?)(?:/-)?/(?:${PULL_SEGMENTS.join("|")})/(\d+)(?:[/?#].*)?$`,
+  "i",
+);
 const SHORT = /^(?:(\S+\/\S+)[#!]|[#!])?(\d+)$/;
 
 /** Reads 12, #12, !12, owner/repo#12 or a link. A link never chooses the host: it only has to name this repository. */

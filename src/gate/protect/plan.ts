@@ -1,6 +1,4 @@
-import { listBranches } from "../../adapters/forges/branches.js";
 import type { Forge } from "../../adapters/forges/forge.js";
-import { openProtector } from "../../adapters/forges/open-protector.js";
 import {
   type DesiredProtection,
   type Difference,
@@ -44,7 +42,7 @@ export async function planPolicy(
   policy: Policy,
   options: ProtectionOptions = {},
 ): Promise<ProtectionPlan> {
-  const protector = openProtector(forge);
+  const protector = forge.protection;
   const wish = wishOf(policy, options);
   const notes: string[] = [];
   const rules: RulePlan[] = [];
@@ -85,7 +83,7 @@ function wishOf({ reviewers, maintainers, approvals }: Policy, options: Protecti
 }
 
 async function ruleNamesFor(forge: Forge, { branches }: Policy, notes: string[]): Promise<string[]> {
-  const protector = openProtector(forge);
+  const protector = forge.protection;
   const globs = branches.length > 0 ? branches : [await requireDefaultBranch(forge)];
   const included = globs.filter((glob) => !glob.startsWith("!"));
   const isSayable = (glob: string) => !isGlob(glob) || (protector.takesGlob(glob) && included.length === globs.length);
@@ -96,7 +94,7 @@ async function ruleNamesFor(forge: Forge, { branches }: Policy, notes: string[])
     );
   }
   // A branch's own rule can displace the glob's, so it needs the same settings.
-  const others = [...(await protector.ruleNames()), ...(unsayable.length > 0 ? await listBranches(forge) : [])];
+  const others = [...(await protector.ruleNames()), ...(unsayable.length > 0 ? await forge.branches.names() : [])];
   const names = [...included.filter(isSayable), ...others.filter((name) => !isGlob(name))];
   const chosen = [...new Set(names)].filter((name) => isGlob(name) || matchesRef(globs, name));
   if (chosen.length > 0) return chosen;
@@ -114,7 +112,7 @@ export async function planRestore(
   forge: Forge,
   saved: readonly { name: string; settings: ProtectionSettings }[],
 ): Promise<ProtectionPlan> {
-  const protector = openProtector(forge);
+  const protector = forge.protection;
   const toward = (settings: ProtectionSettings, shown: ProtectionSettings) =>
     differences(shown, settings).filter(
       ({ setting }) =>

@@ -1,9 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { fileOnBranch } from "../../adapters/forges/branches.js";
 import { ForgeError, hasStatus } from "../../adapters/forges/errors.js";
 import type { Forge } from "../../adapters/forges/forge.js";
-import { openProtector } from "../../adapters/forges/open-protector.js";
 import type { Difference } from "../../adapters/forges/protection.js";
 import { loadPolicy, POLICY_LIMIT, parsePolicy } from "../../core/policy/load.js";
 import { POLICY_PATH, type Policy } from "../../core/policy/policy.js";
@@ -69,7 +67,7 @@ export async function protect(
       for (const rule of changing) rule.untaken = await carryOut(forge, plan, rule);
     }
     for (const { name } of action === "restore" ? [] : rules) {
-      const problem = await openProtector(forge).outranked?.(name);
+      const problem = await forge.protection.outranked?.(name);
       if (problem) result.problems.push(problem);
     }
     if (rules.some(({ untaken }) => untaken.length > 0)) {
@@ -88,7 +86,7 @@ export async function protect(
 
 /** Writes one rule and reads it back. Gives what still differs. */
 async function carryOut(forge: Forge, plan: ProtectionPlan, rule: RulePlan): Promise<Difference[]> {
-  const protector = openProtector(forge);
+  const protector = forge.protection;
   const { name, current, wanted } = rule;
   await protector.write(name, current, wanted);
   const shown = await protector.read(name);
@@ -116,7 +114,7 @@ async function findPolicy({ forge, root }: TargetRepo, options: ProtectOptions):
   if (options.policy !== undefined) return [options.policy, await loadPolicy(options.policy)];
   const branch = await requireDefaultBranch(forge);
   const name = `${branch}:${POLICY_PATH}`;
-  const bytes = await fileOnBranch(forge, branch, POLICY_PATH);
+  const bytes = await forge.branches.readFile(branch, POLICY_PATH);
   if (bytes) return [name, await parsePolicy(decodeUserFile(bytes, name, POLICY_LIMIT), name)];
   const local = root && join(root, POLICY_PATH);
   if (local && existsSync(local))

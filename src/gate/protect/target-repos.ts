@@ -1,5 +1,5 @@
+import type { HttpOptions } from "../../adapters/forges/connect.js";
 import { type ForgeOptions, openForge } from "../../adapters/forges/connect.js";
-import type { HttpOptions } from "../../adapters/forges/http.js";
 import { tokenFor } from "../../adapters/forges/location.js";
 import { listRepositories, type RepositoryOptions } from "../../adapters/forges/repositories.js";
 import { openClone } from "../merge/clone.js";
@@ -16,9 +16,11 @@ export async function openTargetRepos(names: readonly string[], options: TargetR
   const own = await openClone(options, "").catch(() => null);
   const place = ({ url, slug }: TargetRepo["forge"]["location"]) => `${url}/${slug}`.toLowerCase();
   const locations = await listRepositories(cwd, names, { ...options, policyForge: own?.forge.location.kind });
-  return locations.map((location) =>
-    own && place(own.forge.location) === place(location)
-      ? own
-      : { forge: openForge(location, tokenFor(location.kind, env), options) },
+  return Promise.all(
+    locations.map(async (location) =>
+      own && place(own.forge.location) === place(location)
+        ? own
+        : { forge: await openForge(location, tokenFor(location.kind, env), options) },
+    ),
   );
 }

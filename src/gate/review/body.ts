@@ -1,6 +1,6 @@
 import { shortId } from "../../adapters/forges/approval.js";
+import type { PinnedPull } from "../../adapters/forges/forge.js";
 import { type ReviewRecord, withRecord } from "../../adapters/forges/record.js";
-import type { PinnedPull } from "../../adapters/forges/review-writer.js";
 import type { Report, Result } from "../../core/report/report.js";
 import { renderMarkdownWithin } from "../../reporters/markdown.js";
 import { markdownBlock, markdownCode, markdownText } from "../../util/markdown.js";

@@ -1,7 +1,7 @@
 // Judges a pull request's head by the rules of its base branch. Nothing here writes to the forge.
 
 import { once } from "node:events";
-import type { PinnedPull } from "../../adapters/forges/review-writer.js";
+import type { PinnedPull } from "../../adapters/forges/forge.js";
 import { check, checkProject } from "../../check/check.js";
 import type { CheckOptions } from "../../check/options.js";
 import { openProject } from "../../check/project.js";

@@ -1,8 +1,7 @@
 // Brings a pull request's commits into a clone. No branch, index or file of its checkout is touched.
 
-import type { Forge } from "../../adapters/forges/forge.js";
+import type { Forge, PinnedPull } from "../../adapters/forges/forge.js";
 import type { ForgeLocation } from "../../adapters/forges/location.js";
-import type { PinnedPull } from "../../adapters/forges/review-writer.js";
 import { isShallow } from "../../util/git/clone.js";
 import { GitError, runGit } from "../../util/git/git.js";
 import { fetchObjects, type Remote, remoteRefs } from "../../util/git/remote.js";
@@ -35,7 +34,7 @@ export async function fetchPull(
   pull: PinnedPull,
   signal?: AbortSignal,
 ): Promise<string> {
-  const from: Remote = { ...clone, run: (args, input) => reachRemote(clone, forge.location, args, { input, signal }) };
+  const from: Remote = { ...clone, run: (args, input) => reachRemote(clone, forge, args, { input, signal }) };
   const [headRef, baseRef] = [forge.pullRef(pull.number), `refs/heads/${pull.base}`];
   const refs = await remoteRefs(from, headRef, baseRef);
   const base = refs.get(baseRef);
@@ -56,13 +55,13 @@ export async function fetchPull(
 /** In a process group of its own, so that a stop or the deadline also ends the ssh or helper that git started. */
 async function reachRemote(
   { root, remote, token }: ReviewClone,
-  location: ForgeLocation,
+  forge: Forge,
   args: string[],
   { input, signal }: { input?: string; signal?: AbortSignal },
 ): Promise<string> {
   const settings = [
     ...["gc.autoDetach=false", "maintenance.autoDetach=false", "http.lowSpeedLimit=1", "http.lowSpeedTime=120"],
-    ...(token === null ? [] : credentialSettings(location)),
+    ...(token === null ? [] : credentialSettings(forge)),
   ];
   const env = { ...process.env, GIT_TERMINAL_PROMPT: "0", LC_ALL: "C", [TOKEN_VARIABLE]: token ?? "" };
   const all = [...NO_HOOKS, ...settings.flatMap((setting) => ["-c", setting]), ...args];
@@ -79,9 +78,8 @@ async function reachRemote(
 }
 
 /** The token stays in git's environment. The empty setting turns off other helpers, which would store it. */
-function credentialSettings({ kind, url }: ForgeLocation): string[] {
-  const key = `credential.${new URL(url).origin}.helper`;
-  const user = kind === "github" ? "x-access-token" : "oauth2";
-  const answer = `printf 'username=${user}\\npassword=%s\\n' "$${TOKEN_VARIABLE}"`;
+function credentialSettings({ location, definition }: Forge): string[] {
+  const key = `credential.${new URL(location.url).origin}.helper`;
+  const answer = `printf 'username=${definition.gitUser}\\npassword=%s\\n' "$${TOKEN_VARIABLE}"`;
   return [`${key}=`, `${key}=!f() { if test "$1" = get; then ${answer}; fi; }; f`];
 }

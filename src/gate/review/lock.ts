@@ -2,9 +2,8 @@
 // post queue up in the history of our commit status: each adds a pending one, and the earliest goes first.
 import { randomBytes } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { hasStatus } from "../../adapters/forges/errors.js";
-import { type PostedStatus, postOwnStatus, readOwnStatuses } from "../../adapters/forges/own-status.js";
-import type { PinnedPull } from "../../adapters/forges/review-writer.js";
+import type { PinnedPull } from "../../adapters/forges/forge.js";
+import type { PostedStatus } from "../../adapters/forges/own-status.js";
 import type { Reviewer } from "./reviewer.js";
 import { hasDied, RUNNER } from "./runner.js";
 
@@ -24,11 +23,10 @@ export async function acquireReviewLock(
   const description = `Posting the review (run ${RUNNER} ${randomBytes(3).toString("hex")})`;
   const isMine = (status: PostedStatus) => status.description === description;
   const join = () =>
-    postOwnStatus(forge, pull, { state: "pending", description }).then(
+    forge.statuses.post(pull, { state: "pending", description }).then(
       () => true,
       (error: unknown) => {
-        // GitLab's queue has one place.
-        if (forge.location.kind === "gitlab" && hasStatus(error, 400, 409)) return false;
+        if (forge.statuses.isAlreadyPending?.(error)) return false;
         throw error;
       },
     );
@@ -37,7 +35,7 @@ export async function acquireReviewLock(
   let isQueued = false;
   for (let round = 0; ; round++) {
     isQueued ||= await join();
-    const statuses = await readOwnStatuses(forge, pull.head);
+    const statuses = await forge.statuses.list(pull.head);
     const queue = statuses.slice(statuses.findLastIndex(({ state }) => state !== "pending") + 1);
     const place = queue.findIndex(isMine);
     const ahead = (place === -1 ? queue : queue.slice(0, place)).filter(isAlive);

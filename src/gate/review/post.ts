@@ -1,9 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { isSameLogin } from "../../adapters/forges/approval.js";
-import { ForgeError } from "../../adapters/forges/errors.js";
-import type { Review } from "../../adapters/forges/forge.js";
-import { isTransientFailure } from "../../adapters/forges/retry.js";
-import type { InlineComment, PinnedPull } from "../../adapters/forges/review-writer.js";
+import { ForgeError, isTransientFailure } from "../../adapters/forges/errors.js";
+import type { PinnedPull, Review } from "../../adapters/forges/forge.js";
+import type { InlineComment } from "../../adapters/forges/review-writer.js";
 import { UserError } from "../../util/errors.js";
 import { BODY_LIMIT, bodyOf, type ReviewContent } from "./body.js";
 import { type PostedReview, postedBy } from "./review-state.js";

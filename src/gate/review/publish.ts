@@ -1,5 +1,5 @@
-import { postOwnStatus } from "../../adapters/forges/own-status.js";
-import type { InlineComment, PinnedPull } from "../../adapters/forges/review-writer.js";
+import type { PinnedPull } from "../../adapters/forges/forge.js";
+import type { InlineComment } from "../../adapters/forges/review-writer.js";
 import type { ReviewContent } from "./body.js";
 import { planThreads, type ThreadPlan } from "./comments.js";
 import { acquireReviewLock } from "./lock.js";
@@ -48,7 +48,7 @@ export async function publishReview(
     return { action: "posted", ...(await syncForgeState(reviewer, pull, last, reviews)) };
   } catch (error) {
     const description = error instanceof MovedError ? "Not reviewed: it moved." : "The review could not be finished.";
-    await postOwnStatus(forge, pull, { state: "error", description }).catch(() => {});
+    await forge.statuses.post(pull, { state: "error", description }).catch(() => {});
     throw error;
   }
 }

@@ -1,7 +1,6 @@
 import { isSameLogin } from "../../adapters/forges/approval.js";
-import type { Forge, Pull, Review } from "../../adapters/forges/forge.js";
+import type { Forge, PinnedPull, Pull, Review } from "../../adapters/forges/forge.js";
 import { parseRecord, type ReviewRecord } from "../../adapters/forges/record.js";
-import type { PinnedPull } from "../../adapters/forges/review-writer.js";
 import { outcomeIn, type ReviewOutcome } from "./outcome.js";
 
 /** A review that this program posted. Its record and outcome are only claims unless `review.isUnedited`. */

@@ -1,6 +1,6 @@
 import { isSameLogin } from "../../adapters/forges/approval.js";
 import { type Ci, readCi } from "../../adapters/forges/ci.js";
-import type { PinnedPull } from "../../adapters/forges/review-writer.js";
+import type { PinnedPull } from "../../adapters/forges/forge.js";
 import { GitError } from "../../util/git/git.js";
 import { recordOf } from "./body.js";
 import { checkPull, type JudgeOptions, type PullCheck } from "./check-pull.js";

@@ -1,10 +1,8 @@
 import { isSameLogin } from "../../adapters/forges/approval.js";
 import { ForgeError, hasStatus } from "../../adapters/forges/errors.js";
-import type { Forge, Pull } from "../../adapters/forges/forge.js";
-import { whoAmI } from "../../adapters/forges/identity.js";
-import { TOKEN_NAMES } from "../../adapters/forges/location.js";
-import { openReviewWriter } from "../../adapters/forges/open-review-writer.js";
-import type { PinnedPull, ReviewWriter } from "../../adapters/forges/review-writer.js";
+import type { Forge, PinnedPull, Pull } from "../../adapters/forges/forge.js";
+import { tokenVariablesOf } from "../../adapters/forges/names.js";
+import type { ReviewWriter } from "../../adapters/forges/review-writer.js";
 import { messageOf, UserError } from "../../util/errors.js";
 import { keyIn } from "./comments.js";
 import type { ReviewClone } from "./fetch.js";
@@ -31,13 +29,13 @@ export async function openReviewer(
     forge,
     clone,
     warn,
-    desk: openReviewWriter(forge, { login, isOurs: (comment) => keyIn(comment) !== null }),
+    desk: forge.reviewWriter({ login, isOurs: (comment) => keyIn(comment) !== null }),
   };
 }
 
 /** Under a wrong name the bot would never find its own reviews, and would post them again and again. */
 async function loginOf(forge: Forge, given: string | undefined): Promise<string> {
-  const login = await whoAmI(forge).catch((error: unknown) => {
+  const login = await forge.accounts.ownLogin().catch((error: unknown) => {
     if (!(error instanceof ForgeError) || error.status === 401) throw error;
     if (given !== undefined) return given;
     if (!hasStatus(error, 403, 404)) throw error;
@@ -47,9 +45,9 @@ async function loginOf(forge: Forge, given: string | undefined): Promise<string>
   throw new UserError(`--login says ${given}, but the token is that of ${login}. Drop --login, or check the token.`);
 }
 
-export function requireToken({ http, location }: Forge): void {
-  if (http.hasToken) return;
-  const names = TOKEN_NAMES[location.kind].join(" or ");
+export function requireToken({ hasToken, location }: Forge): void {
+  if (hasToken) return;
+  const names = tokenVariablesOf(location.kind);
   throw new UserError(`A review needs the bot's token. Set ${names}, or name another variable with --token-env.`);
 }
 

@@ -2,9 +2,8 @@
 // so the next run finishes whatever a killed one left.
 import { decideApproval, isSameLogin, latestVerdict, shortId } from "../../adapters/forges/approval.js";
 import { hasStatus, unlessAbsent } from "../../adapters/forges/errors.js";
-import type { Review } from "../../adapters/forges/forge.js";
-import { isSameStatus, type OwnStatus, postOwnStatus, readOwnStatuses } from "../../adapters/forges/own-status.js";
-import type { PinnedPull } from "../../adapters/forges/review-writer.js";
+import type { PinnedPull, Review } from "../../adapters/forges/forge.js";
+import type { OwnStatus } from "../../adapters/forges/own-status.js";
 import { policyAt } from "../../core/policy/load.js";
 import { fetchPull } from "./fetch.js";
 import { OUTCOMES } from "./outcome.js";
@@ -145,8 +144,8 @@ async function failureElsewhere({ forge, login }: Reviewer, pull: PinnedPull): P
 
 async function putStatus(reviewer: Reviewer, pull: PinnedPull, wanted: OwnStatus): Promise<void> {
   const { forge } = reviewer;
-  const last = (await optional(reviewer, "read the commit status", readOwnStatuses(forge, pull.head)))?.at(-1);
+  const last = (await optional(reviewer, "read the commit status", forge.statuses.list(pull.head)))?.at(-1);
   const turnsGreen = wanted.state === "success" && last?.state !== "success";
   const status = (turnsGreen && (await failureElsewhere(reviewer, pull))) || wanted;
-  if (!isSameStatus(forge, status, last)) await postOwnStatus(forge, pull, status);
+  if (!forge.statuses.isSame(status, last)) await forge.statuses.post(pull, status);
 }

@@ -1,4 +1,4 @@
-import type { PinnedPull } from "../../adapters/forges/review-writer.js";
+import type { PinnedPull } from "../../adapters/forges/forge.js";
 
 /** A settled pull request is looked at again after this many intervals, if nothing calls for it sooner. */
 const RESTING_INTERVALS = 5;

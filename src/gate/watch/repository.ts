@@ -1,8 +1,7 @@
 import { join } from "node:path";
 import type { LimitFunction } from "p-limit";
 import { unlessAbsent } from "../../adapters/forges/errors.js";
-import type { Forge } from "../../adapters/forges/forge.js";
-import type { PinnedPull } from "../../adapters/forges/review-writer.js";
+import type { Forge, PinnedPull } from "../../adapters/forges/forge.js";
 import { messageOf, UserError } from "../../util/errors.js";
 import { describeReviewed, reviewOutcomeOf } from "../review/describe.js";
 import type { ReviewClone } from "../review/fetch.js";

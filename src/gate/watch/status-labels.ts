@@ -3,7 +3,7 @@
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Pull } from "../../adapters/forges/forge.js";
-import { type Label, type Labels, labelsOf } from "../../adapters/forges/labels.js";
+import type { Label, Labels } from "../../adapters/forges/labels.js";
 import { writeAtomically } from "../../util/files.js";
 import type { ReviewOutcome } from "../review/outcome.js";
 import { optional, type Reviewer } from "../review/reviewer.js";
@@ -30,7 +30,7 @@ export class StatusLabels {
   /** A silent board respects the claims of others, and writes nothing. */
   constructor(reviewer: Reviewer, folder: string, isSilent: boolean) {
     this.#reviewer = reviewer;
-    this.#labels = labelsOf(reviewer.forge);
+    this.#labels = reviewer.forge.labels;
     this.#folder = folder;
     this.#isSilent = isSilent;
   }

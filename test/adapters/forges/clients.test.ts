@@ -1,11 +1,11 @@
 import { describe, expect, test } from "vitest";
 import { decideApproval } from "../../../src/adapters/forges/approval.js";
+import { allOf } from "../../../src/adapters/forges/common/paging.js";
 import { connectForge } from "../../../src/adapters/forges/connect.js";
-import { allOf } from "../../../src/adapters/forges/paging.js";
 import { conformanceProblems } from "../../stand-ins/forge/conformance.js";
+import { rawApi } from "../../stand-ins/forge/raw-api.js";
 import { FORGE_KINDS, startForge } from "../../stand-ins/forge/server.js";
 import { useForge } from "../../stand-ins/forge/use.js";
-import { scratchFolder } from "../../support/repo.js";
 
 const RULES = { reviewers: ["review-bot"], maintainers: [], approvals: 1 };
 
@@ -61,7 +61,7 @@ test("the conformance check notices an invented route, parameter, request field 
     routes: { "POST /repos/{owner}/{repo}/pulls/{number}/reviews": () => ({ body: { id: 1, dismissed: true } }) },
   });
   server.createRepo({ "a.txt": "a" });
-  const { http, route } = await connectForge(scratchFolder(), { env: server.env(), slug: "acme/shop" });
+  const { http, route } = rawApi(server, "acme/shop");
   await http.get(`${route}/pulls`, { limit: 5 });
   await http.get(`${route}/nothing`).catch(() => null);
   await http.send("POST", `${route}/pulls/1/reviews`, { event: "APPROVED" });

@@ -1,14 +1,15 @@
 import { createServer, type RequestListener } from "node:http";
 import type { AddressInfo } from "node:net";
 import { expect, onTestFinished, test } from "vitest";
-import { Http, type HttpOptions } from "../../../src/adapters/forges/http.js";
-import { allOf, countedPages, linkedPages } from "../../../src/adapters/forges/paging.js";
-import { requestedWait } from "../../../src/adapters/forges/retry.js";
+import { allOf, countedPages, linkedPages } from "../../../src/adapters/forges/common/paging.js";
+import { Http, type HttpOptions } from "../../../src/adapters/forges/http/http.js";
+import { requestedWait } from "../../../src/adapters/forges/http/retry.js";
+import { FORGES } from "../../../src/adapters/forges/table.js";
 
 const TOKEN = "a-made-up-token";
 
 function client(url: string, options: HttpOptions = {}): Http {
-  return new Http({ kind: "gitea", url, apiUrl: `${url}/api/v1`, slug: "a/b" }, TOKEN, { retryDelayMs: 1, ...options });
+  return new Http(`${url}/api/v1`, FORGES.gitea.api, TOKEN, { retryDelayMs: 1, ...options });
 }
 
 async function serve(handle: RequestListener) {

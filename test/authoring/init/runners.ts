@@ -57,7 +57,7 @@ async function shell(script: string, cwd: string, env: Variables) {
 }
 
 export async function runActions(forge: "github" | "gitea", job: Job): Promise<Outcome> {
-  const workflow = parse(actionsWorkflow(forge, { source: job.source, branch: "main" }));
+  const workflow = parse(actionsWorkflow(`${forge}-actions`, { source: job.source, branch: "main" }));
   const [cwd, temp] = [scratchFolder(), scratchFolder()];
   const pull_request = { base: { ref: "main" }, head: { repo: { full_name: job.head.root } } };
   const github = {

@@ -79,7 +79,7 @@ test("with no install source, a workflow fails and says what to set", async () =
 });
 
 test.each(["github", "gitea"] as const)("%s fetches all history, and expands no expression in its shell", (forge) => {
-  const { on, jobs } = parse(actionsWorkflow(forge, { source, branch: 'a"b' }));
+  const { on, jobs } = parse(actionsWorkflow(`${forge}-actions`, { source, branch: 'a"b' }));
   const steps: { run?: string; with?: object }[] = jobs.invariants.steps;
   expect(on).toEqual({ pull_request: expect.anything(), push: { branches: ['a"b'] } });
   expect(steps.map((step) => step.with)).toContainEqual({ "fetch-depth": 0, "persist-credentials": false });

@@ -3,7 +3,8 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { gzipSync } from "node:zlib";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { Http } from "../../../src/adapters/forges/http.js";
+import { Http } from "../../../src/adapters/forges/http/http.js";
+import { FORGES } from "../../../src/adapters/forges/table.js";
 import type { Answer } from "../../stand-ins/forge/route.js";
 import { FORGE_KINDS } from "../../stand-ins/forge/server.js";
 import { digest, policyFile, released } from "./scene.js";
@@ -109,7 +110,7 @@ test("a compressed reply is read, and one that is cut short is a failure", async
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => void server.close().closeAllConnections());
   const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
-  const http = new Http({ kind: "gitea", url, apiUrl: url, slug: "acme/shop" }, null, { retryDelayMs: 1 });
+  const http = new Http(url, FORGES.gitea.api, null, { retryDelayMs: 1 });
   expect(await http.get("whole")).toEqual({ ok: true });
   await expect(http.get("cut")).rejects.toThrow("unexpected end of file");
 });

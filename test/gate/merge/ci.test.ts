@@ -22,8 +22,10 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
   test("our own status is not CI, whatever it says", async () => {
     const { forge, pull, report, ci } = await openPull(kind);
     expect(await ci()).toMatchObject({ state: "none", own: null });
-    const body = { state: "success", context: STATUS_NAME, description: "Holds." };
-    await forge.http.send("POST", `${forge.route}/statuses/${pull.head}`, body);
+    await forge.statuses.post(
+      { ...(await forge.pull(pull.number)), head: pull.head },
+      { state: "success", description: "Holds." },
+    );
     expect(await ci()).toMatchObject({ state: "none", own: { state: "passed" } });
     report(STATUS_NAME, "failure");
     report("build", "success", { isJob: true });

@@ -5,6 +5,7 @@ import type { ForgeKind } from "../../../src/adapters/forges/location.js";
 import { mergePull } from "../../../src/gate/merge/merge.js";
 import { type ProtectAction, type ProtectOptions, protect } from "../../../src/gate/protect/protect.js";
 import { guardOf } from "../../stand-ins/forge/protection.js";
+import { rawApi } from "../../stand-ins/forge/raw-api.js";
 import { FORGE_KINDS } from "../../stand-ins/forge/server.js";
 import { invariants } from "../../support/cli.js";
 import { type Files, scratchFolder } from "../../support/repo.js";
@@ -15,7 +16,7 @@ async function site(kind: ForgeKind, files?: Files) {
   const backupDir = scratchFolder();
   const act = (action: ProtectAction, options?: ProtectOptions) =>
     protect(action, opened.clone, { backupDir, ...options });
-  const { http, route } = opened.clone.forge;
+  const { http, route } = rawApi(opened.server, opened.repo.slug);
   const send = (method: "POST" | "PUT", path: string, body: unknown) => http.send(method, `${route}/${path}`, body);
   const settings = async () => (await act("show")).rules.map(({ current }) => current);
   return { ...opened, guard: guardOf(opened.repo), act, send, settings };

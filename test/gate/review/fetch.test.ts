@@ -43,7 +43,7 @@ test("the token is offered to the forge alone, and is stored nowhere", async () 
   const s = await site("github");
   const pull = pin(await s.forge.pull(s.open(FIX).number));
   const [own, other] = await Promise.all([gitOverHttp(s.repo.bare.path), gitOverHttp(s.repo.bare.path)]);
-  const forge = openForge({ ...s.forge.location, url: own.url }, null);
+  const forge = await openForge({ ...s.forge.location, url: own.url }, null);
   const clone = Repo.create();
   clone.git("config", "credential.helper", `store --file ${clone.path("stored")}`);
   const fetchFrom = (url: string) =>

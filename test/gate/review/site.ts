@@ -69,7 +69,7 @@ export async function site(kind: ForgeKind, files: Files = {}, options: StandInO
   const { token } = server.user(login);
   const connect = () =>
     openForge({ kind, url: server.url, apiUrl: server.apiUrl, slug: repo.slug }, token, { retryDelayMs: 1 });
-  const forge = connect();
+  const forge = await connect();
   let borrower: string | undefined;
   const store = () => (borrower ??= borrowing(repo.bare.path));
   const warnings: string[] = [];
@@ -87,7 +87,7 @@ export async function site(kind: ForgeKind, files: Files = {}, options: StandInO
     async review(pull: StoredPull, more: Omit<ReviewOptions, "judge"> & JudgeOptions = {}) {
       const { dryRun, again, heedsCi, ...judge } = more;
       const clone = local ? { root: local.root, remote: "origin" } : { root: store(), remote: repo.bare.path };
-      const reviewer = await openReviewer(connect(), { ...clone, token }, { warn });
+      const reviewer = await openReviewer(await connect(), { ...clone, token }, { warn });
       return reviewPull(reviewer, pull.number, { dryRun, again, heedsCi, judge: { cache: false, env: {}, ...judge } });
     },
     /** The bot's reviews, as the audit reads them. */

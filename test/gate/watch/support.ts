@@ -16,12 +16,20 @@ export function watcher({ token, forge, repo, warn }: Site, repos: readonly Host
   const said: string[] = [];
   const run = (options: Partial<WatchOptions>) => {
     const stop = new AbortController();
-    const served = repos.map(({ slug, bare }) => {
-      return { forge: openForge({ ...forge.location, slug }, token, { retryDelayMs: 1 }), token, remote: bare.path };
-    });
+    const served = Promise.all(
+      repos.map(async ({ slug, bare }) => {
+        return {
+          forge: await openForge({ ...forge.location, slug }, token, { retryDelayMs: 1 }),
+          token,
+          remote: bare.path,
+        };
+      }),
+    );
     const review = { judge: { cache: false, env: {} } };
     const say = (line: string) => void said.push(line);
-    const done = watch(served, { stateDir, intervalMs: 3_600_000, review, signal: stop.signal, say, warn, ...options });
+    const done = served.then((targets) =>
+      watch(targets, { stateDir, intervalMs: 3_600_000, review, signal: stop.signal, say, warn, ...options }),
+    );
     const end = () => {
       stop.abort();
       return done;

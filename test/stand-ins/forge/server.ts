@@ -1,9 +1,11 @@
 // A forge on loopback. To serve more, pass `routes` (and `graphql`), or call `addRoutes`: later tables come first.
+
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
-import { type ForgeKind, TOKEN_NAMES } from "../../../src/adapters/forges/location.js";
+import type { ForgeKind } from "../../../src/adapters/forges/location.js";
+import { FORGES } from "../../../src/adapters/forges/table.js";
 import type { Files } from "../../support/repo.js";
 import { giteaRoutes } from "./gitea.js";
 import { githubRoutes } from "./github.js";
@@ -103,7 +105,7 @@ export class StandInForge {
 
   /** The environment in which the product talks to this forge as that user. */
   env(login = "review-bot"): Record<string, string> {
-    const token = { [TOKEN_NAMES[this.kind][0] ?? ""]: this.user(login).token };
+    const token = { [FORGES[this.kind].api.tokenVariables[0] ?? ""]: this.user(login).token };
     return { INVARIANTS_FORGE: this.kind, INVARIANTS_FORGE_URL: this.url, ...token };
   }
 

@@ -1,12 +1,22 @@
 import { listAt, textAt, valueAt } from "../../../util/json.js";
-import type { CiCheck } from "../checks.js";
-import { hasStatus } from "../errors.js";
-import type { Forge } from "../forge.js";
-import { allOf, countedPages } from "../paging.js";
-import { newestOfEach, readCommitStatus, unlessHidden } from "../statuses.js";
+import type { CiCheck, CiReader } from "../checks.js";
+import type { RepositoryApi } from "../common/api.js";
+import { newestOfEach, readCommitStatus } from "../common/checks.js";
+import { failedActionsLogs } from "../common/job-logs.js";
+import { allOf, countedPages } from "../common/paging.js";
+import { hasStatus, unlessHidden } from "../errors.js";
+
+export function giteaCi(api: RepositoryApi): CiReader {
+  return {
+    checks: (commit) => readChecks(api, commit),
+    requiredChecks: (branch) => readRequiredChecks(api, branch),
+    requiresByGlob: true,
+    failedJobLogs: (ci) => failedActionsLogs(api, ci),
+  };
+}
 
 /** From the whole history of statuses, since the combined route sums up only the page that it returns. */
-export async function giteaChecks({ http, route }: Forge, commit: string): Promise<CiCheck[]> {
+async function readChecks({ http, route }: RepositoryApi, commit: string): Promise<CiCheck[]> {
   const path = `${route}/commits/${commit}`;
   // An order by index has no ties, so no status falls between two pages.
   const items = await allOf(countedPages(http, `${path}/statuses`, { sort: "highestindex" })).catch((error) => {
@@ -17,7 +27,7 @@ export async function giteaChecks({ http, route }: Forge, commit: string): Promi
 }
 
 /** For a proxy that passes only the combined route. Its total may count one page, so read until nothing is new. */
-async function combinedStatuses(http: Forge["http"], path: string): Promise<unknown[]> {
+async function combinedStatuses(http: RepositoryApi["http"], path: string): Promise<unknown[]> {
   const seen = new Map<string, unknown>();
   for (let page = 1, before = -1; seen.size > before; page++) {
     before = seen.size;
@@ -28,7 +38,7 @@ async function combinedStatuses(http: Forge["http"], path: string): Promise<unkn
 }
 
 /** The branch tells any reader what it requires. The protection rules themselves need an admin. */
-export async function giteaRequiredChecks({ http, route }: Forge, branch: string): Promise<string[] | null> {
+async function readRequiredChecks({ http, route }: RepositoryApi, branch: string): Promise<string[] | null> {
   const about = await unlessHidden(http.get(`${route}/branches/${encodeURIComponent(branch)}`));
   if (about === null) return null;
   if (valueAt(about, "enable_status_check") !== true) return [];

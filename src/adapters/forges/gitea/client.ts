@@ -1,94 +1,31 @@
-import { numberAt, textAt, valueAt } from "../../../util/json.js";
-import { markRetargeted } from "../approval.js";
-import { unlessAbsent } from "../errors.js";
-import type { Forge, Pull, Retarget, Review, ReviewState } from "../forge.js";
-import type { Http } from "../http.js";
-import { commitAt, commitsIn, requireList, tagsIn, timeAt } from "../json.js";
-import type { ForgeLocation } from "../location.js";
-import { allOf, countedPages, mapPages, timelinePages } from "../paging.js";
-import { trustedRecord } from "../record.js";
-import { restReaders } from "../rest-forge.js";
-import { loginAt } from "../rest-pull.js";
+import type { ForgeClient } from "../client.js";
+import { restAccounts } from "../common/accounts.js";
+import type { RepositoryAddress } from "../common/api.js";
+import { restBranches } from "../common/branches.js";
+import { countedPages } from "../common/paging.js";
+import { restPullWriter } from "../common/rest-client.js";
+import { restStatuses } from "../common/statuses.js";
+import type { Http } from "../http/http.js";
+import { giteaCi } from "./ci.js";
+import { giteaHistory } from "./history.js";
+import { giteaLabels } from "./labels.js";
+import { giteaMerging } from "./merging.js";
+import { giteaProtector } from "./protection.js";
+import { giteaReviewWriter } from "./review-writer.js";
 
-const STATES = new Map<string | null, ReviewState>([
-  ["APPROVED", "approved"],
-  ["REQUEST_CHANGES", "changes-requested"],
-  ["COMMENT", "commented"],
-  ["PENDING", "none"],
-  ["REQUEST_REVIEW", "none"],
-  [null, "none"],
-]);
-
-const IDS_ONLY = { files: false, verification: false };
-
-/** Gitea and Forgejo. */
-export function giteaForge(location: ForgeLocation, http: Http): Forge {
-  const { shared, readPull, readOwnPulls } = restReaders(location, http, "pulls");
-  const { route } = shared;
-  const pulls = (state: string) =>
-    mapPages(countedPages(http, `${route}/pulls`, { state, sort: "recentupdate" }), readPull);
-  const retargets = async ({ number }: Pull) =>
-    (await unlessAbsent(retargetsIn(timelinePages(http, `${route}/issues/${number}/timeline`)))) ?? [];
+export function giteaClient(address: RepositoryAddress, http: Http): ForgeClient {
+  const api = { address, http, route: `repos/${address.slug}` };
+  const history = giteaHistory(api);
   return {
-    ...shared,
-    retargets,
-    openPulls: () => allOf(pulls("open")),
-    closedPulls: () => pulls("closed"),
-    async pullsOf(commit) {
-      const item = await unlessAbsent(http.get(`${route}/commits/${commit}/pull`));
-      return item ? readOwnPulls([item]) : [];
-    },
-    async reviews(pull) {
-      const reviews = await allOf(
-        mapPages(countedPages(http, `${route}/pulls/${pull.number}/reviews`), readGiteaReview),
-      );
-      const isBaseUnknown = reviews.some((review) => review.state === "approved" && !trustedRecord(review));
-      if (pull.state !== "open" || !isBaseUnknown) return reviews;
-      const all = await retargets(pull);
-      // One that has come since `pull` was read says nothing about a merge into the base that it names.
-      const last = all.findLastIndex(({ to }) => to === pull.base || to === "");
-      return markRetargeted(reviews, all.slice(0, last + 1));
-    },
-    commitsOf: async ({ number }) =>
-      commitsIn(await allOf(countedPages(http, `${route}/pulls/${number}/commits`, IDS_ONLY)), "sha"),
-    tags: async () => tagsIn(await allOf(countedPages(http, `${route}/tags`)), "commit.sha"),
-    async finalHead({ number }) {
-      const query = { page: 1, limit: 1, ...IDS_ONLY };
-      const commits = await unlessAbsent(http.get(`${route}/pulls/${number}/commits`, query));
-      // Gitea lists the newest commit first.
-      return commitAt(requireList(commits ?? [], "commits")[0], "sha");
-    },
-  };
-}
-
-async function retargetsIn(timeline: AsyncIterable<unknown[]>): Promise<Retarget[]> {
-  const retargets: Retarget[] = [];
-  for await (const events of timeline) {
-    for (const event of events) {
-      const type = textAt(event, "type");
-      // The base cannot change after the merge.
-      if (type === "merge_pull") return retargets;
-      if (type !== "change_target_branch") continue;
-      const at = timeAt(event, "created_at") ?? Number.POSITIVE_INFINITY;
-      retargets.push({ at, from: textAt(event, "old_ref") ?? "", to: textAt(event, "new_ref") ?? "" });
-    }
-  }
-  return retargets;
-}
-
-export function readGiteaReview(item: unknown): Review {
-  const state = STATES.get(textAt(item, "state")) ?? "unknown";
-  const isVerdict = state === "approved" || state === "changes-requested";
-  return {
-    id: numberAt(item, "id") ?? 0,
-    reviewer: loginAt(item, "user"),
-    // A dismissed review keeps its state.
-    state: isVerdict && valueAt(item, "dismissed") === true ? "dismissed" : state,
-    commit: commitAt(item, "commit_id"),
-    submittedAt: timeAt(item, "submitted_at"),
-    body: textAt(item, "body") ?? "",
-    // The API has no route that edits a review. Pushes never move commit_id, so the record decides nothing alone.
-    isUnedited: true,
-    isStale: valueAt(item, "stale") === true,
+    ...history,
+    ...restPullWriter(api, history),
+    reviewWriter: (author) => giteaReviewWriter(api, author),
+    accounts: restAccounts(api),
+    branches: restBranches(api, { branches: "branches", files: "contents", pages: countedPages }),
+    ci: giteaCi(api),
+    labels: giteaLabels(api),
+    merging: giteaMerging(api),
+    protection: giteaProtector(api),
+    statuses: restStatuses(api, { nameField: "context", commits: "commits", query: { page: 1, limit: 50 } }),
   };
 }

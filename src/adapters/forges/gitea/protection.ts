@@ -1,8 +1,8 @@
 import { isRecord } from "../../../util/collections.js";
 import { textAt } from "../../../util/json.js";
 import { namesCheck, STATUS_NAME } from "../checks.js";
+import type { RepositoryApi } from "../common/api.js";
 import { unlessAbsent } from "../errors.js";
-import type { Forge } from "../forge.js";
 import { requireList } from "../json.js";
 import {
   ADMINS_NOTE,
@@ -30,7 +30,7 @@ const SENT_TOGETHER = [
   ["enable_force_push", "enable_force_push_allowlist", "force_push_allowlist_deploy_keys"],
 ];
 
-export function giteaProtector({ http, route }: Forge): Protector {
+export function giteaProtector({ http, route }: RepositoryApi): Protector {
   const path = `${route}/branch_protections`;
   const rules = async () => requireList((await http.get(path)) ?? [], "branch protections");
   const nameOf = (rule: unknown) => textAt(rule, "rule_name") ?? textAt(rule, "branch_name") ?? "";

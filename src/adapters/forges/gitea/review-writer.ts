@@ -1,17 +1,18 @@
 import { UserError } from "../../../util/errors.js";
 import { numberAt, textAt } from "../../../util/json.js";
 import { isSameLogin } from "../approval.js";
+import type { RepositoryApi } from "../common/api.js";
+import { allOf, countedPages } from "../common/paging.js";
+import { loginAt } from "../common/rest-pull.js";
 import { hasStatus, unlessAbsent } from "../errors.js";
-import type { Forge, Pull } from "../forge.js";
 import { requireList } from "../json.js";
-import { allOf, countedPages } from "../paging.js";
-import { loginAt } from "../rest-pull.js";
+import type { Pull } from "../pull.js";
 import type { ReviewAuthor, ReviewWriter, Thread } from "../review-writer.js";
 
 // Any other word, GitHub's APPROVE included, silently makes a draft.
 const EVENTS = { approved: "APPROVED", "changes-requested": "REQUEST_CHANGES", commented: "COMMENT" };
 
-export function giteaReviewWriter({ http, route }: Forge, { login, isOurs }: ReviewAuthor): ReviewWriter {
+export function giteaReviewWriter({ http, route }: RepositoryApi, { login, isOurs }: ReviewAuthor): ReviewWriter {
   const reviewsPath = ({ number }: Pull) => `${route}/pulls/${number}/reviews`;
   const ownReviews = async (pull: Pull) =>
     (await allOf(countedPages(http, reviewsPath(pull)))).filter((item) => isSameLogin(loginAt(item, "user"), login));

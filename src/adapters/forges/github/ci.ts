@@ -1,14 +1,25 @@
 import { listAt, numberAt, textAt, textsAt } from "../../../util/json.js";
+import type { CiReader } from "../checks.js";
 import { type CiCheck, stateOfWord } from "../checks.js";
-import { unlessAbsent } from "../errors.js";
-import type { Forge } from "../forge.js";
-import { allOf, linkedPages } from "../paging.js";
-import { newestOfEach, readCommitStatus, unlessHidden } from "../statuses.js";
+import type { RepositoryApi } from "../common/api.js";
+import { newestOfEach, readCommitStatus } from "../common/checks.js";
+import { failedActionsLogs } from "../common/job-logs.js";
+import { allOf, linkedPages } from "../common/paging.js";
+import { unlessAbsent, unlessHidden } from "../errors.js";
 
 const PASSING = ["success", "neutral", "skipped"];
 const FAILING = ["failure", "timed_out", "cancelled", "startup_failure", "stale"];
 
-export async function githubChecks({ http, route }: Forge, commit: string): Promise<CiCheck[]> {
+export function githubCi(api: RepositoryApi): CiReader {
+  return {
+    checks: (commit) => readChecks(api, commit),
+    requiredChecks: (branch) => readRequiredChecks(api, branch),
+    requiresByGlob: false,
+    failedJobLogs: (ci) => failedActionsLogs(api, ci),
+  };
+}
+
+async function readChecks({ http, route }: RepositoryApi, commit: string): Promise<CiCheck[]> {
   const list = (path: string, field: string, query = {}) => allOf(linkedPages(http, `${route}/${path}`, query, field));
   const [statuses, runs, workflows] = await Promise.all([
     list(`commits/${commit}/status`, "statuses"),
@@ -51,7 +62,7 @@ function readRun(run: unknown): CiCheck {
 }
 
 /** Branch protection and rulesets both name checks. Either can be read without being an admin. */
-export async function githubRequiredChecks({ http, route }: Forge, branch: string): Promise<string[] | null> {
+async function readRequiredChecks({ http, route }: RepositoryApi, branch: string): Promise<string[] | null> {
   const name = encodeURIComponent(branch);
   const [about, rules] = await Promise.all([
     unlessHidden(http.get(`${route}/branches/${name}`)),

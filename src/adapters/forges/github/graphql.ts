@@ -1,7 +1,7 @@
 import { listAt, textAt, valueAt } from "../../../util/json.js";
 import { oneLine, shorten } from "../../../util/text.js";
 import { ForgeError, hasStatus } from "../errors.js";
-import type { Http } from "../http.js";
+import type { Http } from "../http/http.js";
 
 /** GraphQL is not served, or its schema lacks what we ask for. REST may still do. */
 export class NoGraphqlError extends ForgeError {

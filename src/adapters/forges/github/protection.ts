@@ -1,7 +1,7 @@
 import { numberAt, valueAt } from "../../../util/json.js";
 import { STATUS_NAME } from "../checks.js";
-import { ForgeError, hasStatus } from "../errors.js";
-import type { Forge } from "../forge.js";
+import type { RepositoryApi } from "../common/api.js";
+import { ForgeError, hasStatus, unlessHidden } from "../errors.js";
 import {
   ADMINS_NOTE,
   atLeast,
@@ -14,13 +14,12 @@ import {
   type Tightened,
   union,
 } from "../protection.js";
-import { unlessHidden } from "../statuses.js";
 import { BYPASS, CHECKS, protectionBody, REVIEWS, readProtection, requireFromApp } from "./protection-shapes.js";
 
 const MOST_APPROVALS = 6;
 
 /** Classic branch protection. Rulesets are left alone: they only ever add to it. */
-export function githubProtector({ http, route }: Forge): Protector {
+export function githubProtector({ http, route }: RepositoryApi): Protector {
   const branch = (name: string) => `${route}/branches/${encodeURIComponent(name)}`;
   return {
     takesGlob: () => false,

@@ -1,10 +1,10 @@
 import { textAt, valueAt } from "../../../util/json.js";
+import { allOf, type Pages } from "../common/paging.js";
+import { loginAt } from "../common/rest-pull.js";
 import { ForgeError } from "../errors.js";
-import type { Pull, Review } from "../forge.js";
-import type { Http } from "../http.js";
+import type { Http } from "../http/http.js";
 import { commitAt, requireList, requireNumber, timeAt } from "../json.js";
-import { allOf, type Pages } from "../paging.js";
-import { loginAt } from "../rest-pull.js";
+import type { Pull, Review } from "../pull.js";
 import { graphql } from "./graphql.js";
 import { placeInTime, readGraphqlReview } from "./reviews.js";
 

@@ -1,8 +1,8 @@
 import { listAt, numberAt, textAt, valueAt } from "../../../util/json.js";
+import type { RepositoryApi } from "../common/api.js";
+import { allOf, linkedPages } from "../common/paging.js";
+import { loginAt } from "../common/rest-pull.js";
 import { unlessAbsent } from "../errors.js";
-import type { Forge } from "../forge.js";
-import { allOf, linkedPages } from "../paging.js";
-import { loginAt } from "../rest-pull.js";
 import type { ReviewWriter, Thread } from "../review-writer.js";
 import { graphql, NoGraphqlError } from "./graphql.js";
 import { askRepository, connectionPages } from "./queries.js";
@@ -17,7 +17,7 @@ const THREADS = `query($owner: String!, $name: String!, $number: Int!, $after: S
 }`;
 const RESOLVE = "mutation($id: ID!) { resolveReviewThread(input: {threadId: $id}) { thread { id } } }";
 
-export function githubReviewWriter({ http, route, location }: Forge): ReviewWriter {
+export function githubReviewWriter({ http, route, address }: RepositoryApi): ReviewWriter {
   return {
     async post({ number, head }, { verdict, body, comments }) {
       await http.send("POST", `${route}/pulls/${number}/reviews`, {
@@ -32,7 +32,7 @@ export function githubReviewWriter({ http, route, location }: Forge): ReviewWrit
     },
     async threads({ number }) {
       const page = async (after: string | null) =>
-        valueAt(await askRepository(http, location.slug, THREADS, { number, after }), "pullRequest.reviewThreads");
+        valueAt(await askRepository(http, address.slug, THREADS, { number, after }), "pullRequest.reviewThreads");
       try {
         return (await allOf(connectionPages(await page(null), page))).map(readThreadNode);
       } catch (error) {

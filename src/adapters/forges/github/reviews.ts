@@ -1,10 +1,10 @@
 import { numberAt, textAt, valueAt } from "../../../util/json.js";
+import { allOf, linkedPages } from "../common/paging.js";
+import { loginAt } from "../common/rest-pull.js";
 import { unlessAbsent } from "../errors.js";
-import type { Review, ReviewState } from "../forge.js";
-import type { Http } from "../http.js";
+import type { Http } from "../http/http.js";
 import { commitAt, timeAt } from "../json.js";
-import { allOf, linkedPages } from "../paging.js";
-import { loginAt } from "../rest-pull.js";
+import type { Review, ReviewState } from "../pull.js";
 
 const STATES = new Map<string | null, ReviewState>([
   ["APPROVED", "approved"],

@@ -2,7 +2,7 @@
 
 import { numberAt, textAt } from "../../../util/json.js";
 import { ForgeError } from "../errors.js";
-import type { Http } from "../http.js";
+import type { Http } from "../http/http.js";
 import { requireList } from "../json.js";
 
 const ROLES = new Map([

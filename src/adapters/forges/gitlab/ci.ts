@@ -1,14 +1,30 @@
 import { listAt, numberAt, textAt, valueAt } from "../../../util/json.js";
+import type { CiReader } from "../checks.js";
 import { type CiCheck, STATUS_NAME, stateOfWord } from "../checks.js";
+import type { RepositoryApi } from "../common/api.js";
+import { newestOfEach } from "../common/checks.js";
+import { readJobLogs } from "../common/job-logs.js";
+import { allOf, linkedPages } from "../common/paging.js";
 import { ForgeError, unlessAbsent } from "../errors.js";
-import type { Forge } from "../forge.js";
 import { commitAt } from "../json.js";
-import { allOf, linkedPages } from "../paging.js";
-import { newestOfEach } from "../statuses.js";
+
+export function gitlabCi(api: RepositoryApi): CiReader {
+  return {
+    checks: (commit, number) => readChecks(api, commit, number),
+    // GitLab cannot require a check by name.
+    requiredChecks: async () => [],
+    requiresByGlob: false,
+    failedJobLogs: ({ checks }) =>
+      readJobLogs(
+        api,
+        checks.flatMap(({ name, state, logRoute }) => (state === "failed" && logRoute ? [{ name, logRoute }] : [])),
+      ),
+  };
+}
 
 /** Jobs and external statuses, and the newest pipeline, which also knows of jobs that are listed elsewhere. */
-export async function gitlabChecks(forge: Forge, commit: string, number?: number): Promise<CiCheck[]> {
-  const { http, route } = forge;
+async function readChecks(api: RepositoryApi, commit: string, number?: number): Promise<CiCheck[]> {
+  const { http, route } = api;
   const list = (path: string, query = {}) => unlessAbsent(allOf(linkedPages(http, `${route}/${path}`, query)));
   const [statuses, ofRequest] = await Promise.all([
     list(`repository/commits/${commit}/statuses`),
@@ -19,7 +35,7 @@ export async function gitlabChecks(forge: Forge, commit: string, number?: number
     throw new ForgeError(`GitLab shows neither statuses nor pipelines for ${commit}. Check the token's rights.`, 404);
   }
   const checks = newestOfEach(statuses ?? [], (item) => `${isOwn(item)} ${textAt(item, "name")}`).map(readJob);
-  const pipeline = await newestPipelineFor(forge, commit, pipelines ?? []);
+  const pipeline = await newestPipelineFor(api, commit, pipelines ?? []);
   // "[skip ci]" leaves a skipped pipeline, in which nothing was tested.
   if (!pipeline || textAt(pipeline, "status") === "skipped") return checks;
   // An external status joins the commit's pipeline, so ours would fail it, or hold it back.
@@ -53,7 +69,11 @@ function readJob(item: unknown): CiCheck {
 }
 
 /** A merged-result pipeline runs on a test merge, whose parents tell which head it was for. */
-async function newestPipelineFor({ http, route }: Forge, commit: string, pipelines: unknown[]): Promise<unknown> {
+async function newestPipelineFor(
+  { http, route }: RepositoryApi,
+  commit: string,
+  pipelines: unknown[],
+): Promise<unknown> {
   // An external pipeline only holds statuses, which are already listed.
   const real = pipelines.filter((pipeline) => textAt(pipeline, "source") !== "external");
   const isTestMerge = (pipeline: unknown) =>

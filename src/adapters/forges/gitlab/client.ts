@@ -1,79 +1,37 @@
-import { listAt, numberAt, textAt, valueAt } from "../../../util/json.js";
-import { unlessAbsent } from "../errors.js";
-import type { Forge, Pull } from "../forge.js";
-import type { Http } from "../http.js";
-import { commitAt, commitsIn, requireList, requireNumber, tagsIn, timeAt } from "../json.js";
-import type { ForgeLocation } from "../location.js";
-import { allOf, linkedPages, mapPages } from "../paging.js";
-import { reviewsOf } from "./reviews.js";
+import type { ForgeClient } from "../client.js";
+import type { RepositoryAddress } from "../common/api.js";
+import { restBranches } from "../common/branches.js";
+import { linkedPages } from "../common/paging.js";
+import type { Http } from "../http/http.js";
+import { requireNumber } from "../json.js";
+import { gitlabAccounts } from "./accounts.js";
+import { gitlabCi } from "./ci.js";
+import { gitlabHistory } from "./history.js";
+import { gitlabLabels } from "./labels.js";
+import { gitlabMerging } from "./merging.js";
+import { gitlabProtector } from "./protection.js";
+import { gitlabReviewWriter } from "./review-writer.js";
+import { gitlabStatuses } from "./statuses.js";
 
-export function gitlabForge(location: ForgeLocation, http: Http): Forge {
-  const route = `projects/${encodeURIComponent(location.slug)}`;
-  const home = `${location.url}/${location.slug}/-`;
-  const list = (path: string) => allOf(linkedPages(http, `${route}/${path}`));
-  const read = (item: unknown) => readMergeRequest(item, home);
-  const pulls = (state: string) =>
-    mapPages(linkedPages(http, `${route}/merge_requests`, { state, order_by: "updated_at", sort: "desc" }), read);
+export function gitlabClient(address: RepositoryAddress, http: Http): ForgeClient {
+  const api = { address, http, route: `projects/${encodeURIComponent(address.slug)}` };
+  const history = gitlabHistory(api);
   return {
-    location,
-    http,
-    route,
-    defaultBranch: async () => textAt(await unlessAbsent(http.get(route)), "default_branch"),
-    pull: async (number) => read(await http.get(`${route}/merge_requests/${number}`)),
-    openPulls: () => allOf(pulls("opened")),
-    closedPulls: () => pulls("merged"),
-    async pullsOf(commit) {
-      // A 404 is a commit that was never pushed.
-      const items = (await unlessAbsent(list(`repository/commits/${commit}/merge_requests`))) ?? [];
-      const own = items.length > 0 ? numberAt(await unlessAbsent(http.get(route)), "id") : null;
-      return items.filter((item) => own === null || (numberAt(item, "target_project_id") ?? own) === own).map(read);
+    ...history,
+    async createPull({ branch, base, title, body }) {
+      const request = { source_branch: branch, target_branch: base, title, description: body };
+      return history.pull(requireNumber(await http.send("POST", `${api.route}/merge_requests`, request), "iid"));
     },
-    async reviews({ number }) {
-      const path = `merge_requests/${number}`;
-      const [approvals, ...optional] = await Promise.all([
-        http.get(`${route}/${path}/approvals`),
-        ...["versions", "notes", "reviewers"].map((part) => unlessAbsent(list(`${path}/${part}`))),
-      ]);
-      const [versions = [], notes = [], reviewers = []] = optional.map((items) => items ?? []);
-      return reviewsOf({
-        approvers: requireList(valueAt(approvals, "approved_by"), "approvals"),
-        versions,
-        notes,
-        reviewers,
-      });
+    async updatePull(number, { title, body }) {
+      await http.send("PUT", `${api.route}/merge_requests/${number}`, { title, description: body });
     },
-    commitsOf: async ({ number }) => commitsIn(await list(`merge_requests/${number}/commits`), "id"),
-    tags: async () => tagsIn(await list("repository/tags"), "commit.id"),
-    pullRef: (number) => `refs/merge-requests/${number}/head`,
-    commitUrl: (commit) => `${home}/commit/${commit}`,
-  };
-}
-
-const STATES = new Map<string | null, Pull["state"]>([
-  ["opened", "open"],
-  ["locked", "open"],
-  ["merged", "merged"],
-]);
-
-function readMergeRequest(item: unknown, home: string): Pull {
-  const number = requireNumber(item, "iid");
-  const state = STATES.get(textAt(item, "state")) ?? "closed";
-  const head = commitAt(item, "sha");
-  // A fast-forward leaves neither a merge commit nor a squash commit.
-  const tip = commitAt(item, "merge_commit_sha") ?? commitAt(item, "squash_commit_sha") ?? head;
-  return {
-    number,
-    title: textAt(item, "title") ?? "",
-    url: textAt(item, "web_url") ?? `${home}/merge_requests/${number}`,
-    author: textAt(item, "author.username"),
-    state,
-    isDraft: valueAt(item, "draft") === true,
-    base: textAt(item, "target_branch") ?? "",
-    head,
-    headBranch: textAt(item, "source_branch") ?? "",
-    landedAs: state === "merged" ? tip : null,
-    mergedAt: state === "merged" ? timeAt(item, "merged_at") : null,
-    updatedAt: timeAt(item, "updated_at"),
-    labels: listAt(item, "labels").filter((label) => typeof label === "string"),
+    reviewWriter: (author) => gitlabReviewWriter(api, author),
+    accounts: gitlabAccounts(api),
+    branches: restBranches(api, { branches: "repository/branches", files: "repository/files", pages: linkedPages }),
+    ci: gitlabCi(api),
+    labels: gitlabLabels(api),
+    merging: gitlabMerging(api),
+    protection: gitlabProtector(api),
+    statuses: gitlabStatuses(api),
   };
 }

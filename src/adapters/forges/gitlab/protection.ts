@@ -2,9 +2,9 @@
 
 import { listAt, numberAt, textAt, textsAt, valueAt } from "../../../util/json.js";
 import { namesCheck, STATUS_NAME } from "../checks.js";
-import { ForgeError } from "../errors.js";
-import type { Forge } from "../forge.js";
-import { allOf, linkedPages } from "../paging.js";
+import type { RepositoryApi } from "../common/api.js";
+import { allOf, linkedPages } from "../common/paging.js";
+import { ForgeError, unlessHidden } from "../errors.js";
 import {
   approversFor,
   atLeast,
@@ -18,7 +18,6 @@ import {
   type Tightened,
   union,
 } from "../protection.js";
-import { unlessHidden } from "../statuses.js";
 import { isRole, levelOfName, nameOfLevel, roleLevel, userId } from "./access-levels.js";
 
 const ACTIONS = ["push", "merge"] as const;
@@ -31,8 +30,8 @@ const APPROVAL_SETTINGS = {
 };
 const [COUNT, APPROVERS] = ["approval_rule.approvals_required", "approval_rule.users"];
 
-export function gitlabProtector(forge: Forge): Protector {
-  const { http, route } = forge;
+export function gitlabProtector(api: RepositoryApi): Protector {
+  const { http, route } = api;
   const rules = () => allOf(linkedPages(http, `${route}/protected_branches`));
   const ruleNamed = async (name: string) => (await rules()).find((rule) => textAt(rule, "name") === name);
   const approvalRules = () => unlessHidden(allOf(linkedPages(http, `${route}/approval_rules`)));

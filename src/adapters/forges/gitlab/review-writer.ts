@@ -2,16 +2,17 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { listAt, numberAt, textAt, textsAt, valueAt } from "../../../util/json.js";
 import { isSameLogin } from "../approval.js";
+import type { RepositoryApi } from "../common/api.js";
+import { allOf, linkedPages } from "../common/paging.js";
 import { ForgeError, hasStatus, unlessAbsent } from "../errors.js";
-import type { Forge, Pull } from "../forge.js";
 import { commitAt } from "../json.js";
-import { allOf, linkedPages } from "../paging.js";
-import type { InlineComment, PinnedPull, ReviewAuthor, ReviewWriter, Thread } from "../review-writer.js";
+import type { PinnedPull, Pull } from "../pull.js";
+import type { InlineComment, ReviewAuthor, ReviewWriter, Thread } from "../review-writer.js";
 
 const UNSETTLED = ["preparing", "checking", "approvals_syncing"];
 const SETTLING_PAUSES_MS = [250, 500, 1000, 2000, 4000, 8000];
 
-export function gitlabReviewWriter({ http, route }: Forge, { login, isOurs }: ReviewAuthor): ReviewWriter {
+export function gitlabReviewWriter({ http, route }: RepositoryApi, { login, isOurs }: ReviewAuthor): ReviewWriter {
   const pathOf = ({ number }: Pull) => `${route}/merge_requests/${number}`;
   const hasApproved = async (pull: Pull) =>
     textsAt(await http.get(`${pathOf(pull)}/approvals`), "approved_by", "user.username").some((approver) =>

@@ -2,8 +2,8 @@
 
 import { numberAt, textAt, valueAt } from "../../../util/json.js";
 import { isSameLogin } from "../approval.js";
-import type { Review } from "../forge.js";
 import { commitAt, timeAt } from "../json.js";
+import type { Review } from "../pull.js";
 import { parseRecord, trustedRecord } from "../record.js";
 
 export interface MergeRequestReplies {

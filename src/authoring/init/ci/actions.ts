@@ -5,7 +5,7 @@ const expression = (text: string) => `\${{ ${text} }}`;
 const IS_FORK = "github.event.pull_request.head.repo.full_name != github.repository";
 
 const DIALECTS = {
-  github: {
+  "github-actions": {
     versions: { node: "v6", checkout: "v6", cache: "v5" },
     nodeOptions: "\n          package-manager-cache: false",
     // Dependabot's runs get no secrets either.
@@ -14,7 +14,7 @@ const DIALECTS = {
     mayCache: "env.TRUSTED == 'true'",
     format: " --format github",
   },
-  gitea: {
+  "gitea-actions": {
     // Later ones need Node 24, which older runners lack.
     versions: { node: "v4", checkout: "v4", cache: "v4" },
     nodeOptions: "",
@@ -27,8 +27,8 @@ const DIALECTS = {
 };
 
 /** A workflow for GitHub Actions, or for Gitea and Forgejo Actions. */
-export function actionsWorkflow(forge: keyof typeof DIALECTS, { source, branch }: WorkflowSettings): string {
-  const { versions, nodeOptions, isUntrusted, cacheComment, mayCache, format } = DIALECTS[forge];
+export function actionsWorkflow(dialect: keyof typeof DIALECTS, { source, branch }: WorkflowSettings): string {
+  const { versions, nodeOptions, isUntrusted, cacheComment, mayCache, format } = DIALECTS[dialect];
   const cache = `${expression("runner.temp")}/invariants-cache`;
   const key = `invariants-${expression("github.run_id")}-${expression("github.run_attempt")}`;
   const trusted = (value: string) => expression(`env.TRUSTED == 'true' && ${value} || ''`);

@@ -1,6 +1,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import type { CiDialect } from "../../../adapters/forges/definition.js";
 import type { ForgeKind } from "../../../adapters/forges/location.js";
+import { FORGES } from "../../../adapters/forges/table.js";
 import { UserError } from "../../../util/errors.js";
 import type { Addition } from "../additions.js";
 import { actionsWorkflow } from "./actions.js";
@@ -12,18 +14,31 @@ const GITLAB_INCLUDE = ".gitlab/invariants.yml";
 /** The server reads only the first of these that exists, so making an earlier one would switch off a later one. */
 const GITEA_FOLDERS = [".forgejo/workflows", ".gitea/workflows", ".github/workflows"];
 
+type WorkflowWriter = (settings: WorkflowSettings, exists: (path: string) => boolean) => Addition;
+
+const WRITERS: Record<CiDialect, WorkflowWriter> = {
+  "github-actions": (settings) => ({
+    path: ".github/workflows/invariants.yml",
+    text: actionsWorkflow("github-actions", settings),
+  }),
+  "gitea-actions": (settings, exists) => ({
+    path: `${GITEA_FOLDERS.find(exists) ?? ".gitea/workflows"}/invariants.yml`,
+    text: actionsWorkflow("gitea-actions", settings),
+  }),
+  "gitlab-ci": (settings, exists) => ({
+    path: GITLAB_INCLUDE,
+    text: gitlabJobs(settings),
+    ...(exists(GITLAB_PIPELINE)
+      ? { next: [`Add "- local: ${GITLAB_INCLUDE}" under "include:" in ${GITLAB_PIPELINE}.`] }
+      : { companion: { path: GITLAB_PIPELINE, text: `include:\n  - local: ${GITLAB_INCLUDE}\n` } }),
+  }),
+};
+
+/** The workflow file, in the CI dialect that the forge uses. */
 export function workflowFor(root: string, forge: ForgeKind, settings: WorkflowSettings): Addition {
-  const has = (path: string) => existsSync(join(root, path));
-  const unset = (path: string) =>
-    settings.source === "" ? [`Set INVARIANTS_PACKAGE at the top of ${path}: the workflow fails until you do.`] : [];
-  if (forge !== "gitlab") {
-    const path = `${forge === "github" ? ".github/workflows" : (GITEA_FOLDERS.find(has) ?? ".gitea/workflows")}/invariants.yml`;
-    return { path, text: actionsWorkflow(forge, settings), next: unset(path) };
-  }
-  const jobs = { path: GITLAB_INCLUDE, text: gitlabJobs(settings), next: unset(GITLAB_INCLUDE) };
-  if (!has(GITLAB_PIPELINE))
-    return { ...jobs, companion: { path: GITLAB_PIPELINE, text: `include:\n  - local: ${GITLAB_INCLUDE}\n` } };
-  return { ...jobs, next: [`Add "- local: ${GITLAB_INCLUDE}" under "include:" in ${GITLAB_PIPELINE}.`, ...jobs.next] };
+  const workflow = WRITERS[FORGES[forge].workflow.dialect](settings, (path) => existsSync(join(root, path)));
+  const setSource = `Set INVARIANTS_PACKAGE at the top of ${workflow.path}: the workflow fails until you do.`;
+  return { ...workflow, next: [...(workflow.next ?? []), ...(settings.source === "" ? [setSource] : [])] };
 }
 
 /** What npm may be told to install in CI: nothing from the checkout, and nothing secret, since it is committed. */

@@ -1,10 +1,11 @@
 import type { Command } from "commander";
+import { FORGE_NAMES } from "../../../adapters/forges/names.js";
 
 /** The flags of `ForgeOptions`, under the same names. */
 export function addForgeOptions(command: Command): Command {
   return command
     .optionsGroup("Forge:")
-    .option("--forge <kind>", "gitea (also Forgejo), github or gitlab (default: what the remote or the policy tells)")
+    .option("--forge <kind>", `${FORGE_NAMES.join(", ")} (default: what the remote or the policy tells)`)
     .option("--forge-url <url>", "the forge's address (default: INVARIANTS_FORGE_URL, then the remote's)")
     .option("--remote <name>", "the git remote that stands for the forge (default: origin)")
     .optionsGroup("Options:");

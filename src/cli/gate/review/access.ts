@@ -41,9 +41,14 @@ export function forgeTokensFromFlags(locations: readonly ForgeLocation[], flags:
   return tokensFor(locations, flags.tokenEnv ?? [], process.env);
 }
 
-export function connect(location: ForgeLocation, tokens: ForgeTokens, { verbose }: AccessFlags, signal?: AbortSignal) {
+export async function connect(
+  location: ForgeLocation,
+  tokens: ForgeTokens,
+  { verbose }: AccessFlags,
+  signal?: AbortSignal,
+) {
   const token = tokens.get(location) ?? null;
-  return { token, forge: openForge(location, token, { signal, warn, log: verbose ? printToStderr : undefined }) };
+  return { token, forge: await openForge(location, token, { signal, warn, log: verbose ? printToStderr : undefined }) };
 }
 
 /** The remote of this folder's clone, where it stands for that repository. A fork's does not: it has other branches. */

@@ -1,4 +1,3 @@
-import { whoAmI } from "../../../adapters/forges/identity.js";
 import type { ForgeLocation } from "../../../adapters/forges/location.js";
 import { normaliseLogins } from "../../../core/policy/policy.js";
 import type { ResultStatus } from "../../../core/report/outcome.js";
@@ -31,9 +30,9 @@ export async function runQueue(names: string[], flags: Flags): Promise<void> {
   const unread: string[] = [];
   const read = async (location: ForgeLocation) => {
     try {
-      const { forge } = connect(location, tokens, flags);
-      if (!given && !forge.http.hasToken) throw new UserError("With no token, say whose queue it is with --reviewer.");
-      return await queueOf(forge, given ?? (await whoAmI(forge)));
+      const { forge } = await connect(location, tokens, flags);
+      if (!given && !forge.hasToken) throw new UserError("With no token, say whose queue it is with --reviewer.");
+      return await queueOf(forge, given ?? (await forge.accounts.ownLogin()));
     } catch (error) {
       if (!(error instanceof UserError) || locations.length === 1) throw error;
       warn(`${location.slug}: ${error.message}`);

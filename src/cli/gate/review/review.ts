@@ -23,7 +23,7 @@ export async function runReview(pr: string, flags: Flags): Promise<void> {
   const { location } = here.forge;
   const number = pullNumber(pr, location);
   const remote = (await remoteFor(location, flags, true))?.name ?? cloneUrl(location);
-  const { forge, token } = connect(location, forgeTokensFromFlags([location], flags), flags);
+  const { forge, token } = await connect(location, forgeTokensFromFlags([location], flags), flags);
   const reviewer = await openReviewer(forge, { root: here.root, remote, token }, { login: flags.login, warn });
 
   const { again, dryRun } = flags;

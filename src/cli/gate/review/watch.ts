@@ -40,7 +40,7 @@ export async function runWatch(names: string[], flags: Flags): Promise<void> {
   const tokens = forgeTokensFromFlags(locations, flags);
   const served = [];
   for (const location of locations) {
-    const { forge, token } = connect(location, tokens, flags, cutOff.signal);
+    const { forge, token } = await connect(location, tokens, flags, cutOff.signal);
     requireToken(forge);
     served.push({ forge, token, remote: await fetchUrlFor(location, flags, locations.length === 1) });
   }

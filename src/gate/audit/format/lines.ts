@@ -2,6 +2,7 @@
 
 import { shortId } from "../../../adapters/forges/approval.js";
 import { isCommitId } from "../../../adapters/forges/json.js";
+import { FORGES } from "../../../adapters/forges/table.js";
 import { POLICY_PATH } from "../../../core/policy/policy.js";
 import { groupBy } from "../../../util/collections.js";
 import { count, listSome } from "../../../util/text.js";
@@ -19,7 +20,7 @@ export interface AuditLine {
 export function auditLinesOf(report: AuditReport): AuditLine[] {
   const pulls = report.pulls.map((pull) => ({
     ...pull,
-    name: `${report.forge === "gitlab" ? "!" : "#"}${pull.number}`,
+    name: `${FORGES[report.forge].pullPrefix}${pull.number}`,
     reason: [pull.reason, gradesOf(pull), pull.passed ? "" : `landed as ${shortId(pull.commit)}`]
       .filter(Boolean)
       .join("; "),

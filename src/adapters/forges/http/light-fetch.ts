@@ -5,7 +5,7 @@ import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
 import type { Fetch } from "./send-request.js";
 
-/** As much of `fetch` as `exchange` uses, for a read with no proxy. */
+/** As much of `fetch` as `sendRequest` uses, for a read with no proxy. */
 export const lightFetch: Fetch = (url, { method, headers, signal }) =>
   new Promise((resolve, reject) => {
     const options = { method, headers: { ...headers, "accept-encoding": "gzip" }, signal };

@@ -1,9 +1,8 @@
 // What the forges' readers of CI share.
-import { groupBy } from "../../util/collections.js";
-import { numberAt, textAt } from "../../util/json.js";
-import { type CiCheck, STATUS_NAME, stateOfWord } from "./checks.js";
-import { hasStatus } from "./errors.js";
-import { timeAt } from "./json.js";
+import { groupBy } from "../../../util/collections.js";
+import { numberAt, textAt } from "../../../util/json.js";
+import { type CiCheck, STATUS_NAME, stateOfWord } from "../checks.js";
+import { timeAt } from "../json.js";
 
 /** A commit status of Gitea, which says `status`, or of GitHub, which says `state`. */
 export function readCommitStatus(item: unknown): CiCheck {
@@ -27,14 +26,4 @@ export function newestOfEach(items: readonly unknown[], keyOf: (item: unknown) =
   return [...groupBy(items, keyOf).values()].map((group) =>
     group.reduce((newest, item) => (lead(item, newest) > 0 ? item : newest)),
   );
-}
-
-/** Null where the token, the plan or the server's age keeps a route closed. Other failures still reject. */
-export async function unlessHidden<T>(request: Promise<T>): Promise<T | null> {
-  try {
-    return await request;
-  } catch (error) {
-    if (hasStatus(error, 403, 404) && !/asks for a wait/.test(error.message)) return null;
-    throw error;
-  }
 }

@@ -1,9 +1,9 @@
 // One request and its reply, with no retries.
 
-import { UserError } from "../../util/errors.js";
-import { MIB } from "../../util/files.js";
-import { tryJson } from "../../util/json.js";
-import { proxiesFor } from "../../util/process/proxy.js";
+import { UserError } from "../../../util/errors.js";
+import { MIB } from "../../../util/files.js";
+import { tryJson } from "../../../util/json.js";
+import { proxiesFor } from "../../../util/process/proxy.js";
 
 /** A reply that has been read to its end. */
 export interface RawReply {

@@ -1,6 +1,6 @@
 import { STATUS_CODES } from "node:http";
-import { textAt, valueAt } from "../../util/json.js";
-import { oneLine } from "../../util/text.js";
+import { textAt, valueAt } from "../../../util/json.js";
+import { oneLine } from "../../../util/text.js";
 import type { RawReply } from "./send-request.js";
 
 const MINUTE = 60_000;
@@ -21,10 +21,6 @@ export function requestedWait({ status, headers, text, json }: RawReply, now: nu
   if (limit("remaining") === "0" && reset > 0) return Math.max(0, reset * 1000 - serverNow);
   if (isLimited || /secondary rate limit|abuse detection/i.test(text)) return MINUTE;
   return status === 429 ? 2000 : null;
-}
-
-export function isTransientFailure(status: number | null): boolean {
-  return status === null || [408, 500, 502, 503, 504].includes(status);
 }
 
 /** The forge's own words for a failure. */

@@ -1,8 +1,8 @@
 // Gitea modelled its pull requests on GitHub's, so one reader serves both.
 
-import { textAt, textsAt, valueAt } from "../../util/json.js";
-import type { Pull } from "./forge.js";
-import { commitAt, requireNumber, timeAt } from "./json.js";
+import { textAt, textsAt, valueAt } from "../../../util/json.js";
+import { commitAt, requireNumber, timeAt } from "../json.js";
+import type { Pull } from "../pull.js";
 
 /** A GitHub App is `name[bot]` in REST and `name` in GraphQL, where a person could hold the same name. */
 export function loginAt(value: unknown, path: string): string | null {

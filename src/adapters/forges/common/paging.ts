@@ -1,9 +1,9 @@
 // Pages are asked for by number. A Link header only says whether there is more: its URL may name another host.
 
-import { valueAt } from "../../util/json.js";
-import { ForgeError } from "./errors.js";
-import type { Http, Query } from "./http.js";
-import { requireList } from "./json.js";
+import { valueAt } from "../../../util/json.js";
+import { ForgeError } from "../errors.js";
+import type { Http, Query } from "../http/http.js";
+import { requireList } from "../json.js";
 
 const MOST_PAGES = 2000;
 const GITEA_PAGE = 50;

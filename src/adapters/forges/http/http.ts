@@ -1,17 +1,26 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import pLimit, { type LimitFunction } from "p-limit";
 import pRetry from "p-retry";
-import { messageOf, UserError } from "../../util/errors.js";
-import { redact } from "../../util/secrets.js";
-import { shorten } from "../../util/text.js";
-import { ForgeError } from "./errors.js";
+import { messageOf, UserError } from "../../../util/errors.js";
+import { redact } from "../../../util/secrets.js";
+import { shorten } from "../../../util/text.js";
+import { ForgeError, isTransientFailure } from "../errors.js";
+import { downloadTail } from "./download.js";
 import { lightFetch } from "./light-fetch.js";
-import { type ForgeLocation, TOKEN_NAMES } from "./location.js";
-import { detailOf, isTransientFailure, requestedWait } from "./retry.js";
+import { detailOf, requestedWait } from "./retry.js";
 import { type Fetch, fetchFor, type RawReply, sendRequest } from "./send-request.js";
 
 export type Method = "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
 export type Query = Record<string, string | number | boolean | undefined>;
+
+/** What a forge's API expects of every request. */
+export interface ApiConventions {
+  /** The environment variables that may hold the token, in order of preference. */
+  tokenVariables: readonly string[];
+  /** The word before the token in the Authorization header. */
+  authScheme: string;
+  headers?: Readonly<Record<string, string>>;
+}
 
 export interface RequestOptions {
   query?: Query;
@@ -51,7 +60,8 @@ class RateLimitError extends ForgeError {}
 
 /** Talks JSON to one forge. The token goes to the API's origin and nowhere else. */
 export class Http {
-  readonly #location: ForgeLocation;
+  readonly #apiUrl: string;
+  readonly #conventions: ApiConventions;
   readonly #token: string | null;
   readonly #options: HttpOptions;
   readonly #limit: LimitFunction;
@@ -59,11 +69,14 @@ export class Http {
   #resumeAt = 0;
   #failures: ForgeError[] = [];
 
-  constructor(location: ForgeLocation, token: string | null, options: HttpOptions = {}) {
+  constructor(apiUrl: string, conventions: ApiConventions, token: string | null, options: HttpOptions = {}) {
     if (token !== null && !/^[!-~]+$/.test(token)) {
-      throw new UserError(`The forge's token holds a space or an odd character. Set ${tokenName(location)} again.`);
+      throw new UserError(
+        `The forge's token holds a space or an odd character. Set ${conventions.tokenVariables.join(" or ")} again.`,
+      );
     }
-    this.#location = location;
+    this.#apiUrl = apiUrl;
+    this.#conventions = conventions;
     this.#token = token;
     this.#options = options;
     this.#limit = pLimit(options.concurrency ?? 16);
@@ -87,10 +100,15 @@ export class Http {
     return (await this.request(method, path, { body })).body;
   }
 
+  /** The end of a long text, such as a log. Empty when the forge does not serve it. */
+  getTextTail(path: string): Promise<string> {
+    return downloadTail(new URL(`${this.#apiUrl}/${path}`), this.#token, this.#options.env ?? process.env);
+  }
+
   /** `path` is relative to the API root, and its parts are already encoded. Rejects unless the status is 2xx. */
   request(method: Method, path: string, options: RequestOptions = {}): Promise<HttpReply> {
     const { query = {}, body, isRepeatable = method === "GET" } = options;
-    const url = new URL(`${this.#location.apiUrl}/${path}`);
+    const url = new URL(`${this.#apiUrl}/${path}`);
     for (const [name, value] of Object.entries(query)) if (value !== undefined) url.searchParams.set(name, `${value}`);
     if (this.#limit.activeCount === 0) this.#failures = [];
     return this.#limit(async () => {
@@ -116,14 +134,14 @@ export class Http {
   }
 
   async #attempt(method: Method, url: URL, body: unknown): Promise<HttpReply> {
-    const fail = (words: string, status: number | null, detail = "", Kind = ForgeError) =>
-      new Kind(this.#hide(`${method} ${url.origin}${url.pathname} failed: ${words}`), status, detail);
+    const fail = (reason: string, status: number | null, detail = "", Kind = ForgeError) =>
+      new Kind(this.#hide(`${method} ${url.origin}${url.pathname} failed: ${reason}`), status, detail);
     const { signal, timeoutMs = 30_000, env = process.env } = this.#options;
     // A rate limit holds back every request, not only the one that met it.
     while (Date.now() < this.#resumeAt) await sleep(this.#resumeAt - Date.now(), null, { signal });
     this.#fetch ??= fetchFor(url, env);
-    const usual = await this.#fetch;
-    const send = method === "GET" && usual === fetch ? lightFetch : usual;
+    const defaultFetch = await this.#fetch;
+    const send = method === "GET" && defaultFetch === fetch ? lightFetch : defaultFetch;
     const deadline = AbortSignal.timeout(timeoutMs);
     const reply = await sendRequest(send, url, {
       method,
@@ -139,35 +157,34 @@ export class Http {
     this.#options.log?.(`${method} ${url.pathname}${url.search} ${status}`);
     const wait = requestedWait(reply, Date.now());
     if (wait !== null) {
-      const words = `the forge asks for a wait of ${Math.ceil(wait / 1000)} s (status ${status})`;
-      if (wait > LONGEST_WAIT_MS) throw fail(`${words}. Try again then.`, 429);
-      if (Date.now() >= this.#resumeAt) this.#options.warn?.(`Rate limit: ${words}.`);
+      const reason = `the forge asks for a wait of ${Math.ceil(wait / 1000)} s (status ${status})`;
+      if (wait > LONGEST_WAIT_MS) throw fail(`${reason}. Try again then.`, 429);
+      if (Date.now() >= this.#resumeAt) this.#options.warn?.(`Rate limit: ${reason}.`);
       this.#resumeAt = Math.max(this.#resumeAt, Date.now() + wait);
       // A 503 may come from a proxy, after the forge has acted.
-      throw fail(`${words}. Try again later.`, status, "", status === 503 ? ForgeError : RateLimitError);
+      throw fail(`${reason}. Try again later.`, status, "", status === 503 ? ForgeError : RateLimitError);
     }
     if (status >= 300) {
       const detail = shorten(this.#hide(detailOf(reply)), 300);
-      throw fail(`${status} ${detail.replace(/\.$/, "")}.${this.#mendFor(reply)}`, status, detail);
+      throw fail(`${status} ${detail.replace(/\.$/, "")}.${this.#adviceFor(reply)}`, status, detail);
     }
     if (json === undefined && text.trim() !== "") throw fail("the reply is not JSON. Check the forge's URL.", null);
     return { status, headers, body: json ?? null };
   }
 
   #headers(hasBody: boolean): Record<string, string> {
-    const { kind } = this.#location;
+    const { authScheme, headers } = this.#conventions;
     return {
       accept: "application/json",
       "user-agent": "invariant-gate",
-      // Later versions of the API drop merge_commit_sha.
-      ...(kind === "github" && { accept: "application/vnd.github+json", "x-github-api-version": "2022-11-28" }),
+      ...headers,
       ...(hasBody && { "content-type": "application/json" }),
-      ...(this.#token && { authorization: `${kind === "gitea" ? "token" : "Bearer"} ${this.#token}` }),
+      ...(this.#token && { authorization: `${authScheme} ${this.#token}` }),
     };
   }
 
-  #mendFor({ status, headers }: RawReply): string {
-    const name = tokenName(this.#location);
+  #adviceFor({ status, headers }: RawReply): string {
+    const name = this.#conventions.tokenVariables.join(" or ");
     if (status < 400) return ` It redirects to ${headers.get("location")}. If that is your forge, give its URL.`;
     if (![401, 403, 404].includes(status)) return "";
     if (!this.hasToken) return ` No token was sent: set ${name}.`;
@@ -177,8 +194,4 @@ export class Http {
   #hide(text: string): string {
     return redact(text, {}, this.#token && this.#token.length > 3 ? [this.#token] : []);
   }
-}
-
-function tokenName({ kind }: ForgeLocation): string {
-  return TOKEN_NAMES[kind].join(" or ");
 }
