@@ -1,6 +1,6 @@
 import { BackendError } from "../../adapters/models/backend.js";
 import { ImportGraph } from "../../check/imports/graph.js";
-import { isUnsupportedSource } from "../../check/imports/languages.js";
+import { isUnsupportedSource, listLanguages } from "../../check/imports/languages.js";
 import { type ModelInput, modelInputBuilder } from "../../check/model/judge/model-input.js";
 import type { CheckOptions } from "../../check/options.js";
 import { openProject, type Project } from "../../check/project.js";
@@ -126,8 +126,7 @@ function compiler(project: Project, { judgeConfig, cache, answerFolder }: Sessio
 /** A model reads every language. A check that skipped some of the scope's code would cover only part of the rule. */
 function obstacleIn({ scope: { paths } }: Task, graph: ImportGraph): string | null {
   if (paths.length === 0) return "The scope matches no file, so there is nothing to try a check on.";
-  if (graph.sourcesAmong(paths).length === 0)
-    return "The scope has no TypeScript, JavaScript, Python, Rust or Go file.";
+  if (graph.sourcesAmong(paths).length === 0) return `The scope has no ${listLanguages("or")} file.`;
   const others = paths.filter(isUnsupportedSource);
   if (others.length === 0) return null;
   return `A check would not read ${listSome(others, 3)}. If the rule is not about such files, take them out of the scope.`;

@@ -1,9 +1,10 @@
 import type { CheckSubject } from "../../check/project.js";
 import type { Task } from "../../check/verdict.js";
+import { checkKey, RULE_KEYS, SETTING_KEYS } from "../../core/spec/check-keys.js";
 import type { Check, Example } from "../../core/spec/spec.js";
 import type { Cache } from "../../util/cache/cache.js";
 import { listSome, shorten } from "../../util/text.js";
-import { type ProposedCheck, RULE_KEYS } from "./proposal.js";
+import type { ProposedCheck } from "./proposal.js";
 import { type StagedExample, stageExample } from "./stage.js";
 
 export interface TriedExample extends Example {
@@ -66,12 +67,13 @@ async function misjudged(staged: StagedExample, check: Check, { expect }: Exampl
 
 /** A pattern that is slightly off matches nothing and says nothing, so each must be seen to catch something. */
 async function unproven(check: Check, violating: readonly StagedExample[]): Promise<string[]> {
-  const { forbid_patterns = [], ignore_type_imports, transitive } = check;
-  const parts = RULE_KEYS.filter((key) => key in check).flatMap((key): [string, Check][] =>
-    key === "forbid_patterns"
-      ? forbid_patterns.map((pattern) => [`the pattern ${pattern}`, { [key]: [pattern] }])
-      : [[key, { [key]: check[key], ignore_type_imports, transitive }]],
-  );
+  const settings = Object.fromEntries(SETTING_KEYS.map((key) => [key, check[key]]));
+  const parts = RULE_KEYS.filter((key) => key in check).flatMap((key): [string, Check][] => {
+    const [value, { itemName }] = [check[key], checkKey(key)];
+    return itemName && Array.isArray(value)
+      ? value.map((item) => [`the ${itemName} ${item}`, { [key]: [item] }])
+      : [[key, { [key]: value, ...settings }]];
+  });
   const problems: string[] = [];
   for (const [name, part] of parts) {
     const verdicts = await Promise.all(violating.map((staged) => staged.run(part)));
@@ -83,12 +85,10 @@ async function unproven(check: Check, violating: readonly StagedExample[]): Prom
 /** A setting moves the line that the statement draws, so an example must show the reader where to. */
 async function needless(check: Check, sound: Record<Example["expect"], StagedExample[]>): Promise<string[]> {
   const problems: string[] = [];
-  for (const [key, expect] of [
-    ["ignore_type_imports", "pass"],
-    ["transitive", "fail"],
-  ] as const) {
-    if (!check[key]) continue;
-    const verdicts = await Promise.all(sound[expect].map((staged) => staged.run({ ...check, [key]: false })));
+  for (const key of SETTING_KEYS) {
+    const expect = checkKey(key).turnsExampleInto;
+    if (!check[key] || !expect) continue;
+    const verdicts = await Promise.all(sound[expect].map((staged) => staged.run({ ...check, [key]: undefined })));
     if (verdicts.every(({ grade }) => grade === expect)) problems.push(`no example needs ${key}`);
   }
   return problems;

@@ -1,6 +1,6 @@
 import { type AST, ParseError, parseTOML } from "toml-eslint-parser";
 import type { Check } from "../../core/spec/spec.js";
-import { tomlLines, tomlValue } from "../write-toml.js";
+import { tomlLines, tomlValue, type Value } from "../write-toml.js";
 import type { Insertion } from "./encoding.js";
 
 type Entry = AST.TOMLTable | AST.TOMLInlineTable;
@@ -12,7 +12,7 @@ export function placeChecks(text: string, checks: readonly (Check | undefined)[]
     const last = entry.body.at(-1);
     if (!check || !last) return [];
     if (entry.type === "TOMLTable") return [asTable(text, entry, last, check)];
-    const pairs = Object.entries(check).map(([key, value]) => `${key} = ${tomlValue(value)}`);
+    const pairs = Object.entries<Value>(check).map(([key, value]) => `${key} = ${tomlValue(value)}`);
     return [{ at: last.range[1], text: `, check = { ${pairs.join(", ")} }` }];
   });
 }

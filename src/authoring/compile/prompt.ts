@@ -1,10 +1,12 @@
 import type { Edge } from "../../check/imports/edge.js";
+import { listLanguages } from "../../check/imports/languages.js";
 import type { ModelInput } from "../../check/model/judge/model-input.js";
 import { delimit, sourceBlocks } from "../../check/model/prompt/data.js";
 import { wholeOf } from "../../check/model/prompt/excerpt.js";
 import { listFiles } from "../../check/model/prompt/listing.js";
 import { renderInvariant } from "../../check/model/prompt/render.js";
 import type { PromptSource } from "../../check/model/prompt/source.js";
+import { CHECK_KEYS, MUST_KEYS } from "../../core/spec/check-keys.js";
 import type { Invariant } from "../../core/spec/spec.js";
 import { groupBy } from "../../util/collections.js";
 import { digestOf } from "../../util/digest.js";
@@ -16,14 +18,8 @@ const INSTRUCTIONS = `You turn an architecture rule, written in English, into a 
 The check will replace the rule for good: nobody will read the code against the English again. A check that lets some violations through is worse than none. "This needs judgement" is a good answer, and a common one.
 
 What a check can do
-It reads the TypeScript, JavaScript, Python, Rust and Go files of the scope, and no others. You cannot change the scope.
-- forbid_imports: globs, from the repository root, on the file that an import resolves to. "!glob" takes files away.
-- forbid_packages: packages outside the repository, as code names them, each with its subpaths: "express", "node:fs", "os.path", "std::process", "database/sql". "*" is a wildcard, and "!name" takes one away.
-- only_imports: globs of the only files in the repository that may be imported, besides the scope itself. [] allows none. It says nothing of packages.
-- no_cycles: no file of the scope is on an import cycle.
-- forbid_patterns: ast-grep patterns. Each is valid code, where $NAME stands for one node and $$$ for any number: "process.env.$NAME", "print($$$)". They match syntax, not meaning, so list every ordinary spelling.
-- ignore_type_imports: imports of types alone do not count. Set it only if the rule allows them.
-- transitive: also follow imports through other files. Set it only if the rule speaks of indirect use.
+It reads the ${listLanguages("and")} files of the scope, and no others. You cannot change the scope.
+${describeKeys()}
 Give null or false for a key that you do not use. A check cannot require that something exists, count, compare, or know what code is for.
 
 How to answer
@@ -91,4 +87,8 @@ function sampleOf({ subject: { invariant }, sources }: ModelInput): PromptSource
       room -= source.weight;
       return room >= 0 ? [source] : [];
     });
+}
+
+function describeKeys(): string {
+  return MUST_KEYS.map((key) => `- ${key}: ${CHECK_KEYS[key].prompt}`).join("\n");
 }

@@ -1,12 +1,10 @@
 import { listOf, objectOf, TEXT } from "../../check/model/prompt/schema.js";
+import { checkKey, MUST_KEYS, RULE_KEYS, type RuleKey } from "../../core/spec/check-keys.js";
 import type { Check, Example } from "../../core/spec/spec.js";
-
-/** The keys of a check that forbid something. The others only adjust these. */
-export const RULE_KEYS = ["forbid_imports", "forbid_packages", "only_imports", "no_cycles", "forbid_patterns"] as const;
 
 export interface Clause {
   clause: string;
-  decided_by: (typeof RULE_KEYS)[number] | "judgement";
+  decided_by: RuleKey | "judgement";
 }
 
 /** A model's answer, as schemas/proposal.schema.json describes it. */
@@ -27,15 +25,7 @@ const FLAG = { type: "boolean" };
 export const PROPOSAL_SCHEMA = objectOf({
   clauses: listOf(objectOf({ clause: TEXT, decided_by: oneOf(...RULE_KEYS, "judgement") })),
   permissions: listOf(objectOf({ id: TEXT, effect: oneOf("unrelated", "honoured", "not_honoured") })),
-  check: objectOf({
-    forbid_imports: LIST,
-    forbid_packages: LIST,
-    only_imports: LIST,
-    no_cycles: FLAG,
-    forbid_patterns: LIST,
-    ignore_type_imports: FLAG,
-    transitive: FLAG,
-  }),
+  check: objectOf(Object.fromEntries(MUST_KEYS.map((key) => [key, checkKey(key).value === "boolean" ? FLAG : LIST]))),
   examples: listOf(
     objectOf({ shows: TEXT, files: listOf(objectOf({ path: TEXT, text: TEXT })), expect: oneOf("pass", "fail") }),
   ),
@@ -46,9 +36,10 @@ export const PROPOSAL_SCHEMA = objectOf({
 /** The table to write: only the keys that are set. */
 export function checkOf({ check, clauses }: ProposedCheck): Check {
   // Models write [] for "not used", but an empty only_imports is the strictest rule. It counts if a clause needs it.
+  const neededWhenEmpty = new Set<string>(
+    RULE_KEYS.filter((key) => checkKey(key).appliesWhenEmpty && clauses.some(({ decided_by }) => decided_by === key)),
+  );
   const isSet = ([key, value]: [string, unknown]) =>
-    Array.isArray(value)
-      ? value.length > 0 || (key === "only_imports" && clauses.some(({ decided_by }) => decided_by === key))
-      : value === true;
+    Array.isArray(value) ? value.length > 0 || neededWhenEmpty.has(key) : value === true;
   return Object.fromEntries(Object.entries(check).filter(isSet));
 }

@@ -2,10 +2,12 @@
 import picomatch from "picomatch";
 import validate from "#validators/proposal";
 import { gradeChecks } from "../../check/grade.js";
+import { stringsOf } from "../../check/imports/table.js";
 import { prepareChecks } from "../../check/prepare.js";
 import type { Task } from "../../check/verdict.js";
 import type { Result } from "../../core/report/report.js";
 import { includesOf, matchGlob } from "../../core/scope/globs.js";
+import { checkKey, RULE_KEYS } from "../../core/spec/check-keys.js";
 import { parseSpec } from "../../core/spec/load.js";
 import type { Check } from "../../core/spec/spec.js";
 import { InvalidFileError } from "../../util/errors.js";
@@ -13,7 +15,7 @@ import { shorten } from "../../util/text.js";
 import { readAs } from "../ask-model.js";
 import { tomlLines } from "../write-toml.js";
 import { type CompileContext, type TriedExample, tryExamples } from "./examples.js";
-import { type Clause, checkOf, type ProposedCheck, RULE_KEYS } from "./proposal.js";
+import { type Clause, checkOf, type ProposedCheck } from "./proposal.js";
 
 export interface ProposalResult {
   /** `judgement`: the model itself says that no check decides all of it. `refused`: its check did not hold up. */
@@ -83,9 +85,11 @@ function unaccounted({ clauses, permissions }: ProposedCheck, check: Check, task
 function guessedGlobs(check: Check, { subject, task: { invariant } }: CompileContext): string[] {
   const wording = `${invariant.statement} ${invariant.hint ?? ""}`;
   const isNamed = (base: string) => base !== "" && wording.includes(base);
-  return includesOf(check.forbid_imports ?? [])
-    .filter((glob) => !subject.snapshot.paths.some(matchGlob(glob)) && !isNamed(picomatch.scan(glob).base))
-    .map((glob) => `${glob} in forbid_imports matches no file, and the statement does not name it`);
+  return RULE_KEYS.filter((key) => checkKey(key).mustMatchFiles).flatMap((key) =>
+    includesOf(stringsOf(check[key]))
+      .filter((glob) => !subject.snapshot.paths.some(matchGlob(glob)) && !isNamed(picomatch.scan(glob).base))
+      .map((glob) => `${glob} in ${key} matches no file, and the statement does not name it`),
+  );
 }
 
 async function runOnRepository(check: Check, { subject, task, cache }: CompileContext): Promise<Result> {

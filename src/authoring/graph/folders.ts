@@ -1,3 +1,4 @@
+import { LANGUAGES } from "../../check/imports/languages.js";
 import { groupBy } from "../../util/collections.js";
 
 /** Folders that only hold the real parts of a project. */
@@ -6,7 +7,7 @@ const CONTAINERS = /(^|\/)(src|source|packages|crates|apps|libs|services|modules
 const LARGEST_SHARE = 0.4;
 /** A member of a workspace is a part by its makers' word, so it stays whole for longer. */
 const LARGEST_MEMBER_SHARE = 2 / 3;
-const MANIFESTS = ["package.json", "Cargo.toml", "go.mod", "pyproject.toml"];
+const MANIFESTS = LANGUAGES.flatMap(({ conventions }) => conventions.manifests);
 
 export interface Folder {
   /** Empty for the root. */

@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { gradeChecks } from "../../check/grade.js";
 import type { Edge } from "../../check/imports/edge.js";
 import { ImportGraph } from "../../check/imports/graph.js";
+import { listLanguages } from "../../check/imports/languages.js";
 import type { CheckOptions } from "../../check/options.js";
 import { prepareChecks } from "../../check/prepare.js";
 import { openProject, takeSnapshot } from "../../check/project.js";
@@ -69,7 +70,7 @@ export async function buildFolderGraph(options: GraphOptions): Promise<FolderGra
     throw new UserError(`The repository has no ${listSome(absent)}. Name a folder with code in it.`);
   const { paths } = resolveScope(snapshot, [], project?.spec.exclude ?? []);
   const sources = graph.sourcesAmong(paths.filter((path) => named.length === 0 || wanted.has(path)));
-  if (sources.length === 0) throw new UserError("There is no TypeScript, JavaScript, Python, Rust or Go file to draw.");
+  if (sources.length === 0) throw new UserError(`There is no ${listLanguages("or")} file to draw.`);
 
   const isAll = options.all || !sources.some(isProduct);
   const faulty = new Set(results.flatMap(({ findings }) => findings.map(({ path }) => path)));

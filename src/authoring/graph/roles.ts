@@ -1,4 +1,5 @@
 // Which code is the product, and which stands beside it: tests, examples, tools, copies and generated files.
+import { LANGUAGES } from "../../check/imports/languages.js";
 
 /** Folders of these names hold no product code, at any depth. */
 const SIDE_FOLDERS = new RegExp(
@@ -22,25 +23,17 @@ const SIDE_FILES: [glob: string, name: RegExp][] = [
   ["**/*.test-d.*", /\.test-d\./],
   ["**/*.stories.*", /\.stories\./],
   ["**/*.bench.*", /\.bench\./],
-  ["**/*_test.go", /_test\.go$/],
-  ["**/*_test.py", /_test\.py$/],
-  ["**/test_*.py", /^test_.*\.py$/],
-  ["**/tests.py", /^tests\.py$/],
-  ["**/tests.rs", /^tests\.rs$/],
-  ["**/conftest.py", /^conftest\.py$/],
-  ["**/*.pb.go", /\.pb\.go$/],
-  ["**/*_pb2*.py", /_pb2.*\.py$/],
+  ...LANGUAGES.flatMap(({ conventions }) => conventions.nonProductFiles),
   ["**/*.{gen,generated}.*", /\.(gen|generated)\./],
-  ["**/*.min.js", /\.min\.js$/],
 ];
-const TOP_SIDE_FILES = /^(\..*|.*\.(config|conf|setup)\.\w+|setup\.py|noxfile\.py|build\.rs|gulpfile\..*)$/i;
+const TOP_SIDE_FILES = /^(\..*|.*\.(config|conf|setup)\.\w+)$/i;
 
 /** A glob for the kind of file beside the product that this is, or undefined for product code. */
 export function nonProductGlobOf(path: string): string | undefined {
   const folders = path.split("/");
   const name = folders.pop() ?? "";
   const [top] = folders;
-  if (top === undefined && TOP_SIDE_FILES.test(name)) return path;
+  if (top === undefined && (TOP_SIDE_FILES.test(name) || isBuildScript(name))) return path;
   if (top !== undefined && TOP_SIDE_FOLDERS.test(top)) return `${top}/**`;
   const folder = folders.find((step) => SIDE_FOLDERS.test(step));
   return folder === undefined ? SIDE_FILES.find(([, ending]) => ending.test(name))?.[0] : `**/${folder}/**`;
@@ -48,4 +41,8 @@ export function nonProductGlobOf(path: string): string | undefined {
 
 export function isProduct(path: string): boolean {
   return nonProductGlobOf(path) === undefined;
+}
+
+function isBuildScript(name: string): boolean {
+  return LANGUAGES.some(({ conventions }) => conventions.buildScripts?.test(name));
 }

@@ -1,4 +1,5 @@
 import type { Check } from "../../core/spec/spec.js";
+import { inWords } from "../../util/text.js";
 import type { Region } from "./components.js";
 
 /** The sorts of rule, in the order of the spec, each with the start of its ids. */
@@ -40,11 +41,6 @@ export function globOf({ path, extent }: Region): string {
   const literal = path.replace(/[*?{}!]/g, "\\$&");
   if (extent === "file") return literal;
   return `${literal}${path === "" ? "" : "/"}${extent === "tree" ? "**" : "*"}`;
-}
-
-/** "a", "a and b", "a, b and c". */
-export function inWords(items: readonly string[], joiner: "and" | "or" = "and"): string {
-  return items.length > 1 ? `${items.slice(0, -1).join(", ")} ${joiner} ${items.at(-1)}` : items.join("");
 }
 
 export function namesOf(places: readonly Region[], joiner?: "and" | "or"): string {

@@ -2,6 +2,8 @@
 import { posix } from "node:path";
 import type { Edge, Language } from "../../check/imports/edge.js";
 import type { ImportGraph } from "../../check/imports/graph.js";
+import type { Conventions } from "../../check/imports/language.js";
+import { languageById } from "../../check/imports/languages.js";
 import { groupBy } from "../../util/collections.js";
 import { memo } from "../../util/memo.js";
 import { groupIntoFolders } from "../graph/folders.js";
@@ -26,6 +28,7 @@ const GLUE = /^(index|main|lib|mod|__init__|__main__|__version__|version)\./;
 
 /** The product code of one language. */
 export class Codebase {
+  readonly conventions: Conventions;
   readonly parts: Component[];
   readonly edges: Edge[];
   readonly #partOf = new Map<string, Component>();
@@ -38,6 +41,7 @@ export class Codebase {
     /** Types often point back up where running code does not. */
     readonly ignoresTypes = false,
   ) {
+    this.conventions = languageById(language).conventions;
     const folders = groupIntoFolders(files, (path) => graph.project.isFile(path));
     this.parts = folders.flatMap(({ path, files: held, isOpened }): Component[] => {
       // Where most of the code lies side by side at the top, the files are the architecture.
@@ -45,8 +49,7 @@ export class Codebase {
         held.length > files.length * 0.4 &&
         (isOpened || folders.every((one) => one.files === held || one.files.length < 3));
       if (!isOpened && !isFlat) return [{ path, extent: "tree", files: held, isNotable: !this.#isGenerated(held) }];
-      // The files of a Go package cannot import one another. In the other languages each is a module.
-      if (language === "go") return [{ path, extent: "level", files: held, isNotable: isFlat }];
+      if (this.conventions.importsFolders) return [{ path, extent: "level", files: held, isNotable: isFlat }];
       return held.map((file) => {
         const isNotable = isFlat && held.length >= 6 && !GLUE.test(posix.basename(file)) && !this.#holdsTypes(file);
         return { path: file, extent: "file", files: [file], isNotable: isNotable && !this.#isGenerated([file]) };
@@ -86,21 +89,19 @@ export class Codebase {
 
   /** Whether the compiler already refuses this import, as Go and Cargo refuse a cycle. A rule would add nothing. */
   isImpossible(from: Component, to: Component): boolean {
-    const isEnforced = this.language === "go" || (this.isCrate(from) && this.isCrate(to));
+    const isEnforced = this.conventions.compilerRefusesCycles || (this.isBuildUnit(from) && this.isBuildUnit(to));
     return this.isProgram(to) || (isEnforced && this.reachOf(to).has(from));
   }
 
-  isCrate(part: Component): boolean {
-    return this.language === "rust" && this.#has(part, "Cargo.toml");
+  isBuildUnit(part: Component): boolean {
+    return this.conventions.isBuildUnit?.(part, this.graph.project) ?? false;
   }
 
-  /** A binary crate or a Go command, which nothing can import. */
-  readonly isProgram = memo((part: Component): boolean => {
-    if (this.usersOf(part).size > 0) return false;
-    if (this.isCrate(part)) return !this.#has(part, "src/lib.rs");
-    const { snapshot } = this.graph.project;
-    return this.language === "go" && part.files.every((file) => /^package main\b/m.test(snapshot.text(file) ?? ""));
-  });
+  /** An executable, which nothing can import. */
+  readonly isProgram = memo(
+    (part: Component): boolean =>
+      this.usersOf(part).size === 0 && (this.conventions.isProgram?.(part, this.graph.project) ?? false),
+  );
 
   /** The narrowest places that hold these files, one for each part. */
   placesOf(files: readonly string[]): Region[] {
@@ -110,10 +111,6 @@ export class Codebase {
       while (!rest.every((file) => file.startsWith(`${path}/`))) path = posix.dirname(path);
       return [path === posix.join(part.path, "src") ? part : { path, extent: "tree" }];
     });
-  }
-
-  #has({ path }: Component, file: string): boolean {
-    return this.graph.project.isFile(posix.join(path, file));
   }
 
   /** A file that needs only types from the others is most likely made of types, and has no running code to protect. */

@@ -1,5 +1,6 @@
 import { checkExactly } from "../../check/exact/exact.js";
 import { ImportGraph } from "../../check/imports/graph.js";
+import { listLanguages } from "../../check/imports/languages.js";
 import { taskBuilder } from "../../check/tasks.js";
 import type { Snapshot } from "../../core/scope/snapshot.js";
 import type { Check, Invariant, Spec } from "../../core/spec/spec.js";
@@ -57,7 +58,7 @@ export async function inferRules(snapshot: Snapshot, cache: Cache = memoryCache(
   if (chosen.length === 0) {
     notes.unshift(
       product.length === 0
-        ? "There is no TypeScript, JavaScript, Python, Rust or Go code to draw exact rules from. English rules work for any language."
+        ? `There is no ${listLanguages("or")} code to draw exact rules from. English rules work for any language.`
         : `The imports of ${count(product.length, "source file")} show no structure that is worth a rule yet.`,
     );
   }
@@ -68,9 +69,8 @@ function asInvariant({ statement, scope, check }: Scoped): Invariant {
   return { id: "", kind: "must", statement, scope, check, context: [], severity: "error", votes: 1, examples: [] };
 }
 
-/** Go refuses cycles by itself, and the modules of a Rust crate are expected to refer to one another. */
-function cycleRules({ language, files }: Codebase): Candidate[] {
-  if (language === "go" || language === "rust" || files.length < 5) return [];
+function cycleRules({ language, conventions, files }: Codebase): Candidate[] {
+  if (!conventions.suggestsNoCycles || files.length < 5) return [];
   const rule = (statement: string, check: Check, worth: number): Candidate => {
     const evidence = `There is none among ${count(files.length, "file")}, and the first is the easiest to undo.`;
     return { sort: "cycles", statement, evidence, check, worth, forbids: [`${language} cycles`] };

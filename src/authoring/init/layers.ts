@@ -91,8 +91,8 @@ function outerLayers(code: Codebase, parts: readonly Component[]): Candidate[] {
     const forbids = pairs(code, rest, layer);
     const isOne = layer.length === 1;
     if (forbids.length < rest.length / 3 || rest.length < 2) return [];
-    // Which crates use a library crate today is seldom a decision.
-    const isShaky = doors.length > 1 || (doors.length > 0 && layer.some((part) => code.isCrate(part)));
+    // Which code uses a separately built library today is seldom a deliberate decision.
+    const isShaky = doors.length > 1 || (doors.length > 0 && layer.some((part) => code.isBuildUnit(part)));
     const candidate: Candidate = {
       sort: "outer",
       statement:

@@ -1,11 +1,10 @@
 // Rules about where packages are used.
-import { isBuiltin } from "node:module";
 import { findPackage } from "../../check/exact/targets.js";
 import type { Edge } from "../../check/imports/edge.js";
 import { matchGlobs } from "../../core/scope/globs.js";
 import { groupBy, sum } from "../../util/collections.js";
-import { count } from "../../util/text.js";
-import { type Candidate, globOf, inWords, namesOf, onlyImport } from "./candidate.js";
+import { count, inWords } from "../../util/text.js";
+import { type Candidate, globOf, namesOf, onlyImport } from "./candidate.js";
 import { CAPABILITIES } from "./capabilities.js";
 import type { Codebase, Region } from "./components.js";
 
@@ -31,8 +30,8 @@ export function packageRules(code: Codebase): Candidate[] {
 }
 
 function capabilitiesIn(code: Codebase, external: readonly Edge[]): Confined[] {
-  return CAPABILITIES.flatMap(({ name: capability, worth, packages }) => {
-    const uses = (packages[code.language]?.split(" ") ?? []).flatMap((entry) => {
+  return CAPABILITIES.flatMap(({ id, name: capability, worth }) => {
+    const uses = (code.conventions.knownPackages[id]?.split(" ") ?? []).flatMap((entry) => {
       const edges = external.filter(findPackage([entry]));
       return edges.length > 0 ? [{ entry, edges }] : [];
     });
@@ -87,12 +86,13 @@ function confinement(alike: [Confined, ...Confined[]]): Candidate {
   };
 }
 
-/** A JavaScript library that needs no package, or that mostly runs without Node, has made a choice. */
+/** A library that needs no package, or that mostly runs without its runtime's modules, is probably meant to. */
 function selfSufficiency(code: Codebase, external: readonly Edge[]): Candidate[] {
-  if (code.language !== "javascript" || code.files.length < 10) return [];
+  const { runtime } = code.conventions;
+  if (!runtime || code.files.length < 10) return [];
   const rules: Candidate[] = [];
   if (!external.some((edge) => isThirdParty(edge, code))) {
-    const schemes = new Set(["node", ...external.flatMap(({ target }) => /^(\w+):/.exec(target)?.[1] ?? [])]);
+    const schemes = new Set([runtime.scheme, ...external.flatMap(({ target }) => /^(\w+):/.exec(target)?.[1] ?? [])]);
     rules.push({
       sort: "no dependencies",
       statement: "The code imports no third-party package.",
@@ -102,32 +102,22 @@ function selfSufficiency(code: Codebase, external: readonly Edge[]): Candidate[]
       forbids: ["*"],
     });
   }
-  const builtins = external.filter(({ target }) => isBuiltin(target));
+  const builtins = external.filter(({ target }) => runtime.isBuiltin(target));
   for (const { homes } of confine(code, [], builtins, 4)) {
     if (sum(homes, (home) => filesIn(code, [home])) > code.files.length / 4) continue;
     rules.push({
       sort: "portable",
-      statement: `Node's built-in modules are imported only in ${namesOf(homes)}.`,
-      evidence: "The rest of the code does not depend on Node.",
+      statement: `${runtime.name}'s built-in modules are imported only in ${namesOf(homes)}.`,
+      evidence: `The rest of the code does not depend on ${runtime.name}.`,
       except: homes,
-      check: { forbid_packages: ["node:*"] },
+      check: { forbid_packages: [`${runtime.scheme}:*`] },
       worth: 0.8,
-      forbids: ["node:*"],
+      forbids: [`${runtime.scheme}:*`],
     });
   }
   return rules;
 }
 
-function isThirdParty({ target, language }: Edge, { graph: { project } }: Codebase): boolean {
-  if (language === "javascript") return !isBuiltin(target) && !/^\w+:/.test(target);
-  if (language === "go") return /^[^/]*\./.test(target);
-  if (language === "rust") return !/^(std|core|alloc)\b/.test(target);
-  // Nothing in a Python import tells the standard library from the rest, but the requirements do.
-  return ["pyproject.toml", "requirements.txt"]
-    .flatMap(project.named)
-    .some((path) =>
-      new RegExp(`(^|["'])${target.replace(/\W|_/g, ".")} *([<>=~!;[]|["'],|$)`, "im").test(
-        project.snapshot.text(path) ?? "",
-      ),
-    );
+function isThirdParty({ target }: Edge, { conventions, graph }: Codebase): boolean {
+  return conventions.isThirdParty(target, graph.project);
 }

@@ -2,8 +2,9 @@ import type { Finding } from "../../core/report/report.js";
 import { includesOf, matchGlob } from "../../core/scope/globs.js";
 import { groupBy } from "../../util/collections.js";
 import type { Edge } from "../imports/edge.js";
+import { LANGUAGES } from "../imports/languages.js";
 import { chainFrom, chainsTo } from "./chains.js";
-import type { RuleSources } from "./rule-sources.js";
+import type { RuleResult, RuleSources } from "./rule-sources.js";
 import { findPackage, matchFiles } from "./targets.js";
 
 interface Breach {
@@ -14,9 +15,9 @@ interface Breach {
 }
 
 /** Decides `forbid_imports`, `forbid_packages` and `only_imports`. */
-export function checkBoundaries(reading: RuleSources): Finding[] {
+export function checkBoundaries(reading: RuleSources): RuleResult {
   const { forbid_imports = [], forbid_packages = [], only_imports, transitive } = reading.check;
-  if (forbid_imports.length + forbid_packages.length === 0 && !only_imports) return [];
+  if (forbid_imports.length + forbid_packages.length === 0 && !only_imports) return {};
   warnOfEmptyGlobs(reading, "forbid_imports", forbid_imports);
   warnOfEmptyGlobs(reading, "only_imports", only_imports ?? []);
   warnOfFolders(reading, forbid_packages);
@@ -26,7 +27,7 @@ export function checkBoundaries(reading: RuleSources): Finding[] {
     .map(({ edge, target, why }) =>
       reading.finding(edge.from, edge.line, { note: `imports ${target}, ${why}`, target }),
     );
-  return transitive ? [...direct, ...indirectFindings(reading, breachOf)] : direct;
+  return { imports: transitive ? [...direct, ...indirectFindings(reading, breachOf)] : direct };
 }
 
 function judge({ check, scope, task }: RuleSources): (edge: Edge) => Breach | undefined {
@@ -86,7 +87,10 @@ function indirectFindings(reading: RuleSources, breachOf: (edge: Edge) => Breach
 function warnOfFolders({ graph, warnings }: RuleSources, packages: readonly string[]): void {
   for (const entry of packages) {
     const isPath = entry.includes("/") && graph.project.isFolder(entry.replace(/\/[*.]*$/, ""));
-    if (isPath || /^(crate::|\.\.?\/)/.test(entry))
+    const isLocalName = LANGUAGES.some(
+      ({ packageNames: { localPrefix } }) => localPrefix && entry.startsWith(localPrefix),
+    );
+    if (isPath || isLocalName || /^\.\.?\//.test(entry))
       warnings.add(
         `"${entry}" in forbid_packages looks like a part of the repository. Its files belong in forbid_imports.`,
       );

@@ -1,14 +1,13 @@
-import type { Finding } from "../../core/report/report.js";
 import { groupBy } from "../../util/collections.js";
 import { chainFrom, chainsTo } from "./chains.js";
-import type { RuleSources } from "./rule-sources.js";
+import type { RuleResult, RuleSources } from "./rule-sources.js";
 
 /**
  * Decides `no_cycles`. Every import in the scope that lies on a cycle is a finding, with the shortest such cycle, so
  * that a new import in an old tangle is a new finding. A cycle counts even if it leaves the scope on its way.
  */
-export function checkCycles(reading: RuleSources): Finding[] {
-  if (!reading.check.no_cycles) return [];
+export function checkCycles(reading: RuleSources): RuleResult {
+  if (!reading.check.no_cycles) return {};
   const files = reading.explore(() => true);
   const stepsFrom = (path: string) =>
     reading.edgesFrom(path).flatMap((edge) => reading.filesBehind(edge).map((file) => ({ edge, file })));
@@ -19,13 +18,14 @@ export function checkCycles(reading: RuleSources): Finding[] {
   const importers = new Map([...into].map(([file, list]) => [file, list.map(({ edge }) => edge.from)]));
   const inScope = circular.filter(({ edge }) => reading.scope.has(edge.from));
 
-  return [...groupBy(inScope, ({ edge }) => edge.from)].flatMap(([path, out]) => {
+  const imports = [...groupBy(inScope, ({ edge }) => edge.from)].flatMap(([path, out]) => {
     const routes = chainsTo([path], importers);
     return out.map(({ edge: { line, target }, file }) => {
       const chain = [path, ...chainFrom(file, routes)];
       return reading.finding(path, line, { note: `is part of an import cycle: ${chain.join(" -> ")}`, target, chain });
     });
   });
+  return { imports };
 }
 
 /** Numbers the strongly connected components (Tarjan), without recursion, since chains of imports can be long. */

@@ -8,12 +8,10 @@ import { digestOf } from "../../util/digest.js";
 import { once } from "../../util/memo.js";
 import { count, listSome } from "../../util/text.js";
 import { ImportGraph } from "../imports/graph.js";
-import { isUnsupportedSource, mayBeSource } from "../imports/languages.js";
+import { isUnsupportedSource, listLanguages, mayBeSource } from "../imports/languages.js";
 import { type Task, undecided, type Verdict } from "../verdict.js";
-import { checkBoundaries } from "./boundaries.js";
 import { cachedOr } from "./cached.js";
-import { checkCycles } from "./cycles.js";
-import { checkPatterns } from "./patterns.js";
+import { runCheckers } from "./rule-kinds.js";
 import { RuleSources } from "./rule-sources.js";
 
 export interface ExactContext {
@@ -52,19 +50,16 @@ function decide(reading: RuleSources): Verdict {
   const { sources, problems } = reading;
   if (sources.length === 0) {
     return undecided(
-      "The scope has no TypeScript, JavaScript, Python, Rust or Go file, so there is nothing to check exactly. " +
+      `The scope has no ${listLanguages("or")} file, so there is nothing to check exactly. ` +
         "Mend the scope, or remove the check table to have a model judge the rule.",
     );
   }
-  const patterns = checkPatterns(reading);
+  const found = runCheckers(reading);
   // An import is one finding however often it is spelled. Two matches that start on one line are two.
-  const imports = uniqueBy(
-    [...checkBoundaries(reading), ...checkCycles(reading)],
-    ({ path, line, target, note }) => `${path}\0${line}\0${target ?? note}`,
-  );
-  const findings = inOrder([...imports, ...patterns.findings]);
+  const imports = uniqueBy(found.imports, ({ path, line, target, note }) => `${path}\0${line}\0${target ?? note}`);
+  const findings = inOrder([...imports, ...found.matches]);
   const unread = [...problems].map(([path, problem]) => ({ path, problem }));
-  const incomplete = [...patterns.mistakes, ...(unread.length > 0 ? [describeUnreadable(unread)] : [])].join(" ");
+  const incomplete = [...found.errors, ...(unread.length > 0 ? [describeUnreadable(unread)] : [])].join(" ");
   if (findings.length === 0) {
     if (incomplete) return undecided(incomplete);
     return { grade: "pass", rationale: `No violation in ${count(sources.length, "file")}.`, findings };

@@ -1,41 +1,17 @@
 import type { Rule, SgNode } from "@ast-grep/napi";
-import { type Grammar, kindOf, parseLoosely, spanOf, syntaxErrorsIn } from "../imports/syntax.js";
-
-/** Code with an `@` where a pattern may stand, and the one kind of node that counts there, if not any does. */
-type Context = [code: string, kind?: string];
-
-const TYPESCRIPT: Context[] = [
-  ["@"],
-  ["let [] : @"],
-  ["({ @ })"],
-  ["try {} @", "catch_clause"],
-  ["@ class _ {}", "decorator"],
-  ["class _ { @ }", "method_definition"],
-  ["<_ @ />", "jsx_attribute"],
-];
-
-/**
- * The same text parses differently in different places: at the top of a Go file `pkg.Func(x)` is a conversion, and
- * `pkg.Name` is an expression in one place and a type in another.
- */
-const CONTEXTS: Record<Grammar, Context[]> = {
-  TypeScript: TYPESCRIPT,
-  Tsx: TYPESCRIPT,
-  python: [["@"], ["_(@)", "keyword_argument"], ["@\ndef _(): pass", "decorator"], ["try: pass\n@", "except_clause"]],
-  rust: [["@"], ["fn _f() { @ }"], ["fn _f() { @; }"], ["fn _f(_: @) {}"], ["fn _f() { let @ = 0; }"]],
-  go: [["@\n"], ["func _() {\n@\n}\n"], ["func _(@) {}\n"], ["var _ = _{@}\n", "keyed_element"]],
-};
+import type { PatternContext, PatternSyntax } from "../imports/pattern-syntax.js";
+import { kindOf, parseLoosely, spanOf, syntaxErrorsIn } from "../imports/syntax.js";
 
 const METAVARIABLE = /\$+[A-Z_][A-Z\d_]*|\$\$\$/g;
 
 /** A rule that matches a pattern in each way that it can be read. Undefined when it is not valid in this grammar. */
-export function compilePattern(grammar: Grammar, written: string): Rule | undefined {
+export function compilePattern(syntax: PatternSyntax, written: string): Rule | undefined {
   const pattern = written.trim();
-  if (isComment(pattern)) return commentRule(grammar, pattern);
-  const readings = [...new Set([pattern, pattern.replace(/;$/, ""), ...withEmptyLists(pattern)])]
-    .flatMap((whole) => spellingsOf(grammar, whole))
-    .flatMap((spelling) => CONTEXTS[grammar].flatMap((context) => readIn(grammar, context, spelling) ?? []));
-  return readings.length > 0 ? { any: readings } : undefined;
+  if (isComment(pattern)) return commentRule(syntax, pattern);
+  const rules = [...new Set([pattern, pattern.replace(/;$/, ""), ...withEmptyLists(pattern)])]
+    .flatMap((whole) => [...new Set([whole, ...(syntax.variantsOf?.(whole) ?? [])])])
+    .flatMap((variant) => syntax.contexts.flatMap((context) => compileInContext(syntax, context, variant) ?? []));
+  return rules.length > 0 ? { any: rules } : undefined;
 }
 
 export function isComment(pattern: string): boolean {
@@ -43,13 +19,13 @@ export function isComment(pattern: string): boolean {
 }
 
 /** A comment goes by how it starts, since a reason often follows a mark such as `// @ts-ignore`. */
-function commentRule(grammar: Grammar, pattern: string): Rule | undefined {
-  if (pattern.startsWith("#") !== (grammar === "python")) return undefined;
+function commentRule({ lineComment }: PatternSyntax, pattern: string): Rule | undefined {
+  if (!pattern.startsWith(lineComment.start)) return undefined;
   const start = pattern
     .split(METAVARIABLE)
     .map((part) => part.replace(/[.*+?^${}()|[\]\\]/g, "\\$&").replace(/\s+/g, "\\s*"))
     .join(".*");
-  return { kind: grammar === "rust" ? "line_comment" : "comment", regex: `^${start.replace(/^(\/\/|#)/, "$1\\s*")}` };
+  return { kind: lineComment.kind, regex: `^${start.replace(/^(\/\/|#)/, "$1\\s*")}` };
 }
 
 /** `$$$` may stand for nothing, but ast-grep would still want the comma before it. */
@@ -66,40 +42,14 @@ export function wordsOf(pattern: string): string[] {
   return pattern.replace(METAVARIABLE, " ").match(/\w+/g) ?? [];
 }
 
-/** The ways to write what a pattern means, which ast-grep would tell apart. */
-function spellingsOf(grammar: Grammar, pattern: string): string[] {
-  const atEach = (mark: RegExp, text: string) =>
-    [...pattern.matchAll(mark)].map(({ index }) => pattern.slice(0, index) + text + pattern.slice(index));
-  const call = /(?<=\w)\(/g;
-  const quoted = [pattern.replaceAll('"', "'"), pattern.replaceAll("'", '"')];
-  const member = /(?<=[\w)\]])\./g;
-  const typescript = [...quoted, ...atEach(member, "?"), pattern.replace(member, "?."), ...atEach(call, "?.")];
-  // To the grammar a macro's arguments are tokens, and `$A` would stand for only one.
-  const inMacro = pattern.replace(/\w!\s*[([{].*/s, (macro) => macro.replace(/(?<!\$)\$(?=[A-Z_])/g, () => "$$$"));
-  const others = {
-    TypeScript: typescript,
-    Tsx: typescript,
-    python: quoted,
-    rust: [pattern, inMacro, ...atEach(call, "::<$$$>")].flatMap(rustSpellings),
-    go: [],
-  };
-  return [...new Set([pattern, ...others[grammar]])];
-}
-
-/** A path may be written in full, a macro with any brackets, and an item with any visibility. */
-function rustSpellings(pattern: string): string[] {
-  if (/^((async|unsafe) )?(static|const|fn|struct|enum|trait|type|mod|use) /.test(pattern))
-    return ["", "pub ", "pub(crate) ", "pub(super) "].map((visibility) => visibility + pattern);
-  const [, macro, given] = /^([\w:]+!)\s*[([{](.*)[)\]}]$/s.exec(pattern) ?? [];
-  const bracketed = macro ? [pattern, `${macro}(${given})`, `${macro}[${given}]`, `${macro}{${given}}`] : [pattern];
-  const prefixes = /^\w+(::\w|!)/.test(pattern) ? ["", "::", "$_::"] : [""];
-  return prefixes.flatMap((prefix) => bracketed.map((code) => prefix + code));
-}
-
-function readIn(grammar: Grammar, [place, kind]: Context, pattern: string): Rule | undefined {
+function compileInContext(
+  { grammar, allowsDollarInNames }: PatternSyntax,
+  [place, kind]: PatternContext,
+  pattern: string,
+): Rule | undefined {
   const [before = "", after = ""] = place.split("@");
   // As ast-grep does, where `$` cannot be part of a name.
-  const code = /^T/.test(grammar) ? pattern : pattern.replace(METAVARIABLE, (name) => name.replaceAll("$", "µ"));
+  const code = allowsDollarInNames ? pattern : pattern.replace(METAVARIABLE, (name) => name.replaceAll("$", "µ"));
   const root = parseLoosely(grammar, before + code + after);
   const nodes = nodesAt(root, before.length, before.length + code.length).filter((node) => node.id() !== root.id());
   const node = nodes.findLast((other) => kind === undefined || kindOf(other) === kind);

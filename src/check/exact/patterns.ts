@@ -2,35 +2,26 @@ import type { Finding } from "../../core/report/report.js";
 import { groupBy } from "../../util/collections.js";
 import { memo } from "../../util/memo.js";
 import { oneLine } from "../../util/text.js";
-import type { Language } from "../imports/edge.js";
-import { extensionOf, scriptOf } from "../imports/javascript/script.js";
-import { LANGUAGE_NAMES } from "../imports/languages.js";
-import type { Grammar } from "../imports/syntax.js";
-import { findMatches, mayMatch } from "./matches.js";
+import type { LanguageDefinition } from "../imports/language.js";
+import { LANGUAGES, nameOfLanguage } from "../imports/languages.js";
+import { mayMatch, type PatternSyntax } from "../imports/pattern-syntax.js";
+import { findMatches } from "./matches.js";
 import { compilePattern, isComment, wordsOf } from "./pattern.js";
-import type { RuleSources } from "./rule-sources.js";
-
-interface PatternResults {
-  findings: Finding[];
-  /** Patterns that cannot be used, as whole sentences. */
-  mistakes: string[];
-}
+import type { RuleResult, RuleSources } from "./rule-sources.js";
 
 /** Decides `forbid_patterns`. */
-export function checkPatterns(reading: RuleSources): PatternResults {
+export function checkPatterns(reading: RuleSources): RuleResult {
   const patterns = reading.check.forbid_patterns ?? [];
-  if (patterns.length === 0) return { findings: [], mistakes: [] };
-  const byLanguage = groupBy(reading.sources, (path) => reading.graph.languageOf(path) ?? "javascript");
-  const rules = memo((grammar: Grammar) => memo((pattern: string) => compilePattern(grammar, pattern)));
-  const suits = (language: Language, pattern: string) =>
-    (language === "javascript" ? (["TypeScript", "Tsx"] as const) : [language]).some((grammar) =>
-      rules(grammar)(pattern),
-    );
+  if (patterns.length === 0) return {};
+  const byLanguage = groupBy(reading.sources, (path) => reading.graph.definitionOf(path) ?? LANGUAGES[0]);
+  const rules = memo((syntax: PatternSyntax) => memo((pattern: string) => compilePattern(syntax, pattern)));
+  const isValidIn = (language: LanguageDefinition, pattern: string) =>
+    language.patternSyntaxes.some((syntax) => rules(syntax)(pattern));
 
   const languages = [...byLanguage.keys()];
-  const names = languages.map((language) => LANGUAGE_NAMES[language]).join(" or ");
-  const mistakes = patterns
-    .filter((pattern) => !languages.some((language) => suits(language, pattern)))
+  const names = languages.map(nameOfLanguage).join(" or ");
+  const errors = patterns
+    .filter((pattern) => !languages.some((language) => isValidIn(language, pattern)))
     .map(
       (pattern) =>
         `The pattern \`${oneLine(pattern)}\` is not valid ${names}. Write one whole expression, statement or type, with $NAME for any one part and $$$ for any number.`,
@@ -38,13 +29,13 @@ export function checkPatterns(reading: RuleSources): PatternResults {
 
   for (const pattern of patterns) warnOfLowerCase(reading, pattern);
   const findings = [...byLanguage].flatMap(([language, paths]) => {
-    const suited = patterns.filter((pattern) => suits(language, pattern));
-    if (suited.length === 0 && mistakes.length === 0) {
-      reading.warnings.add(`No pattern is valid ${LANGUAGE_NAMES[language]}, so none was looked for in those files.`);
+    const valid = patterns.filter((pattern) => isValidIn(language, pattern));
+    if (valid.length === 0 && errors.length === 0) {
+      reading.warnings.add(`No pattern is valid ${nameOfLanguage(language)}, so none was looked for in those files.`);
     }
-    return paths.flatMap((path) => suited.flatMap((pattern) => search(reading, path, language, pattern, rules)));
+    return paths.flatMap((path) => valid.flatMap((pattern) => search(reading, path, language, pattern, rules)));
   });
-  return { findings, mistakes };
+  return { matches: findings, errors };
 }
 
 /** `$el` is a name in JavaScript, so only its absence from the code tells that a wildcard was meant. */
@@ -60,27 +51,30 @@ function warnOfLowerCase({ sources, graph, warnings }: RuleSources, pattern: str
 function search(
   reading: RuleSources,
   path: string,
-  language: Language,
+  language: LanguageDefinition,
   pattern: string,
-  rules: (grammar: Grammar) => (pattern: string) => ReturnType<typeof compilePattern>,
+  rules: (syntax: PatternSyntax) => (pattern: string) => ReturnType<typeof compilePattern>,
 ): Finding[] {
   const { project } = reading.graph;
   reading.visit(path);
   const text = project.snapshot.text(path) ?? "";
   const words = wordsOf(pattern);
   if (!mayMatch(words, text)) return [];
-  const script = language === "javascript" ? scriptOf(extensionOf(path), text) : undefined;
-  if (script?.markup !== undefined && mayMatch(words, script.markup)) {
+  const input = language.patternInput?.(path, text) ?? { syntax: language.patternSyntaxes[0], code: text };
+  if (input.markup !== undefined && mayMatch(words, input.markup)) {
     reading.warnings.add(`${path} may have \`${oneLine(pattern)}\` in its markup, where patterns are not looked for.`);
   }
-  const grammar = language !== "javascript" ? language : script?.dialects[0]?.endsWith("x") ? "Tsx" : "TypeScript";
-  const rule = rules(grammar)(pattern);
+  const rule = rules(input.syntax)(pattern);
   if (!rule) return [];
-  const { found, doubt } = project.parsed(path, `pattern ${extensionOf(path)} ${grammar} ${pattern}`, () =>
-    findMatches({ grammar, rule, words, isComment: isComment(pattern) }, script?.code ?? text, script?.dialects[0]),
+  // How a file is parsed may depend on all of its extensions, as with `.d.ts`.
+  const extensions = /\.[^/]*$/.exec(path)?.[0] ?? "";
+  const { found, unparsedLine } = project.parsed(
+    path,
+    `pattern ${extensions} ${input.syntax.grammar.name} ${pattern}`,
+    () => findMatches({ rule, words, isComment: isComment(pattern) }, input),
   );
-  if (doubt && !reading.problems.has(path))
-    reading.problems.set(path, `has syntax on line ${doubt} that patterns cannot be matched in`);
+  if (unparsedLine && !reading.problems.has(path))
+    reading.problems.set(path, `has syntax on line ${unparsedLine} that patterns cannot be matched in`);
   return found
     .filter(({ offset }) => !reading.isTestCode(path, offset))
     .map(({ line }) => reading.finding(path, line, { note: `matches the forbidden pattern \`${oneLine(pattern)}\`` }));

@@ -6,12 +6,23 @@ import { memo } from "../../util/memo.js";
 import { shorten } from "../../util/text.js";
 import { type Edge, type FileImports, isWithin } from "../imports/edge.js";
 import type { ImportGraph } from "../imports/graph.js";
-import { isUnsupportedSource, languageByExtension } from "../imports/languages.js";
+import { isUnsupportedSource, LANGUAGES, languageByExtension } from "../imports/languages.js";
 import type { Task } from "../verdict.js";
 import { type EdgeTest, findPackage, matchFiles } from "./targets.js";
 
 const LONGEST_QUOTE = 300;
-const NAMES_TESTS = /(^|[/_*{,])tests?(\.rs|[/*,}]|$)/;
+
+/** What one rule kind found. */
+export interface RuleResult {
+  /** Findings about imports. Those with the same line and target are reported once. */
+  imports?: Finding[];
+  /** Any other findings. Each is reported, even when several share a line. */
+  matches?: Finding[];
+  /** Why the rule could not be fully checked, as whole sentences. With any of these, it cannot pass. */
+  errors?: string[];
+}
+
+const namesTests = (glob: string) => LANGUAGES.some(({ inlineTests }) => inlineTests?.globs.test(glob));
 
 /** The repository as one invariant sees it. Keeps account of all that was read, and of all that could not be. */
 export class RuleSources {
@@ -40,9 +51,11 @@ export class RuleSources {
         this.problems.set(name, `is a link to ${path}, which is not named as the same kind of file`);
     }
     // A scope of nothing but test code is about tests too.
-    this.#asksForTests = this.sources.every((path) => graph.languageOf(path) === "rust" && graph.importsOf(path).isTest)
+    this.#asksForTests = this.sources.every(
+      (path) => graph.definitionOf(path)?.inlineTests && graph.importsOf(path).isTest,
+    )
       ? (path) => this.scope.has(path)
-      : matchGlobs(includesOf(task.invariant.scope).filter((glob) => NAMES_TESTS.test(glob)));
+      : matchGlobs(includesOf(task.invariant.scope).filter(namesTests));
     this.#permissions = task.permissions.map(({ invariant, scope }) => {
       const allowed = invariant.check?.allow_imports ?? [];
       const [isFile, packageOf] = [matchFiles(allowed), findPackage(allowed)];

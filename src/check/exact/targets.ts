@@ -1,18 +1,10 @@
-import { isBuiltin } from "node:module";
 import { includesOf, matchGlobs } from "../../core/scope/globs.js";
 import { memo } from "../../util/memo.js";
 import type { Edge, Language } from "../imports/edge.js";
-import { importedNames } from "./published.js";
+import type { PackageNames } from "../imports/language.js";
+import { languageById } from "../imports/languages.js";
 
 export type EdgeTest = (edge: Edge) => boolean;
-
-/** What may follow a package's name: a subpath, a subpath's ending, or the version of a gopkg.in path. */
-const SEPARATORS: Record<Language, string> = {
-  javascript: "/|(?<=^(@[^/]*/)?[^@/][^/]*/.*)\\.[cm]?js$",
-  go: "/|(?<=^gopkg\\.in/.*)\\.v\\d",
-  python: "\\.",
-  rust: "::",
-};
 
 /** Tests where an import leads in the repository. A folder or a Go package matches by its own path or by any file. */
 export function matchFiles(globs: readonly string[]): EdgeTest {
@@ -28,11 +20,12 @@ export function matchFiles(globs: readonly string[]): EdgeTest {
 /** Gives the listed package that an import uses, spelled as far as the entry goes. Namesakes do not match. */
 export function findPackage(entries: readonly string[]): (edge: Edge) => string | undefined {
   const finder = memo((language: Language) => {
+    const naming = languageById(language).packageNames;
     const [included = [], excluded = []] = [includesOf(entries), negatedIn(entries)].map((list) =>
-      list.map((entry) => expressionFor(language, entry)),
+      list.map((entry) => expressionFor(naming, entry)),
     );
     return memo((written: string) => {
-      const name = comparable(language, written);
+      const name = comparable(naming, written);
       const match = included.map((expression) => expression.exec(name)?.[0]).find(Boolean);
       return match && !excluded.some((expression) => expression.test(name))
         ? written.slice(0, match.length)
@@ -46,17 +39,17 @@ function negatedIn(entries: readonly string[]): string[] {
   return entries.flatMap((entry) => (entry.startsWith("!") ? [entry.slice(1)] : []));
 }
 
-function expressionFor(language: Language, written: string): RegExp {
+function expressionFor(naming: PackageNames, written: string): RegExp {
   // "lodash/**", "lodash/" and Go's "example.com/sdk/..." all mean the package with what is below it.
   const entries = expandBraces(written.trim().replace(/\/(\*\*|\.\.\.)?$/, ""));
   const bodies = entries
-    .flatMap((entry) => [entry, ...importedNames(language, entry.toLowerCase())])
+    .flatMap((entry) => [entry, ...(naming.importedNames?.(entry.toLowerCase()) ?? [])])
     .map((spelling) => {
-      const entry = comparable(language, spelling);
-      const prefix = language === "javascript" && isBuiltin(entry.split("/")[0] ?? "") ? "(node:)?" : "";
-      return prefix + entry.replace(/[.+?^${}()|[\]\\]/g, "\\$&").replace(/\*+/g, ".*?");
+      const entry = comparable(naming, spelling);
+      const prefix = naming.optionalPrefix?.(entry);
+      return (prefix ? `(${prefix})?` : "") + entry.replace(/[.+?^${}()|[\]\\]/g, "\\$&").replace(/\*+/g, ".*?");
     });
-  return new RegExp(`^(${bodies.join("|")})(?=${SEPARATORS[language]}|$)`);
+  return new RegExp(`^(${bodies.join("|")})(?=${naming.separator}|$)`);
 }
 
 function expandBraces(entry: string): string[] {
@@ -65,7 +58,7 @@ function expandBraces(entry: string): string[] {
 }
 
 /** Registries spell with capitals and dashes what code spells without. */
-function comparable(language: Language, name: string): string {
+function comparable({ dashIsUnderscore }: PackageNames, name: string): string {
   const lower = name.toLowerCase();
-  return language === "python" || language === "rust" ? lower.replaceAll("-", "_") : lower;
+  return dashIsUnderscore ? lower.replaceAll("-", "_") : lower;
 }

@@ -1,4 +1,5 @@
-export type Language = "javascript" | "python" | "rust" | "go";
+/** The `id` of a row in the table of languages. */
+export type Language = string;
 
 /** Where an import leads. */
 export interface Resolution {
@@ -26,7 +27,7 @@ export interface Edge extends Resolution {
   /** As written, with `*` for a computed part. */
   specifier: string;
   isTypeOnly: boolean;
-  /** In Rust code that is compiled only for tests. */
+  /** In code that is compiled only for tests. */
   isTest: boolean;
   /** For one of a file's `members`: the import that it is a part of. */
   via?: Edge;
@@ -43,7 +44,7 @@ export interface FileImports {
   warnings: string[];
   /** Why there may be more imports than these. Completes a sentence that starts with the path. */
   problem?: string;
-  /** Rust code that is compiled only for tests. */
+  /** The code in this file that is compiled only for tests. */
   testSpans?: Span[];
   /** Whether that is the whole file. */
   isTest?: boolean;

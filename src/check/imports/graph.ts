@@ -1,31 +1,26 @@
 import type { Snapshot } from "../../core/scope/snapshot.js";
 import { type Cache, memoryCache } from "../../util/cache/cache.js";
 import { memo } from "../../util/memo.js";
-import type { Edge, FileImports, Language, LanguageReader } from "./edge.js";
-import { goReader } from "./go/reader.js";
-import { javascriptReader } from "./javascript/reader.js";
-import { languageOf, mayBeSource } from "./languages.js";
-import { pythonReader } from "./python/reader.js";
-import { rustReader } from "./rust/reader.js";
+import type { Edge, FileImports, Language } from "./edge.js";
+import type { LanguageDefinition } from "./language.js";
+import { languageById, languageOf, mayBeSource } from "./languages.js";
 import { ProjectConfigError, SourceTree } from "./source-tree.js";
-
-const READERS: Record<Language, (project: SourceTree) => LanguageReader> = {
-  javascript: javascriptReader,
-  python: pythonReader,
-  rust: rustReader,
-  go: goReader,
-};
 
 /** The imports of a snapshot. A file is parsed when it is first asked about. */
 export class ImportGraph {
   readonly project: SourceTree;
-  readonly #reader = memo((language: Language) => READERS[language](this.project));
+  readonly #reader = memo((language: Language) => languageById(language).createReader(this.project));
 
   constructor(snapshot: Snapshot, cache: Cache = memoryCache()) {
     this.project = new SourceTree(snapshot, cache);
   }
 
   readonly languageOf = memo((path: string) => languageOf(this.project.snapshot, path));
+
+  definitionOf(path: string): LanguageDefinition | undefined {
+    const language = this.languageOf(path);
+    return language === undefined ? undefined : languageById(language);
+  }
 
   /** Loads files in bulk, and gives those that are in a language that we read. */
   sourcesAmong(paths: readonly string[]): string[] {

@@ -1,48 +1,59 @@
 import { posix } from "node:path";
 import type { Snapshot } from "../../core/scope/snapshot.js";
+import { inWords } from "../../util/text.js";
 import type { Language } from "./edge.js";
+import { GO } from "./go/language.js";
+import { JAVASCRIPT } from "./javascript/language.js";
+import type { LanguageDefinition } from "./language.js";
+import { PYTHON } from "./python/language.js";
+import { RUST } from "./rust/language.js";
 
-export const LANGUAGE_NAMES: Record<Language, string> = {
-  javascript: "TypeScript or JavaScript",
-  python: "Python",
-  rust: "Rust",
-  go: "Go",
-};
+/** Every language that exact checks read, in the order in which messages list them. */
+export const LANGUAGES = [JAVASCRIPT, PYTHON, RUST, GO] as const;
 
-const ENDINGS: [Language, RegExp][] = [
-  ["javascript", /\.([cm]?[jt]s|[jt]sx|vue|svelte|astro)$/i],
-  ["python", /\.py[iw]?$/i],
-  ["rust", /\.rs$/i],
-  ["go", /\.go$/i],
-];
-const INTERPRETERS: [Language, RegExp][] = [
-  ["javascript", /^#!.*\b(node|tsx|deno|bun)\b/],
-  ["python", /^#!.*\b(python[\d.]*|uv run)\b/],
-];
+/** Source files of any language. Those that no row above claims are reported as not checked. */
 const OTHER_SOURCE =
   /\.(java|kts?|scala|groovy|swift|mm?|[ch]|cc|[ch]pp|cxx|cs|fs|rb|php|pl|lua|dart|exs?|erl|hs|ml|clj|zig|pyx|ipynb|mdx|html?|coffee|elm|res|g[jt]s|marko|templ)$/i;
 
+export function languageById(id: Language): LanguageDefinition {
+  const language = LANGUAGES.find((one) => one.id === id);
+  if (!language) throw new Error(`The language "${id}" is not in the table of languages`);
+  return language;
+}
+
+export function nameOfLanguage({ names }: LanguageDefinition): string {
+  return inWords(names, "or");
+}
+
+/** The names of all the languages, for a sentence. */
+export function listLanguages(joiner: "and" | "or"): string {
+  return inWords(
+    LANGUAGES.flatMap(({ names }) => names),
+    joiner,
+  );
+}
+
 /** The language that a file is read as: by its ending, or by the `#!` line of a script that has none. */
 export function languageOf(snapshot: Snapshot, path: string): Language | undefined {
-  if (hasEnding(path)) return languageByExtension(path);
+  if (hasExtension(path)) return languageByExtension(path);
   const text = snapshot.text(path) ?? "";
-  return INTERPRETERS.find(([, line]) => line.test(text))?.[0];
+  return LANGUAGES.find(({ shebang }) => shebang?.test(text))?.id;
 }
 
 export function languageByExtension(path: string): Language | undefined {
-  return ENDINGS.find(([, ending]) => ending.test(path))?.[0];
+  return LANGUAGES.find(({ extensions }) => extensions.test(path))?.id;
 }
 
 /** Whether a file has to be loaded, to be read or to find out that it need not be. */
 export function mayBeSource(path: string): boolean {
-  return !hasEnding(path) || languageByExtension(path) !== undefined;
+  return !hasExtension(path) || languageByExtension(path) !== undefined;
 }
 
 /** Code that can import, in a language that we have no parser for. */
 export function isUnsupportedSource(path: string): boolean {
-  return OTHER_SOURCE.test(path);
+  return OTHER_SOURCE.test(path) && languageByExtension(path) === undefined;
 }
 
-function hasEnding(path: string): boolean {
+function hasExtension(path: string): boolean {
   return posix.extname(path) !== "";
 }

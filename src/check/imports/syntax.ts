@@ -1,9 +1,24 @@
 import type { Rule, SgNode } from "@ast-grep/napi";
 import { once } from "../../util/memo.js";
-import { indentContinuations } from "./indent.js";
 import { load } from "./load.js";
 
-export type Grammar = "python" | "rust" | "go" | "TypeScript" | "Tsx";
+/** A tree-sitter grammar, as ast-grep runs it. Create one with `defineGrammar`. */
+export interface Grammar {
+  /** Its name in ast-grep. */
+  name: string;
+  /** The npm package that holds it, unless it is built into ast-grep. */
+  packageName?: string;
+  /** Whether the last declaration parses only when a line end follows it. */
+  needsFinalNewline?: boolean;
+  /** Rewrites valid code that the grammar does not know. Tried only on a file that does not parse as it is. */
+  normalise?(code: string): string;
+}
+
+/**
+ * Replaces syntax that a grammar does not know with code of the same length and the same imports. To run in linear
+ * time, an expression should match a literal character before it looks behind.
+ */
+export type Rewrite = [RegExp, (found: string) => string];
 
 export interface Syntax {
   root: SgNode;
@@ -12,72 +27,49 @@ export interface Syntax {
 }
 
 /** An error, or a token that the parser had to make up. */
-const FLAW: Rule = { any: [{ kind: "ERROR" }, { regex: "^$" }] };
+const SYNTAX_ERROR: Rule = { any: [{ kind: "ERROR" }, { regex: "^$" }] };
 const MAY_BE_EMPTY = /^(source_file|module|program)$|_content$|comment$/;
 
-/**
- * Valid code that the grammars do not know, with something of the same length and the same imports that they do.
- * Tried only on a file that does not parse as it is. Each looks behind only once it has a foothold, to stay linear.
- */
-const RESPELLINGS: Partial<Record<Grammar, [RegExp, (found: string) => string][]>> = {
-  python: [
-    // Type parameters with defaults, and `lazy import`.
-    [
-      /\[(?<=\b(def|class|type) +\w+\[)([^[\]]|\[([^[\]]|\[[^[\]]*\])*\])*\]/g,
-      (list) => `[T${list.slice(2, -1).replace(/./g, " ")}]`,
-    ],
-    [/\blazy +(import|from)\b/g, (words) => words.slice(4).trim().padEnd(words.length)],
-  ],
-  rust: [
-    [/raw\b(?<=&\s*raw)(?!\s+(const|mut)\b)/g, () => "raW"],
-    [/'(?<=\b(impl|dyn)\s+')(?=\w+\s*\+)/g, () => "L"],
-    [/\+\s*use\s*<[\w\s,']*>/g, (captures) => captures.replace(/./g, " ")],
-    [/\bsafe(?= +(fn|static)\b)/g, () => "    "],
-    [/\bunsafe(?=\s+extern\s*("[^"]*"\s*)?\{)/g, () => "      "],
-  ],
-  go: [
-    // `new` of a value, and methods with type parameters.
-    [/\bnew\(/g, () => "neW("],
-    [/\[(?<=^func \([^()]*\) \w+\[)([^[\]]|\[[^[\]]*\])*\]/gm, (list) => list.replace(/./g, " ")],
-  ],
-};
+const grammars: Grammar[] = [];
+
+/** Declares a grammar without loading it. Call this at the top level of a module, so that it precedes any parse. */
+export function defineGrammar(grammar: Grammar): Grammar {
+  grammars.push(grammar);
+  return grammar;
+}
 
 const astGrep = once(() => {
   const napi: typeof import("@ast-grep/napi") = load("@ast-grep/napi");
-  // Only the first registration in a process counts, so it has to name all three.
-  napi.registerDynamicLanguage({
-    python: load("@ast-grep/lang-python"),
-    rust: load("@ast-grep/lang-rust"),
-    go: load("@ast-grep/lang-go"),
-  });
+  // Only the first registration in a process counts, so it has to name every grammar.
+  napi.registerDynamicLanguage(
+    Object.fromEntries(grammars.flatMap(({ name, packageName }) => (packageName ? [[name, load(packageName)]] : []))),
+  );
   return napi;
 });
 
-/** Never fails: what does not parse is in the tree as flaws. */
-export function parseLoosely(grammar: Grammar, text: string): SgNode {
-  // Go's grammar wants the last declaration to end its line.
+/** Never fails: code that does not parse appears in the tree as error nodes. */
+export function parseLoosely({ name, needsFinalNewline }: Grammar, text: string): SgNode {
   return astGrep()
-    .parse(grammar, grammar === "go" ? `${text}\n` : text)
+    .parse(name, needsFinalNewline ? `${text}\n` : text)
     .root();
 }
 
 export function parseSyntax(grammar: Grammar, text: string): Syntax {
   const root = parseLoosely(grammar, text);
   if (syntaxErrorsIn(root).length === 0) return { root };
-  const respelt = normaliseSource(grammar, text);
+  const respelt = grammar.normalise?.(text) ?? text;
   const second = respelt === text ? root : parseLoosely(grammar, respelt);
   // The innermost flaw is nearest to the mistake.
   const flaw = syntaxErrorsIn(second).find((node) => syntaxErrorsIn(node).length === 1);
   return { root: second, problem: flaw && `has a syntax error on line ${lineOf(flaw)}` };
 }
 
-export function normaliseSource(grammar: Grammar, text: string): string {
-  const respelt = (RESPELLINGS[grammar] ?? []).reduce((code, [from, to]) => code.replace(from, to), text);
-  return grammar === "python" ? indentContinuations(respelt) : respelt;
+export function applyRewrites(rewrites: readonly Rewrite[], text: string): string {
+  return rewrites.reduce((code, [from, to]) => code.replace(from, to), text);
 }
 
 export function syntaxErrorsIn(node: SgNode): SgNode[] {
-  return node.findAll({ rule: FLAW }).filter((flaw) => !MAY_BE_EMPTY.test(kindOf(flaw)));
+  return node.findAll({ rule: SYNTAX_ERROR }).filter((flaw) => !MAY_BE_EMPTY.test(kindOf(flaw)));
 }
 
 export function anyKind(...kinds: string[]): Rule {

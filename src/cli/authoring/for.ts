@@ -1,5 +1,5 @@
 import { type PathRules, rulesFor } from "../../authoring/rules-for/rules-for.js";
-import { tomlValue } from "../../authoring/write-toml.js";
+import { tomlValue, type Value } from "../../authoring/write-toml.js";
 import { deciderOf } from "../../check/results.js";
 import type { Invariant } from "../../core/spec/spec.js";
 import { type TextStyle, visible } from "../../reporters/text/style.js";
@@ -32,7 +32,7 @@ function describe(invariant: Invariant, paths: readonly PathRules[], pen: TextSt
   const governed = paths.filter(({ invariants }) => invariants.includes(invariant)).map(({ path }) => path);
   const details = [
     hint && `Hint: ${hint}`,
-    ...Object.entries(check).map(([key, value]) => `${key} = ${tomlValue(value)}`),
+    ...Object.entries<Value>(check).map(([key, value]) => `${key} = ${tomlValue(value)}`),
     context.length > 0 && `Read first: ${context.join(", ")}`,
     `Scope: ${scope.join(", ") || "the whole repository"}`,
     paths.length > 1 && `Governs: ${governed.join(", ")}`,

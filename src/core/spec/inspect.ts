@@ -1,12 +1,11 @@
 import { isRecord } from "../../util/collections.js";
 import type { ValuePath } from "../../util/parsing/schema.js";
 import type { SchemaProblem } from "../../util/parsing/schema-problems.js";
+import { ALL_KEYS, type CheckKey, checkKey, MUST_KEYS, RULE_KEYS } from "./check-keys.js";
 
 type Table = Record<string, unknown>;
 
-const IMPORT_RULES = ["forbid_imports", "forbid_packages", "only_imports"];
-const RULES = [...IMPORT_RULES, "no_cycles", "forbid_patterns"];
-const SETTINGS = ["ignore_type_imports", "transitive"];
+const GLOB_KEYS = ALL_KEYS.filter((key) => checkKey(key).value === "globs");
 
 const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
 
@@ -39,26 +38,25 @@ export function invariantIdAt(data: Table, [table, index]: ValuePath): string | 
 }
 
 function inspectCheck(check: Table, kind: unknown, place: ValuePath): SchemaProblem[] {
-  const complaints = inspectGlobs(check, place, ["forbid_imports", "only_imports", "allow_imports"]);
+  const complaints = inspectGlobs(check, place, GLOB_KEYS);
   const complain = (key: string, message: string) => complaints.push({ place: [...place, key], message });
   if (kind === "allowed") {
-    for (const key of [...RULES, ...SETTINGS].filter((name) => name in check)) {
+    for (const key of MUST_KEYS.filter((name) => name in check)) {
       complain(key, `"${key}" has no effect on a permission. Use kind = "must", or allow_imports.`);
     }
   } else if (kind === "must") {
-    const hasOtherKeys = Object.keys(check).some((key) => ![...RULES, ...SETTINGS].includes(key));
+    const hasOtherKeys = Object.keys(check).some((key) => !MUST_KEYS.some((known) => known === key));
     if ("allow_imports" in check) {
       complain("allow_imports", '"allow_imports" belongs in an invariant of its own, with kind = "allowed".');
-    } else if (!hasOtherKeys && !RULES.some((key) => forbidsSomething(key, check[key]))) {
-      complaints.push({ place, message: `the check forbids nothing. Set one of: ${RULES.join(", ")}.` });
+    } else if (!hasOtherKeys && !RULE_KEYS.some((key) => forbidsSomething(key, check[key]))) {
+      complaints.push({ place, message: `the check forbids nothing. Set one of: ${RULE_KEYS.join(", ")}.` });
     }
   }
   return complaints;
 }
 
-function forbidsSomething(key: string, value: unknown): boolean {
-  // An empty only_imports is the strictest one.
-  return Array.isArray(value) ? value.length > 0 || key === "only_imports" : Boolean(value);
+function forbidsSomething(key: CheckKey, value: unknown): boolean {
+  return Array.isArray(value) ? value.length > 0 || checkKey(key).appliesWhenEmpty === true : Boolean(value);
 }
 
 function inspectGlobs(table: Table, place: ValuePath, keys: readonly string[]): SchemaProblem[] {

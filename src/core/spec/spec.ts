@@ -1,19 +1,12 @@
+import type { CheckValues } from "./check-keys.js";
+
 export const SPEC_PATH = "invariants/invariants.toml";
 
 export type Kind = "must" | "allowed";
 export type Severity = "error" | "warning";
 
 /** An `[invariant.check]` table, with the keys as they are written. */
-export interface Check {
-  forbid_imports?: string[];
-  forbid_packages?: string[];
-  only_imports?: string[];
-  no_cycles?: boolean;
-  forbid_patterns?: string[];
-  ignore_type_imports?: boolean;
-  transitive?: boolean;
-  allow_imports?: string[];
-}
+export interface Check extends CheckValues {}
 
 /** A small labelled case that tests an invariant's wording. */
 export interface Example {

@@ -3,6 +3,7 @@ import { type LanguageReader, linkImports, type ParsedFile } from "../edge.js";
 import { folderOf } from "../paths.js";
 import type { SourceTree } from "../source-tree.js";
 import { lineOf, parseSyntax } from "../syntax.js";
+import { GO_GRAMMAR } from "./grammar.js";
 import { GoModules } from "./modules.js";
 
 export function goReader(project: SourceTree): LanguageReader {
@@ -15,7 +16,7 @@ export function goReader(project: SourceTree): LanguageReader {
 }
 
 function parseGo(text: string): ParsedFile {
-  const { root, problem } = parseSyntax("go", text);
+  const { root, problem } = parseSyntax(GO_GRAMMAR, text);
   const imports = root
     .children()
     .filter((node) => node.is("import_declaration") || node.is("ERROR"))

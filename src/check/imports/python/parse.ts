@@ -1,6 +1,7 @@
 import type { SgNode } from "@ast-grep/napi";
 import { isWithin, type ParsedFile, type ParsedImport, type Span } from "../edge.js";
 import { anyKind, kindOf, lineOf, parseSyntax, spanOf } from "../syntax.js";
+import { PYTHON_GRAMMAR } from "./grammar.js";
 import { type Use, usesOf } from "./uses.js";
 
 /** `specifier` is the module, with its leading dots. */
@@ -19,7 +20,7 @@ const BY_NAME = ["import_module", "__import__"];
 const BY_OTHER_MEANS = ["spec_from_file_location", "SourceFileLoader", "run_module", "run_path"];
 
 export function parsePython(text: string): PythonFile {
-  const { root, problem } = parseSyntax("python", text);
+  const { root, problem } = parseSyntax(PYTHON_GRAMMAR, text);
   const statements = root.findAll({ rule: STATEMENTS });
   const aliases = statements.flatMap((statement) => statement.children().filter((node) => node.is("aliased_import")));
   /** Some names, and whatever this file imports them as. */

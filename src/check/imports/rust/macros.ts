@@ -1,6 +1,7 @@
 import type { SgNode } from "@ast-grep/napi";
 import type { Span } from "../edge.js";
 import { kindOf, parseSyntax, spanOf } from "../syntax.js";
+import { RUST_GRAMMAR } from "./grammar.js";
 
 export const DECLARES = /\b(mod|use|extern)\s/;
 
@@ -11,7 +12,7 @@ export function wrappedItems(tree: SgNode): { root: SgNode; span: Span }[] {
   const search = (group: SgNode): ReturnType<typeof wrappedItems> => {
     const code = group.text();
     if (!group.is("token_tree") || !DECLARES.test(code)) return [];
-    const { root, problem } = parseSyntax("rust", code.slice(1, -1));
+    const { root, problem } = parseSyntax(RUST_GRAMMAR, code.slice(1, -1));
     const [start, end] = spanOf(group);
     return problem ? group.children().flatMap(search) : [{ root, span: [start + 1, end - 1] }];
   };

@@ -6,6 +6,7 @@ import { anyKind, kindOf, parseSyntax, spanOf, syntaxErrorsIn } from "../syntax.
 import { pathAttributes, testSpanOf } from "./attributes.js";
 import { type Outline, outlineOf } from "./bodies.js";
 import { emptyFile, type RustFile } from "./file.js";
+import { RUST_GRAMMAR } from "./grammar.js";
 import { DECLARES, isItem, wrappedItems } from "./macros.js";
 import { isBalanced, pathsAmong, type Token, tokensOf } from "./tokens.js";
 
@@ -25,8 +26,8 @@ const BODIES = /^(function_item|macro_definition|macro_invocation|foreign_mod_it
 
 export function parseRust(text: string): RustFile {
   const { code, inFile } = outlineOf(text);
-  const outline = parseSyntax("rust", code);
-  const { root, problem } = outline.problem ? parseSyntax("rust", text) : outline;
+  const outline = parseSyntax(RUST_GRAMMAR, code);
+  const { root, problem } = outline.problem ? parseSyntax(RUST_GRAMMAR, text) : outline;
   const bodies = problem ? flawedBodies(text, root) : [];
   const file = { ...emptyFile(), problem: bodies ? undefined : problem };
   const reading = { text, lineAt: lineFinder(text), file };

@@ -1,5 +1,3 @@
-import type { Language } from "../imports/edge.js";
-
 const PYTHON_MODULES = new Map(
   Object.entries({
     attrs: "attr",
@@ -24,9 +22,7 @@ const PYTHON_MODULES = new Map(
 const NAMESPACES = /^(google|azure|opentelemetry|zope)-/;
 
 /** What code may call a package that is listed by the name it is installed under, given in lower case. */
-export function importedNames(language: Language, published: string): string[] {
-  if (language === "rust") return [published.replace(/^rust-|-rs$|-(?=\d+$)/, "")];
-  if (language !== "python") return [];
+export function importedNames(published: string): string[] {
   if (NAMESPACES.test(published)) return [published.replaceAll("-", ".")];
   const bare = published.replace(/^python-|-(python|binary)$/, "");
   return [PYTHON_MODULES.get(published) ?? bare];

@@ -1,0 +1,29 @@
+import type { LanguageDefinition } from "../language.js";
+import { withEitherQuote } from "../pattern-syntax.js";
+import { PYTHON_CONVENTIONS } from "./conventions.js";
+import { PYTHON_GRAMMAR } from "./grammar.js";
+import { importedNames } from "./package-names.js";
+import { pythonReader } from "./reader.js";
+
+export const PYTHON: LanguageDefinition = {
+  id: "python",
+  names: ["Python"],
+  extensions: /\.py[iw]?$/i,
+  shebang: /^#!.*\b(python[\d.]*|uv run)\b/,
+  patternSyntaxes: [
+    {
+      grammar: PYTHON_GRAMMAR,
+      contexts: [
+        ["@"],
+        ["_(@)", "keyword_argument"],
+        ["@\ndef _(): pass", "decorator"],
+        ["try: pass\n@", "except_clause"],
+      ],
+      lineComment: { start: "#", kind: "comment" },
+      variantsOf: withEitherQuote,
+    },
+  ],
+  packageNames: { separator: "\\.", dashIsUnderscore: true, importedNames },
+  createReader: pythonReader,
+  conventions: PYTHON_CONVENTIONS,
+};
