@@ -44,7 +44,7 @@ describe("TypeScript and JavaScript", () => {
   });
 
   test.each([
-    'new Worker(new URL("../../exact/web/b.ts", import.meta.url))',
+    'new Worker(new URL("./web/b.ts", import.meta.url))',
     'require(path.join(__dirname, "web", "b"))',
     'require(__dirname + "/web/b")',
     'import.meta.glob(["./web/*.ts", "!./web/c.ts"])',
