@@ -1,4 +1,5 @@
-// What a clean approval is. Pure, so that the audit, `status` and `merge` cannot disagree.
+// Decides whether a pull request is cleanly approved. It is pure, and shared by the audit, `status` and `merge`, so
+// they cannot disagree.
 import { count } from "../../util/text.js";
 import type { Pull, Retarget, Review } from "./pull.js";
 import { parseRecord, type ReviewRecord, trustedRecord } from "./record.js";
@@ -11,13 +12,16 @@ export interface ApprovalRules {
 
 export type ReviewedPull = Pick<Pull, "author" | "state" | "base" | "mergedAt"> & { head: string };
 
-/** Where one listed reviewer stands. */
+/** The current verdict of one reviewer whom the policy lists. */
 export interface ReviewerStatus {
   reviewer: string;
   isMaintainer: boolean;
-  /** `stale`: an approval of something else. `void`: own, dismissed, late or unknown. `unclear`: the forge does not say. */
+  /**
+   * `stale`: an approval of another head or base. `void`: a review that is the author's own, dismissed, later than the
+   * merge or in an unknown state. `unclear`: the forge gives too little information to decide.
+   */
   state: "approved" | "changes-requested" | "stale" | "void" | "unclear";
-  /** A clause that starts with the verdict or the reviewer, for people. */
+  /** An explanation for people, such as "ann requested changes". */
   reason: string;
   review: Review;
   record: ReviewRecord | null;
@@ -27,7 +31,7 @@ export interface Approval {
   outcome: "approved" | "blocked" | "unclear";
   reason: string;
   /** The listed reviewers who gave a verdict. */
-  standings: ReviewerStatus[];
+  reviewerStatuses: ReviewerStatus[];
   /** Whether a clean approval's commit is only inferred. */
   isInferred: boolean;
 }
@@ -40,14 +44,14 @@ export function shortId(commit: string): string {
   return commit.slice(0, 10);
 }
 
-/** A reviewer's last word. Comments do not count, and a dismissed verdict does not bring back the one before. */
+/** A reviewer's latest verdict. Comments do not count, and dismissing a verdict does not restore the one before it. */
 export function latestVerdict(reviews: readonly Review[], reviewer: string): Review | undefined {
   return reviews.findLast(
     (review) => isSameLogin(review.reviewer, reviewer) && review.state !== "commented" && review.state !== "none",
   );
 }
 
-/** Marks the reviews that a change of base came after. Within the same second, the review may have come first. */
+/** Marks the reviews that were submitted before a change of base. A review in the same second counts as before. */
 export function markRetargeted(reviews: readonly Review[], retargets: readonly Pick<Retarget, "at">[]): Review[] {
   return reviews.map((review) => ({
     ...review,
@@ -55,7 +59,10 @@ export function markRetargeted(reviews: readonly Review[], retargets: readonly P
   }));
 }
 
-/** Judges the reviews of an open or merged pull request. `changesRules` calls for a maintainer, where any is named. */
+/**
+ * Judges the reviews of an open or merged pull request. With `changesRules`, a maintainer's approval is required, if
+ * the policy names any maintainers.
+ */
 export function decideApproval(
   pull: ReviewedPull,
   reviews: readonly Review[],
@@ -64,55 +71,56 @@ export function decideApproval(
 ): Approval {
   const isMaintainer = (login: string) => rules.maintainers.some((other) => isSameLogin(login, other));
   const listed = [...rules.reviewers.filter((login) => !isMaintainer(login)), ...rules.maintainers];
-  const standings = listed.flatMap((reviewer): ReviewerStatus[] => {
+  const reviewerStatuses = listed.flatMap((reviewer): ReviewerStatus[] => {
     const review = decidingVerdict(pull, reviews, reviewer);
     if (!review) return [];
-    const [state, reason] = stand(pull, review, reviewer);
+    const [state, reason] = classifyReview(pull, review, reviewer);
     return [{ reviewer, isMaintainer: isMaintainer(reviewer), state, reason, review, record: trustedRecord(review) }];
   });
-  const inState = (...states: ReviewerStatus["state"][]) => standings.filter(({ state }) => states.includes(state));
-  const shortfall = (approvers: readonly ReviewerStatus[]): string | null => {
-    const hasMaintainer = approvers.some((standing) => standing.isMaintainer);
-    const objections = inState("changes-requested").filter((standing) => standing.isMaintainer || !hasMaintainer);
+  const inState = (...states: ReviewerStatus["state"][]) =>
+    reviewerStatuses.filter(({ state }) => states.includes(state));
+  const problemWith = (approvers: readonly ReviewerStatus[]): string | null => {
+    const hasMaintainer = approvers.some((status) => status.isMaintainer);
+    const objections = inState("changes-requested").filter((status) => status.isMaintainer || !hasMaintainer);
     if (objections.length > 0) return reasonsOf(objections);
     if (approvers.length < rules.approvals) {
-      const tally = `${approvers.length} of ${count(rules.approvals, "approval")}`;
-      const why = reasonsOf(standings) || nobodyListed(reviews, listed);
-      return rules.approvals > 1 ? `${tally}: ${why}` : why;
+      const progress = `${approvers.length} of ${count(rules.approvals, "approval")}`;
+      const why = reasonsOf(reviewerStatuses) || describeMissingApproval(reviews, listed);
+      return rules.approvals > 1 ? `${progress}: ${why}` : why;
     }
     if (!changesRules || rules.maintainers.length === 0 || hasMaintainer) return null;
     return `it changes the rules, and no maintainer (${rules.maintainers.join(", ")}) gave a clean approval`;
   };
 
   const clean = inState("approved");
-  const problem = shortfall(clean);
+  const problem = problemWith(clean);
   const isInferred = clean.some(({ review }) => review.isInferred);
   if (problem === null) {
     const overruled = inState("changes-requested").map(({ reviewer }) => `, overruling ${reviewer}`);
-    return { outcome: "approved", reason: reasonsOf(clean) + overruled.join(""), standings, isInferred };
+    return { outcome: "approved", reason: reasonsOf(clean) + overruled.join(""), reviewerStatuses, isInferred };
   }
-  return shortfall(inState("approved", "unclear")) === null
-    ? { outcome: "unclear", reason: reasonsOf(inState("unclear")), standings, isInferred }
-    : { outcome: "blocked", reason: problem, standings, isInferred };
+  return problemWith(inState("approved", "unclear")) === null
+    ? { outcome: "unclear", reason: reasonsOf(inState("unclear")), reviewerStatuses, isInferred }
+    : { outcome: "blocked", reason: problem, reviewerStatuses, isInferred };
 }
 
-function reasonsOf(standings: readonly ReviewerStatus[]): string {
-  return standings.map(({ reason }) => reason).join("; ");
+function reasonsOf(reviewerStatuses: readonly ReviewerStatus[]): string {
+  return reviewerStatuses.map(({ reason }) => reason).join("; ");
 }
 
-function nobodyListed(reviews: readonly Review[], listed: readonly string[]): string {
+function describeMissingApproval(reviews: readonly Review[], listed: readonly string[]): string {
   const others = new Set(
     reviews.flatMap(({ state, reviewer }) => (state === "approved" && reviewer ? [reviewer] : [])),
   );
-  const aside = others.size > 0 ? ` (not listed: ${[...others].join(", ")})` : "";
-  return `no approval from ${listed.join(" or ")}${aside}`;
+  const unlisted = others.size > 0 ? ` (not listed: ${[...others].join(", ")})` : "";
+  return `no approval from ${listed.join(" or ")}${unlisted}`;
 }
 
 function isLate({ mergedAt }: ReviewedPull, { submittedAt }: Review): boolean {
   return mergedAt !== null && submittedAt !== null && submittedAt > mergedAt;
 }
 
-/** An approval after the merge changes nothing: it neither mends what stood at the merge nor spoils it. */
+/** An approval after the merge is ignored: the verdict at the time of the merge decides. */
 function decidingVerdict(pull: ReviewedPull, reviews: readonly Review[], reviewer: string): Review | undefined {
   const latest = latestVerdict(reviews, reviewer);
   if (latest?.state !== "approved" || !isLate(pull, latest)) return latest;
@@ -120,20 +128,20 @@ function decidingVerdict(pull: ReviewedPull, reviews: readonly Review[], reviewe
   return latestVerdict(inTime, reviewer) ?? latest;
 }
 
-function stand(pull: ReviewedPull, review: Review, reviewer: string): [ReviewerStatus["state"], string] {
+function classifyReview(pull: ReviewedPull, review: Review, reviewer: string): [ReviewerStatus["state"], string] {
   if (review.state === "changes-requested") return ["changes-requested", `${reviewer} requested changes`];
   if (review.state === "dismissed") return ["void", `the review by ${reviewer} was dismissed`];
   if (review.state !== "approved") return ["void", `the latest review by ${reviewer} is in an unknown state`];
   if (isSameLogin(pull.author, reviewer)) return ["void", `${reviewer} is the author, so that approval does not count`];
   if (isLate(pull, review)) return ["void", `${reviewer} approved only after the merge`];
 
-  // Even a record that may have been edited can speak against an approval. Only a trusted one speaks for it.
-  const claimed = parseRecord(review.body);
-  const other = [claimed?.head, review.commit].find((commit) => commit && commit !== pull.head);
+  // Any record, even an edited one, can invalidate an approval. Only an unedited one can confirm it.
+  const record = parseRecord(review.body);
+  const other = [record?.head, review.commit].find((commit) => commit && commit !== pull.head);
   const stale = (why: string): ["stale", string] => ["stale", `the approval by ${reviewer} is stale: ${why}`];
   if (other) return stale(`it is for ${shortId(other)}, not the final head ${shortId(pull.head)}`);
   if (review.isStale) return stale("the forge marks it so");
-  if (claimed && claimed.base !== pull.base) return stale(`it is for a merge into ${claimed.base}`);
+  if (record && record.base !== pull.base) return stale(`it is for a merge into ${record.base}`);
   if (!trustedRecord(review)) {
     if (review.precedesForcePush) return stale("the branch was force-pushed after it");
     if (review.precedesRetarget) return stale("the base branch was changed after it");
@@ -142,10 +150,10 @@ function stand(pull: ReviewedPull, review: Review, reviewer: string): [ReviewerS
   if (pull.state === "merged" && (pull.mergedAt === null || review.submittedAt === null)) {
     return ["unclear", `the forge does not say whether ${reviewer} approved before the merge`];
   }
-  const grounds =
+  const basis =
     review.precedesForcePush === undefined
       ? "from the time of the approval"
       : "from the review alone: this server does not tell of force-pushes";
-  const inference = review.isInferred ? ` (the commit is inferred ${grounds})` : "";
+  const inference = review.isInferred ? ` (the commit is inferred ${basis})` : "";
   return ["approved", `approved by ${reviewer} at ${shortId(pull.head)}${inference}`];
 }

@@ -1,4 +1,4 @@
-// What CI says about one commit, in no forge's words. Pure.
+// The CI results for one commit, in one shape for every forge.
 import picomatch from "picomatch";
 import { listSome } from "../../util/text.js";
 
@@ -11,7 +11,7 @@ export type CheckState = "passed" | "failed" | "pending";
 export interface CiCheck {
   name: string;
   state: CheckState;
-  /** The forge's own word for the state, such as `timed_out`. */
+  /** The state as the forge spells it, such as `timed_out`. */
   word: string;
   description: string;
   url: string | null;
@@ -29,14 +29,17 @@ export interface Ci {
   state: CheckState | "none";
   /** A clause for people, such as "failed: build, lint". */
   reason: string;
-  /** Those that decide: the required ones where the forge names any besides ours, else all that may not fail. */
+  /**
+   * The checks that decide the state: the required ones, if the branch requires any besides `invariants`, and otherwise
+   * all that are not allowed to fail.
+   */
   checks: CiCheck[];
-  /** Those that do not decide. */
+  /** The checks that do not affect the state. */
   optional: CiCheck[];
   /** Required names that have not reported. */
   missing: string[];
   own: CiCheck | null;
-  /** As the forge spells them. Null when the token cannot see them. */
+  /** The names of the required checks. Null when the token cannot see them. */
   required: string[] | null;
 }
 
@@ -65,16 +68,16 @@ export function summariseCi(
   commit: string,
   reported: readonly CiCheck[],
   required: string[] | null,
-  spelling: { isGlob?: boolean } = {},
+  matching: { isGlob?: boolean } = {},
 ): Ci {
   const others = reported.filter((check) => !check.isOwn);
-  const matches = (wanted: string) => (check: CiCheck) => namesCheck(wanted, check.name, spelling);
+  const matches = (wanted: string) => (check: CiCheck) => namesCheck(wanted, check.name, matching);
   const named = (required ?? []).filter((wanted) => wanted !== STATUS_NAME);
   const decides = (check: CiCheck) =>
     named.length > 0 ? (required ?? []).some((wanted) => matches(wanted)(check)) : !check.mayFail;
   const checks = others.filter(decides);
   const missing = named.filter((wanted) => !reported.some(matches(wanted)));
-  const [state, reason] = conclude(checks, missing, others.length > 0);
+  const [state, reason] = overallState(checks, missing, others.length > 0);
   const optional = others.filter((check) => !decides(check));
   return {
     commit,
@@ -88,7 +91,7 @@ export function summariseCi(
   };
 }
 
-function conclude(checks: readonly CiCheck[], missing: readonly string[], hasRun: boolean): [Ci["state"], string] {
+function overallState(checks: readonly CiCheck[], missing: readonly string[], hasRun: boolean): [Ci["state"], string] {
   const namesIn = (state: CheckState) => checks.filter((check) => check.state === state).map(({ name }) => name);
   const [failed, pending] = [namesIn("failed"), namesIn("pending")];
   if (failed.length > 0) return ["failed", `failed: ${listSome(failed)}`];
@@ -101,8 +104,8 @@ function conclude(checks: readonly CiCheck[], missing: readonly string[], hasRun
   return ["passed", checks.length > 0 ? `passed: ${listSome(namesIn("passed"))}` : "only optional jobs ran"];
 }
 
-/** A word that is in neither list is pending: it never passes, and never withdraws an approval. */
-export function stateOfWord(word: string, passing: readonly string[], failing: readonly string[]): CheckState {
+/** A state that is in neither list counts as pending, so it never passes and never withdraws an approval. */
+export function toCheckState(word: string, passing: readonly string[], failing: readonly string[]): CheckState {
   if (passing.includes(word)) return "passed";
   return failing.includes(word) ? "failed" : "pending";
 }

@@ -8,7 +8,7 @@ export class ForgeError extends UserError {
     message: string,
     /** Null when no usable reply came. A write may then have happened or not. */
     readonly status: number | null = null,
-    /** What the forge said, shortened. */
+    /** The forge's error message, shortened. */
     readonly detail = "",
   ) {
     super(message);
@@ -34,7 +34,7 @@ export function isTransientFailure(status: number | null): boolean {
   return status === null || [408, 500, 502, 503, 504].includes(status);
 }
 
-/** Null where the token, the plan or the server's age keeps a route closed. Other failures still reject. */
+/** Null when the route is unavailable to this token, pricing plan or server version. Other failures still reject. */
 export async function unlessHidden<T>(request: Promise<T>): Promise<T | null> {
   try {
     return await request;

@@ -15,7 +15,9 @@ export interface LocationHints {
   forge?: string;
   forgeUrl?: string;
   slug?: string;
-  /** What the policy file says. It is the only hint that a repository's files give, and never picks the host. */
+  /**
+   * The policy's `forge`. It is the only hint that comes from the repository's files, and it never selects the host.
+   */
   policyForge?: string;
   remote: RemoteAddress | null;
   env: NodeJS.ProcessEnv;
@@ -31,7 +33,7 @@ export function tokenFor(kind: ForgeKind, env: NodeJS.ProcessEnv): string | null
 export function locate(hints: LocationHints): ForgeLocation {
   const givenUrl = hints.forgeUrl?.trim() || hints.env.INVARIANTS_FORGE_URL?.trim();
   const address = parseUrl(givenUrl || hints.remote?.origin);
-  const kind = kindOf(address, Boolean(givenUrl), hints);
+  const kind = detectKind(address, Boolean(givenUrl), hints);
   const { urls } = FORGES[kind];
   const segments = hints.remote?.steps ?? [];
   const remotePath = urls.leadingSegments === "sub-path" ? ["", ...segments.slice(0, -2)].join("/") : "";
@@ -50,13 +52,19 @@ function withoutApiPath(pathname: string): string {
 
 function parseUrl(written: string | null | undefined): URL {
   if (!written)
-    throw new UserError("No remote tells where the forge is. Give --forge-url, or set INVARIANTS_FORGE_URL.");
+    throw new UserError(
+      "Cannot find the forge's address in a git remote. Give --forge-url, or set INVARIANTS_FORGE_URL.",
+    );
   const text = written.includes("://") ? written : `https://${written}`;
   if (/^https?:/i.test(text) && URL.canParse(text)) return new URL(text);
   throw new UserError(`The forge's URL is not valid: ${written}. Write it like https://git.example.com.`);
 }
 
-function kindOf({ hostname, pathname }: URL, isGiven: boolean, { forge, policyForge, env }: LocationHints): ForgeKind {
+function detectKind(
+  { hostname, pathname }: URL,
+  isGiven: boolean,
+  { forge, policyForge, env }: LocationHints,
+): ForgeKind {
   const named = (forge ?? env.INVARIANTS_FORGE)?.trim().toLowerCase();
   if (named) {
     const kind = forgeNamed(named);
@@ -64,7 +72,7 @@ function kindOf({ hostname, pathname }: URL, isGiven: boolean, { forge, policyFo
     throw new UserError(`Unknown forge "${named}". Use one of: ${FORGE_NAMES.join(", ")}.`);
   }
   const withToken = FORGE_KINDS.filter((kind) => tokenFor(kind, env) !== null);
-  // The kind picks the token, so what the address tells comes before what a file says.
+  // The kind selects the token that is sent, so the address takes precedence over the policy file.
   const kind =
     FORGE_KINDS.find((known) => FORGES[known].urls.publicHosts.test(hostname)) ??
     FORGE_KINDS.find((known) => pathname.replace(/\/+$/, "").endsWith(FORGES[known].urls.apiPath)) ??
@@ -78,7 +86,8 @@ function kindOf({ hostname, pathname }: URL, isGiven: boolean, { forge, policyFo
 }
 
 function slugOf(remote: RemoteAddress | null, subPath: string, hasGroups: boolean): string {
-  if (!remote || remote.steps.length < 2) throw new UserError("No remote tells the repository. Give it as owner/repo.");
+  if (!remote || remote.steps.length < 2)
+    throw new UserError("Cannot find the repository's name in a git remote. Give it as owner/repo.");
   if (!hasGroups || remote.origin === null) return remote.steps.slice(-2).join("/");
   const path = `/${remote.steps.join("/")}`;
   return path.slice(path.startsWith(`${subPath}/`) ? subPath.length + 1 : 1);

@@ -34,5 +34,5 @@ export async function chooseStyle(
 ): Promise<MergeStyle> {
   if (!requested) return merging.defaultStyle();
   if (merging.styles.includes(requested)) return requested;
-  throw new UserError(`--style ${requested} cannot be asked of ${location.kind}. Use ${merging.styles.join(" or ")}.`);
+  throw new UserError(`--style ${requested} is not available on ${location.kind}. Use ${merging.styles.join(" or ")}.`);
 }

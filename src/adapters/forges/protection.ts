@@ -16,11 +16,11 @@ export interface DesiredProtection {
   /** Who may push without a pull request, and who may merge one. Undefined asks for no list. */
   pushers?: string[];
   mergers?: string[];
-  /** Lets those lists, and that of approvers, grow. Nothing else ever makes a rule weaker. */
-  widens: boolean;
+  /** Allows adding people to those lists and to the approvers. This is the only option that can weaken a rule. */
+  mayAddPeople: boolean;
 }
 
-export interface Tightened {
+export interface TightenedProtection {
   settings: ProtectionSettings;
   /** What this forge or plan cannot enforce, and what was kept because it is stricter. */
   notes: string[];
@@ -28,18 +28,20 @@ export interface Tightened {
 
 export interface Protector {
   /** Whether a rule can be named by this glob. If not, each branch that it matches today gets a rule. */
-  takesGlob(glob: string): boolean;
+  supportsGlob(glob: string): boolean;
   /** The rules that exist, where a forge lists them. */
   ruleNames(): Promise<string[]>;
   /** For a name that has no rule, `protected` is false and the rest is what a new rule starts from. */
   read(name: string): Promise<ProtectionSettings>;
-  /** Writes nothing. Given its own result, it changes nothing more. */
-  tighten(current: ProtectionSettings, wish: DesiredProtection): Promise<Tightened>;
+  /** Computes the stricter settings and writes nothing. Applying it to its own result changes nothing. */
+  tighten(current: ProtectionSettings, desired: DesiredProtection): Promise<TightenedProtection>;
   write(name: string, current: ProtectionSettings, wanted: ProtectionSettings): Promise<void>;
   /** Whether a setting is kept apart from the rule, and so stays when the rule is deleted. */
-  outlivesRule?(setting: string): boolean;
-  /** Why a rule does not hold for its branch though it is as it should be: another one outranks it. */
-  outranked?(name: string): Promise<string | null>;
+  isProjectWide?(setting: string): boolean;
+  /**
+   * Explains that another rule takes precedence for this branch, so that correct settings have no effect. Else null.
+   */
+  overriddenBy?(name: string): Promise<string | null>;
 }
 
 export interface Difference {
@@ -70,32 +72,32 @@ export function union(...lists: (readonly string[])[]): string[] {
   return lists.flat().filter((item, index, all) => all.findIndex((other) => isSameLogin(item, other)) === index);
 }
 
-/** The allowlist to set, or null to leave it alone. `allowed` is who is on it now, and null when anyone may. */
-export function narrowed(
+/** The allowlist to set, or null to leave it unchanged. `allowed` is the current list, or null if anyone is allowed. */
+export function allowlistToSet(
   action: "push" | "merge",
   allowed: readonly string[] | null,
-  wish: DesiredProtection,
+  desired: DesiredProtection,
   notes: string[],
 ): string[] | null {
-  const asked = action === "push" ? wish.pushers : wish.mergers;
+  const asked = action === "push" ? desired.pushers : desired.mergers;
   // The audit blocks every direct push, so with no list nobody may make one.
   if (asked === undefined) return action === "push" && allowed === null ? [] : null;
   const added = asked.filter((login) => allowed?.every((other) => !isSameLogin(login, other)));
-  if (added.length === 0 || wish.widens) return asked;
+  if (added.length === 0 || desired.mayAddPeople) return asked;
   notes.push(keptNote(action, added));
   return null;
 }
 
-/** Whose approval should count. `counted` is whose counts now, and null when anyone's does. */
+/** The approvers to set. `counted` is the current list of approvers, or null if anyone's approval counts. */
 export function approversFor(
   counted: readonly string[] | null,
   required: number,
-  wish: DesiredProtection,
+  desired: DesiredProtection,
   notes: string[],
 ): string[] {
-  const listed = union(wish.reviewers, wish.maintainers);
+  const listed = union(desired.reviewers, desired.maintainers);
   const isStricter = counted !== null && counted.length >= required && union(listed, counted).length === listed.length;
-  if (!isStricter || wish.widens) return listed;
+  if (!isStricter || desired.mayAddPeople) return listed;
   const left = union(counted, listed).slice(counted.length);
   if (left.length > 0) notes.push(keptNote("approval", left));
   return [...counted];
@@ -109,4 +111,4 @@ export function pushersNote(pushers: readonly string[]): string[] {
   return pushers.length > 0 ? [`${pushers.join(", ")} may push directly. The audit blocks such commits.`] : [];
 }
 
-export const ADMINS_NOTE = "Admins can merge past these rules. To stop that, pass --include-admins.";
+export const ADMINS_NOTE = "Admins can bypass these rules. To stop that, pass --include-admins.";

@@ -19,7 +19,7 @@ export interface ReviewRecord {
 
 const VERDICTS = ["approved", "changes-requested", "commented"] as const;
 const GRADES: readonly unknown[] = ["pass", "fail", "skipped", "error"];
-// Only at the very start of the body, where quoted code and a model's words never stand.
+// A record counts only at the very start of the body, where quoted code and model output never appear.
 const RECORD = /^<!-- invariant-gate:record (\{[^\n]*?\}) -->(?:\r?\n|$)/;
 
 /** A review's body: the record, then the text for people. */
@@ -41,7 +41,7 @@ export function parseRecord(body: string): ReviewRecord | null {
   return { head, base, verdict, specDigest, grades: data.grades as ReviewRecord["grades"] };
 }
 
-/** The record that a review's author stands behind. Anyone with write access can edit a body, so an edit voids it. */
+/** The record, if the review is unedited. Anyone with write access can edit a body, so an edit invalidates it. */
 export function trustedRecord(review: Pick<Review, "body" | "isUnedited">): ReviewRecord | null {
   return review.isUnedited ? parseRecord(review.body) : null;
 }

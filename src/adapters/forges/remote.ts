@@ -5,7 +5,7 @@ import { FORGES } from "./table.js";
 export interface RemoteAddress {
   /** The web origin that goes with it. Null for a path on this machine. */
   origin: string | null;
-  /** The steps of its path, with no `.git` ending. */
+  /** The segments of its path, without the `.git` suffix. */
   steps: string[];
 }
 
@@ -39,7 +39,7 @@ export function listRemotes(cwd: string): Promise<string[]> {
   return gitLines(cwd, "remote");
 }
 
-/** The remote that stands for the forge: the git setting `invariants.remote`, else origin, else the only one. */
+/** The remote that points at the forge: the git setting `invariants.remote`, else origin, else the only remote. */
 export async function defaultRemote(cwd: string): Promise<string | null> {
   const [[chosen], names] = await Promise.all([gitLines(cwd, "config", "invariants.remote"), listRemotes(cwd)]);
   if (chosen) return chosen;

@@ -13,7 +13,7 @@ export interface RepositoryOptions extends Omit<ForgeOptions, "slug"> {
    * `#` starts a comment. It says where tokens go, so the operator keeps it outside any repository under review.
    */
   repos?: string;
-  /** The kind of the forge behind the remote, where a trusted policy tells it. */
+  /** The kind of the forge behind the remote, if a trusted policy names it. */
   policyForge?: string;
 }
 
@@ -64,7 +64,7 @@ function locateEntry(entry: string, remote: RemoteAddress | null, options: Repos
   const given = (forgeUrl ?? env.INVARIANTS_FORGE_URL)?.trim();
   if (!given || new URL(address.origin).hostname === hostOf(given))
     return locate({ forge, env, forgeUrl, remote: address });
-  // The flags describe one forge. Its address and its kind, and so its token, are not for a repository on another.
+  // The flags describe one forge. Its address, kind and token must not be used for a repository on another host.
   const apart = { ...env, INVARIANTS_FORGE_URL: undefined, INVARIANTS_FORGE: undefined };
   return locate({ forge: kind, env: apart, remote: address });
 }

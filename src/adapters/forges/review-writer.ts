@@ -30,7 +30,7 @@ export interface Thread {
   resolver: string | null;
 }
 
-/** Who writes, and how to tell our own drafts from those of a person who shares the account. */
+/** The account that writes reviews, and how to tell the bot's drafts from those of a person who shares the account. */
 export interface ReviewAuthor {
   login: string;
   isOurs(comment: string): boolean;
@@ -38,16 +38,19 @@ export interface ReviewAuthor {
 
 /** Writes one account's reviews in one repository. Every review is pinned to `pull.head`. */
 export interface ReviewWriter {
-  /** First clears what a failed post left. It is never sent twice: after a rejection, list the reviews. */
+  /**
+   * Removes drafts that a failed post left, then posts. It never retries: after an error, list the reviews to find out
+   * what happened.
+   */
   post(pull: PinnedPull, review: NewReview): Promise<void>;
-  /** Only where approving is a step of its own: makes the approval of a posted review stand. Safe to repeat. */
+  /** Only where approving is a separate step: gives the approval that a posted review announces. Safe to repeat. */
   confirmApproval?(pull: PinnedPull): Promise<void>;
-  /** Takes the force out of a verdict. */
+  /** Makes an earlier verdict stop counting. */
   withdraw(pull: Pull, review: Review, message: string): Promise<void>;
   /** Only where a submitted review can be deleted. */
   remove?(pull: Pull, review: Review): Promise<void>;
-  /** Holds at least those that the account began. */
+  /** Includes at least the threads that this account started. */
   threads(pull: Pull): Promise<Thread[]>;
-  /** False where the forge cannot. */
+  /** Returns false if the forge cannot resolve threads. */
   resolve(pull: Pull, thread: Thread): Promise<boolean>;
 }

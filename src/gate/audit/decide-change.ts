@@ -41,7 +41,7 @@ function judgeReview(change: InspectedChange, policy: Policy): ChangeDecision {
   if (reviews === null || head === null) return { status: "unknown", reason: doubt ?? "the forge did not answer" };
 
   const approval = decideApproval({ ...pull, head }, reviews, policy, { changesRules });
-  const grades = approval.standings.find(({ record }) => record?.head === head)?.record?.grades;
+  const grades = approval.reviewerStatuses.find(({ record }) => record?.head === head)?.record?.grades;
   const problems = [approval.outcome === "blocked" && approval.reason, mismatch].filter(Boolean);
   if (problems.length > 0) return { status: "blocked", reason: problems.join("; "), grades };
   if (doubt !== null) return { status: "unknown", reason: doubt, grades };

@@ -4,25 +4,25 @@ export interface Diagnosis {
   topic: "spec" | "backend" | "policy" | "forge" | "token" | "reviewers" | "protection" | "hook";
   /** A `warning` is worth knowing and fails nothing. `skipped` does not apply here. `unknown` could not be checked. */
   state: "ok" | "warning" | "problem" | "skipped" | "unknown";
-  /** A problem's text ends with its mend. */
+  /** For a problem, the text ends with how to fix it. */
   text: string;
 }
 
 export type DiagnosisResult = Omit<Diagnosis, "topic">;
 
-const say =
+const withState =
   (state: Diagnosis["state"]) =>
   (text: string): DiagnosisResult => ({ state, text });
 
 export const [ok, warning, problem, skipped, unknown] = [
-  say("ok"),
-  say("warning"),
-  say("problem"),
-  say("skipped"),
-  say("unknown"),
+  withState("ok"),
+  withState("warning"),
+  withState("problem"),
+  withState("skipped"),
+  withState("unknown"),
 ];
 
-/** The value, or the error that the user can mend. */
+/** The result of `work`, or the `UserError` that it threw. */
 export async function orError<T>(work: () => T | Promise<T>): Promise<T | UserError> {
   try {
     return await work();

@@ -24,17 +24,17 @@ export async function doctor(options: DoctorOptions = {}): Promise<Diagnosis[]> 
   const files = locateRules(root, options.spec);
   const rules = await orError(() => rulesOnDisk(files));
   const spec = rules instanceof UserError ? null : rules.spec;
-  const [policy, ofPolicy] = await findPolicy(root);
+  const [policy, policyResult] = await examinePolicy(root);
   const [backend, forge, hook] = await Promise.all([
     examine("backend", () => examineBackend(root.root, spec, options)),
     examineForge(root, policy, options),
     examine("hook", () => examineHook(root, policy)),
   ]);
-  const ofSpec =
+  const specResult =
     rules instanceof UserError
       ? problem(rules.message)
       : ok(`${files.spec.name}: ${count(rules.spec.invariants.length, "invariant")}.`);
-  return [{ topic: "spec", ...ofSpec }, backend, { topic: "policy", ...ofPolicy }, ...forge, hook];
+  return [{ topic: "spec", ...specResult }, backend, { topic: "policy", ...policyResult }, ...forge, hook];
 }
 
 export function exitCodeOfDiagnoses(diagnoses: readonly Diagnosis[]): 0 | 1 | 2 {
@@ -42,15 +42,15 @@ export function exitCodeOfDiagnoses(diagnoses: readonly Diagnosis[]): 0 | 1 | 2 
   return diagnoses.some(({ state }) => state === "unknown") ? 2 : 0;
 }
 
-/** Our errors end with their mend. A forge that gives no answer is no verdict on the setup. */
+/** A `UserError` already says how to fix the problem. If the forge does not answer, the result is `unknown`. */
 async function examine(topic: Diagnosis["topic"], work: () => Promise<DiagnosisResult>): Promise<Diagnosis> {
-  const said = await orError(work);
-  if (!(said instanceof UserError)) return { topic, ...said };
-  const isSilent = said instanceof ForgeError && !hasStatus(said, 401, 403, 404);
-  return { topic, ...(isSilent ? unknown : problem)(said.message) };
+  const result = await orError(work);
+  if (!(result instanceof UserError)) return { topic, ...result };
+  const isUnreachable = result instanceof ForgeError && !hasStatus(result, 401, 403, 404);
+  return { topic, ...(isUnreachable ? unknown : problem)(result.message) };
 }
 
-async function findPolicy({ root, isGit }: Root): Promise<[Policy | null, DiagnosisResult]> {
+async function examinePolicy({ root, isGit }: Root): Promise<[Policy | null, DiagnosisResult]> {
   const history = new PolicyHistory(root);
   const onDisk = await history.onDisk();
   if (onDisk.problem) return [null, problem(onDisk.problem.message)];
@@ -75,7 +75,10 @@ async function examineForge(root: Root, policy: Policy | null, options: DoctorOp
   if (clone instanceof UserError) {
     const isWanted = policy !== null || options.forge !== undefined || options.forgeUrl !== undefined;
     return [
-      { topic: "forge", ...(isWanted ? problem(clone.message) : skipped("None is set up, and checks need none.")) },
+      {
+        topic: "forge",
+        ...(isWanted ? problem(clone.message) : skipped("No forge is set up. `invariants check` does not need one.")),
+      },
     ];
   }
   const { forge } = clone;
@@ -102,9 +105,10 @@ async function examineForge(root: Root, policy: Policy | null, options: DoctorOp
 }
 
 async function examineHook({ root, isGit }: Root, policy: Policy | null): Promise<DiagnosisResult> {
-  if (!isGit || !policy) return skipped("With no policy, there is nothing for it to enforce.");
+  if (!isGit || !policy) return skipped("There is no policy, so the hook has nothing to enforce.");
   const { file, isInstalled } = await hookState(root);
-  if (!isInstalled) return problem("Release tags leave this clone unaudited. Run `invariants hook install`.");
+  if (!isInstalled)
+    return problem("Release tags are pushed from this clone without an audit. Run `invariants hook install`.");
   const [unaudited] = await tagWarnings(root, policy);
   return unaudited ? warning(unaudited) : ok(file);
 }

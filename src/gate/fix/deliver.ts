@@ -24,28 +24,28 @@ export async function deliver(bench: FixContext, clone: Clone, number: number): 
   const head = run.work;
   // A force-push wipes the trace of earlier CI, and a repository that had CI a minute ago still has it.
   const requireCi = () => options.requireCi || run.saw_ci;
-  const noteCi = ({ ci }: WaitResult["assessment"]) => {
+  const noteCi = ({ ci }: WaitResult["readiness"]) => {
     if (ci && ci.checks.length > 0 && !run.saw_ci) journal.save({ saw_ci: true });
   };
 
   for (const ciOnly of run.goal === "merge" ? [true, false] : [true]) {
-    const { assessment, ending } = await waitFor(clone, number, {
+    const { readiness, stopReason } = await waitFor(clone, number, {
       ...{ head, ciOnly, reviewer, interval, signal, timeout: options.waitTimeout, requireCi: requireCi() },
       grace: options.grace ?? DEFAULT_GRACE,
       // Results for an earlier attempt are stale by design, and no reason to give up.
-      outwaitsStale: true,
+      waitsOnStale: true,
       onPoll: noteCi,
       onWait: options.onStep,
     });
-    const { pull, ci, conditions } = assessment;
-    noteCi(assessment);
+    const { pull, ci, conditions } = readiness;
+    noteCi(readiness);
     if (ci?.state === "failed" && pull.head === head) {
       journal.note("ci", `CI on ${shortId(head)} ${ci.reason}.`);
       return failuresOf(clone, ci);
     }
     const code = exitCodeOfConditions(conditions);
     const why = describeUnmet(conditions) || "no CI has reported";
-    if (ending === "timed out") return { state: "stopped", text: `Time ran out on #${number}: ${why}.` };
+    if (stopReason === "timed out") return { state: "stopped", text: `Time ran out on #${number}: ${why}.` };
     if (code !== 0) return { state: code === 1 ? "failed" : "stopped", text: `#${number} cannot go on: ${why}.` };
     if (pull.state === "merged") return { state: "done", text: `#${number} is already merged.` };
     journal.note(ciOnly ? "ci" : "review", `#${number}: ${conditions.at(-1)?.reason}.`);
@@ -53,11 +53,11 @@ export async function deliver(bench: FixContext, clone: Clone, number: number): 
   if (run.goal !== "merge") return { state: "done", text: `#${number} is ready for review: ${run.pull?.url}` };
 
   const order = { head, reviewer, style, retryDelayMs, requireCi: requireCi(), deleteBranch: true };
-  const { outcome, message, assessment } = await mergePull(clone, number, order);
+  const { outcome, message, readiness } = await mergePull(clone, number, order);
   if (outcome === "merged" || outcome === "already merged")
-    return { state: "done", text: [message, ...assessment.notes].join(" ") };
-  const state = outcome === "not ready" && exitCodeOfConditions(assessment.conditions) === 2 ? "stopped" : "failed";
-  return { state, text: `${message} ${describeUnmet(assessment.conditions)}`.trim() };
+    return { state: "done", text: [message, ...readiness.notes].join(" ") };
+  const state = outcome === "not ready" && exitCodeOfConditions(readiness.conditions) === 2 ? "stopped" : "failed";
+  return { state, text: `${message} ${describeUnmet(readiness.conditions)}`.trim() };
 }
 
 async function failuresOf({ forge }: Clone, ci: Ci): Promise<TestFailure[]> {

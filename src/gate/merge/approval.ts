@@ -1,4 +1,4 @@
-// Gathers what the audit will judge this pull request by once it has landed, and asks the same judge.
+// Decides the approval of an open pull request with the same inputs and code that the audit will use after the merge.
 
 import { type Approval, decideApproval } from "../../adapters/forges/approval.js";
 import type { Pull, Review } from "../../adapters/forges/forge.js";
@@ -19,21 +19,21 @@ export async function readApproval(
   pull: PullWithHead,
   reviews: readonly Review[],
   reviewers: readonly string[] = [],
-): Promise<{ approval: Approval; notes: string[]; flaws: string[] }> {
+): Promise<{ approval: Approval; notes: string[]; errors: string[] }> {
   const base = await fetchBranch(clone, pull.base);
   const { policy, notes } = await basePolicy(clone, pull.base, base, reviewers);
   const approval = decideApproval(pull, reviews, policy);
-  if (approval.outcome === "blocked") return { approval, notes, flaws: [] };
+  if (approval.outcome === "blocked") return { approval, notes, errors: [] };
 
   const proposed = await readProposed(clone, base, pull).catch((error: unknown) => {
     // With no maintainers the approval does not depend on the files, so a shallow clone will do.
     if (error instanceof UserError && policy.maintainers.length === 0) return null;
     throw error;
   });
-  if (!proposed || !altersRules(proposed)) return { approval, notes, flaws: [] };
+  if (!proposed || !altersRules(proposed)) return { approval, notes, errors: [] };
   const editsPolicy = proposed.files.includes(POLICY_PATH) && !(await isShallow(clone.root));
-  const flaws = editsPolicy ? await errorsInPolicy(clone.root, proposed.merged) : [];
-  return { approval: decideApproval(pull, reviews, policy, { changesRules: true }), notes, flaws };
+  const errors = editsPolicy ? await errorsInPolicy(clone.root, proposed.merged) : [];
+  return { approval: decideApproval(pull, reviews, policy, { changesRules: true }), notes, errors };
 }
 
 async function readProposed(clone: Clone, base: string, { head, number }: PullWithHead): Promise<ProposedRuleChanges> {

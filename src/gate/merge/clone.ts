@@ -20,8 +20,8 @@ export interface Clone {
   root: string;
   remote: string;
   forge: Forge;
-  /** What reaches the same forge again, for code that connects by itself. */
-  reach: CloneOptions;
+  /** The options that connect to the same forge again, for code that makes its own connection. */
+  connectionOptions: CloneOptions;
 }
 
 /** `purpose` names the command, for when there is no clone. Sends nothing yet. */
@@ -34,11 +34,14 @@ export async function openClone(options: CloneOptions, purpose: string): Promise
   const { kind, url, slug } = forge.location;
   const remote = named ?? `${url}/${slug}.git`;
   const { env, signal, retryDelayMs, warn } = options;
-  const reach = { cwd: root, remote, forge: kind, forgeUrl: url, slug, env, signal, retryDelayMs, warn };
-  return { root, remote, forge, reach };
+  const connectionOptions = { cwd: root, remote, forge: kind, forgeUrl: url, slug, env, signal, retryDelayMs, warn };
+  return { root, remote, forge, connectionOptions };
 }
 
-/** The kind picks the token that is sent. So the checkout has a say only until the remote's trunk has a policy. */
+/**
+ * The kind of forge selects the token that is sent. So the checkout's policy is used only while the remote's default
+ * branch has none.
+ */
 async function policyForgeKind(root: string, remote: string | null): Promise<string | undefined> {
   const history = new PolicyHistory(root);
   const names = remote === null ? [] : ["HEAD", "main", "master"].map((branch) => `refs/remotes/${remote}/${branch}`);

@@ -7,7 +7,7 @@ import { listSome } from "../../util/text.js";
 
 export interface Condition {
   name: "pull" | "ci" | "approval";
-  /** `waiting` may come right by itself. `stale` held for an older head. `unknown` could not be read. */
+  /** `waiting`: may be met later. `stale`: was met for an older head. `unknown`: could not be read. */
   state: "met" | "waiting" | "stale" | "failed" | "unknown";
   reason: string;
 }
@@ -31,36 +31,40 @@ export function describeMove(expected: string, head: string): string {
 
 /** `earlier` is the CI of the newest older head that had any, where this head has none. */
 export function ciCondition(ci: Ci, earlier: Ci | null, { requireCi = false } = {}): Condition {
-  const said = (state: Condition["state"], reason: string): Condition => ({ name: "ci", state, reason });
+  const condition = (state: Condition["state"], reason: string): Condition => ({ name: "ci", state, reason });
   if (earlier) {
     const outcome = earlier.state === "pending" ? "ran" : earlier.state;
-    return said(
+    return condition(
       "stale",
       `CI is stale: it ${outcome} for ${shortId(earlier.commit)}, not the head ${shortId(ci.commit)}`,
     );
   }
   if (ci.state !== "none")
-    return said(({ passed: "met", failed: "failed", pending: "waiting" } as const)[ci.state], ci.reason);
+    return condition(({ passed: "met", failed: "failed", pending: "waiting" } as const)[ci.state], ci.reason);
   const none = `no CI has reported${ci.own ? " (the review's own status is not CI)" : ""}`;
   return requireCi
-    ? said("waiting", `${none}, and --require-ci was given`)
-    : said("met", `${none}, so nothing was tested`);
+    ? condition("waiting", `${none}, and --require-ci was given`)
+    : condition("met", `${none}, so nothing was tested`);
 }
 
-export function approvalCondition({ outcome, reason, standings }: Approval, head: string): Condition {
-  const said = (state: Condition["state"], words = reason): Condition => ({ name: "approval", state, reason: words });
-  if (outcome !== "blocked") return said(outcome === "approved" ? "met" : "unknown");
+export function approvalCondition({ outcome, reason, reviewerStatuses }: Approval, head: string): Condition {
+  const condition = (state: Condition["state"], text = reason): Condition => ({
+    name: "approval",
+    state,
+    reason: text,
+  });
+  if (outcome !== "blocked") return condition(outcome === "approved" ? "met" : "unknown");
   const isOlder = ({ review }: ReviewerStatus) => review.commit !== null && review.commit !== head;
-  // A request for changes on an older head still stands, but a review of this head may yet lift it.
-  if (standings.some((one) => one.state === "changes-requested" && !isOlder(one))) return said("failed");
-  const stale = standings.find((one) => one.state === "stale" || isOlder(one));
-  if (!stale) return said("waiting");
-  if (stale.state === "stale" && reason.includes(shortId(head))) return said("stale");
+  // A request for changes on an older head still applies, but a review of this head may yet replace it.
+  if (reviewerStatuses.some((one) => one.state === "changes-requested" && !isOlder(one))) return condition("failed");
+  const stale = reviewerStatuses.find((one) => one.state === "stale" || isOlder(one));
+  if (!stale) return condition("waiting");
+  if (stale.state === "stale" && reason.includes(shortId(head))) return condition("stale");
   const reviewed = isOlder(stale) ? `that was for ${shortId(stale.review.commit ?? "")}, and ` : "";
-  return said("stale", `${reason} (${reviewed}the head is ${shortId(head)})`);
+  return condition("stale", `${reason} (${reviewed}the head is ${shortId(head)})`);
 }
 
-/** What is worth knowing about CI, though it decides nothing. */
+/** Notes about CI that do not affect readiness. */
 export function ciNotes({ optional, own }: Ci, isApproved: boolean): string[] {
   const named = (state: string) => optional.filter((check) => check.state === state).map(({ name }) => name);
   return [

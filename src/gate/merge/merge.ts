@@ -17,19 +17,19 @@ export interface MergeOptions extends Omit<ReadinessOptions, "ciOnly"> {
   dryRun?: boolean;
   /** The first pause while the forge is busy. */
   retryDelayMs?: number;
-  /** Told before anything is sent. */
-  onForce?: (assessment: MergeReadiness) => void;
+  /** Called before a forced merge is sent. */
+  onForce?: (readiness: MergeReadiness) => void;
 }
 
 export interface MergeResult {
-  /** `not ready` is our refusal, `refused` the forge's. */
+  /** `not ready`: this program refused to merge. `refused`: the forge did. */
   outcome: "merged" | "already merged" | "would merge" | "not ready" | "refused";
-  assessment: MergeReadiness;
+  readiness: MergeReadiness;
   /** A sentence for people. */
   message: string;
 }
 
-const MOST_TRIES = 4;
+const MAX_ATTEMPTS = 4;
 
 /** Merges one head of a pull request, if its CI and approval are for that head. Rejects when the outcome is unknown. */
 export async function mergePull(clone: Clone, number: number, options: MergeOptions = {}): Promise<MergeResult> {
@@ -38,46 +38,52 @@ export async function mergePull(clone: Clone, number: number, options: MergeOpti
   const style = await chooseStyle(forge, options.style);
   let { head } = options;
   for (let tries = 1; ; tries++) {
-    const assessment = await checkReadiness(clone, number, { ...options, head });
-    const { pull, conditions } = assessment;
-    const ended = (outcome: MergeResult["outcome"], message: string): MergeResult => ({ outcome, assessment, message });
+    const readiness = await checkReadiness(clone, number, { ...options, head });
+    const { pull, conditions } = readiness;
+    const resultOf = (outcome: MergeResult["outcome"], message: string): MergeResult => ({
+      outcome,
+      readiness,
+      message,
+    });
     const isReady = exitCodeOfConditions(conditions) === 0;
     const isMergeable = pull.state === "open" && pull.head.startsWith(head ?? "");
-    if (isReady && pull.state === "merged") return ended("already merged", `#${number} is already merged.`);
-    if (!isReady && !(force && isMergeable)) return ended("not ready", `#${number} was not merged.`);
-    if (!isReady && tries === 1) options.onForce?.(assessment);
+    if (isReady && pull.state === "merged") return resultOf("already merged", `#${number} is already merged.`);
+    if (!isReady && !(force && isMergeable)) return resultOf("not ready", `#${number} was not merged.`);
+    if (!isReady && tries === 1) options.onForce?.(readiness);
     const what = `#${number} at ${shortId(pull.head)} into ${pull.base}`;
-    if (options.dryRun) return ended("would merge", `Would merge ${what} (${style}). Nothing was sent.`);
+    if (options.dryRun) return resultOf("would merge", `Would merge ${what} (${style}). Nothing was sent.`);
 
     head = pull.head;
-    const order = { number, head, style, deleteBranch, isForced: force };
-    const result = await attempt(forge, pull, order, retryDelayMs);
+    const parameters = { number, head, style, deleteBranch, isForced: force };
+    const result = await attemptMerge(forge, pull, parameters, retryDelayMs);
     if (typeof result !== "string") {
       if (deleteBranch) {
         await forge.merging
-          .deleteMergedBranch?.(order)
-          .catch((error) => assessment.notes.push(`The branch stays: ${messageOf(error)}`));
+          .deleteMergedBranch?.(parameters)
+          .catch((error) => readiness.notes.push(`The branch was not deleted: ${messageOf(error)}`));
       }
-      return ended("merged", `Merged ${what}${result.landedAs ? ` as ${shortId(result.landedAs)}` : ""}.`);
+      return resultOf("merged", `Merged ${what}${result.landedAs ? ` as ${shortId(result.landedAs)}` : ""}.`);
     }
-    if (!forge.merging.temporaryRefusals.test(result) || tries === MOST_TRIES)
-      return ended("refused", `#${number} was not merged: ${result}.`);
+    if (!forge.merging.temporaryRefusals.test(result) || tries === MAX_ATTEMPTS)
+      return resultOf("refused", `#${number} was not merged: ${result}.`);
     await sleep(retryDelayMs * 2 ** tries);
   }
 }
 
-/** The merged pull request, or why it was refused. What the forge shows afterwards counts, not its reply. */
-async function attempt(
+/**
+ * Returns the merged pull request, or the reason for a refusal. The result is read back, since the reply can be lost.
+ */
+async function attemptMerge(
   forge: Forge,
   seen: PullWithHead,
-  order: MergeParameters,
+  parameters: MergeParameters,
   pauseMs: number,
 ): Promise<PullWithHead | string> {
-  const { number, head } = order;
+  const { number, head } = parameters;
   // The forge guards the head but not the base, whose policy judged the approval.
   const { base } = await forge.pull(number);
   if (base !== seen.base) return `its base has changed from ${seen.base} to ${base}`;
-  const failure = await forge.merging.merge(order).then(
+  const failure = await forge.merging.merge(parameters).then(
     () => null,
     (error: unknown) => {
       if (error instanceof ForgeError) return error;
@@ -87,7 +93,7 @@ async function attempt(
   const isRefused = hasStatus(failure, 400, 401, 403, 405, 406, 409, 422, 423);
   const unknown = (why: string) =>
     new ForgeError(`${why} Run \`invariants status ${number}\` to see whether it was merged.`);
-  for (let looks = 1; ; looks++) {
+  for (let reads = 1; ; reads++) {
     const pull = await readPullWithHead(forge, number).catch((error: unknown) => {
       throw unknown(`The merge was sent, and then: ${messageOf(error)}`);
     });
@@ -103,8 +109,8 @@ async function attempt(
         (await forge.merging.explainRefusal?.(number)) ??
         `the forge says "${failure.detail.replace(/\.$/, "")}" (${failure.status})`
       );
-    if (looks === MOST_TRIES)
-      throw unknown(failure ? messageOf(failure) : "The forge took the merge, but does not show it yet.");
-    await sleep(pauseMs * looks);
+    if (reads === MAX_ATTEMPTS)
+      throw unknown(failure ? messageOf(failure) : "The forge accepted the merge, but does not show it yet.");
+    await sleep(pauseMs * reads);
   }
 }

@@ -11,8 +11,8 @@ export interface BasePolicy {
   notes: string[];
 }
 
-/** Settling a policy reads the whole history, which `wait` should not do on each look. */
-const SETTLED = new WeakMap<Clone, Map<string, BasePolicy>>();
+/** Finding the policy in force reads the whole history, which `wait` should not repeat on every poll. */
+const POLICY_CACHE = new WeakMap<Clone, Map<string, BasePolicy>>();
 
 /** The policy by which the audit will judge what lands on `tip`, the tip of `branch`. */
 export async function basePolicy(
@@ -21,40 +21,47 @@ export async function basePolicy(
   tip: string,
   reviewers: readonly string[],
 ): Promise<BasePolicy> {
-  const known = SETTLED.get(clone) ?? new Map<string, BasePolicy>();
-  SETTLED.set(clone, known);
+  const known = POLICY_CACHE.get(clone) ?? new Map<string, BasePolicy>();
+  POLICY_CACHE.set(clone, known);
   const key = `${branch} ${tip}`;
-  const settled = known.get(key) ?? (await settle(clone, branch, tip));
-  if (settled) known.set(key, settled);
+  const inForce = known.get(key) ?? (await findPolicyInForce(clone, branch, tip));
+  if (inForce) known.set(key, inForce);
   if (reviewers.length > 0) {
-    const policy = { ...(settled?.policy ?? defaultPolicy()), reviewers: normaliseLogins(reviewers) };
-    const isOther = settled && !isDeepStrictEqual(policy.reviewers, settled.policy.reviewers);
-    return { policy, notes: isOther ? [...settled.notes, "The audit goes by the policy, not by --reviewer."] : [] };
+    const policy = { ...(inForce?.policy ?? defaultPolicy()), reviewers: normaliseLogins(reviewers) };
+    const isOther = inForce && !isDeepStrictEqual(policy.reviewers, inForce.policy.reviewers);
+    return {
+      policy,
+      notes: isOther ? [...inForce.notes, "The audit uses the policy's reviewers, not --reviewer."] : [],
+    };
   }
-  if (settled) return settled;
+  if (inForce) return inForce;
   throw new UserError(`${branch} has no ${POLICY_PATH} to say whose approval counts. Add one, or give --reviewer.`);
 }
 
 /** Only what the remote holds counts. The checkout may be the pull request's own. */
-async function settle(clone: Clone, branch: string, tip: string): Promise<BasePolicy | null> {
+async function findPolicyInForce(clone: Clone, branch: string, tip: string): Promise<BasePolicy | null> {
   const history = new PolicyHistory(clone.root);
-  let holder = tip;
+  let commit = tip;
   if ((await history.versionsOf(tip)).length === 0) {
-    // A branch that was cut before the adoption is held to the trunk's policy.
-    const trunk = await clone.forge.defaultBranch();
-    if (trunk && trunk !== branch) holder = await fetchBranch(clone, trunk);
+    // A branch that was created before the policy existed follows the default branch's policy.
+    const defaultBranch = await clone.forge.defaultBranch();
+    if (defaultBranch && defaultBranch !== branch) commit = await fetchBranch(clone, defaultBranch);
   }
-  const latest = (await history.versionsOf(holder)).at(-1);
+  const latest = (await history.versionsOf(commit)).at(-1);
   if (!latest) return null;
   if (latest.problem) {
-    const mend = "Until it is mended, no approval can be judged. Have the mend approved, and merge it with --force.";
-    throw new UserError(`${latest.problem.message}\n${mend}`);
+    const advice =
+      "No approval can be judged until the policy is fixed. Get the fix approved, and merge it with --force.";
+    throw new UserError(`${latest.problem.message}\n${advice}`);
   }
   if (latest.policy && (await isShallow(clone.root))) {
-    return { policy: latest.policy, notes: ["This clone is shallow, so edits of the policy were taken on trust."] };
+    return {
+      policy: latest.policy,
+      notes: ["This clone is shallow, so changes to the policy were not checked for approval."],
+    };
   }
 
-  const policy = await policyInForce({ ...clone.reach, to: holder });
+  const policy = await policyInForce({ ...clone.connectionOptions, to: commit });
   const approvers = (some: Policy | null) => [some?.reviewers, some?.maintainers, some?.approvals];
   const notes = [
     !isDeepStrictEqual(approvers(policy), approvers(latest.policy)) &&

@@ -9,7 +9,7 @@ import type { Clone } from "./clone.js";
 import { approvalCondition, type Condition, ciCondition, ciNotes, pullCondition } from "./conditions.js";
 
 /** How many older heads are asked for their CI. A repository that has CI shows it on one of the last few pushes. */
-const MOST_OLDER_HEADS = 20;
+const MAX_OLDER_HEADS = 20;
 
 export interface ReadinessOptions {
   /** The head that the caller has seen, in lower case and perhaps shortened. Any other fails. */
@@ -45,8 +45,9 @@ export async function readPullWithHead(forge: Forge, number: number): Promise<Pu
 }
 
 /**
- * A part that cannot be read is `unknown`, so the rest is still told. Rejects only if the pull request cannot be.
- * Whoever polls keeps `olderByHead`, since the search for older CI takes many requests.
+ * A condition that cannot be read is `unknown`, and the others are still reported. Rejects only if the pull request
+ * itself cannot be read. A caller that polls should keep `olderByHead`, since searching for older CI takes many
+ * requests.
  */
 export async function checkReadiness(
   clone: Clone,
@@ -60,7 +61,7 @@ export async function checkReadiness(
   if (pull.state !== "open") return { pull, conditions: [first], ci: null, notes: [] };
 
   const reviews = forge.reviews(pull);
-  // Each part awaits it in its own time, and reports its failure then.
+  // Both conditions await this later, and each reports a failure then.
   reviews.catch(() => {});
   const found: { ci: Ci | null; notes: string[] } = { ci: null, notes: [] };
   const testCi = async () => {
@@ -72,10 +73,10 @@ export async function checkReadiness(
     return ciCondition(ci, olderByHead.get(pull.head) ?? null, options);
   };
   const testApproval = async (): Promise<Condition> => {
-    const { approval, notes, flaws } = await readApproval(clone, pull, await reviews, options.reviewer);
+    const { approval, notes, errors } = await readApproval(clone, pull, await reviews, options.reviewer);
     found.notes = notes;
-    if (flaws.length === 0) return approvalCondition(approval, pull.head);
-    const reason = `it leaves a policy under which no release could be audited: ${flaws.join(" ")}`;
+    if (errors.length === 0) return approvalCondition(approval, pull.head);
+    const reason = `it leaves a policy under which no release could be audited: ${errors.join(" ")}`;
     return { name: "approval", state: "failed", reason };
   };
   const rest = await Promise.all([
@@ -95,11 +96,14 @@ async function orUnknown(name: Condition["name"], test: () => Promise<Condition>
   }
 }
 
-/** Tells a repository that has no CI from a head that CI has not reached. Reviews remember force-pushed heads. */
+/**
+ * The CI of an older head, which distinguishes a repository without CI from a head on which CI has not started. Reviews
+ * are searched too, since they name heads that a force-push has removed.
+ */
 async function olderCi(forge: Forge, pull: PullWithHead, reviews: readonly Review[]): Promise<Ci | null> {
   const reviewed = reviews.flatMap(({ body, commit }) => parseRecord(body)?.head ?? commit ?? []).reverse();
   const listed = await forge.pastHeads(pull.number);
-  const heads = new Set([...listed.slice(0, MOST_OLDER_HEADS), ...reviewed.slice(0, MOST_OLDER_HEADS)]);
+  const heads = new Set([...listed.slice(0, MAX_OLDER_HEADS), ...reviewed.slice(0, MAX_OLDER_HEADS)]);
   heads.delete(pull.head);
   const all = await Promise.all(
     [...heads].map(async (head) =>

@@ -31,5 +31,7 @@ export async function currentPullNumber({ root, remote, forge }: Clone): Promise
     ({ headBranch, head }) => headBranch === branch && head !== null && known.includes(head),
   );
   if (only && others.length === 0) return only.number;
-  throw new UserError(`No one open pull request is for ${branch || "this commit"} as you have it. Give its number.`);
+  throw new UserError(
+    `Cannot find exactly one open pull request for ${branch || "this commit"} at your local commit. Give its number.`,
+  );
 }

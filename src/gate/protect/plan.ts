@@ -27,7 +27,7 @@ export interface RulePlan {
   changes: Difference[];
 }
 
-/** What it takes to get from the forge's protection to the one that is wanted. */
+/** The changes that turn the forge's current protection into the desired one. */
 export interface ProtectionPlan {
   rules: RulePlan[];
   notes: string[];
@@ -43,29 +43,34 @@ export async function planPolicy(
   options: ProtectionOptions = {},
 ): Promise<ProtectionPlan> {
   const protector = forge.protection;
-  const wish = wishOf(policy, options);
+  const desired = desiredProtection(policy, options);
   const notes: string[] = [];
   const rules: RulePlan[] = [];
   for (const name of await ruleNamesFor(forge, policy, notes)) {
     const current = await protector.read(name);
-    const tightened = await protector.tighten(current, wish);
+    const tightened = await protector.tighten(current, desired);
     notes.push(...tightened.notes);
     rules.push({ name, current, wanted: tightened.settings, changes: differences(current, tightened.settings) });
   }
   if (policy.maintainers.length > 0) {
-    notes.push("No forge can demand a maintainer for a change to the rules. Only `invariants merge` and the audit do.");
+    notes.push(
+      "No forge can require a maintainer's approval for a rule change. Only `invariants merge` and the audit do.",
+    );
   }
   const remaining: ProtectionPlan["remaining"] = async ({ wanted }, shown) => {
-    // A server may add to a list by itself, as GitHub ties a check to an App. It must lose nothing.
+    // A server may add to a list by itself, as when GitHub ties a check to an App. Only missing entries count.
     const isLost = ({ from, to }: Difference) =>
       from !== null && !(Array.isArray(from) && Array.isArray(to) && union(from, to).length === union(from).length);
-    const unmet = differences(shown, (await protector.tighten(shown, wish)).settings);
+    const unmet = differences(shown, (await protector.tighten(shown, desired)).settings);
     return uniqueBy([...differences(shown, wanted).filter(isLost), ...unmet], ({ setting }) => setting);
   };
   return { rules, notes: [...new Set(notes)], remaining };
 }
 
-function wishOf({ reviewers, maintainers, approvals }: Policy, options: ProtectionOptions): DesiredProtection {
+function desiredProtection(
+  { reviewers, maintainers, approvals }: Policy,
+  options: ProtectionOptions,
+): DesiredProtection {
   const logins = (given?: readonly string[]) => given && normaliseLogins(given.flatMap((list) => list.split(",")));
   const mergers = logins(options.allowMerge);
   if (mergers?.length === 0)
@@ -78,7 +83,7 @@ function wishOf({ reviewers, maintainers, approvals }: Policy, options: Protecti
     includesAdmins: options.includeAdmins === true,
     pushers: logins(options.allowPush),
     mergers,
-    widens: options.widen === true,
+    mayAddPeople: options.widen === true,
   };
 }
 
@@ -86,16 +91,17 @@ async function ruleNamesFor(forge: Forge, { branches }: Policy, notes: string[])
   const protector = forge.protection;
   const globs = branches.length > 0 ? branches : [await requireDefaultBranch(forge)];
   const included = globs.filter((glob) => !glob.startsWith("!"));
-  const isSayable = (glob: string) => !isGlob(glob) || (protector.takesGlob(glob) && included.length === globs.length);
-  const unsayable = included.filter((glob) => !isSayable(glob));
-  if (unsayable.length > 0) {
+  const isSupported = (glob: string) =>
+    !isGlob(glob) || (protector.supportsGlob(glob) && included.length === globs.length);
+  const unsupported = included.filter((glob) => !isSupported(glob));
+  if (unsupported.length > 0) {
     notes.push(
-      `${unsayable.join(", ")} is applied to today's branches one by one. Apply again when there is a new one.`,
+      `${unsupported.join(", ")} is applied to each existing branch separately. Apply again after creating a branch.`,
     );
   }
   // A branch's own rule can displace the glob's, so it needs the same settings.
-  const others = [...(await protector.ruleNames()), ...(unsayable.length > 0 ? await forge.branches.names() : [])];
-  const names = [...included.filter(isSayable), ...others.filter((name) => !isGlob(name))];
+  const others = [...(await protector.ruleNames()), ...(unsupported.length > 0 ? await forge.branches.names() : [])];
+  const names = [...included.filter(isSupported), ...others.filter((name) => !isGlob(name))];
   const chosen = [...new Set(names)].filter((name) => isGlob(name) || matchesRef(globs, name));
   if (chosen.length > 0) return chosen;
   throw new UserError(`No branch matches ${globs.join(", ")}. Check "branch" in the policy.`);
@@ -107,24 +113,24 @@ export async function requireDefaultBranch(forge: Forge): Promise<string> {
   throw new UserError(`The forge shows no default branch of ${forge.location.slug}. Check the name and the token.`);
 }
 
-/** The way back to saved rules. Of a rule that did not exist, only what belongs to the whole project is compared. */
+/** Plans the return to saved rules. For a rule that did not exist, only project-wide settings are compared. */
 export async function planRestore(
   forge: Forge,
   saved: readonly { name: string; settings: ProtectionSettings }[],
 ): Promise<ProtectionPlan> {
   const protector = forge.protection;
-  const toward = (settings: ProtectionSettings, shown: ProtectionSettings) =>
+  const changesToward = (settings: ProtectionSettings, shown: ProtectionSettings) =>
     differences(shown, settings).filter(
       ({ setting }) =>
-        setting in shown && (settings.protected || setting === "protected" || protector.outlivesRule?.(setting)),
+        setting in shown && (settings.protected || setting === "protected" || protector.isProjectWide?.(setting)),
     );
   const rules: RulePlan[] = [];
   for (const { name, settings } of saved) {
     const current = await protector.read(name);
     const changes =
-      current.protected || !settings.protected ? toward(settings, current) : differences(current, settings);
+      current.protected || !settings.protected ? changesToward(settings, current) : differences(current, settings);
     const wanted = { ...current, ...Object.fromEntries(changes.map(({ setting, to }) => [setting, to])) };
     rules.push({ name, current, wanted, changes });
   }
-  return { rules, notes: [], remaining: async ({ wanted }, shown) => toward(wanted, shown) };
+  return { rules, notes: [], remaining: async ({ wanted }, shown) => changesToward(wanted, shown) };
 }

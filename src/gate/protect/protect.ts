@@ -35,7 +35,10 @@ export interface TargetRepo {
 
 export interface ProtectResult {
   repository: string;
-  /** `differs`: nothing was written. `incomplete`: the forge did not take it all, or another rule outranks ours. */
+  /**
+   * `differs`: changes are needed, and nothing was written. `incomplete`: the forge did not apply every setting, or
+   * another rule takes precedence.
+   */
   outcome: "unchanged" | "differs" | "changed" | "incomplete" | "error";
   /** Where the wanted settings came from: a policy or a backup. */
   source: string | null;
@@ -45,17 +48,17 @@ export interface ProtectResult {
   problems: string[];
 }
 
-/** Never rejects for one repository's trouble, so that the next of a list is still served. */
+/** Reports a repository's errors in the result instead of rejecting, so that the rest of a list is still processed. */
 export async function protect(
   action: ProtectAction,
-  site: TargetRepo,
+  target: TargetRepo,
   options: ProtectOptions = {},
 ): Promise<ProtectResult> {
-  const { forge } = site;
+  const { forge } = target;
   const blank = { source: null, rules: [], backup: null, notes: [], problems: [] };
   const result: ProtectResult = { repository: forge.location.slug, outcome: "error", ...blank };
   try {
-    const [source, plan] = await (action === "restore" ? fromBackup(forge, options) : fromPolicy(site, options));
+    const [source, plan] = await (action === "restore" ? fromBackup(forge, options) : fromPolicy(target, options));
     const rules = plan.rules.map((rule) => ({ ...rule, untaken: [] as Difference[] }));
     Object.assign(result, { source, rules, notes: plan.notes });
     const changing = rules.filter(({ changes }) => changes.length > 0);
@@ -64,36 +67,39 @@ export async function protect(
     if (changing.length > 0 && action !== "show") {
       const before = rules.map(({ name, current }) => ({ name, settings: current }));
       result.backup = saveBackup(forge.location, action, before, options);
-      for (const rule of changing) rule.untaken = await carryOut(forge, plan, rule);
+      for (const rule of changing) rule.untaken = await applyRule(forge, plan, rule);
     }
     for (const { name } of action === "restore" ? [] : rules) {
-      const problem = await forge.protection.outranked?.(name);
+      const problem = await forge.protection.overriddenBy?.(name);
       if (problem) result.problems.push(problem);
     }
     if (rules.some(({ untaken }) => untaken.length > 0)) {
       result.problems.push(
-        "The forge did not take every setting. Check that each login has write access, and the plan.",
+        "The forge did not apply every setting. Check that each login has write access, and that your plan has the setting.",
       );
     }
     const done = changing.length > 0 ? "changed" : "unchanged";
     return { ...result, outcome: result.problems.length > 0 ? "incomplete" : done };
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
-    const mend = hasStatus(error, 403) ? " Branch protection needs a token of the repository's admin." : "";
-    return { ...result, problems: [error.message + mend] };
+    const advice = hasStatus(error, 403) ? " Branch protection needs a token of the repository's admin." : "";
+    return { ...result, problems: [error.message + advice] };
   }
 }
 
 /** Writes one rule and reads it back. Gives what still differs. */
-async function carryOut(forge: Forge, plan: ProtectionPlan, rule: RulePlan): Promise<Difference[]> {
+async function applyRule(forge: Forge, plan: ProtectionPlan, rule: RulePlan): Promise<Difference[]> {
   const protector = forge.protection;
   const { name, current, wanted } = rule;
   await protector.write(name, current, wanted);
   const shown = await protector.read(name);
-  const left = await plan.remaining(rule, shown);
-  if (left.length === 0 || current.protected || !shown.protected) return left;
+  const remaining = await plan.remaining(rule, shown);
+  if (remaining.length === 0 || current.protected || !shown.protected) return remaining;
   // Only a rule that exists shows which settings this server has.
-  await protector.write(name, shown, { ...shown, ...Object.fromEntries(left.map(({ setting, to }) => [setting, to])) });
+  await protector.write(name, shown, {
+    ...shown,
+    ...Object.fromEntries(remaining.map(({ setting, to }) => [setting, to])),
+  });
   return plan.remaining(rule, await protector.read(name));
 }
 
@@ -104,9 +110,9 @@ async function fromBackup(forge: Forge, options: ProtectOptions): Promise<[strin
   return [file, await planRestore(forge, backup.rules)];
 }
 
-async function fromPolicy(site: TargetRepo, options: ProtectOptions): Promise<[string, ProtectionPlan]> {
-  const [source, policy] = await findPolicy(site, options);
-  return [source, await planPolicy(site.forge, policy, options)];
+async function fromPolicy(target: TargetRepo, options: ProtectOptions): Promise<[string, ProtectionPlan]> {
+  const [source, policy] = await findPolicy(target, options);
+  return [source, await planPolicy(target.forge, policy, options)];
 }
 
 /** The default branch's policy comes before the checkout's, which may be a pull request's. */

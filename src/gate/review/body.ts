@@ -10,16 +10,16 @@ import { type ReviewOutcome, withOutcome } from "./outcome.js";
 
 /** Under GitHub's 65,536 characters, and the 65,535 bytes of a text column in MySQL. */
 export const BODY_LIMIT = 60_000;
-const LONGEST_DETAIL = 2000;
+const MAX_DETAIL_LENGTH = 2000;
 const GRADES_LIMIT = 20_000;
 
-/** All that a review says. */
+/** Everything that goes into a review. */
 export interface ReviewContent extends PullCheck {
   record: ReviewRecord;
   isOwnPull: boolean;
 }
 
-/** `earlier` lends its digest and grades to a review that checked nothing anew. */
+/** The record for a review. If no new check ran, the digest and grades are copied from `earlier`. */
 export function recordOf(
   { head, base }: PinnedPull,
   verdict: ReviewRecord["verdict"],
@@ -30,7 +30,7 @@ export function recordOf(
   return { head, base, verdict, specDigest: checked.report.spec_digest, grades: gradesOf(checked.report) };
 }
 
-/** In a spec of many hundreds of invariants, the grades that say nothing is wrong give way. */
+/** The grades that fit in the record. With many hundreds of invariants, passes are dropped first. */
 function gradesOf({ results }: Report): ReviewRecord["grades"] {
   // A character that the record escapes takes six bytes.
   const sizeOf = ({ id }: Result) => Buffer.byteLength(id.replace(/[<>@"\\]|-(?=-)/g, "______")) + 13;
@@ -45,11 +45,11 @@ function gradesOf({ results }: Report): ReviewRecord["grades"] {
 }
 
 /** The record, what the review means, and as much of the report as fits in `limit` bytes. */
-export function bodyOf(statement: ReviewContent, limit = BODY_LIMIT): string {
-  const { record, outcome, checked, reason } = statement;
-  const details = [reason && detailOf(reason), ...ruleNotesOf(statement), unjudgedOf(statement)].filter(Boolean);
+export function renderReviewBody(content: ReviewContent, limit = BODY_LIMIT): string {
+  const { record, outcome, checked, reason } = content;
+  const details = [reason && renderDetail(reason), ...ruleChangeNotes(content), notJudgedNote(content)].filter(Boolean);
   const opening = (blocks: unknown[]) =>
-    withRecord(record, withOutcome(outcome, [headlineOf(statement), ...blocks].join("\n\n")));
+    withRecord(record, withOutcome(outcome, [headlineOf(content), ...blocks].join("\n\n")));
   const start = Buffer.byteLength(opening(details)) <= limit ? opening(details) : opening([]);
   const room = limit - Buffer.byteLength(start) - 2;
   return `${start}\n\n${checked ? renderMarkdownWithin(room, checked.report) : ""}`.trimEnd();
@@ -58,7 +58,7 @@ export function bodyOf(statement: ReviewContent, limit = BODY_LIMIT): string {
 const HEADLINES: Record<ReviewOutcome, (place: string) => string> = {
   clean: (place) => `**Approved:** ${place} brings no new violation.`,
   violations: (place) => `**Changes requested:** ${place} cannot be merged as it is.`,
-  "needs-person": (place) => `**Left to a person:** ${place} changes the rules.`,
+  "needs-person": (place) => `**Needs a person's approval:** ${place} changes the rules.`,
   undecided: (place) => `**Undecided:** ${place} is not approved. A later review that can decide replaces this one.`,
   "ci-failed": (place) => `**Approval withheld:** ${place} brings no new violation, but CI has to pass.`,
 };
@@ -70,8 +70,8 @@ function headlineOf({ outcome, record: { head, base }, isOwnPull }: ReviewConten
   return `${headline} This is only a comment, since the reviewer is the author. Someone else has to approve.`;
 }
 
-function detailOf(text: string): string {
-  const short = shorten(text, LONGEST_DETAIL);
+function renderDetail(text: string): string {
+  const short = shorten(text, MAX_DETAIL_LENGTH);
   return text.includes("\n") ? markdownBlock(short) : markdownText(short);
 }
 
@@ -82,7 +82,7 @@ function codeList(items: readonly string[], most = 10): string {
   );
 }
 
-function ruleNotesOf({ changes, checked, policy, outcome, record }: ReviewContent): string[] {
+function ruleChangeNotes({ changes, checked, policy, outcome, record }: ReviewContent): string[] {
   const { files = [], ignores = [], problem = null } = changes ?? {};
   const places = ignores.map(({ id, path, line }) => `${path}:${line} (${id})`);
   const judgedBy = checked ? ` It was judged by the rules on ${markdownCode(record.base)}.` : "";
@@ -90,7 +90,7 @@ function ruleNotesOf({ changes, checked, policy, outcome, record }: ReviewConten
     files.length > 0 && `**This pull request changes the rules:** ${codeList(files)}.${judgedBy}`,
     ignores.length > 0 &&
       `**This pull request adds ${count(ignores.length, "inline ignore")}:** ${codeList(places)}. An ignore does not count until it is merged.`,
-    problem !== null && `**It leaves the rules unusable:**\n\n${markdownBlock(shorten(problem, LONGEST_DETAIL))}`,
+    problem !== null && `**It makes the rules unusable:**\n\n${markdownBlock(shorten(problem, MAX_DETAIL_LENGTH))}`,
   ].filter((note) => typeof note === "string");
   const maintainers = policy?.maintainers ?? [];
   if (maintainers.length === 0 || (notes.length === 0 && outcome !== "needs-person")) return notes;
@@ -98,7 +98,7 @@ function ruleNotesOf({ changes, checked, policy, outcome, record }: ReviewConten
   return [...notes, `It needs the approval of a maintainer (${codeList(maintainers)})${overruling}.`];
 }
 
-function unjudgedOf({ checked }: ReviewContent): string {
+function notJudgedNote({ checked }: ReviewContent): string {
   const left = (checked?.report.results ?? []).filter(({ skipped_because }) => skipped_because === "exact-only");
   if (left.length === 0) return "";
   const ids = left.map(({ id }) => id);

@@ -24,32 +24,32 @@ import { type DiffLineFinder, diffLines } from "./diff.js";
 import type { ReviewClone } from "./fetch.js";
 import type { ReviewOutcome } from "./outcome.js";
 
-/** How to judge. What is judged, and by which rules, is not the caller's to choose. */
+/** Options for the check. The caller cannot choose what is checked, or which rules apply. */
 export type JudgeOptions = Omit<
   CheckOptions,
   "cwd" | "spec" | "at" | "staged" | "rulesFrom" | "changed" | "only" | "shard" | "answers"
 > & {
-  /** Seconds for the whole check. Past them, the review is undecided. */
+  /** The time limit for the whole check, in seconds. After it, the review is undecided. */
   reviewTimeout?: number;
 };
 
-interface Checked {
+interface CheckedHead {
   report: Report;
   snapshot: Snapshot;
   findLine: DiffLineFinder;
 }
 
-interface Changes extends Pick<RuleChanges, "files" | "ignores"> {
+interface PullRuleChanges extends Pick<RuleChanges, "files" | "ignores"> {
   /** Why the spec, the baseline or the policy could no longer be used once it is merged. */
   problem: string | null;
 }
 
 export interface PullCheck {
   outcome: ReviewOutcome;
-  /** Plain text that explains an outcome which the report does not. */
+  /** A plain-text explanation, for an outcome that the report does not explain. */
   reason?: string;
-  checked?: Checked;
-  changes?: Changes;
+  checked?: CheckedHead;
+  changes?: PullRuleChanges;
   /** The base branch's. */
   policy?: Policy | null;
 }
@@ -68,41 +68,43 @@ export async function checkPull(
   if (forks.length === 0) return undecided(`This head shares no history with ${pull.base}.`);
   const proposed = await proposedRuleChanges(root, { base, head: pull.head, forks });
   const { merged, touched, files, ignores } = proposed;
-  const flawsAt = async (commit: string): Promise<string[]> => (files.length > 0 ? errorsInRules(root, commit) : []);
-  const [flaws, old] = await Promise.all([flawsAt(merged), flawsAt(base)]);
-  const mendsRules = old.length > 0 && flaws.length === 0;
-  const found = await judge(clone, pull, base, { ...proposed, mendsRules }, options);
+  const errorsAt = async (commit: string): Promise<string[]> => (files.length > 0 ? errorsInRules(root, commit) : []);
+  const [errors, baseErrors] = await Promise.all([errorsAt(merged), errorsAt(base)]);
+  const fixesRules = baseErrors.length > 0 && errors.length === 0;
+  const found = await checkAgainstBase(clone, pull, base, { ...proposed, fixesRules }, options);
 
   const hasPassed = found.checked !== undefined && exitCodeOf(found.checked.report) === 0;
-  const problems = flaws.filter((flaw) => !old.includes(flaw));
-  if (hasPassed && files.length > 0 && flaws.length === 0) problems.push(...(await undecidable(root, merged, options)));
+  const problems = errors.filter((error) => !baseErrors.includes(error));
+  if (hasPassed && files.length > 0 && errors.length === 0)
+    problems.push(...(await undecidableRules(root, merged, options)));
   const changes = { files, ignores, problem: problems.join("\n") || null };
   if (changes.problem !== null) return { ...found, outcome: "violations", changes };
-  // Protection requires our status, so nothing could be merged again if the mend itself stayed undecided.
-  const isOnlyAMend = found.outcome === "undecided" && mendsRules && touched.every(isInRulesFolder);
-  return { ...found, ...(isOnlyAMend && { outcome: "needs-person" }), changes };
+  // Branch protection requires the bot's status. If the fix for broken rules stayed undecided, nothing could be merged
+  // again.
+  const onlyFixesRules = found.outcome === "undecided" && fixesRules && touched.every(isInRulesFolder);
+  return { ...found, ...(onlyFixesRules && { outcome: "needs-person" }), changes };
 }
 
-async function judge(
+async function checkAgainstBase(
   clone: ReviewClone,
   pull: PinnedPull,
   base: string,
-  proposed: ProposedRuleChanges & { mendsRules: boolean },
+  proposed: ProposedRuleChanges & { fixesRules: boolean },
   options: JudgeOptions,
 ): Promise<PullCheck> {
   let policy: Policy | null = null;
   try {
     policy = await policyAt(clone.root, base);
     if (!(await hasSpec(clone.root, base))) {
-      const reason = `${pull.base} has no ${SPEC_PATH}, so there are no rules to hold this change to.`;
-      // A change never supplies the rules that approve it.
-      return { outcome: proposed.mendsRules ? "needs-person" : "undecided", reason, policy };
+      const reason = `${pull.base} has no ${SPEC_PATH}, so there are no rules to check this change against.`;
+      // A pull request is never approved by rules that it adds itself.
+      return { outcome: proposed.fixesRules ? "needs-person" : "undecided", reason, policy };
     }
-    const found = await inTime(options, (signal) =>
+    const found = await withTimeout(options, (signal) =>
       checkHeadAndMerge(clone, pull, base, proposed, { ...options, signal }),
     );
-    if (found) return { ...found, ...conclude(found.checked.report, altersRules(proposed), policy), policy };
-    return { ...undecided("The check ran out of time. What it had decided is cached for the next."), policy };
+    if (found) return { ...found, ...outcomeOfReport(found.checked.report, altersRules(proposed), policy), policy };
+    return { ...undecided("The check ran out of time. The results so far are cached for the next run."), policy };
   } catch (error) {
     if (!(error instanceof InvalidFileError)) throw error;
     return { ...undecided(`The rules on ${pull.base} cannot be read.\n${error.message}`), policy };
@@ -110,7 +112,7 @@ async function judge(
 }
 
 /** The exact rules of a commit that cannot be decided on its own files, such as a pattern that does not parse. */
-async function undecidable(root: string, at: string, { cache, cacheDir, env, signal }: JudgeOptions) {
+async function undecidableRules(root: string, at: string, { cache, cacheDir, env, signal }: JudgeOptions) {
   const { results } = await check({ cwd: root, at, exactOnly: true, cache, cacheDir, env, signal });
   return results.filter(isUndecided).map(({ id, incomplete, rationale }) => `${id}: ${incomplete ?? rationale}`);
 }
@@ -119,14 +121,14 @@ function undecided(reason: string): PullCheck {
   return { outcome: "undecided", reason };
 }
 
-/** Checks the head, and then what a merge would make of it: git carries an edit to wherever the base moved its file. */
+/** Checks the head, and then a trial merge, because git applies an edit to a file even if the base has moved it. */
 async function checkHeadAndMerge(
   { root, token }: ReviewClone,
   { head, base: branch }: PinnedPull,
   base: string,
   { merged, isMergeUnlikeDiff }: ProposedRuleChanges,
   options: JudgeOptions,
-): Promise<{ checked: Checked; reason?: string }> {
+): Promise<{ checked: CheckedHead; reason?: string }> {
   const checkAt = async (at: string, exactOnly: boolean | undefined) => {
     const place = { at, changed: base, rulesFrom: base };
     const project = await openProject({ cwd: root, at, rulesFrom: base });
@@ -143,7 +145,7 @@ async function checkHeadAndMerge(
   return { checked: { ...after, findLine: async () => null }, reason };
 }
 
-function conclude(report: Report, changesRules: boolean, policy: Policy | null): PullCheck {
+function outcomeOfReport(report: Report, changesRules: boolean, policy: Policy | null): PullCheck {
   const code = exitCodeOf(report);
   if (code === 1) return { outcome: "violations" };
   if (code === 2) return { outcome: "undecided" };
@@ -161,7 +163,7 @@ async function hasSpec(root: string, commit: string): Promise<boolean> {
 }
 
 /** Null when time ran out. It does not wait for a backend that ignores its signal. */
-async function inTime<T>(options: JudgeOptions, work: (signal: AbortSignal) => Promise<T>): Promise<T | null> {
+async function withTimeout<T>(options: JudgeOptions, work: (signal: AbortSignal) => Promise<T>): Promise<T | null> {
   options.signal?.throwIfAborted();
   const stop = new AbortController();
   const abort = () => stop.abort();
@@ -182,7 +184,7 @@ async function inTime<T>(options: JudgeOptions, work: (signal: AbortSignal) => P
   }
 }
 
-/** Before Markdown escapes them, after which a key would no longer be known. */
+/** Secrets are removed before Markdown escaping, which would make them unrecognisable. */
 function withoutSecrets(report: Report, env: NodeJS.ProcessEnv, token: string): Report {
   const hide = redactor(env, [token]);
   return { ...report, results: report.results.map((result) => withoutKeys(result, hide)) };

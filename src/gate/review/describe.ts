@@ -3,35 +3,37 @@ import { count, oneLine } from "../../util/text.js";
 import type { ReviewOutcome } from "./outcome.js";
 import type { ReviewResult } from "./review.js";
 
-const WORDS: Record<ReviewOutcome, string> = {
+const DESCRIPTIONS: Record<ReviewOutcome, string> = {
   clean: "approved",
   violations: "changes requested",
-  "needs-person": "left to a person, as it changes the rules",
+  "needs-person": "needs a person's approval, because it changes the rules",
   undecided: "undecided",
   "ci-failed": "approval withheld until CI passes",
 };
 
-/** An undecided run leaves an earlier decision standing, but is undecided all the same. */
-export function reviewOutcomeOf(reviewed: ReviewResult): ReviewOutcome {
-  if (reviewed.action === "planned") return reviewed.statement.outcome;
-  return reviewed.statement?.outcome === "undecided" ? "undecided" : reviewed.standing.outcome;
+/** An undecided run leaves an earlier verdict in place, but its own outcome is still "undecided". */
+export function reviewOutcomeOf(result: ReviewResult): ReviewOutcome {
+  if (result.action === "planned") return result.content.outcome;
+  return result.content?.outcome === "undecided" ? "undecided" : result.current.outcome;
 }
 
 /** One line of plain text, such as "#7 at 1a2b3c4d5e: approved." */
-export function describeReviewed(reviewed: ReviewResult): string {
-  const { pull, statement } = reviewed;
-  const { outcome, record } = reviewed.action === "planned" ? reviewed.statement : reviewed.standing;
+export function describeReviewResult(result: ReviewResult): string {
+  const { pull, content } = result;
+  const { outcome, record } = result.action === "planned" ? result.content : result.current;
   const isOwnPull = record.verdict === "commented" && (outcome === "clean" || outcome === "violations");
-  const words = isOwnPull ? `${outcome}, said in a comment since the reviewer is the author` : WORDS[outcome];
-  const reason = statement?.outcome === outcome && statement.reason ? ` ${oneLine(statement.reason)}` : "";
-  const place = `#${pull.number} at ${shortId(pull.head)}`;
-  if (reviewed.action === "posted") return `${place}: ${words}.${reason}`;
-  if (reviewed.action === "planned") {
-    return `${place}: would post "${words}", with ${count(reviewed.comments.length, "inline comment")}.${reason}`;
+  const description = isOwnPull
+    ? `${outcome}, posted as a comment because the reviewer is the author`
+    : DESCRIPTIONS[outcome];
+  const reason = content?.outcome === outcome && content.reason ? ` ${oneLine(content.reason)}` : "";
+  const subject = `#${pull.number} at ${shortId(pull.head)}`;
+  if (result.action === "posted") return `${subject}: ${description}.${reason}`;
+  if (result.action === "planned") {
+    return `${subject}: would post "${description}", with ${count(result.comments.length, "inline comment")}.${reason}`;
   }
   const dismissal =
-    reviewed.standing.review.state === "dismissed"
+    result.current.review.state === "dismissed"
       ? " That review no longer counts: replace it with `invariants review --again`."
       : "";
-  return `${place} already has its review: ${words}.${reason}${dismissal}`;
+  return `${subject} already has a review: ${description}.${reason}${dismissal}`;
 }

@@ -34,7 +34,7 @@ export async function fetchPull(
   pull: PinnedPull,
   signal?: AbortSignal,
 ): Promise<string> {
-  const from: Remote = { ...clone, run: (args, input) => reachRemote(clone, forge, args, { input, signal }) };
+  const from: Remote = { ...clone, run: (args, input) => runRemoteGit(clone, forge, args, { input, signal }) };
   const [headRef, baseRef] = [forge.pullRef(pull.number), `refs/heads/${pull.base}`];
   const refs = await remoteRefs(from, headRef, baseRef);
   const base = refs.get(baseRef);
@@ -53,7 +53,7 @@ export async function fetchPull(
 }
 
 /** In a process group of its own, so that a stop or the deadline also ends the ssh or helper that git started. */
-async function reachRemote(
+async function runRemoteGit(
   { root, remote, token }: ReviewClone,
   forge: Forge,
   args: string[],

@@ -2,22 +2,23 @@ import type { OwnStatus } from "../../adapters/forges/own-status.js";
 import type { ReviewRecord } from "../../adapters/forges/record.js";
 
 /**
- * What a review concludes. A forge knows only three verdicts, and a comment can mean several things.
- * `needs-person`: nothing blocks, but the approval is not the bot's to give. `ci-failed`: clean, but held back.
+ * The conclusion of a review. Forges have only three verdicts, so a comment can stand for several outcomes.
+ * `needs-person`: nothing blocks the change, but a person has to approve it.
+ * `ci-failed`: the change is clean, but the approval is withheld until CI passes.
  */
 export type ReviewOutcome = "clean" | "violations" | "needs-person" | "undecided" | "ci-failed";
 
-type Verdict = ReviewRecord["verdict"];
+type ForgeVerdict = ReviewRecord["verdict"];
 
-interface Meaning {
-  verdict: Verdict;
-  /** Whether it is the last word on its head. */
+interface OutcomeEffects {
+  verdict: ForgeVerdict;
+  /** Whether the head needs no further review. */
   isFinal: boolean;
   status: OwnStatus;
   exitCode: 0 | 1 | 2;
 }
 
-export const OUTCOMES: Record<ReviewOutcome, Meaning> = {
+export const OUTCOMES: Record<ReviewOutcome, OutcomeEffects> = {
   clean: {
     verdict: "approved",
     isFinal: true,
@@ -34,7 +35,7 @@ export const OUTCOMES: Record<ReviewOutcome, Meaning> = {
     verdict: "commented",
     isFinal: true,
     // Protection requires this status, so anything else would keep a maintainer's approval from merging.
-    status: { state: "success", description: "It changes the rules, so the approval is left to a person." },
+    status: { state: "success", description: "It changes the rules, so a person has to approve it." },
     exitCode: 0,
   },
   undecided: {
@@ -52,12 +53,12 @@ export const OUTCOMES: Record<ReviewOutcome, Meaning> = {
 };
 
 /** No forge lets authors approve their own pull request, or request changes to it. */
-export function forgeVerdictOf(outcome: ReviewOutcome, isOwnPull: boolean): Verdict {
+export function forgeVerdictOf(outcome: ReviewOutcome, isOwnPull: boolean): ForgeVerdict {
   return isOwnPull ? "commented" : OUTCOMES[outcome].verdict;
 }
 
-// Only right after the record, where quoted code and a model's words never stand.
-const MARK = /^[^\n]*\n\s*<!-- invariant-gate:outcome ([a-z-]+) -->/;
+// The marker counts only directly after the record, where quoted code and model output never appear.
+const OUTCOME_MARKER = /^[^\n]*\n\s*<!-- invariant-gate:outcome ([a-z-]+) -->/;
 const BY_VERDICT = { approved: "clean", "changes-requested": "violations", commented: "undecided" } as const;
 
 /** The text to follow the record. */
@@ -65,7 +66,7 @@ export function withOutcome(outcome: ReviewOutcome, text: string): string {
   return `<!-- invariant-gate:outcome ${outcome} -->\n\n${text}`;
 }
 
-export function outcomeIn(body: string, { verdict }: ReviewRecord): ReviewOutcome {
-  const word = MARK.exec(body)?.[1] ?? "";
-  return Object.hasOwn(OUTCOMES, word) ? (word as ReviewOutcome) : BY_VERDICT[verdict];
+export function parseOutcome(body: string, { verdict }: ReviewRecord): ReviewOutcome {
+  const name = OUTCOME_MARKER.exec(body)?.[1] ?? "";
+  return Object.hasOwn(OUTCOMES, name) ? (name as ReviewOutcome) : BY_VERDICT[verdict];
 }

@@ -6,76 +6,79 @@ import { acquireReviewLock } from "./lock.js";
 import { OUTCOMES } from "./outcome.js";
 import { postOnce } from "./post.js";
 import { currentReview, fetchReviewState, type PostedReview, type ReviewSnapshot } from "./review-state.js";
-import { MovedError, optional, type Reviewer, requireUnmoved } from "./reviewer.js";
+import { bestEffort, PullChangedError, type Reviewer, requireSameHeadAndBase } from "./reviewer.js";
 import { isSameResult, syncForgeState } from "./sync-forge-state.js";
 
 export type PublishResult =
-  | { action: "posted"; standing: PostedReview; hasStatus: boolean; statement?: ReviewContent }
-  | { action: "kept"; standing: PostedReview; hasStatus: boolean; statement?: ReviewContent }
-  | { action: "planned"; statement: ReviewContent; comments: InlineComment[] };
+  | { action: "posted"; current: PostedReview; hasStatus: boolean; content?: ReviewContent }
+  | { action: "kept"; current: PostedReview; hasStatus: boolean; content?: ReviewContent }
+  | { action: "planned"; content: ReviewContent; comments: InlineComment[] };
 
-/** Posts the statement as a review, unless the one that stands already says it. */
+/** Posts the review, unless the current one already has the same result. */
 export async function publishReview(
   reviewer: Reviewer,
   pull: PinnedPull,
-  statement: ReviewContent,
+  content: ReviewContent,
   { again = false, dryRun = false },
 ): Promise<PublishResult> {
   const { forge, login } = reviewer;
-  const look = async () => {
-    const { reviews, standing } = await fetchReviewState(reviewer, pull);
-    return { reviews, enough: standing && isEnough(standing, statement, again) ? standing : null };
+  const readState = async () => {
+    const { reviews, current } = await fetchReviewState(reviewer, pull);
+    return { reviews, sufficient: current && isSufficient(current, content, again) ? current : null };
   };
 
-  await requireUnmoved(reviewer, pull);
-  const first = await look();
-  if (first.enough) return keepReview(reviewer, { pull, ...first }, first.enough, { dryRun });
-  if (dryRun) return { action: "planned", statement, comments: (await threadPlan(reviewer, pull, statement)).comments };
+  await requireSameHeadAndBase(reviewer, pull);
+  const first = await readState();
+  if (first.sufficient) return keepReview(reviewer, { pull, ...first }, first.sufficient, { dryRun });
+  if (dryRun) return { action: "planned", content, comments: (await threadPlan(reviewer, pull, content)).comments };
 
-  const isDone = async () => (await look()).enough !== null;
-  await optional(reviewer, "look for other runs", acquireReviewLock(reviewer, pull, isDone));
+  const isDone = async () => (await readState()).sufficient !== null;
+  await bestEffort(reviewer, "look for other runs", acquireReviewLock(reviewer, pull, isDone));
   try {
-    const { comments, gone } = await threadPlan(reviewer, pull, statement);
-    const now = await look();
-    if (now.enough) return await keepReview(reviewer, { pull, ...now }, now.enough, { dryRun });
-    await requireUnmoved(reviewer, pull);
-    // Before the review, since no later run comes back to a head that has one.
-    await optional(reviewer, "resolve a thread", resolveAll(reviewer, pull, gone));
-    const { posted, reviews } = await postOnce(reviewer, pull, { statement, comments }, now.reviews);
-    await dropIfMoved(reviewer, pull, posted);
-    const standing = currentReview(login, reviews, pull);
-    const last = standing?.review.isUnedited && standing.review.id > posted.review.id ? standing : posted;
+    const { comments, obsolete } = await threadPlan(reviewer, pull, content);
+    const now = await readState();
+    if (now.sufficient) return await keepReview(reviewer, { pull, ...now }, now.sufficient, { dryRun });
+    await requireSameHeadAndBase(reviewer, pull);
+    // Threads are resolved before posting, because later runs skip a head that has a review.
+    await bestEffort(reviewer, "resolve a thread", resolveThreads(reviewer, pull, obsolete));
+    const { posted, reviews } = await postOnce(reviewer, pull, { content, comments }, now.reviews);
+    await withdrawIfChanged(reviewer, pull, posted);
+    const current = currentReview(login, reviews, pull);
+    const last = current?.review.isUnedited && current.review.id > posted.review.id ? current : posted;
     return { action: "posted", ...(await syncForgeState(reviewer, pull, last, reviews)) };
   } catch (error) {
-    const description = error instanceof MovedError ? "Not reviewed: it moved." : "The review could not be finished.";
+    const description =
+      error instanceof PullChangedError
+        ? "Not reviewed: the pull request changed during the check."
+        : "The review could not be finished.";
     await forge.statuses.post(pull, { state: "error", description }).catch(() => {});
     throw error;
   }
 }
 
-/** Leaves the standing review as it is, and finishes what goes with it. */
+/** Keeps the current review, and completes any steps that an interrupted run left, such as the commit status. */
 export async function keepReview(
   reviewer: Reviewer,
   { pull, reviews }: Pick<ReviewSnapshot, "pull" | "reviews">,
-  standing: PostedReview,
+  current: PostedReview,
   { dryRun = false },
 ): Promise<PublishResult> {
-  if (dryRun) return { action: "kept", standing, hasStatus: true };
-  return { action: "kept", ...(await syncForgeState(reviewer, pull, standing, reviews)) };
+  if (dryRun) return { action: "kept", current, hasStatus: true };
+  return { action: "kept", ...(await syncForgeState(reviewer, pull, current, reviews)) };
 }
 
-/** Whether the standing review leaves nothing to post. */
-function isEnough({ review, record, outcome }: PostedReview, statement: ReviewContent, again: boolean): boolean {
-  if (statement.outcome === "ci-failed" && record.verdict === "approved") return false;
+/** Whether the current review makes a new one unnecessary. */
+function isSufficient({ review, record, outcome }: PostedReview, content: ReviewContent, again: boolean): boolean {
+  if (content.outcome === "ci-failed" && record.verdict === "approved") return false;
   if (again && review.state === "dismissed") return false;
-  const isLastWord = review.isUnedited && OUTCOMES[outcome].isFinal;
-  if (isLastWord && (!again || statement.outcome === "undecided")) return true;
-  // The body may have been edited, so its verdict has to be both the forge's and the one that was just reached.
-  const isOutvoted = record.verdict === "changes-requested" && statement.record.verdict === "commented";
-  const isSameVerdict = record.verdict === statement.record.verdict || isOutvoted;
-  if (outcome !== statement.outcome || !isSameVerdict) return false;
+  const isFinal = review.isUnedited && OUTCOMES[outcome].isFinal;
+  if (isFinal && (!again || content.outcome === "undecided")) return true;
+  // The body may have been edited, so its verdict must match both the forge's state and the new result.
+  const replacedApproval = record.verdict === "changes-requested" && content.record.verdict === "commented";
+  const isSameVerdict = record.verdict === content.record.verdict || replacedApproval;
+  if (outcome !== content.outcome || !isSameVerdict) return false;
   if (review.state !== record.verdict && review.state !== "dismissed") return false;
-  return !again || isSameResult(record, statement.record);
+  return !again || isSameResult(record, content.record);
 }
 
 async function threadPlan(
@@ -83,24 +86,26 @@ async function threadPlan(
   pull: PinnedPull,
   { checked, outcome }: ReviewContent,
 ): Promise<ThreadPlan> {
-  const nothing = { comments: [], gone: [] };
+  const nothing = { comments: [], obsolete: [] };
   if (!checked) return nothing;
-  const plan = async () => planThreads(checked, await reviewer.desk.threads(pull), reviewer.login);
-  const { comments, gone } = (await optional(reviewer, "place comments inline", plan())) ?? nothing;
-  // A review that is not final gets removed, and would take its threads with it.
-  return { comments: OUTCOMES[outcome].isFinal ? comments : [], gone };
+  const plan = async () => planThreads(checked, await reviewer.writer.threads(pull), reviewer.login);
+  const { comments, obsolete } = (await bestEffort(reviewer, "place comments inline", plan())) ?? nothing;
+  // A review that is not final is deleted later, which would also delete its threads.
+  return { comments: OUTCOMES[outcome].isFinal ? comments : [], obsolete };
 }
 
-async function resolveAll({ desk }: Reviewer, pull: PinnedPull, threads: ThreadPlan["gone"]): Promise<void> {
-  for (const thread of threads) if (!(await desk.resolve(pull, thread))) return;
+async function resolveThreads({ writer }: Reviewer, pull: PinnedPull, threads: ThreadPlan["obsolete"]): Promise<void> {
+  for (const thread of threads) if (!(await writer.resolve(pull, thread))) return;
 }
 
-/** A forge dismisses stale approvals when a push comes, so it would miss one that arrives just after the push. */
-async function dropIfMoved(reviewer: Reviewer, pull: PinnedPull, { review }: PostedReview): Promise<void> {
-  if (review.state !== "approved" || reviewer.desk.confirmApproval) return;
+/** A forge dismisses stale approvals at the time of a push, so it misses an approval that arrives just after it. */
+async function withdrawIfChanged(reviewer: Reviewer, pull: PinnedPull, { review }: PostedReview): Promise<void> {
+  if (review.state !== "approved" || reviewer.writer.confirmApproval) return;
   const now = await reviewer.forge.pull(pull.number);
   if (now.state !== "open" || (now.head === pull.head && now.base === pull.base)) return;
-  const withdrawal = reviewer.desk.withdraw(pull, review, "The pull request changed while this was posted.");
-  await optional(reviewer, "withdraw the approval", withdrawal);
-  throw new MovedError(`#${pull.number} changed while its review was posted, so that was dropped. Review it again.`);
+  const withdrawal = reviewer.writer.withdraw(pull, review, "The pull request changed while this was posted.");
+  await bestEffort(reviewer, "withdraw the approval", withdrawal);
+  throw new PullChangedError(
+    `#${pull.number} changed while its review was being posted, so the review was discarded. Review it again.`,
+  );
 }

@@ -1,8 +1,8 @@
 import { isSameLogin } from "../../adapters/forges/approval.js";
 import type { Forge, Pull, Review } from "../../adapters/forges/forge.js";
 import { parseRecord } from "../../adapters/forges/record.js";
-import { outcomeIn } from "./outcome.js";
-import { isAbout } from "./review-state.js";
+import { parseOutcome } from "./outcome.js";
+import { isForHeadAndBase } from "./review-state.js";
 
 /** The first four wait for the reviewer. `outdated`: the review was of an earlier head, or for another base. */
 const STATES = ["new", "outdated", "undecided", "dismissed", "changes-requested", "commented", "approved"] as const;
@@ -15,16 +15,19 @@ export interface QueueEntry {
   isWaiting: boolean;
 }
 
-/** Every open pull request of a repository, with where it stands for one reviewer. */
+/** Every open pull request of a repository, with its review state for one reviewer. */
 export async function queueOf(forge: Forge, reviewer: string): Promise<QueueEntry[]> {
   const entryOf = async (pull: Pull): Promise<QueueEntry> => {
-    const state = stateOf(pull, await forge.reviews(pull), reviewer);
+    const state = queueStateOf(pull, await forge.reviews(pull), reviewer);
     return { repository: forge.location.slug, pull, reviewer, state, isWaiting: STATES.indexOf(state) < 4 };
   };
   return Promise.all((await forge.openPulls()).map(entryOf));
 }
 
-/** Those that wait come first, with drafts after the others. Then the longest untouched leads. */
+/**
+ * Waiting pull requests come first, and drafts after the others. Within each group, the least recently updated is
+ * first.
+ */
 export function inQueueOrder(entries: readonly QueueEntry[]): QueueEntry[] {
   return entries.toSorted(
     (a, b) =>
@@ -35,17 +38,17 @@ export function inQueueOrder(entries: readonly QueueEntry[]): QueueEntry[] {
   );
 }
 
-function stateOf(pull: Pull, reviews: readonly Review[], reviewer: string): QueueEntry["state"] {
+function queueStateOf(pull: Pull, reviews: readonly Review[], reviewer: string): QueueEntry["state"] {
   const own = reviews.filter((review) => isSameLogin(review.reviewer, reviewer) && review.state !== "none");
-  // A person's remark after a verdict leaves that verdict standing. A comment with a record is a verdict of its own.
+  // A person's comment does not replace their verdict. A comment that has a record counts as a verdict.
   const decides = (review: Review) => review.state !== "commented" || parseRecord(review.body) !== null;
-  // GitLab names no commit for a person's request for changes, which stands until it is lifted.
+  // Some forges name no commit for a request for changes. It then applies until the reviewer withdraws it.
   const current = own.filter(
-    (review) => isAbout(review, pull) || (review.state === "changes-requested" && review.commit === null),
+    (review) => isForHeadAndBase(review, pull) || (review.state === "changes-requested" && review.commit === null),
   );
   const review = current.findLast(decides) ?? current.at(-1);
   if (!review) return own.length > 0 ? "outdated" : "new";
   const record = parseRecord(review.body);
-  if (record && outcomeIn(review.body, record) === "undecided") return "undecided";
+  if (record && parseOutcome(review.body, record) === "undecided") return "undecided";
   return STATES.find((state) => state === review.state) ?? "undecided";
 }

@@ -8,92 +8,106 @@ import { fetchPull } from "./fetch.js";
 import { forgeVerdictOf, OUTCOMES } from "./outcome.js";
 import { keepReview, type PublishResult, publishReview } from "./publish.js";
 import { fetchReviewState, type ReviewSnapshot } from "./review-state.js";
-import { optional, pin, type Reviewer, requireUnmoved } from "./reviewer.js";
+import { bestEffort, type Reviewer, requireOpenPull, requireSameHeadAndBase } from "./reviewer.js";
 
 export interface ReviewOptions {
   judge: JudgeOptions;
   /** Check, and write nothing to the forge. */
   dryRun?: boolean;
-  /** Check a head that has its review, and replace that review if the result differs or it was dismissed. */
+  /** Check a head that already has a review, and replace that review if the result differs or it was dismissed. */
   again?: boolean;
   /** Withhold the approval, or withdraw it, while required CI fails. */
-  heedsCi?: boolean;
+  withholdsOnCiFailure?: boolean;
   onCi?: (ci: Ci) => void;
 }
 
 export type ReviewResult = PublishResult & { pull: PinnedPull };
 
-/** Leaves the pull request's head with one review and its status. Rejects with a `MovedError` if the head moves. */
+/**
+ * Ensures that the pull request's head has one review and its status. Rejects with a `MovedError` if the head moves.
+ */
 export async function reviewPull(reviewer: Reviewer, number: number, options: ReviewOptions): Promise<ReviewResult> {
-  const sighting = await fetchReviewState(reviewer, pin(await reviewer.forge.pull(number)));
-  const kept = options.again ? null : await followUp(reviewer, sighting, options);
-  return kept ?? (await checkAndPost(reviewer, sighting, options));
+  const snapshot = await fetchReviewState(reviewer, requireOpenPull(await reviewer.forge.pull(number)));
+  const kept = options.again ? null : await reuseExistingReview(reviewer, snapshot, options);
+  return kept ?? (await checkAndPost(reviewer, snapshot, options));
 }
 
-/** Does all that needs no check. Null when the head needs one. */
-export async function followUp(
+/**
+ * Handles a head whose existing review is enough, or only needs its approval withdrawn. Null when a check is needed.
+ */
+export async function reuseExistingReview(
   reviewer: Reviewer,
-  sighting: ReviewSnapshot,
+  snapshot: ReviewSnapshot,
   options: ReviewOptions,
 ): Promise<ReviewResult | null> {
-  const { pull, standing } = sighting;
-  if (!standing) return null;
-  const { outcome, review, record } = standing;
-  const isHeld = outcome === "ci-failed";
-  const wouldBeConfirmed = reviewer.desk.confirmApproval !== undefined && review.isUnedited;
+  const { pull, current } = snapshot;
+  if (!current) return null;
+  const { outcome, review, record } = current;
+  const isWithheld = outcome === "ci-failed";
+  const wouldBeConfirmed = reviewer.writer.confirmApproval !== undefined && review.isUnedited;
   const isApproval = record.verdict === "approved" && (review.state === "approved" || wouldBeConfirmed);
-  const reason = isHeld || (isApproval && options.heedsCi) ? await ciObjection(reviewer, pull, isHeld, options) : null;
-  if (reason && !isHeld) return say(reviewer, sighting, { outcome: "ci-failed", reason }, options);
-  // Anyone with write access can edit a review, so an edited one is checked again before it is believed.
-  const isSettled = review.isUnedited && (OUTCOMES[outcome].isFinal || reason !== null);
-  return isSettled ? { ...(await keepReview(reviewer, sighting, standing, options)), pull } : null;
+  const reason =
+    isWithheld || (isApproval && options.withholdsOnCiFailure)
+      ? await ciBlockReason(reviewer, pull, isWithheld, options)
+      : null;
+  if (reason && !isWithheld) return publishOutcome(reviewer, snapshot, { outcome: "ci-failed", reason }, options);
+  // Anyone with write access can edit a review, so an edited one is not trusted and the check runs again.
+  const needsNoCheck = review.isUnedited && (OUTCOMES[outcome].isFinal || reason !== null);
+  return needsNoCheck ? { ...(await keepReview(reviewer, snapshot, current, options)), pull } : null;
 }
 
 async function checkAndPost(
   reviewer: Reviewer,
-  sighting: ReviewSnapshot,
+  snapshot: ReviewSnapshot,
   options: ReviewOptions,
 ): Promise<ReviewResult> {
   const { forge, clone, login, warn } = reviewer;
-  const { pull, standing } = sighting;
+  const { pull, current } = snapshot;
   const base = await fetchPull(clone, forge, pull, options.judge.signal).catch(async (error: unknown) => {
-    if (error instanceof GitError) await requireUnmoved(reviewer, pull);
+    if (error instanceof GitError) await requireSameHeadAndBase(reviewer, pull);
     throw error;
   });
-  const assessment = await checkPull(clone, pull, base, options.judge);
-  const { policy, outcome } = assessment;
+  const pullCheck = await checkPull(clone, pull, base, options.judge);
+  const { policy, outcome } = pullCheck;
   if (policy && ![...policy.reviewers, ...policy.maintainers].some((listed) => isSameLogin(listed, login))) {
     warn(`The policy on ${pull.base} does not list ${login}, so the audit will not count its approval.`);
   }
-  const isHeld = standing?.outcome === "ci-failed" && !options.again;
+  const isWithheld = current?.outcome === "ci-failed" && !options.again;
   const wouldApprove = forgeVerdictOf(outcome, isSameLogin(pull.author, login)) === "approved";
   const reason =
-    wouldApprove && (options.heedsCi || isHeld) ? await ciObjection(reviewer, pull, isHeld, options) : null;
-  return say(reviewer, sighting, reason ? { ...assessment, outcome: "ci-failed", reason } : assessment, options);
+    wouldApprove && (options.withholdsOnCiFailure || isWithheld)
+      ? await ciBlockReason(reviewer, pull, isWithheld, options)
+      : null;
+  return publishOutcome(
+    reviewer,
+    snapshot,
+    reason ? { ...pullCheck, outcome: "ci-failed", reason } : pullCheck,
+    options,
+  );
 }
 
-async function say(
+async function publishOutcome(
   reviewer: Reviewer,
-  { pull, standing }: ReviewSnapshot,
-  assessment: PullCheck,
+  { pull, current }: ReviewSnapshot,
+  pullCheck: PullCheck,
   options: ReviewOptions,
 ): Promise<ReviewResult> {
   const isOwnPull = isSameLogin(pull.author, reviewer.login);
-  const earlier = assessment.outcome === "ci-failed" ? standing?.record : undefined;
-  const record = recordOf(pull, forgeVerdictOf(assessment.outcome, isOwnPull), assessment, earlier);
-  const statement = { ...assessment, record, isOwnPull };
-  return { ...(await publishReview(reviewer, pull, statement, options)), pull, statement };
+  const earlier = pullCheck.outcome === "ci-failed" ? current?.record : undefined;
+  const record = recordOf(pull, forgeVerdictOf(pullCheck.outcome, isOwnPull), pullCheck, earlier);
+  const content = { ...pullCheck, record, isOwnPull };
+  return { ...(await publishReview(reviewer, pull, content, options)), pull, content };
 }
 
-/** Why CI keeps the approval back, or null. Once held, the approval waits until CI has passed. */
-async function ciObjection(
+/** Why CI blocks the approval, or null. Once withheld, the approval waits until CI has passed. */
+async function ciBlockReason(
   reviewer: Reviewer,
   pull: PinnedPull,
-  isHeld: boolean,
+  isWithheld: boolean,
   { onCi }: ReviewOptions,
 ): Promise<string | null> {
-  const ci = await optional(reviewer, "read CI", readCi(reviewer.forge, pull));
-  if (!ci) return isHeld ? "CI cannot be read." : null;
+  const ci = await bestEffort(reviewer, "read CI", readCi(reviewer.forge, pull));
+  if (!ci) return isWithheld ? "CI cannot be read." : null;
   onCi?.(ci);
-  return ci.state === "failed" || (isHeld && ci.state === "pending") ? `CI ${ci.reason}.` : null;
+  return ci.state === "failed" || (isWithheld && ci.state === "pending") ? `CI ${ci.reason}.` : null;
 }

@@ -4,16 +4,16 @@ import type { Forge, PinnedPull, Pull } from "../../adapters/forges/forge.js";
 import { tokenVariablesOf } from "../../adapters/forges/names.js";
 import type { ReviewWriter } from "../../adapters/forges/review-writer.js";
 import { messageOf, UserError } from "../../util/errors.js";
-import { keyIn } from "./comments.js";
+import { findingKeyOf } from "./comments.js";
 import type { ReviewClone } from "./fetch.js";
 
-/** One account at work on one repository. */
+/** Everything that one account needs to review pull requests in one repository. */
 export interface Reviewer {
   login: string;
   forge: Forge;
-  desk: ReviewWriter;
+  writer: ReviewWriter;
   clone: ReviewClone;
-  /** Receives what went wrong without stopping the review. */
+  /** Receives errors that do not stop the review. */
   warn(line: string): void;
 }
 
@@ -29,7 +29,7 @@ export async function openReviewer(
     forge,
     clone,
     warn,
-    desk: forge.reviewWriter({ login, isOurs: (comment) => keyIn(comment) !== null }),
+    writer: forge.reviewWriter({ login, isOurs: (comment) => findingKeyOf(comment) !== null }),
   };
 }
 
@@ -39,10 +39,13 @@ async function loginOf(forge: Forge, given: string | undefined): Promise<string>
     if (!(error instanceof ForgeError) || error.status === 401) throw error;
     if (given !== undefined) return given;
     if (!hasStatus(error, 403, 404)) throw error;
-    throw new ForgeError(`${error.message}\nIf the token may not ask whose it is, give --login NAME.`, error.status);
+    throw new ForgeError(
+      `${error.message}\nIf the token is not allowed to read its own account, give --login NAME.`,
+      error.status,
+    );
   });
   if (given === undefined || isSameLogin(given, login)) return login;
-  throw new UserError(`--login says ${given}, but the token is that of ${login}. Drop --login, or check the token.`);
+  throw new UserError(`--login says ${given}, but the token belongs to ${login}. Remove --login, or check the token.`);
 }
 
 export function requireToken({ hasToken, location }: Forge): void {
@@ -51,8 +54,12 @@ export function requireToken({ hasToken, location }: Forge): void {
   throw new UserError(`A review needs the bot's token. Set ${names}, or name another variable with --token-env.`);
 }
 
-/** For a nicety, whose failure must not cost the review. `what` completes "Could not". */
-export async function optional<T>({ warn }: Pick<Reviewer, "warn">, what: string, work: Promise<T>): Promise<T | null> {
+/** For a step whose failure must not stop the review: warns and gives null. `what` completes "Could not". */
+export async function bestEffort<T>(
+  { warn }: Pick<Reviewer, "warn">,
+  what: string,
+  work: Promise<T>,
+): Promise<T | null> {
   try {
     return await work;
   } catch (error) {
@@ -63,20 +70,21 @@ export async function optional<T>({ warn }: Pick<Reviewer, "warn">, what: string
 }
 
 /** The pull request is no longer what was checked. */
-export class MovedError extends UserError {
+export class PullChangedError extends UserError {
   override name = "MovedError";
 }
 
-export function pin(pull: Pull): PinnedPull {
+export function requireOpenPull(pull: Pull): PinnedPull {
   const { number, state, head } = pull;
-  if (state !== "open") throw new MovedError(`#${number} is ${state}. Only an open pull request can be reviewed.`);
+  if (state !== "open")
+    throw new PullChangedError(`#${number} is ${state}. Only an open pull request can be reviewed.`);
   if (head === null) throw new UserError(`The forge names no head for #${number}. Try again in a moment.`);
   return { ...pull, head };
 }
 
-export async function requireUnmoved({ forge }: Reviewer, { number, head, base }: PinnedPull): Promise<void> {
-  const now = pin(await forge.pull(number));
+export async function requireSameHeadAndBase({ forge }: Reviewer, { number, head, base }: PinnedPull): Promise<void> {
+  const now = requireOpenPull(await forge.pull(number));
   if (now.head === head && now.base === base) return;
-  const change = now.head === head ? `was pointed at ${now.base}` : `moved from ${head} to ${now.head}`;
-  throw new MovedError(`#${number} ${change} meanwhile, so this review was dropped. Review it again.`);
+  const change = now.head === head ? `was retargeted to ${now.base}` : `moved from ${head} to ${now.head}`;
+  throw new PullChangedError(`#${number} ${change} during the check, so this review was discarded. Review it again.`);
 }

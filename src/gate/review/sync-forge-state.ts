@@ -1,5 +1,5 @@
-// Brings the rest of the forge in line with the review that stands. Each step does nothing once it has been done,
-// so the next run finishes whatever a killed one left.
+// Updates the approval, the older reviews and the commit status to match the current review. Every step is idempotent,
+// so the next run completes whatever a killed run left.
 import { decideApproval, isSameLogin, latestVerdict, shortId } from "../../adapters/forges/approval.js";
 import { hasStatus, unlessAbsent } from "../../adapters/forges/errors.js";
 import type { PinnedPull, Review } from "../../adapters/forges/forge.js";
@@ -8,23 +8,25 @@ import { policyAt } from "../../core/policy/load.js";
 import { fetchPull } from "./fetch.js";
 import { OUTCOMES } from "./outcome.js";
 import { postOnce } from "./post.js";
-import { currentReview, isAbout, type PostedReview, postedBy } from "./review-state.js";
-import { optional, type Reviewer, requireUnmoved } from "./reviewer.js";
+import { currentReview, isForHeadAndBase, type PostedReview, postedBy } from "./review-state.js";
+import { bestEffort, type Reviewer, requireSameHeadAndBase } from "./reviewer.js";
 
 export async function syncForgeState(
   reviewer: Reviewer,
   pull: PinnedPull,
-  standing: PostedReview,
+  current: PostedReview,
   reviews: readonly Review[],
-): Promise<{ standing: PostedReview; hasStatus: boolean }> {
-  const isApproval = standing.record.verdict === "approved";
-  if (isApproval) await confirmApproval(reviewer, pull, standing, reviews);
-  else await withdrawEarlier(reviewer, pull, standing, reviews);
-  await optional(reviewer, "remove an overtaken review", removeOvertaken(reviewer, pull, standing, reviews));
-  const posting = statusOf(reviewer, pull, standing, reviews).then((status) => putStatus(reviewer, pull, status));
-  const isPosted = (await optional(reviewer, "post the commit status", posting)) !== null;
-  const state = isApproval && reviewer.desk.confirmApproval ? "approved" : standing.review.state;
-  return { standing: { ...standing, review: { ...standing.review, state } }, hasStatus: isPosted };
+): Promise<{ current: PostedReview; hasStatus: boolean }> {
+  const isApproval = current.record.verdict === "approved";
+  if (isApproval) await confirmApproval(reviewer, pull, current, reviews);
+  else await withdrawEarlier(reviewer, pull, current, reviews);
+  await bestEffort(reviewer, "remove a superseded review", removeSuperseded(reviewer, pull, current, reviews));
+  const posting = commitStatusFor(reviewer, pull, current, reviews).then((status) =>
+    postStatusIfChanged(reviewer, pull, status),
+  );
+  const isPosted = (await bestEffort(reviewer, "post the commit status", posting)) !== null;
+  const state = isApproval && reviewer.writer.confirmApproval ? "approved" : current.review.state;
+  return { current: { ...current, review: { ...current.review, state } }, hasStatus: isPosted };
 }
 
 async function confirmApproval(
@@ -33,74 +35,82 @@ async function confirmApproval(
   { review }: PostedReview,
   reviews: readonly Review[],
 ) {
-  const { desk } = reviewer;
+  const { writer } = reviewer;
   if (reviews.some(({ id, state }) => id === review.id && state === "approved")) return;
   try {
-    await desk.confirmApproval?.(pull);
+    await writer.confirmApproval?.(pull);
   } catch (error) {
     // The forge turned the approval down because the head has moved.
-    if (hasStatus(error, 409)) await desk.remove?.(pull, review);
-    await requireUnmoved(reviewer, pull);
+    if (hasStatus(error, 409)) await writer.remove?.(pull, review);
+    await requireSameHeadAndBase(reviewer, pull);
     throw error;
   }
 }
 
-/** A comment leaves the verdict before it in force. So does everything, where an approval stands apart from reviews. */
-async function withdrawEarlier(reviewer: Reviewer, pull: PinnedPull, standing: PostedReview, known: readonly Review[]) {
-  const { forge, desk, login } = reviewer;
-  const { record, outcome } = standing;
-  if (record.verdict !== "commented" && !desk.confirmApproval) return;
-  const message = `Overtaken by the review of ${shortId(pull.head)}.`;
+/**
+ * Withdraws the bot's earlier verdict where the new review does not replace it: when the new review is a comment, or on
+ * a forge where approvals are separate from reviews.
+ */
+async function withdrawEarlier(reviewer: Reviewer, pull: PinnedPull, current: PostedReview, known: readonly Review[]) {
+  const { forge, writer, login } = reviewer;
+  const { record, outcome } = current;
+  if (record.verdict !== "commented" && !writer.confirmApproval) return;
+  const message = `Superseded by the review of ${shortId(pull.head)}.`;
   const tried = new Set<number>();
   for (let reviews = known; ; reviews = await forge.reviews(pull)) {
-    const earlier = reviews.filter(({ id }) => id < standing.review.id);
-    const verdict = desk.confirmApproval
+    const earlier = reviews.filter(({ id }) => id < current.review.id);
+    const verdict = writer.confirmApproval
       ? earlier.find((review) => review.state === "approved" && isSameLogin(review.reviewer, login))
       : latestVerdict(earlier, login);
-    // An old request for changes stays while the head is in doubt, but must not block a maintainer.
+    // An old request for changes stays while the head is undecided, but must not block a maintainer.
     const isUnwanted =
       verdict?.state === "approved" || (verdict?.state === "changes-requested" && outcome === "needs-person");
     if (!verdict || !isUnwanted || tried.has(verdict.id)) return;
     tried.add(verdict.id);
     try {
-      await desk.withdraw(pull, verdict, message);
+      await writer.withdraw(pull, verdict, message);
     } catch (error) {
-      if (desk.confirmApproval || !hasStatus(error, 403, 404, 422)) throw error;
+      if (writer.confirmApproval || !hasStatus(error, 403, 404, 422)) throw error;
       reviewer.warn(`Could not withdraw an earlier review: ${error.message}`);
-      if (verdict.state === "approved") await outvote(reviewer, pull, standing, verdict);
+      if (verdict.state === "approved") await replaceApproval(reviewer, pull, current, verdict);
       return;
     }
   }
 }
 
 /** Dismissing can be reserved for admins, but any reviewer may replace an approval with a request for changes. */
-async function outvote(reviewer: Reviewer, pull: PinnedPull, { record, outcome }: PostedReview, approval: Review) {
+async function replaceApproval(
+  reviewer: Reviewer,
+  pull: PinnedPull,
+  { record, outcome }: PostedReview,
+  approval: Review,
+) {
   const reviews = await reviewer.forge.reviews(pull);
   if (latestVerdict(reviews, reviewer.login)?.id !== approval.id) return;
   if (reviews.some(({ id, state }) => id === approval.id && state !== "approved")) return;
-  const statement = {
+  const content = {
     outcome,
     record: { ...record, verdict: "changes-requested" as const },
     isOwnPull: false,
     reason: "This request for changes only takes back the earlier approval, which this account may not dismiss.",
   };
-  await postOnce(reviewer, pull, { statement, comments: [] }, reviews);
+  await postOnce(reviewer, pull, { content, comments: [] }, reviews);
 }
 
-/** Earlier comments on the same head that decided nothing, and copies that a lost reply or a race left. */
-async function removeOvertaken(
-  { desk, login }: Reviewer,
+/** Deletes earlier reviews of this head that were not final, and duplicates left by a lost reply or a race. */
+async function removeSuperseded(
+  { writer, login }: Reviewer,
   pull: PinnedPull,
-  standing: PostedReview,
+  current: PostedReview,
   reviews: readonly Review[],
 ) {
-  const earlier = postedBy(login, reviews).filter(({ review }) => review.id < standing.review.id);
+  const earlier = postedBy(login, reviews).filter(({ review }) => review.id < current.review.id);
   for (const { review, outcome, record } of earlier.reverse()) {
     // Deleting a request for changes that a person has dismissed would delete their discussion of it.
     const wasAnswered = review.state === "dismissed" && record.verdict !== "approved";
-    const isCopy = outcome === standing.outcome && isSameResult(record, standing.record) && !wasAnswered;
-    if (!isAbout(review, pull) || (OUTCOMES[outcome].isFinal && !isCopy)) return;
-    await desk.remove?.(pull, review);
+    const isCopy = outcome === current.outcome && isSameResult(record, current.record) && !wasAnswered;
+    if (!isForHeadAndBase(review, pull) || (OUTCOMES[outcome].isFinal && !isCopy)) return;
+    await writer.remove?.(pull, review);
   }
 }
 
@@ -108,7 +118,7 @@ export function isSameResult(a: PostedReview["record"], b: PostedReview["record"
   return a.specDigest === b.specDigest && JSON.stringify(a.grades) === JSON.stringify(b.grades);
 }
 
-async function statusOf(
+async function commitStatusFor(
   reviewer: Reviewer,
   pull: PinnedPull,
   { outcome }: PostedReview,
@@ -116,36 +126,39 @@ async function statusOf(
 ): Promise<OwnStatus> {
   const { status } = OUTCOMES[outcome];
   if (status.state === "success") return status;
-  const maintainer = await optional(reviewer, "read the policy", overrulingMaintainer(reviewer, pull, reviews));
+  const maintainer = await bestEffort(reviewer, "read the policy", overrulingMaintainer(reviewer, pull, reviews));
   return maintainer ? { state: "success", description: `Overruled by ${maintainer}.` } : status;
 }
 
 /** Protection requires our status, so a maintainer could not overrule the bot if it stayed red. */
 async function overrulingMaintainer({ forge, clone, login }: Reviewer, pull: PinnedPull, reviews: readonly Review[]) {
   const others = reviews.filter(({ reviewer }) => !isSameLogin(reviewer, login));
-  if (!others.some((review) => review.state === "approved" && isAbout(review, pull))) return null;
+  if (!others.some((review) => review.state === "approved" && isForHeadAndBase(review, pull))) return null;
   const policy = await policyAt(clone.root, await fetchPull(clone, forge, pull));
   if (!policy) return null;
-  const { outcome, standings } = decideApproval(pull, reviews, policy);
-  const approver = standings.find(({ isMaintainer, state }) => isMaintainer && state === "approved");
+  const { outcome, reviewerStatuses } = decideApproval(pull, reviews, policy);
+  const approver = reviewerStatuses.find(({ isMaintainer, state }) => isMaintainer && state === "approved");
   return outcome === "approved" ? approver?.reviewer : null;
 }
 
-/** A status belongs to a commit. One that passes into a branch with laxer rules must not turn green for the others. */
-async function failureElsewhere({ forge, login }: Reviewer, pull: PinnedPull): Promise<OwnStatus | null> {
+/**
+ * A status belongs to a commit, not to a pull request. If another open pull request with the same head fails against
+ * its own base, this returns that failure, so that the status does not turn green for both.
+ */
+async function failureOnOtherBase({ forge, login }: Reviewer, pull: PinnedPull): Promise<OwnStatus | null> {
   const open = (await unlessAbsent(forge.openPulls())) ?? [];
-  for (const twin of open.filter(({ head, base }) => head === pull.head && base !== pull.base)) {
-    const standing = currentReview(login, await forge.reviews(twin), twin);
-    const status = standing && OUTCOMES[standing.outcome].status;
+  for (const other of open.filter(({ head, base }) => head === pull.head && base !== pull.base)) {
+    const current = currentReview(login, await forge.reviews(other), other);
+    const status = current && OUTCOMES[current.outcome].status;
     if (status && status.state !== "success") return status;
   }
   return null;
 }
 
-async function putStatus(reviewer: Reviewer, pull: PinnedPull, wanted: OwnStatus): Promise<void> {
+async function postStatusIfChanged(reviewer: Reviewer, pull: PinnedPull, wanted: OwnStatus): Promise<void> {
   const { forge } = reviewer;
-  const last = (await optional(reviewer, "read the commit status", forge.statuses.list(pull.head)))?.at(-1);
+  const last = (await bestEffort(reviewer, "read the commit status", forge.statuses.list(pull.head)))?.at(-1);
   const turnsGreen = wanted.state === "success" && last?.state !== "success";
-  const status = (turnsGreen && (await failureElsewhere(reviewer, pull))) || wanted;
+  const status = (turnsGreen && (await failureOnOtherBase(reviewer, pull))) || wanted;
   if (!forge.statuses.isSame(status, last)) await forge.statuses.post(pull, status);
 }

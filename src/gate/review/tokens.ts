@@ -12,19 +12,20 @@ export interface TokenChoice {
 
 export type ForgeTokens = Map<ForgeLocation, string>;
 
-/** The narrowest choice that fits wins. With none, it is the forge's usual variable. */
+/** The most specific matching `--token-env` wins. If none matches, the forge's default variable is used. */
 export function tokensFor(
   locations: readonly ForgeLocation[],
   choices: readonly TokenChoice[],
   env: NodeJS.ProcessEnv,
 ): ForgeTokens {
-  const stray = choices.find((choice) => !locations.some((location) => fitOf(choice, location) > 0));
-  if (stray) throw new UserError(`--token-env: "${stray.place}" is no host, owner or repository of this run.`);
+  const unmatched = choices.find((choice) => !locations.some((location) => specificityOf(choice, location) > 0));
+  if (unmatched)
+    throw new UserError(`--token-env: "${unmatched.place}" does not match any host, owner or repository in this run.`);
   const hosts = new Map<string, string>();
   const tokens: ForgeTokens = new Map();
   for (const location of locations) {
-    const fitting = choices.filter((choice) => fitOf(choice, location) > 0);
-    const choice = fitting.sort((a, b) => fitOf(a, location) - fitOf(b, location)).at(-1);
+    const matching = choices.filter((choice) => specificityOf(choice, location) > 0);
+    const choice = matching.sort((a, b) => specificityOf(a, location) - specificityOf(b, location)).at(-1);
     const token = choice ? variable(env, choice.name) : tokenFor(location.kind, env);
     // The name is left out, in case the token itself was given for it.
     if (token === undefined)
@@ -41,8 +42,8 @@ export function tokensFor(
   return tokens;
 }
 
-/** Zero where it does not fit. */
-function fitOf({ place }: TokenChoice, { url, slug }: ForgeLocation): number {
+/** How specifically a choice matches a repository. Zero if it does not match. */
+function specificityOf({ place }: TokenChoice, { url, slug }: ForgeLocation): number {
   if (place === null) return 1;
   const { host, hostname } = new URL(url);
   const wanted = `${place.toLowerCase()}/`;

@@ -5,11 +5,11 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { lock } from "proper-lockfile";
 import { codeOf, UserError } from "../../util/errors.js";
 import { describeFileError, writeAtomically } from "../../util/files.js";
-import { hasDied, RUNNER } from "../review/runner.js";
+import { hasExited, PROCESS_ID } from "../review/process-id.js";
 
 /** Long, because parsing a large repository keeps this process from renewing the lock. */
 const STALE_MS = 120_000;
-const NAMING_MS = 500;
+const HOLDER_WRITE_MS = 500;
 
 interface Holder {
   runner: string;
@@ -18,7 +18,7 @@ interface Holder {
   since: string;
 }
 
-/** Takes the state folder for this process, and gives the function that lets it go. */
+/** Locks the state folder for this process, and returns the function that unlocks it. */
 export async function lockState(folder: string, onLost: (error: UserError) => void): Promise<() => Promise<void>> {
   const [lockfilePath, holderFile] = [join(folder, "watch.lock"), join(folder, "holder.json")];
   const onCompromised = () => onLost(new UserError(`The lock ${lockfilePath} was lost, so this watch has stopped.`));
@@ -34,8 +34,8 @@ export async function lockState(folder: string, onLost: (error: UserError) => vo
 
   let release = await take();
   if (!release) {
-    // A process names itself just after it has taken the lock.
-    if (isAbandoned(holderFile)) await sleep(NAMING_MS);
+    // A process writes the holder file just after taking the lock, so give it time to do so.
+    if (isAbandoned(holderFile)) await sleep(HOLDER_WRITE_MS);
     if (isAbandoned(holderFile)) rmSync(lockfilePath, { recursive: true, force: true });
     release = await take();
   }
@@ -44,11 +44,11 @@ export async function lockState(folder: string, onLost: (error: UserError) => vo
     const who = holder ? `process ${holder.pid} on ${holder.host}, since ${holder.since}` : "another process";
     throw new UserError(`Another watch holds ${lockfilePath}: ${who}. Stop it, or give this one its own --state-dir.`);
   }
-  const holder: Holder = { runner: RUNNER, pid: process.pid, host: hostname(), since: new Date().toISOString() };
+  const holder: Holder = { runner: PROCESS_ID, pid: process.pid, host: hostname(), since: new Date().toISOString() };
   writeAtomically(holderFile, `${JSON.stringify(holder)}\n`);
   const unlock = release;
   return async () => {
-    if (readHolder(holderFile)?.runner === RUNNER) rmSync(holderFile, { force: true });
+    if (readHolder(holderFile)?.runner === PROCESS_ID) rmSync(holderFile, { force: true });
     // It rejects only for a lock that is lost already.
     await unlock().catch(() => {});
   };
@@ -56,7 +56,7 @@ export async function lockState(folder: string, onLost: (error: UserError) => vo
 
 function isAbandoned(holderFile: string): boolean {
   const holder = readHolder(holderFile);
-  return holder === null || hasDied(holder.runner);
+  return holder === null || hasExited(holder.runner);
 }
 
 function readHolder(file: string): Holder | null {

@@ -1,57 +1,63 @@
 import type { PinnedPull } from "../../adapters/forges/forge.js";
 
-/** A settled pull request is looked at again after this many intervals, if nothing calls for it sooner. */
-const RESTING_INTERVALS = 5;
-const LONGEST_BACKOFF_MS = 3_600_000;
+/** A pull request with a final review is polled again after this many intervals, unless it changes first. */
+const IDLE_INTERVALS = 5;
+const MAX_BACKOFF_MS = 3_600_000;
 
-interface Note {
+interface PollState {
   pull: PinnedPull;
-  restsUntil: number;
+  idleUntil: number;
   retryAt: number;
-  tries: number;
+  attempts: number;
 }
 
-/** Keeps requests and model calls down. Forgetting all of it, as a restart does, only costs some of those. */
+/**
+ * Decides when each pull request is next polled or checked, to save requests and model calls. It is kept only in
+ * memory: losing it at a restart just costs a few extra calls.
+ */
 export class PollSchedule {
-  readonly #notes = new Map<number, Note>();
+  readonly #states = new Map<number, PollState>();
 
   constructor(readonly intervalMs: number) {}
 
-  isResting(pull: PinnedPull): boolean {
-    const note = this.#noteOn(pull);
-    return note.pull.updatedAt === pull.updatedAt && Date.now() < note.restsUntil;
+  isIdle(pull: PinnedPull): boolean {
+    const state = this.#stateOf(pull);
+    return state.pull.updatedAt === pull.updatedAt && Date.now() < state.idleUntil;
   }
 
-  rest(pull: PinnedPull): void {
-    const [note, now] = [this.#noteOn(pull), Date.now()];
-    const restsUntil = now + RESTING_INTERVALS * this.intervalMs;
-    Object.assign(note, { pull, restsUntil: note.retryAt > now ? Math.min(note.retryAt, restsUntil) : restsUntil });
+  markIdle(pull: PinnedPull): void {
+    const [state, now] = [this.#stateOf(pull), Date.now()];
+    const idleUntil = now + IDLE_INTERVALS * this.intervalMs;
+    Object.assign(state, { pull, idleUntil: state.retryAt > now ? Math.min(state.retryAt, idleUntil) : idleUntil });
   }
 
-  /** CI and, on some forges, reviews leave a pull request's time as it is, but their webhooks name its head. */
-  stir(isNamed: (commit: string) => boolean): void {
-    for (const note of this.#notes.values()) if (isNamed(note.pull.head)) note.restsUntil = 0;
+  /**
+   * Ends the idle period of the pull requests whose head a webhook mentions. CI results, and reviews on some forges, do
+   * not change a pull request's update time.
+   */
+  resumeMatching(isNamed: (commit: string) => boolean): void {
+    for (const state of this.#states.values()) if (isNamed(state.pull.head)) state.idleUntil = 0;
   }
 
   mayCheck(pull: PinnedPull): boolean {
-    return Date.now() >= this.#noteOn(pull).retryAt;
+    return Date.now() >= this.#stateOf(pull).retryAt;
   }
 
-  /** After a check that decided nothing. Each further one on the same head waits twice as long. */
+  /** Delays the next check after an undecided one. The delay doubles each time for the same head. */
   backOff(pull: PinnedPull): void {
-    const note = this.#noteOn(pull);
-    note.retryAt = Date.now() + Math.min(this.intervalMs * 2 ** note.tries++, LONGEST_BACKOFF_MS);
+    const state = this.#stateOf(pull);
+    state.retryAt = Date.now() + Math.min(this.intervalMs * 2 ** state.attempts++, MAX_BACKOFF_MS);
   }
 
   keepOnly(open: ReadonlySet<number>): void {
-    for (const number of this.#notes.keys()) if (!open.has(number)) this.#notes.delete(number);
+    for (const number of this.#states.keys()) if (!open.has(number)) this.#states.delete(number);
   }
 
-  #noteOn(pull: PinnedPull): Note {
-    const known = this.#notes.get(pull.number);
+  #stateOf(pull: PinnedPull): PollState {
+    const known = this.#states.get(pull.number);
     if (known?.pull.head === pull.head && known.pull.base === pull.base) return known;
-    const note = { pull, restsUntil: 0, retryAt: 0, tries: 0 };
-    this.#notes.set(pull.number, note);
-    return note;
+    const state = { pull, idleUntil: 0, retryAt: 0, attempts: 0 };
+    this.#states.set(pull.number, state);
+    return state;
   }
 }

@@ -3,18 +3,18 @@ import type { LimitFunction } from "p-limit";
 import { unlessAbsent } from "../../adapters/forges/errors.js";
 import type { Forge, PinnedPull } from "../../adapters/forges/forge.js";
 import { messageOf, UserError } from "../../util/errors.js";
-import { describeReviewed, reviewOutcomeOf } from "../review/describe.js";
+import { describeReviewResult, reviewOutcomeOf } from "../review/describe.js";
 import type { ReviewClone } from "../review/fetch.js";
 import { OUTCOMES } from "../review/outcome.js";
 import { keepReview } from "../review/publish.js";
-import { followUp, type ReviewOptions, type ReviewResult, reviewPull } from "../review/review.js";
+import { type ReviewOptions, type ReviewResult, reuseExistingReview, reviewPull } from "../review/review.js";
 import { fetchReviewState, type ReviewSnapshot } from "../review/review-state.js";
-import { MovedError, openReviewer, pin, type Reviewer } from "../review/reviewer.js";
+import { openReviewer, PullChangedError, type Reviewer, requireOpenPull } from "../review/reviewer.js";
 import { PollSchedule } from "./poll-schedule.js";
 import { ensureClone, folderOf } from "./state.js";
 import { StatusLabels } from "./status-labels.js";
 
-/** A repository to serve. */
+/** A repository to watch. */
 export interface WatchTarget extends Omit<ReviewClone, "root"> {
   forge: Forge;
 }
@@ -32,148 +32,158 @@ export interface WatchContext {
   /** How many more reviews this round may post. */
   budget: { left: number };
   signal: AbortSignal;
-  /** Receives what was done. */
-  say(line: string): void;
+  /** Receives a line for each review that is posted. */
+  log(line: string): void;
   warn(line: string): void;
 }
 
-interface Station {
+interface RepositorySession {
   reviewer: Reviewer;
-  board: StatusLabels;
+  statusLabels: StatusLabels;
 }
 
-/** Serves one repository. Its failures stay its own. */
+/** Polls and reviews one repository. A failure here does not affect the other repositories. */
 export class WatchedRepository {
   readonly slug: string;
-  readonly pace: PollSchedule;
+  readonly schedule: PollSchedule;
   /** Null until the first poll has ended. */
   lastPoll: { at: number; isOk: boolean } | null = null;
-  readonly #served: WatchTarget;
-  readonly #shift: WatchContext;
-  #station: Station | null = null;
+  readonly #target: WatchTarget;
+  readonly #context: WatchContext;
+  #session: RepositorySession | null = null;
   #hasFailed = false;
 
-  constructor(served: WatchTarget, shift: WatchContext) {
-    this.slug = served.forge.location.slug;
-    this.pace = new PollSchedule(shift.intervalMs);
-    this.#served = served;
-    this.#shift = shift;
+  constructor(target: WatchTarget, context: WatchContext) {
+    this.slug = target.forge.location.slug;
+    this.schedule = new PollSchedule(context.intervalMs);
+    this.#target = target;
+    this.#context = context;
   }
 
   /** One pass over the open pull requests. It never rejects. */
   async poll(): Promise<void> {
     this.#hasFailed = false;
-    await this.#guarded("", async () => {
-      this.#station ??= await this.#open();
-      const station = this.#station;
-      const open = await station.reviewer.forge.openPulls();
-      const pulls = open.filter(({ head, isDraft }) => head !== null && (this.#shift.drafts || !isDraft)).map(pin);
+    await this.#reportErrors("", async () => {
+      this.#session ??= await this.#open();
+      const session = this.#session;
+      const open = await session.reviewer.forge.openPulls();
+      const pulls = open
+        .filter(({ head, isDraft }) => head !== null && (this.#context.drafts || !isDraft))
+        .map(requireOpenPull);
       const numbers = new Set(pulls.map(({ number }) => number));
-      this.pace.keepOnly(numbers);
-      for (const number of station.board.claims().filter((claimed) => !numbers.has(claimed))) {
-        await this.#guarded(`#${number}: `, async () => {
-          const pull = await unlessAbsent(station.reviewer.forge.pull(number));
-          await station.board.show(pull ?? { number, labels: [] }, null);
+      this.schedule.keepOnly(numbers);
+      for (const number of session.statusLabels.claims().filter((claimed) => !numbers.has(claimed))) {
+        await this.#reportErrors(`#${number}: `, async () => {
+          const pull = await unlessAbsent(session.reviewer.forge.pull(number));
+          await session.statusLabels.show(pull ?? { number, labels: [] }, null);
         });
       }
 
-      // What is quick comes first, so that no withdrawal waits behind a model.
+      // The quick steps come first, so that withdrawing an approval never waits for a model.
       const due: ReviewSnapshot[] = [];
-      for (const pull of pulls.filter((one) => !this.pace.isResting(one))) {
-        await this.#guarded(`#${pull.number}: `, async () => due.push(...(await this.#tend(station, pull))));
+      for (const pull of pulls.filter((one) => !this.schedule.isIdle(one))) {
+        await this.#reportErrors(`#${pull.number}: `, async () =>
+          due.push(...(await this.#updateWithoutCheck(session, pull))),
+        );
       }
-      due.sort((a, b) => Number(a.standing !== null) - Number(b.standing !== null) || a.pull.number - b.pull.number);
+      due.sort((a, b) => Number(a.current !== null) - Number(b.current !== null) || a.pull.number - b.pull.number);
       for (const one of due) {
-        await this.#guarded(`#${one.pull.number}: `, () => this.#shift.jobs(() => this.#review(station, one)));
+        await this.#reportErrors(`#${one.pull.number}: `, () => this.#context.jobs(() => this.#review(session, one)));
       }
     });
     this.lastPoll = { at: Date.now(), isOk: !this.#hasFailed };
   }
 
-  async #open(): Promise<Station> {
-    const { forge, remote, token } = this.#served;
-    const { stateDir, login, labels = true, review } = this.#shift;
+  async #open(): Promise<RepositorySession> {
+    const { forge, remote, token } = this.#target;
+    const { stateDir, login, labels = true, review } = this.#context;
     const folder = folderOf(stateDir, forge.location);
-    const warn = (line: string) => this.#shift.warn(`${this.slug}: ${line}`);
+    const warn = (line: string) => this.#context.warn(`${this.slug}: ${line}`);
     const reviewer = await openReviewer(forge, { root: join(folder, "clone"), remote, token }, { login, warn });
-    return { reviewer, board: new StatusLabels(reviewer, join(folder, "claims"), !labels || review.dryRun === true) };
+    return {
+      reviewer,
+      statusLabels: new StatusLabels(reviewer, join(folder, "claims"), !labels || review.dryRun === true),
+    };
   }
 
-  /** Does what needs no check, and gives the pull request back if it needs one now. */
-  async #tend(station: Station, pull: PinnedPull): Promise<ReviewSnapshot[]> {
-    const { reviewer, board } = station;
+  /** Does the steps that need no check, and returns the pull request if it is due for one. */
+  async #updateWithoutCheck(session: RepositorySession, pull: PinnedPull): Promise<ReviewSnapshot[]> {
+    const { reviewer, statusLabels } = session;
     await ensureClone(reviewer.clone.root, pull.head);
-    const sighting = await fetchReviewState(reviewer, pull);
-    const { options, restAfter } = this.#reviewOptions();
-    const reviewed = await followUp(reviewer, sighting, options);
-    if (reviewed) {
-      // A claim on a head that has its last word was left by a run that was cut off.
-      const isOurs = OUTCOMES[reviewOutcomeOf(reviewed)].isFinal || !(await board.isClaimedElsewhere(pull));
-      if (isOurs) await board.show(pull, reviewOutcomeOf(reviewed));
-      restAfter(reviewed);
+    const snapshot = await fetchReviewState(reviewer, pull);
+    const { options, recordResult } = this.#reviewOptions();
+    const result = await reuseExistingReview(reviewer, snapshot, options);
+    if (result) {
+      // A claim on a head that has a final review was left by an interrupted run.
+      const isOurs = OUTCOMES[reviewOutcomeOf(result)].isFinal || !(await statusLabels.isClaimedElsewhere(pull));
+      if (isOurs) await statusLabels.show(pull, reviewOutcomeOf(result));
+      recordResult(result);
       return [];
     }
-    if (this.pace.mayCheck(pull)) return [sighting];
-    if (sighting.standing?.review.isUnedited) await keepReview(reviewer, sighting, sighting.standing, options);
-    this.pace.rest(pull);
+    if (this.schedule.mayCheck(pull)) return [snapshot];
+    if (snapshot.current?.review.isUnedited) await keepReview(reviewer, snapshot, snapshot.current, options);
+    this.schedule.markIdle(pull);
     return [];
   }
 
-  async #review({ reviewer, board }: Station, { pull: { number }, standing }: ReviewSnapshot): Promise<void> {
-    const { budget, signal } = this.#shift;
+  async #review(
+    { reviewer, statusLabels }: RepositorySession,
+    { pull: { number }, current }: ReviewSnapshot,
+  ): Promise<void> {
+    const { budget, signal } = this.#context;
     if (budget.left <= 0 || signal.aborted) return;
-    let reviewed: ReviewResult | undefined;
+    let result: ReviewResult | undefined;
     budget.left--;
     try {
-      const pull = pin(await reviewer.forge.pull(number));
-      if (await board.isClaimedElsewhere(pull)) {
-        this.pace.rest(pull);
+      const pull = requireOpenPull(await reviewer.forge.pull(number));
+      if (await statusLabels.isClaimedElsewhere(pull)) {
+        this.schedule.markIdle(pull);
         return reviewer.warn(`#${number} is claimed by another run.`);
       }
-      // A label that came and went with every new try would fill the timeline.
-      const claimed = standing ? pull : await board.claim(pull);
-      const { options, restAfter } = this.#reviewOptions();
+      // Only the first check of a head sets the label. Adding and removing it on every retry would fill the timeline.
+      const claimed = current ? pull : await statusLabels.claim(pull);
+      const { options, recordResult } = this.#reviewOptions();
       try {
-        reviewed = await reviewPull(reviewer, number, options);
-        restAfter(reviewed);
+        result = await reviewPull(reviewer, number, options);
+        recordResult(result);
       } finally {
-        if (reviewed?.action !== "posted" || reviewOutcomeOf(reviewed) === "undecided") this.pace.backOff(pull);
-        await board.show(claimed, reviewed ? reviewOutcomeOf(reviewed) : null);
+        if (result?.action !== "posted" || reviewOutcomeOf(result) === "undecided") this.schedule.backOff(pull);
+        await statusLabels.show(claimed, result ? reviewOutcomeOf(result) : null);
       }
     } finally {
-      // Or one pull request that always fails would use up every round.
-      if (!reviewed || reviewed.action === "kept") budget.left++;
+      // Give the slot back, or a pull request that always fails would use up the budget of every round.
+      if (!result || result.action === "kept") budget.left++;
     }
   }
 
   /** The options for one pull request, and what to do with its result. */
-  #reviewOptions(): { options: ReviewOptions; restAfter(reviewed: ReviewResult): void } {
-    const { review, signal, say } = this.#shift;
+  #reviewOptions(): { options: ReviewOptions; recordResult(result: ReviewResult): void } {
+    const { review, signal, log } = this.#context;
     let isCiRunning = false;
     const onCi: ReviewOptions["onCi"] = ({ state }) => {
       isCiRunning = state === "pending";
     };
     return {
-      options: { ...review, judge: { ...review.judge, signal }, heedsCi: true, onCi },
-      restAfter: (reviewed) => {
-        if (reviewed.action !== "kept") say(`${this.slug} ${describeReviewed(reviewed)}`);
-        if (reviewed.action !== "planned" && !reviewed.hasStatus) this.#hasFailed = true;
-        else if (!isCiRunning && reviewOutcomeOf(reviewed) !== "undecided") this.pace.rest(reviewed.pull);
+      options: { ...review, judge: { ...review.judge, signal }, withholdsOnCiFailure: true, onCi },
+      recordResult: (result) => {
+        if (result.action !== "kept") log(`${this.slug} ${describeReviewResult(result)}`);
+        if (result.action !== "planned" && !result.hasStatus) this.#hasFailed = true;
+        else if (!isCiRunning && reviewOutcomeOf(result) !== "undecided") this.schedule.markIdle(result.pull);
       },
     };
   }
 
-  async #guarded(place: string, work: () => Promise<unknown>): Promise<void> {
-    const { signal, warn } = this.#shift;
+  async #reportErrors(prefix: string, work: () => Promise<unknown>): Promise<void> {
+    const { signal, warn } = this.#context;
     try {
       if (!signal.aborted) await work();
     } catch (error) {
       if (signal.aborted) return;
       // The next poll finds the new head.
-      if (error instanceof MovedError) return warn(`${this.slug}: ${error.message}`);
+      if (error instanceof PullChangedError) return warn(`${this.slug}: ${error.message}`);
       this.#hasFailed = true;
-      const words = error instanceof Error && !(error instanceof UserError) ? error.stack : messageOf(error);
-      warn(`${this.slug}: ${place}${words}`);
+      const message = error instanceof Error && !(error instanceof UserError) ? error.stack : messageOf(error);
+      warn(`${this.slug}: ${prefix}${message}`);
     }
   }
 }

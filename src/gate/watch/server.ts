@@ -1,4 +1,4 @@
-// A webhook only says "look now". What is reviewed always comes from the forge's API.
+// The webhook and health server. A webhook only triggers a poll: what is reviewed always comes from the forge's API.
 import { once } from "node:events";
 import { createServer, type IncomingMessage } from "node:http";
 import type { AddressInfo } from "node:net";
@@ -8,7 +8,7 @@ import { MIB } from "../../util/files.js";
 
 export const DELIVERY_LIMIT = MIB;
 const REQUEST_MS = 15_000;
-const MOST_CONNECTIONS = 64;
+const MAX_CONNECTIONS = 64;
 
 export interface ListenOptions {
   /** The default is loopback. */
@@ -23,19 +23,19 @@ export interface Handlers {
   deliver(delivery: Delivery): void;
 }
 
-type Answer = [status: number, body: object];
+type HttpAnswer = [status: number, body: object];
 
 export async function serve(listening: ListenOptions, handlers: Handlers): Promise<{ url: string; close(): void }> {
   const { host = "127.0.0.1", port, secret } = listening;
   const limits = { requestTimeout: REQUEST_MS, headersTimeout: REQUEST_MS, connectionsCheckingInterval: 5000 };
   const server = createServer(limits, (request, response) => {
-    answer(request, secret, handlers).then(
+    handleRequest(request, secret, handlers).then(
       ([status, body]) =>
         response.writeHead(status, { "content-type": "application/json" }).end(`${JSON.stringify(body)}\n`),
       () => response.destroy(),
     );
   });
-  server.maxConnections = MOST_CONNECTIONS;
+  server.maxConnections = MAX_CONNECTIONS;
   try {
     await once(server.listen(port, host), "listening");
   } catch (error) {
@@ -48,7 +48,11 @@ export async function serve(listening: ListenOptions, handlers: Handlers): Promi
   };
 }
 
-async function answer(request: IncomingMessage, secret: string | undefined, handlers: Handlers): Promise<Answer> {
+async function handleRequest(
+  request: IncomingMessage,
+  secret: string | undefined,
+  handlers: Handlers,
+): Promise<HttpAnswer> {
   const [path = ""] = (request.url ?? "").split("?");
   if (request.method === "GET" || request.method === "HEAD") {
     if (!/^\/healthz?$/.test(path)) return [404, { error: "The routes are GET /health and POST /webhook." }];
@@ -58,7 +62,7 @@ async function answer(request: IncomingMessage, secret: string | undefined, hand
   // A proxy may put any path in front, so a delivery is known by its method and its signature.
   if (request.method !== "POST") return [405, { error: "Use GET or POST." }];
   const body = await readBody(request);
-  if (!body) return [413, { error: "The delivery is past the limit of 1 MiB." }];
+  if (!body) return [413, { error: "The delivery is larger than the limit of 1 MiB." }];
   if (!secret) return [403, { error: "No webhook secret is set." }];
   const delivery = { headers: request.headers, body };
   if (!isSigned(delivery, secret)) return [401, { error: "The signature is missing or wrong." }];

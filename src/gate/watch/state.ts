@@ -16,7 +16,7 @@ export function folderOf(stateDir: string, { url, slug }: ForgeLocation): string
 /** Makes an empty repository at `root`, unless one is there. `commit` is any of its ids, which tells its hash. */
 export async function ensureClone(root: string, commit: string): Promise<void> {
   if (existsSync(join(root, ".git", "HEAD"))) return;
-  // Made aside and moved into place, so that a kill never leaves half of one.
+  // It is created under another name and then renamed, so that a kill never leaves a partial repository.
   const draft = `${root}.new`;
   for (const folder of [root, draft]) rmSync(folder, { recursive: true, force: true });
   mkdirSync(draft, { recursive: true, mode: 0o700 });

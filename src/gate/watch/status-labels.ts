@@ -1,12 +1,12 @@
-// The labels that show where a pull request stands. `ai-reviewing` is also a claim, which spares other machines the
-// cost of the same check. Nothing depends on it for being right: posting has its own queue.
+// The labels that show a pull request's review state. `ai-reviewing` is also a claim, which saves other machines the
+// cost of running the same check. Correctness does not depend on it, because posting has its own lock.
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Pull } from "../../adapters/forges/forge.js";
 import type { Label, Labels } from "../../adapters/forges/labels.js";
 import { writeAtomically } from "../../util/files.js";
 import type { ReviewOutcome } from "../review/outcome.js";
-import { optional, type Reviewer } from "../review/reviewer.js";
+import { bestEffort, type Reviewer } from "../review/reviewer.js";
 
 const CLAIM_MS = 3_600_000;
 const REVIEWING: Label = { name: "ai-reviewing", colour: "#fbca04", description: "The review bot is at work" };
@@ -16,33 +16,37 @@ const CHANGES: Label = {
   colour: "#d93f0b",
   description: "The review bot asks for changes",
 };
-const SHOWN: Partial<Record<ReviewOutcome, Label>> = { clean: REVIEWED, "needs-person": REVIEWED, violations: CHANGES };
+const LABEL_BY_OUTCOME: Partial<Record<ReviewOutcome, Label>> = {
+  clean: REVIEWED,
+  "needs-person": REVIEWED,
+  violations: CHANGES,
+};
 
 type Labelled = Pick<Pull, "number" | "labels">;
 
 export class StatusLabels {
   readonly #reviewer: Reviewer;
   readonly #labels: Labels;
-  /** Holds a file for each claim of ours, so that a restart knows them from those of another machine. */
+  /** Holds a file for each claim made here, so that after a restart they can be told from another machine's. */
   readonly #folder: string;
-  readonly #isSilent: boolean;
+  readonly #isReadOnly: boolean;
 
-  /** A silent board respects the claims of others, and writes nothing. */
-  constructor(reviewer: Reviewer, folder: string, isSilent: boolean) {
+  /** With `isReadOnly`, other runs' claims are respected and nothing is written. */
+  constructor(reviewer: Reviewer, folder: string, isReadOnly: boolean) {
     this.#reviewer = reviewer;
     this.#labels = reviewer.forge.labels;
     this.#folder = folder;
-    this.#isSilent = isSilent;
+    this.#isReadOnly = isReadOnly;
   }
 
-  /** The numbers of the pull requests that this state folder has claimed and not let go. */
+  /** The numbers of the pull requests that this state folder has claimed and not released. */
   claims(): number[] {
     return existsSync(this.#folder) ? readdirSync(this.#folder).map(Number).filter(Number.isInteger) : [];
   }
 
   async isClaimedElsewhere({ number, labels, updatedAt }: Pull): Promise<boolean> {
     if (!labels.includes(REVIEWING.name) || this.claims().includes(number)) return false;
-    const addedAt = await optional(
+    const addedAt = await bestEffort(
       this.#reviewer,
       "read the labels' history",
       this.#labels.addedAt(number, REVIEWING.name),
@@ -53,9 +57,9 @@ export class StatusLabels {
 
   /** Gives the pull request with the labels that it then has. */
   async claim({ number, labels }: Labelled): Promise<Labelled> {
-    if (this.#isSilent) return { number, labels };
+    if (this.#isReadOnly) return { number, labels };
     writeAtomically(join(this.#folder, String(number)), "");
-    // A claim that is taken over comes off first, or it would keep its age.
+    // When taking over a claim, remove the label first, or it would keep its old time.
     const left = (await this.#set({ number, labels }, undefined)) ? [] : labels;
     await this.#set({ number, labels: left }, REVIEWING);
     return { number, labels: [...left, REVIEWING.name] };
@@ -63,8 +67,8 @@ export class StatusLabels {
 
   /** Shows an outcome, or none, and ends the claim. False when the labels could not be set. */
   async show(pull: Labelled, outcome: ReviewOutcome | null): Promise<boolean> {
-    if (this.#isSilent) return true;
-    const isSet = await this.#set(pull, outcome === null ? undefined : SHOWN[outcome]);
+    if (this.#isReadOnly) return true;
+    const isSet = await this.#set(pull, outcome === null ? undefined : LABEL_BY_OUTCOME[outcome]);
     if (isSet) rmSync(join(this.#folder, String(pull.number)), { force: true });
     return isSet;
   }
@@ -77,6 +81,6 @@ export class StatusLabels {
       );
       for (const { name } of unwanted) await this.#labels.remove(number, name);
     };
-    return (await optional(this.#reviewer, `label #${number}`, change())) !== null;
+    return (await bestEffort(this.#reviewer, `label #${number}`, change())) !== null;
   }
 }

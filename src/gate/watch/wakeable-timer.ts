@@ -1,15 +1,17 @@
-/** Lets a sleeper be woken early. A ring that comes while nobody sleeps is kept for the next sleep. */
+/** A sleep that can be ended early. A `wake` that comes between two sleeps applies to the next one. */
 export class WakeableTimer {
-  #hasRung = false;
-  #wake: (() => void) | null = null;
+  #isWakePending = false;
+  #onWake: (() => void) | null = null;
 
-  ring(): void {
-    this.#hasRung = true;
-    this.#wake?.();
+  wake(): void {
+    this.#isWakePending = true;
+    this.#onWake?.();
   }
 
-  /** Sleeps for `mostMs`, or for `leastMs` if the bell rings by then, or until `signal` aborts. */
-  async sleep(leastMs: number, mostMs: number, signal: AbortSignal): Promise<void> {
+  /**
+   * Sleeps for `mostMs`, or until `wake` is called but at least for `leastMs`. An abort of `signal` ends it at once.
+   */
+  async sleep(minMs: number, maxMs: number, signal: AbortSignal): Promise<void> {
     if (signal.aborted) return;
     const start = Date.now();
     await new Promise<void>((resolve) => {
@@ -18,15 +20,15 @@ export class WakeableTimer {
         signal.removeEventListener("abort", end);
         resolve();
       };
-      let timer = setTimeout(end, mostMs);
+      let timer = setTimeout(end, maxMs);
       signal.addEventListener("abort", end);
-      this.#wake = () => {
+      this.#onWake = () => {
         clearTimeout(timer);
-        timer = setTimeout(end, Math.max(0, start + Math.min(leastMs, mostMs) - Date.now()));
+        timer = setTimeout(end, Math.max(0, start + Math.min(minMs, maxMs) - Date.now()));
       };
-      if (this.#hasRung) this.#wake();
+      if (this.#isWakePending) this.#onWake();
     });
-    this.#wake = null;
-    this.#hasRung = false;
+    this.#onWake = null;
+    this.#isWakePending = false;
   }
 }

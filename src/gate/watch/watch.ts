@@ -16,45 +16,45 @@ export interface WatchOptions extends Omit<WatchContext, "jobs" | "budget"> {
 }
 
 const DEFAULT_JOBS = 4;
-/** One push sets off a burst of deliveries, and our own writes set off more. */
-const LEAST_PAUSE_MS = 1000;
+/** The shortest pause between polls. One push causes a burst of webhooks, and the bot's own writes cause more. */
+const MIN_PAUSE_MS = 1000;
 
 /**
- * Serves the repositories until `signal` aborts, each in a loop of its own.
- * Gives false when a single round met a failure. Rejects when it cannot start, or loses its lock.
+ * Watches the repositories until `signal` aborts, each in its own loop. With `once`, resolves to false if the round had
+ * a failure. Rejects when it cannot start, or loses its lock.
  */
-export async function watch(served: readonly WatchTarget[], options: WatchOptions): Promise<boolean> {
+export async function watch(targets: readonly WatchTarget[], options: WatchOptions): Promise<boolean> {
   const { once, maxPrs = Number.POSITIVE_INFINITY, intervalMs, listening, stateDir, warn } = options;
   const lost = new AbortController();
   const signal = AbortSignal.any([options.signal, lost.signal]);
   setMaxListeners(0, signal);
-  const shift = { ...options, signal, jobs: pLimit(options.jobs ?? DEFAULT_JOBS), budget: { left: maxPrs } };
-  const loops = served.map((one) => ({ repository: new WatchedRepository(one, shift), bell: new WakeableTimer() }));
+  const context = { ...options, signal, jobs: pLimit(options.jobs ?? DEFAULT_JOBS), budget: { left: maxPrs } };
+  const loops = targets.map((one) => ({ repository: new WatchedRepository(one, context), timer: new WakeableTimer() }));
   const repositories = loops.map(({ repository }) => repository);
 
   const deliver = (delivery: Delivery) => {
     const slug = slugOfDelivery(delivery)?.toLowerCase();
-    for (const { repository, bell } of loops) {
+    for (const { repository, timer } of loops) {
       if (slug !== undefined && slug !== repository.slug.toLowerCase()) continue;
-      repository.pace.stir((commit) => delivery.body.includes(commit));
-      bell.ring();
+      repository.schedule.resumeMatching((commit) => delivery.body.includes(commit));
+      timer.wake();
     }
   };
-  const run = async ({ repository, bell }: (typeof loops)[number]) => {
+  const run = async ({ repository, timer }: (typeof loops)[number]) => {
     do {
       await repository.poll();
-      if (!once) await bell.sleep(LEAST_PAUSE_MS, intervalMs, signal);
+      if (!once) await timer.sleep(MIN_PAUSE_MS, intervalMs, signal);
     } while (!once && !signal.aborted);
   };
 
   const unlock = await lockState(stateDir, (error) => lost.abort(error));
-  const refill = once ? undefined : setInterval(() => Object.assign(shift.budget, { left: maxPrs }), intervalMs);
+  const refill = once ? undefined : setInterval(() => Object.assign(context.budget, { left: maxPrs }), intervalMs);
   let server: Awaited<ReturnType<typeof serve>> | undefined;
   try {
     server = listening && (await serve(listening, { deliver, health: () => healthOf(repositories, signal) }));
     if (server)
-      warn(`Listening on ${server.url}${listening?.secret ? "" : ", for /health alone: no webhook secret is set"}.`);
-    if (!once) warn(`Watching ${count(served.length, "repository", "repositories")}, every ${intervalMs / 1000} s.`);
+      warn(`Listening on ${server.url}${listening?.secret ? "" : ", for /health only: no webhook secret is set"}.`);
+    if (!once) warn(`Watching ${count(targets.length, "repository", "repositories")}, every ${intervalMs / 1000} s.`);
     await Promise.all(loops.map(run));
   } finally {
     clearInterval(refill);

@@ -45,7 +45,8 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
     const forge = await connectForge(clone.root, { env: server.env() });
     const judge = async () => {
       const pull = await forge.pull(1);
-      return decideApproval({ ...pull, head: pull.head ?? "" }, await forge.reviews(pull), RULES).standings[0]?.state;
+      return decideApproval({ ...pull, head: pull.head ?? "" }, await forge.reviews(pull), RULES).reviewerStatuses[0]
+        ?.state;
     };
     expect(await judge()).toBe("approved");
 

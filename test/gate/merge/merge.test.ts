@@ -20,7 +20,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
     const both = expect.stringMatching(`${old}.*${shortId(repo.push(pull, { "c.txt": "c" }))}`);
     expect(await mergePull(clone, 1)).toMatchObject({
       outcome: "not ready",
-      assessment: {
+      readiness: {
         conditions: [{ state: "met" }, { state: "stale", reason: both }, { state: "stale", reason: both }],
       },
     });
@@ -79,7 +79,7 @@ test("an edit of the policy that the audit refuses does not let a merge through"
   repo.approve(pull, "friend");
   expect(await mergePull(clone, 1)).toMatchObject({
     outcome: "not ready",
-    assessment: { notes: [expect.stringContaining("not in force")] },
+    readiness: { notes: [expect.stringContaining("not in force")] },
   });
   repo.approve(pull);
   expect((await mergePull(clone, 1)).outcome).toBe("merged");
@@ -102,8 +102,8 @@ test.each(["approvals = 2", `baseline = "${"a".repeat(40)}"`])(
   async (line) => {
     const { repo, pull, clone } = await withPull("gitea", policyFile(), policyFile(line));
     repo.approve(pull);
-    const { outcome, assessment } = await mergePull(clone, 1);
-    expect([outcome, assessment.conditions[2]?.reason]).toEqual([
+    const { outcome, readiness } = await mergePull(clone, 1);
+    expect([outcome, readiness.conditions[2]?.reason]).toEqual([
       "not ready",
       expect.stringMatching(/no release could be audited.*gate.toml/),
     ]);

@@ -5,9 +5,9 @@ import { withPull } from "./support.js";
 /** Waits, while one of `steps` happens after each look. */
 async function waited(site: Awaited<ReturnType<typeof withPull>>, steps: (() => unknown)[], options?: WaitOptions) {
   const onPoll = () => void steps.shift()?.();
-  const { assessment, ending } = await waitFor(site.clone, 1, { interval: 0.01, grace: 0, onPoll, ...options });
+  const { readiness, stopReason } = await waitFor(site.clone, 1, { interval: 0.01, grace: 0, onPoll, ...options });
   expect(steps).toEqual([]);
-  return [ending, ...assessment.conditions.map(({ state }) => state)];
+  return [stopReason, ...readiness.conditions.map(({ state }) => state)];
 }
 
 test("waits for CI and then for the approval, and outlasts a hiccup", async () => {

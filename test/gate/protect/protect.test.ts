@@ -149,7 +149,7 @@ test("GitHub: every other setting survives the PUT, and an App reviewer owns the
 test("GitHub: a glob reaches today's branches, and a plan with no protection is named", async () => {
   const { repo, guard, act } = await site("github", policyFile('branch = ["release/*", "!release/old"]'));
   for (const name of ["release/1", "release/old"]) repo.pushDirectly({ "r.txt": "r" }, "Release", name);
-  expect((await act("apply")).notes[0]).toContain("today's branches");
+  expect((await act("apply")).notes[0]).toContain("each existing branch");
   expect([...guard.rules.keys()]).toEqual(["release/1"]);
   guard.isFreePlan = true;
   expect((await act("apply")).problems).toEqual([expect.stringContaining("plan cannot protect")]);
@@ -172,7 +172,10 @@ test("GitLab Free: edits the rule in place, keeps a deploy key, and says what th
   expect(writesTo(server).map(({ method }) => method)).not.toContain("DELETE");
 
   await send("POST", "protected_branches", { name: "*", push_access_level: 30 });
-  expect(await act("apply")).toMatchObject({ outcome: "incomplete", problems: [expect.stringContaining("laxer")] });
+  expect(await act("apply")).toMatchObject({
+    outcome: "incomplete",
+    problems: [expect.stringContaining("more permissive")],
+  });
 });
 
 test("the policy is the default branch's, and nothing is written without a backup", async () => {

@@ -45,7 +45,7 @@ test.each([
   [["review", "1"], "needs the bot's token"],
   [["review", "1", "--token-env", "ghp_pasted0123456789"], "is not set"],
   [["review", "seven"], "is not a pull request"],
-  [["watch", "--answers", "x"], "no review can rest on them"],
+  [["watch", "--answers", "x"], "A review cannot use answers from files"],
   [["watch", "--host", "127.0.0.1"], "Add --port"],
   [["queue"], "--reviewer"],
 ])("%j is refused with its mend", async (args, words) => {
@@ -72,7 +72,7 @@ test("each repository gets the token of the narrowest choice, and no token goes 
   ];
   expect([...tokensFor(places, choices, env).values()]).toEqual(["shop", "acme", "usual", "b"]);
   expect(() => tokensFor(places, [], env)).toThrow("both a.example and b.example");
-  expect(() => tokensFor(places, [{ place: "acm", name: "B" }], env)).toThrow('"acm" is no host');
+  expect(() => tokensFor(places, [{ place: "acm", name: "B" }], env)).toThrow('"acm" does not match any host');
 });
 
 describe.each(FORGE_KINDS)("%s", (kind) => {

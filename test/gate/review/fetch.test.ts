@@ -7,7 +7,7 @@ import { buffer } from "node:stream/consumers";
 import { expect, onTestFinished, test } from "vitest";
 import { openForge } from "../../../src/adapters/forges/connect.js";
 import { fetchPull } from "../../../src/gate/review/fetch.js";
-import { pin } from "../../../src/gate/review/reviewer.js";
+import { requireOpenPull } from "../../../src/gate/review/reviewer.js";
 import { mergeBase } from "../../../src/util/git/repository.js";
 import { Repo, scratchFolder } from "../../support/repo.js";
 import { FIX, site } from "./site.js";
@@ -41,7 +41,7 @@ async function gitOverHttp(bare: string) {
 
 test("the token is offered to the forge alone, and is stored nowhere", async () => {
   const s = await site("github");
-  const pull = pin(await s.forge.pull(s.open(FIX).number));
+  const pull = requireOpenPull(await s.forge.pull(s.open(FIX).number));
   const [own, other] = await Promise.all([gitOverHttp(s.repo.bare.path), gitOverHttp(s.repo.bare.path)]);
   const forge = await openForge({ ...s.forge.location, url: own.url }, null);
   const clone = Repo.create();
@@ -63,6 +63,10 @@ test("a shallow clone is deepened, and a pull ref that lags behind does not matt
   s.repo.bare.setRef(s.repo.pullRef(1), start);
   const root = scratchFolder();
   new Repo(root).git("clone", "--quiet", "--depth=1", `file://${s.repo.bare.path}`, ".");
-  const base = await fetchPull({ root, remote: "origin", token: null }, s.forge, pin(await s.forge.pull(1)));
+  const base = await fetchPull(
+    { root, remote: "origin", token: null },
+    s.forge,
+    requireOpenPull(await s.forge.pull(1)),
+  );
   expect(await mergeBase(root, base, stored.head)).toBe(start);
 });

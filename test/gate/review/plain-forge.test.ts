@@ -123,7 +123,7 @@ test("a token that may not ask whose it is needs --login, and a wrong one is fou
   expect(await limited.run("review", "1", "--login", "typo")).toMatchObject(refusal(`posted as ${BOT}`));
   expect([(await limited.run("review", "1", "--login", BOT)).code, limited.reviews.length]).toEqual([0, 1]);
   expect([await usual.run("review", "1", "--login", "typo"), usual.reviews]).toMatchObject([
-    refusal(`that of ${BOT}`),
+    refusal(`belongs to ${BOT}`),
     [],
   ]);
 });

@@ -49,7 +49,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
     const s = await site(kind);
     const pull = s.open(FIX);
     s.server.intercept = (sent) => void (isReviewPost(sent) && s.repo.push(pull, VIOLATION));
-    await expect(s.review(pull)).rejects.toThrow(/dropped/);
+    await expect(s.review(pull)).rejects.toThrow(/review was discarded/);
     expect([s.forgeCountsApproval(pull), s.status(pull)]).toEqual([false, undefined]);
   });
 
@@ -153,7 +153,7 @@ test.each(["clean", "violations"])(
       note.editedAt = s.repo.touch(pull);
     }
     setStatus(s.repo, pull.head, "build", "failure", { isJob: true });
-    await s.review(pull, { heedsCi: true });
+    await s.review(pull, { withholdsOnCiFailure: true });
     expect([s.forgeCountsApproval(pull), s.status(pull)]).toEqual([false, "red"]);
   },
 );

@@ -1,7 +1,7 @@
 // The change under review is untrusted. This does not depend on the forge.
 import { chmodSync, existsSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
-import { describeReviewed } from "../../../src/gate/review/describe.js";
+import { describeReviewResult } from "../../../src/gate/review/describe.js";
 import { threadsOf } from "../../stand-ins/forge/comments.js";
 import { modelServer, reply } from "../../stand-ins/model/index.js";
 import type { Files } from "../../support/repo.js";
@@ -51,7 +51,7 @@ test.each<[string, Files, Files, string, RegExp]>([
   ],
   ["a new rule, with no maintainers", {}, WITH_MODEL, "clean", /changes the rules/],
   ["a new rule, with no policy", { "invariants/gate.toml": null }, WITH_MODEL, "clean", /changes the rules/],
-  ["a spec that cannot be read", {}, { [SPEC]: "version = [" }, "violations", /leaves the rules unusable/],
+  ["a spec that cannot be read", {}, { [SPEC]: "version = [" }, "violations", /makes the rules unusable/],
   ["a deleted spec and nothing else", {}, { [SPEC]: null }, "violations", /unusable.*There is no/s],
   ["a scope that matches nothing", {}, specFile([{ ...LAYERS, scope: ["lib/**"] }]), "violations", /scope matches no/],
   [
@@ -113,7 +113,7 @@ test("a spec that is a link is changed by editing what it points to", async () =
   s.local.commit();
   s.local.git("push", "--quiet", "origin", "main");
   const pull = s.open({ "rules.toml": WITH_MODEL[SPEC] ?? "" });
-  expect(await s.review(pull)).toMatchObject({ standing: { outcome: "needs-person" } });
+  expect(await s.review(pull)).toMatchObject({ current: { outcome: "needs-person" } });
 });
 
 test("a file that is added to a linked rules folder changes the rules", async () => {
@@ -126,7 +126,7 @@ test("a file that is added to a linked rules folder changes the rules", async ()
   symlinkSync("../notes", s.local.path("docs/rules"));
   s.local.commit();
   s.local.git("push", "--quiet", "origin", "main");
-  expect(await s.review(s.open({ "notes/b.md": "B" }))).toMatchObject({ standing: { outcome: "needs-person" } });
+  expect(await s.review(s.open({ "notes/b.md": "B" }))).toMatchObject({ current: { outcome: "needs-person" } });
 });
 
 test("an edit that the merge carries into a scope is a violation", async () => {
@@ -134,7 +134,7 @@ test("an edit that the merge carries into a scope is a violation", async () => {
   const s = await site("gitea", { "src/old/tax.ts": text });
   const pull = s.open({ "src/old/tax.ts": BAD_IMPORT + text });
   s.repo.pushDirectly({ "src/old/tax.ts": null, "src/domain/tax.ts": text });
-  expect(describeReviewed(await s.review(pull))).toMatch(/changes requested.*not once it is merged with main/);
+  expect(describeReviewResult(await s.review(pull))).toMatch(/changes requested.*not once it is merged with main/);
   expect((await s.posted(pull))[0]?.review.body).toContain("src/domain/tax.ts:1");
 });
 
@@ -146,7 +146,7 @@ test("a violation that only one of two merge bases has is not inherited", async 
   const other = bare.commit([s.repo.tip()], { "a.txt": "a" });
   bare.setRef("refs/heads/main", bare.commit([other, mended], FIX));
   const pull = s.repo.openPull({ commits: [], from: bare.commit([other, mended], { "b.txt": "b" }) });
-  expect(await s.review(pull)).toMatchObject({ standing: { outcome: "violations" } });
+  expect(await s.review(pull)).toMatchObject({ current: { outcome: "violations" } });
 });
 
 test("two edits of the spec that break it only together are noticed", async () => {
@@ -175,14 +175,14 @@ test("the checkout is left as it is, and its hooks do not run", async () => {
 test("a head that shares no history with the base is undecided", async () => {
   const s = await site("gitea");
   const pull = s.repo.openPull({ commits: [], from: s.repo.bare.commit([], FIX) });
-  expect(describeReviewed(await s.review(pull))).toMatch(/undecided.*shares no history/);
+  expect(describeReviewResult(await s.review(pull))).toMatch(/undecided.*shares no history/);
 });
 
 test("a check that runs out of time is undecided", async () => {
   const s = await site("gitea", WITH_MODEL);
   const { env } = await modelServer(() => reply.hang());
   const pull = s.open(WEB_CHANGE);
-  expect(describeReviewed(await s.review(pull, { env, model: "m", reviewTimeout: 1 }))).toMatch(
+  expect(describeReviewResult(await s.review(pull, { env, model: "m", reviewTimeout: 1 }))).toMatch(
     /undecided.*out of time/,
   );
   expect(s.status(pull)).toBe("red");

@@ -85,10 +85,15 @@ export async function site(kind: ForgeKind, files: Files = {}, options: StandInO
     },
     open: (...commits: Files[]) => repo.openPull({ commits }),
     async review(pull: StoredPull, more: Omit<ReviewOptions, "judge"> & JudgeOptions = {}) {
-      const { dryRun, again, heedsCi, ...judge } = more;
+      const { dryRun, again, withholdsOnCiFailure, ...judge } = more;
       const clone = local ? { root: local.root, remote: "origin" } : { root: store(), remote: repo.bare.path };
       const reviewer = await openReviewer(await connect(), { ...clone, token }, { warn });
-      return reviewPull(reviewer, pull.number, { dryRun, again, heedsCi, judge: { cache: false, env: {}, ...judge } });
+      return reviewPull(reviewer, pull.number, {
+        dryRun,
+        again,
+        withholdsOnCiFailure,
+        judge: { cache: false, env: {}, ...judge },
+      });
     },
     /** The bot's reviews, as the audit reads them. */
     posted: async (pull: StoredPull) => postedBy(login, await reviewsOf(pull)),

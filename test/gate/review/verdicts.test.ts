@@ -134,7 +134,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
   test("writes nothing in a dry run", async () => {
     const s = await site(kind);
     const planned = await s.review(s.open(VIOLATION), { dryRun: true });
-    expect(planned).toMatchObject({ action: "planned", statement: { outcome: "violations" }, comments: [{ line: 1 }] });
+    expect(planned).toMatchObject({ action: "planned", content: { outcome: "violations" }, comments: [{ line: 1 }] });
     expect(s.writes()).toEqual([]);
   });
 });

@@ -26,9 +26,9 @@ export function watcher({ token, forge, repo, warn }: Site, repos: readonly Host
       }),
     );
     const review = { judge: { cache: false, env: {} } };
-    const say = (line: string) => void said.push(line);
+    const log = (line: string) => void said.push(line);
     const done = served.then((targets) =>
-      watch(targets, { stateDir, intervalMs: 3_600_000, review, signal: stop.signal, say, warn, ...options }),
+      watch(targets, { stateDir, intervalMs: 3_600_000, review, signal: stop.signal, log, warn, ...options }),
     );
     const end = () => {
       stop.abort();

@@ -1,7 +1,7 @@
-// What the forges' readers of CI share.
+// Helpers that the forges' CI readers share.
 import { groupBy } from "../../../util/collections.js";
 import { numberAt, textAt } from "../../../util/json.js";
-import { type CiCheck, STATUS_NAME, stateOfWord } from "../checks.js";
+import { type CiCheck, STATUS_NAME, toCheckState } from "../checks.js";
 import { timeAt } from "../json.js";
 
 /** A commit status of Gitea, which says `status`, or of GitHub, which says `state`. */
@@ -10,7 +10,7 @@ export function readCommitStatus(item: unknown): CiCheck {
   const word = textAt(item, "status") ?? textAt(item, "state") ?? "unknown";
   return {
     name,
-    state: stateOfWord(word, ["success", "skipped"], ["failure", "error", "warning"]),
+    state: toCheckState(word, ["success", "skipped"], ["failure", "error", "warning"]),
     word,
     description: textAt(item, "description") ?? "",
     url: textAt(item, "target_url"),
@@ -20,10 +20,10 @@ export function readCommitStatus(item: unknown): CiCheck {
 
 /** The newest item for each key, by id and then by time. With neither, the first, as forges list the newest first. */
 export function newestOfEach(items: readonly unknown[], keyOf: (item: unknown) => unknown): unknown[] {
-  const lead = (a: unknown, b: unknown) =>
+  const compareAge = (a: unknown, b: unknown) =>
     (numberAt(a, "id") ?? 0) - (numberAt(b, "id") ?? 0) ||
     (timeAt(a, "created_at") ?? 0) - (timeAt(b, "created_at") ?? 0);
   return [...groupBy(items, keyOf).values()].map((group) =>
-    group.reduce((newest, item) => (lead(item, newest) > 0 ? item : newest)),
+    group.reduce((newest, item) => (compareAge(item, newest) > 0 ? item : newest)),
   );
 }

@@ -2,7 +2,7 @@ import { listAt, numberAt, textAt } from "../../../util/json.js";
 import type { Ci } from "../checks.js";
 import type { RepositoryApi } from "./api.js";
 
-const MOST_JOBS = 4;
+const MAX_JOBS = 4;
 
 interface Job {
   name: string;
@@ -13,7 +13,7 @@ interface Job {
 /** The end of each job's log, by job name. A log that cannot be downloaded is left out. */
 export async function readJobLogs({ http, route }: RepositoryApi, jobs: readonly Job[]): Promise<Map<string, string>> {
   const logs = new Map<string, string>();
-  for (const { name, logRoute } of jobs.slice(0, MOST_JOBS)) {
+  for (const { name, logRoute } of jobs.slice(0, MAX_JOBS)) {
     const log = await http.getTextTail(`${route}/${logRoute}`).catch(() => "");
     // Actions goes on to log its clean-up long after the error.
     const error = log.lastIndexOf("##[error]");
@@ -34,7 +34,7 @@ async function failedActionsJobs({ http, route }: RepositoryApi, commit: string)
     (run) => (textAt(run, "head_sha") ?? commit) === commit,
   );
   const replies = await Promise.all(
-    runs.slice(0, MOST_JOBS).map((run) => http.get(`${route}/actions/runs/${numberAt(run, "id")}/jobs`)),
+    runs.slice(0, MAX_JOBS).map((run) => http.get(`${route}/actions/runs/${numberAt(run, "id")}/jobs`)),
   );
   return replies
     .flatMap((reply) => failed(reply, "jobs"))

@@ -5,7 +5,7 @@ import { ForgeError } from "../errors.js";
 import type { Http, Query } from "../http/http.js";
 import { requireList } from "../json.js";
 
-const MOST_PAGES = 2000;
+const MAX_PAGES = 2000;
 const GITEA_PAGE = 50;
 const EMPTY_PAGES_AT_THE_END = 3;
 
@@ -13,26 +13,26 @@ export type Pages = AsyncGenerator<unknown[]>;
 
 /** GitHub and GitLab. `field` names the list where the reply wraps it in an object. */
 export async function* linkedPages(http: Http, path: string, query: Query = {}, field?: string): Pages {
-  for (let page = 1; page <= MOST_PAGES; page++) {
+  for (let page = 1; page <= MAX_PAGES; page++) {
     const { body, headers } = await http.request("GET", path, { query: { ...query, per_page: 100, page } });
     const items = requireList(field ? valueAt(body, field) : body, path);
     yield items;
-    const isTold = headers.has("link") || headers.has("x-next-page");
+    const hasPagingHeaders = headers.has("link") || headers.has("x-next-page");
     // A proxy may drop the headers, so a full page without them is not the end.
-    if (!(isTold ? hasNextLink(headers) || headers.get("x-next-page") : items.length === 100)) return;
+    if (!(hasPagingHeaders ? hasNextLink(headers) || headers.get("x-next-page") : items.length === 100)) return;
   }
-  throw endless(path);
+  throw tooManyPages(path);
 }
 
 /**
- * Gitea's lists that send X-Total-Count. The server may clamp the page size without a word, and it takes hidden
- * items out after paging, so neither a short page nor an empty one is the end.
+ * Gitea's lists that send X-Total-Count. The server may silently reduce the page size, and it removes hidden items
+ * after paging, so neither a short page nor an empty one marks the end.
  */
 export async function* countedPages(http: Http, path: string, query: Query = {}): Pages {
   let seen = 0;
   let longest = 1;
   let previous = "";
-  for (let page = 1; page <= MOST_PAGES; page++) {
+  for (let page = 1; page <= MAX_PAGES; page++) {
     const { body, headers } = await http.request("GET", path, { query: { ...query, limit: GITEA_PAGE, page } });
     const items = requireList(body ?? [], path);
     const text = JSON.stringify(items);
@@ -47,14 +47,14 @@ export async function* countedPages(http: Http, path: string, query: Query = {})
     const isEnd = Number.isNaN(total) ? items.length === 0 : Math.max(seen, page * longest) >= total;
     if (isEnd && !hasNextLink(headers)) return;
   }
-  throw endless(path);
+  throw tooManyPages(path);
 }
 
-/** Gitea's timeline tells no total and is filtered after paging, so one empty page is not its end. */
+/** Gitea's timeline has no total and is filtered after paging, so one empty page does not mark its end. */
 export async function* timelinePages(http: Http, path: string): Pages {
   let previous = "";
   for (let page = 1, empty = 0; empty < EMPTY_PAGES_AT_THE_END; page++) {
-    if (page > MOST_PAGES) throw endless(path);
+    if (page > MAX_PAGES) throw tooManyPages(path);
     const items = requireList((await http.get(path, { page, limit: GITEA_PAGE })) ?? [], path);
     const text = JSON.stringify(items);
     if (items.length > 0 && text === previous) return;
@@ -78,6 +78,6 @@ function hasNextLink(headers: Headers): boolean {
   return /;\s*rel="?next\b/.test(headers.get("link") ?? "");
 }
 
-function endless(path: string): ForgeError {
-  return new ForgeError(`The forge's list of ${path} has not ended after ${MOST_PAGES} pages.`);
+function tooManyPages(path: string): ForgeError {
+  return new ForgeError(`The forge's list of ${path} has not ended after ${MAX_PAGES} pages.`);
 }

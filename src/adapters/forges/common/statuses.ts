@@ -9,7 +9,7 @@ import type { PinnedPull } from "../pull.js";
 import type { RepositoryApi } from "./api.js";
 
 /** GitHub's limit, which is the lowest. */
-const LONGEST_DESCRIPTION = 140;
+const MAX_DESCRIPTION_LENGTH = 140;
 
 interface StatusRoutes {
   /** The field that holds a status's name. */
@@ -31,7 +31,7 @@ export function restStatuses({ http, route }: RepositoryApi, routes: StatusRoute
   const format = ({ state, description }: OwnStatus) => ({
     state: stateNames?.[state] ?? state,
     // GitHub rejects four-byte characters here.
-    description: shorten(description.replace(/[\u{10000}-\u{10FFFF}]/gu, "?"), LONGEST_DESCRIPTION),
+    description: shorten(description.replace(/[\u{10000}-\u{10FFFF}]/gu, "?"), MAX_DESCRIPTION_LENGTH),
   });
   return {
     async post({ head, url }, status, extraFields) {

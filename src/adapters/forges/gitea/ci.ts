@@ -39,8 +39,8 @@ async function combinedStatuses(http: RepositoryApi["http"], path: string): Prom
 
 /** The branch tells any reader what it requires. The protection rules themselves need an admin. */
 async function readRequiredChecks({ http, route }: RepositoryApi, branch: string): Promise<string[] | null> {
-  const about = await unlessHidden(http.get(`${route}/branches/${encodeURIComponent(branch)}`));
-  if (about === null) return null;
-  if (valueAt(about, "enable_status_check") !== true) return [];
-  return listAt(about, "status_check_contexts").filter((name) => typeof name === "string");
+  const branchInfo = await unlessHidden(http.get(`${route}/branches/${encodeURIComponent(branch)}`));
+  if (branchInfo === null) return null;
+  if (valueAt(branchInfo, "enable_status_check") !== true) return [];
+  return listAt(branchInfo, "status_check_contexts").filter((name) => typeof name === "string");
 }

@@ -6,17 +6,17 @@ import { unlessAbsent } from "../errors.js";
 import { requireList } from "../json.js";
 import {
   ADMINS_NOTE,
+  allowlistToSet,
   approversFor,
   atLeast,
   type DesiredProtection,
   differences,
   listOf,
-  narrowed,
   type ProtectionSettings,
   type ProtectionValue,
   type Protector,
   pushersNote,
-  type Tightened,
+  type TightenedProtection,
   union,
 } from "../protection.js";
 
@@ -35,7 +35,7 @@ export function giteaProtector({ http, route }: RepositoryApi): Protector {
   const rules = async () => requireList((await http.get(path)) ?? [], "branch protections");
   const nameOf = (rule: unknown) => textAt(rule, "rule_name") ?? textAt(rule, "branch_name") ?? "";
   return {
-    takesGlob: (glob) => !/[()|]/.test(glob),
+    supportsGlob: (glob) => !/[()|]/.test(glob),
     ruleNames: async () => (await rules()).map(nameOf),
     async read(name) {
       const all = await rules();
@@ -44,7 +44,7 @@ export function giteaProtector({ http, route }: RepositoryApi): Protector {
       const rule = own ?? all.find((other) => covers(nameOf(other), name));
       return { ...(rule ? settingsOf(rule) : { enable_push: true }), protected: own !== undefined };
     },
-    tighten: async (current, wish) => tighten(current, wish),
+    tighten: async (current, desired) => tighten(current, desired),
     async write(name, current, { protected: isWanted, ...wanted }) {
       const own = `${path}/${encodeURIComponent(name)}`;
       if (!isWanted) return void (await http.send("DELETE", own));
@@ -53,12 +53,12 @@ export function giteaProtector({ http, route }: RepositoryApi): Protector {
       const sent = changed.flatMap((setting) => SENT_TOGETHER.find((row) => row.includes(setting)) ?? setting);
       await http.send("PATCH", own, Object.fromEntries(sent.map((setting) => [setting, wanted[setting]])));
     },
-    async outranked(name) {
+    async overriddenBy(name) {
       const branch = await unlessAbsent(http.get(`${route}/branches/${encodeURIComponent(name)}`));
       const effective = textAt(branch, "effective_branch_protection_name") ?? name;
       return effective === name
         ? null
-        : `The rule "${effective}" comes first for ${name}. Move it down in the settings.`;
+        : `The rule "${effective}" takes precedence for ${name}. Move it down in the settings.`;
     },
   };
 }
@@ -79,24 +79,24 @@ function settingsOf(rule: unknown): Record<string, ProtectionValue> {
   return Object.fromEntries(entries);
 }
 
-function tighten(current: ProtectionSettings, wish: DesiredProtection): Tightened {
+function tighten(current: ProtectionSettings, desired: DesiredProtection): TightenedProtection {
   const notes: string[] = [];
   const settings: ProtectionSettings = {
     ...current,
     protected: true,
     dismiss_stale_approvals: true,
     block_on_rejected_reviews: true,
-    ...approvals(current, wish, notes),
-    ...(wish.requiresStatus && statuses(current)),
-    ...allowlists(current, wish, notes),
+    ...approvals(current, desired, notes),
+    ...(desired.requiresStatus && statuses(current)),
+    ...allowlists(current, desired, notes),
   };
   // Dismissal comes a moment after the push. This closes that gap, on servers that have it.
   if ("ignore_stale_approvals" in current || !current.protected) settings.ignore_stale_approvals = true;
   const switches = ADMIN_SWITCHES.filter((name) => name in current);
-  if (wish.includesAdmins && (switches.length > 0 || !current.protected)) {
+  if (desired.includesAdmins && (switches.length > 0 || !current.protected)) {
     for (const name of switches.length > 0 ? switches : ADMIN_SWITCHES.slice(0, 1)) settings[name] = true;
   } else if (!switches.some((name) => current[name])) {
-    notes.push(wish.includesAdmins ? "This server cannot hold admins to these rules." : ADMINS_NOTE);
+    notes.push(desired.includesAdmins ? "This server cannot apply these rules to admins." : ADMINS_NOTE);
   }
   if (settings.enable_push) notes.push(...pushersNote(membersOf(settings, "push")));
   if (current.unprotected_file_patterns) {
@@ -107,18 +107,18 @@ function tighten(current: ProtectionSettings, wish: DesiredProtection): Tightene
 
 function approvals(
   current: ProtectionSettings,
-  wish: DesiredProtection,
+  desired: DesiredProtection,
   notes: string[],
 ): Record<string, ProtectionValue> {
-  const required_approvals = atLeast(current, "required_approvals", wish.approvals);
+  const required_approvals = atLeast(current, "required_approvals", desired.approvals);
   const counted = current.enable_approvals_whitelist ? membersOf(current, "approvals") : null;
-  const approvers = approversFor(counted, required_approvals, wish, notes);
+  const approvers = approversFor(counted, required_approvals, desired, notes);
   if (required_approvals <= approvers.length) {
     const list = { approvals_whitelist_username: approvers, approvals_whitelist_teams: [] };
     return { required_approvals, enable_approvals_whitelist: true, ...list };
   }
   notes.push(
-    `Kept ${required_approvals} required approvals. The policy lists too few people to give them, so others' count too.`,
+    `Kept ${required_approvals} required approvals. The policy lists too few people to give that many, so approvals from other people count too.`,
   );
   return { approvals_whitelist_username: union(listOf(current, "approvals_whitelist_username"), approvers) };
 }
@@ -139,13 +139,13 @@ function membersOf(settings: ProtectionSettings, action: "push" | "merge" | "app
 
 function allowlists(
   current: ProtectionSettings,
-  wish: DesiredProtection,
+  desired: DesiredProtection,
   notes: string[],
 ): Record<string, ProtectionValue> {
   const listed = (action: "push" | "merge") =>
     current[`enable_${action}_whitelist`] ? membersOf(current, action) : null;
-  const pushers = narrowed("push", current.enable_push ? listed("push") : [], wish, notes);
-  const mergers = narrowed("merge", listed("merge"), wish, notes);
+  const pushers = allowlistToSet("push", current.enable_push ? listed("push") : [], desired, notes);
+  const mergers = allowlistToSet("merge", listed("merge"), desired, notes);
   return {
     ...(pushers && { enable_push: pushers.length > 0, enable_push_whitelist: pushers.length > 0 }),
     ...(pushers?.length && { push_whitelist_usernames: pushers, push_whitelist_teams: [] }),

@@ -9,7 +9,7 @@ import { requireList } from "../json.js";
 import type { Pull } from "../pull.js";
 import type { ReviewAuthor, ReviewWriter, Thread } from "../review-writer.js";
 
-// Any other word, GitHub's APPROVE included, silently makes a draft.
+// Any other value, including GitHub's APPROVE, silently creates a draft.
 const EVENTS = { approved: "APPROVED", "changes-requested": "REQUEST_CHANGES", commented: "COMMENT" };
 
 export function giteaReviewWriter({ http, route }: RepositoryApi, { login, isOurs }: ReviewAuthor): ReviewWriter {

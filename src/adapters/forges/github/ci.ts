@@ -1,6 +1,6 @@
 import { listAt, numberAt, textAt, textsAt } from "../../../util/json.js";
 import type { CiReader } from "../checks.js";
-import { type CiCheck, stateOfWord } from "../checks.js";
+import { type CiCheck, toCheckState } from "../checks.js";
 import type { RepositoryApi } from "../common/api.js";
 import { newestOfEach, readCommitStatus } from "../common/checks.js";
 import { failedActionsLogs } from "../common/job-logs.js";
@@ -54,7 +54,7 @@ function readRun(run: unknown): CiCheck {
   const output = ["title", "summary", "text"].flatMap((field) => textAt(run, `output.${field}`) ?? []);
   return {
     name: textAt(run, "name") ?? "unnamed",
-    state: stateOfWord(word, PASSING, FAILING),
+    state: toCheckState(word, PASSING, FAILING),
     word,
     description: output.join("\n"),
     url: textAt(run, "html_url"),
@@ -64,15 +64,15 @@ function readRun(run: unknown): CiCheck {
 /** Branch protection and rulesets both name checks. Either can be read without being an admin. */
 async function readRequiredChecks({ http, route }: RepositoryApi, branch: string): Promise<string[] | null> {
   const name = encodeURIComponent(branch);
-  const [about, rules] = await Promise.all([
+  const [branchInfo, rules] = await Promise.all([
     unlessHidden(http.get(`${route}/branches/${name}`)),
     unlessHidden(allOf(linkedPages(http, `${route}/rules/branches/${name}`))),
   ]);
-  if (about === null) return null;
+  if (branchInfo === null) return null;
   const place = "protection.required_status_checks";
   const names = [
-    ...listAt(about, `${place}.contexts`).filter((context) => typeof context === "string"),
-    ...textsAt(about, `${place}.checks`, "context"),
+    ...listAt(branchInfo, `${place}.contexts`).filter((context) => typeof context === "string"),
+    ...textsAt(branchInfo, `${place}.checks`, "context"),
     ...(rules ?? []).flatMap((rule) => textsAt(rule, "parameters.required_status_checks", "context")),
   ];
   return [...new Set(names)];

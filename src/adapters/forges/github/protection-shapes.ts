@@ -1,4 +1,5 @@
-// GET wraps what PUT takes plain, and PUT resets whatever it is not given. So every setting makes the round trip.
+// GitHub returns protection in one shape and accepts it in another, and PUT resets every setting that it is not given.
+// So every setting is converted in both directions.
 
 import { listAt, numberAt, textAt, textsAt, valueAt } from "../../../util/json.js";
 import { STATUS_NAME } from "../checks.js";

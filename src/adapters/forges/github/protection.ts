@@ -4,25 +4,25 @@ import type { RepositoryApi } from "../common/api.js";
 import { ForgeError, hasStatus, unlessHidden } from "../errors.js";
 import {
   ADMINS_NOTE,
+  allowlistToSet,
   atLeast,
   type DesiredProtection,
   listOf,
-  narrowed,
   type ProtectionSettings,
   type Protector,
   pushersNote,
-  type Tightened,
+  type TightenedProtection,
   union,
 } from "../protection.js";
 import { BYPASS, CHECKS, protectionBody, REVIEWS, readProtection, requireFromApp } from "./protection-shapes.js";
 
-const MOST_APPROVALS = 6;
+const MAX_APPROVALS = 6;
 
 /** Classic branch protection. Rulesets are left alone: they only ever add to it. */
 export function githubProtector({ http, route }: RepositoryApi): Protector {
   const branch = (name: string) => `${route}/branches/${encodeURIComponent(name)}`;
   return {
-    takesGlob: () => false,
+    supportsGlob: () => false,
     ruleNames: async () => [],
     async read(name) {
       try {
@@ -30,23 +30,23 @@ export function githubProtector({ http, route }: RepositoryApi): Protector {
       } catch (error) {
         if (hasStatus(error, 403) && /upgrade/i.test(error.detail)) {
           throw new ForgeError(
-            "This GitHub plan cannot protect a private repository's branches. Only the audit gates it.",
+            "This GitHub plan cannot protect a private repository's branches. Only the audit enforces the policy there.",
             402,
           );
         }
         if (!hasStatus(error, 404)) throw error;
-        // Whoever is no admin gets a 404 too, which must not pass for "unprotected".
+        // A token without admin rights also gets a 404, which must not be read as "unprotected".
         if (/not protected/i.test(error.detail) || valueAt(await http.get(branch(name)), "protected") === false) {
           return readProtection(null);
         }
         throw new ForgeError(`GitHub hides the protection of ${name} from this token.`, 403);
       }
     },
-    async tighten(current, wish) {
-      const [only, ...others] = wish.reviewers;
+    async tighten(current, desired) {
+      const [only, ...others] = desired.reviewers;
       const slug = others.length === 0 ? /^(.+)\[bot\]$/.exec(only ?? "")?.[1] : undefined;
       const app = slug ? numberAt(await unlessHidden(http.get(`apps/${encodeURIComponent(slug)}`)), "id") : null;
-      return tighten(current, wish, app);
+      return tighten(current, desired, app);
     },
     async write(name, _, wanted) {
       const path = `${branch(name)}/protection`;
@@ -62,23 +62,23 @@ export function githubProtector({ http, route }: RepositoryApi): Protector {
 }
 
 /** `app` is the id of the reviewer, where that is an App. */
-function tighten(current: ProtectionSettings, wish: DesiredProtection, app: number | null): Tightened {
+function tighten(current: ProtectionSettings, desired: DesiredProtection, app: number | null): TightenedProtection {
   const notes = [
     "GitHub counts any writer's approval. Only `invariants merge` and the audit insist on the listed reviewers.",
   ];
   const count = `${REVIEWS}.required_approving_review_count`;
-  if (wish.approvals > MOST_APPROVALS) notes.push(`GitHub can require at most ${MOST_APPROVALS} approvals.`);
+  if (desired.approvals > MAX_APPROVALS) notes.push(`GitHub can require at most ${MAX_APPROVALS} approvals.`);
   const settings: ProtectionSettings = {
     ...current,
     protected: true,
     allow_force_pushes: false,
-    enforce_admins: current.enforce_admins === true || wish.includesAdmins,
+    enforce_admins: current.enforce_admins === true || desired.includesAdmins,
     [REVIEWS]: true,
-    [count]: atLeast(current, count, Math.min(wish.approvals, MOST_APPROVALS)),
+    [count]: atLeast(current, count, Math.min(desired.approvals, MAX_APPROVALS)),
     [`${REVIEWS}.dismiss_stale_reviews`]: true,
     [`${REVIEWS}.require_last_push_approval`]: true,
   };
-  if (wish.requiresStatus) {
+  if (desired.requiresStatus) {
     const pins = listOf(current, `${CHECKS}.apps`);
     const isPinned = pins.some((one) => one.replace(/^\d+ /, "") === STATUS_NAME);
     settings[CHECKS] = true;
@@ -88,8 +88,13 @@ function tighten(current: ProtectionSettings, wish: DesiredProtection, app: numb
       notes.push(`Any writer can post the "${STATUS_NAME}" status, unless the reviewer is an App.`);
   }
 
-  const pushers = narrowed("push", current[REVIEWS] ? listOf(current, `${BYPASS}.actors`) : null, wish, notes);
-  const mergers = narrowed("merge", current.restrictions ? listOf(current, "restrictions.actors") : null, wish, notes);
+  const pushers = allowlistToSet("push", current[REVIEWS] ? listOf(current, `${BYPASS}.actors`) : null, desired, notes);
+  const mergers = allowlistToSet(
+    "merge",
+    current.restrictions ? listOf(current, "restrictions.actors") : null,
+    desired,
+    notes,
+  );
   if (pushers) settings[`${BYPASS}.actors`] = pushers;
   const bypassers = listOf(settings, `${BYPASS}.actors`);
   // One list says who may move the branch at all, by a merge or by a push.

@@ -6,12 +6,12 @@ import type { Http } from "../http/http.js";
 import { commitAt, requireList, requireNumber, timeAt } from "../json.js";
 import type { Pull, Review } from "../pull.js";
 import { graphql } from "./graphql.js";
-import { placeInTime, readGraphqlReview } from "./reviews.js";
+import { orderAndMarkReviews, readGraphqlReview } from "./reviews.js";
 
-const MORE = "pageInfo { hasNextPage endCursor }";
-const REVIEWS = `${MORE} nodes { fullDatabaseId author { __typename login } state commit { oid } submittedAt lastEditedAt body }`;
+const PAGE_INFO = "pageInfo { hasNextPage endCursor }";
+const REVIEWS = `${PAGE_INFO} nodes { fullDatabaseId author { __typename login } state commit { oid } submittedAt lastEditedAt body }`;
 const EVENT_TYPES = "itemTypes: [HEAD_REF_FORCE_PUSHED_EVENT, BASE_REF_CHANGED_EVENT]";
-const EVENTS = `${MORE} nodes { __typename ... on HeadRefForcePushedEvent { createdAt } ... on BaseRefChangedEvent { createdAt } }`;
+const EVENTS = `${PAGE_INFO} nodes { __typename ... on HeadRefForcePushedEvent { createdAt } ... on BaseRefChangedEvent { createdAt } }`;
 const HISTORY = `reviews(first: 30) { ${REVIEWS} } timelineItems(first: 30, ${EVENT_TYPES}) { ${EVENTS} }`;
 
 const inRepository = (variables: string, selection: string) =>
@@ -20,28 +20,28 @@ const inRepository = (variables: string, selection: string) =>
 const MERGED = inRepository(
   "$after: String",
   `pullRequests(states: [MERGED], orderBy: {field: UPDATED_AT, direction: DESC}, first: 50, after: $after) {
-    ${MORE}
+    ${PAGE_INFO}
     nodes {
       number title url state author { __typename login } baseRefName headRefOid
       mergeCommit { oid } mergedAt updatedAt ${HISTORY}
-      commits(first: 100) { ${MORE} nodes { commit { oid } } }
+      commits(first: 100) { ${PAGE_INFO} nodes { commit { oid } } }
     }
   }`,
 );
 const inPull = (selection: string, variables = "") =>
   inRepository(`$number: Int!${variables}`, `pullRequest(number: $number) { ${selection} }`);
-const FURTHER = {
+const NEXT_PAGE_QUERIES = {
   reviews: inPull(`reviews(first: 100, after: $after) { ${REVIEWS} }`, ", $after: String"),
   timelineItems: inPull(`timelineItems(first: 100, after: $after, ${EVENT_TYPES}) { ${EVENTS} }`, ", $after: String"),
 };
 
 /** Runs a query that takes `$owner` and `$name`, and gives its `repository`. */
-export async function askRepository(http: Http, slug: string, query: string, variables: object): Promise<unknown> {
+export async function queryRepository(http: Http, slug: string, query: string, variables: object): Promise<unknown> {
   const [owner, name] = slug.split("/");
   return valueAt(await graphql(http, query, { owner, name, ...variables }), "repository");
 }
 
-/** The pages of a connection, from one that is at hand. */
+/** The pages of a GraphQL connection, starting with one that has already been fetched. */
 export async function* connectionPages(first: unknown, next: (after: string) => Promise<unknown>): Pages {
   const cursors = new Set<string>();
   for (let connection = first; ; ) {
@@ -57,21 +57,21 @@ export async function* connectionPages(first: unknown, next: (after: string) => 
 /** Pages of merged pull requests, each with the start of its reviews. */
 export async function* mergedNodes(http: Http, slug: string): Pages {
   const page = async (after: string | null) =>
-    valueAt(await askRepository(http, slug, MERGED, { after }), "pullRequests");
+    valueAt(await queryRepository(http, slug, MERGED, { after }), "pullRequests");
   yield* connectionPages(await page(null), page);
 }
 
 /** All reviews of a pull request. `node`, from `mergedNodes`, saves the first request. */
 export async function graphqlReviews(http: Http, slug: string, number: number, node?: unknown): Promise<Review[]> {
   const ask = async (query: string, after?: string) =>
-    valueAt(await askRepository(http, slug, query, { number, after }), "pullRequest");
+    valueAt(await queryRepository(http, slug, query, { number, after }), "pullRequest");
   const start = node ?? (await ask(inPull(HISTORY)));
-  const all = async (field: keyof typeof FURTHER) => {
-    const next = async (after: string) => valueAt(await ask(FURTHER[field], after), field);
+  const all = async (field: keyof typeof NEXT_PAGE_QUERIES) => {
+    const next = async (after: string) => valueAt(await ask(NEXT_PAGE_QUERIES[field], after), field);
     return allOf(connectionPages(valueAt(start, field), next));
   };
   const [reviews, events] = await Promise.all([all("reviews"), all("timelineItems")]);
-  return placeInTime(reviews.map(readGraphqlReview), events);
+  return orderAndMarkReviews(reviews.map(readGraphqlReview), events);
 }
 
 export function readMergedNode(node: unknown): Pull {

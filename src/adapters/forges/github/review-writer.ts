@@ -5,7 +5,7 @@ import { loginAt } from "../common/rest-pull.js";
 import { unlessAbsent } from "../errors.js";
 import type { ReviewWriter, Thread } from "../review-writer.js";
 import { graphql, NoGraphqlError } from "./graphql.js";
-import { askRepository, connectionPages } from "./queries.js";
+import { connectionPages, queryRepository } from "./queries.js";
 
 const EVENTS = { approved: "APPROVE", "changes-requested": "REQUEST_CHANGES", commented: "COMMENT" };
 
@@ -32,7 +32,7 @@ export function githubReviewWriter({ http, route, address }: RepositoryApi): Rev
     },
     async threads({ number }) {
       const page = async (after: string | null) =>
-        valueAt(await askRepository(http, address.slug, THREADS, { number, after }), "pullRequest.reviewThreads");
+        valueAt(await queryRepository(http, address.slug, THREADS, { number, after }), "pullRequest.reviewThreads");
       try {
         return (await allOf(connectionPages(await page(null), page))).map(readThreadNode);
       } catch (error) {
@@ -59,7 +59,7 @@ function readThreadNode(node: unknown): Thread {
   };
 }
 
-/** REST knows comments but no threads, so it tells what was said and gives no id to resolve. */
+/** REST has comments but no threads, so it provides the text but no id to resolve. */
 function readComment(comment: unknown): Thread {
   const body = textAt(comment, "body") ?? "";
   return { id: "", author: loginAt(comment, "user"), body, isResolved: false, resolver: null };

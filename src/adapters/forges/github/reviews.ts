@@ -14,7 +14,7 @@ const STATES = new Map<string | null, ReviewState>([
   ["PENDING", "none"],
 ]);
 
-function stateOf(item: unknown): ReviewState {
+function reviewStateOf(item: unknown): ReviewState {
   return STATES.get(textAt(item, "state")) ?? "unknown";
 }
 
@@ -22,7 +22,7 @@ export function readRestReview(item: unknown): Review {
   return {
     id: numberAt(item, "id") ?? 0,
     reviewer: loginAt(item, "user"),
-    state: stateOf(item),
+    state: reviewStateOf(item),
     commit: commitAt(item, "commit_id"),
     submittedAt: timeAt(item, "submitted_at"),
     body: textAt(item, "body") ?? "",
@@ -35,7 +35,7 @@ export function readGraphqlReview(node: unknown): Review {
   return {
     id: Number(valueAt(node, "fullDatabaseId") ?? 0),
     reviewer: loginAt(node, "author"),
-    state: stateOf(node),
+    state: reviewStateOf(node),
     commit: commitAt(node, "commit.oid"),
     submittedAt: timeAt(node, "submittedAt"),
     body: textAt(node, "body") ?? "",
@@ -44,7 +44,7 @@ export function readGraphqlReview(node: unknown): Review {
 }
 
 /** Puts reviews in the order of submission, and marks those that a force-push or a new base came after. */
-export function placeInTime(reviews: readonly Review[], events: readonly unknown[]): Review[] {
+export function orderAndMarkReviews(reviews: readonly Review[], events: readonly unknown[]): Review[] {
   const lastOf = (...names: string[]) =>
     events
       .filter((event) => names.includes(textAt(event, "__typename") ?? textAt(event, "event") ?? ""))
@@ -66,9 +66,9 @@ export function placeInTime(reviews: readonly Review[], events: readonly unknown
 export async function restReviews(http: Http, route: string, number: number): Promise<Review[]> {
   const list = (path: string) => allOf(linkedPages(http, `${route}/${path}`));
   const reviews = (await list(`pulls/${number}/reviews`)).map(readRestReview);
-  if (!reviews.some(({ state }) => state === "approved")) return placeInTime(reviews, []);
+  if (!reviews.some(({ state }) => state === "approved")) return orderAndMarkReviews(reviews, []);
   const eventsIn = (name: string) => unlessAbsent(list(`issues/${number}/${name}`));
   const events = (await eventsIn("timeline")) ?? (await eventsIn("events"));
-  const placed = placeInTime(reviews, events ?? []);
+  const placed = orderAndMarkReviews(reviews, events ?? []);
   return events ? placed : placed.map((review) => ({ ...review, isInferred: true }));
 }

@@ -1,6 +1,6 @@
 import { listAt, numberAt, textAt, valueAt } from "../../../util/json.js";
 import type { CiReader } from "../checks.js";
-import { type CiCheck, STATUS_NAME, stateOfWord } from "../checks.js";
+import { type CiCheck, STATUS_NAME, toCheckState } from "../checks.js";
 import type { RepositoryApi } from "../common/api.js";
 import { newestOfEach } from "../common/checks.js";
 import { readJobLogs } from "../common/job-logs.js";
@@ -26,11 +26,11 @@ export function gitlabCi(api: RepositoryApi): CiReader {
 async function readChecks(api: RepositoryApi, commit: string, number?: number): Promise<CiCheck[]> {
   const { http, route } = api;
   const list = (path: string, query = {}) => unlessAbsent(allOf(linkedPages(http, `${route}/${path}`, query)));
-  const [statuses, ofRequest] = await Promise.all([
+  const [statuses, mergeRequestPipelines] = await Promise.all([
     list(`repository/commits/${commit}/statuses`),
     number === undefined ? null : list(`merge_requests/${number}/pipelines`),
   ]);
-  const pipelines = ofRequest ?? (await list("pipelines", { sha: commit }));
+  const pipelines = mergeRequestPipelines ?? (await list("pipelines", { sha: commit }));
   if (statuses === null && pipelines === null) {
     throw new ForgeError(`GitLab shows neither statuses nor pipelines for ${commit}. Check the token's rights.`, 404);
   }
@@ -39,11 +39,11 @@ async function readChecks(api: RepositoryApi, commit: string, number?: number): 
   // "[skip ci]" leaves a skipped pipeline, in which nothing was tested.
   if (!pipeline || textAt(pipeline, "status") === "skipped") return checks;
   // An external status joins the commit's pipeline, so ours would fail it, or hold it back.
-  const isSwayed =
+  const includesOwnStatus =
     commitAt(pipeline, "sha") === commit &&
     checks.some((check) => check.isOwn && check.state !== "passed") &&
     checks.some((check) => !check.isOwn);
-  return isSwayed ? checks : [...checks, { ...readJob(pipeline), name: "pipeline" }];
+  return includesOwnStatus ? checks : [...checks, { ...readJob(pipeline), name: "pipeline" }];
 }
 
 /** A job can be named like our status, but has no description. */
@@ -58,7 +58,7 @@ function readJob(item: unknown): CiCheck {
   const id = numberAt(item, "id");
   return {
     name: textAt(item, "name") ?? "default",
-    state: stateOfWord(word, ["success", "skipped"], ["failed", "canceled", "canceling"]),
+    state: toCheckState(word, ["success", "skipped"], ["failed", "canceled", "canceling"]),
     word,
     description,
     url,

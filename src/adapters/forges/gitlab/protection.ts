@@ -6,22 +6,22 @@ import type { RepositoryApi } from "../common/api.js";
 import { allOf, linkedPages } from "../common/paging.js";
 import { ForgeError, unlessHidden } from "../errors.js";
 import {
+  allowlistToSet,
   approversFor,
   atLeast,
   type DesiredProtection,
   differences,
   listOf,
-  narrowed,
   type ProtectionSettings,
   type Protector,
   pushersNote,
-  type Tightened,
+  type TightenedProtection,
   union,
 } from "../protection.js";
 import { isRole, levelOfName, nameOfLevel, roleLevel, userId } from "./access-levels.js";
 
 const ACTIONS = ["push", "merge"] as const;
-const OF_BRANCH = ["protected", "allow_force_push", "push_access_levels", "merge_access_levels"];
+const BRANCH_SETTINGS = ["protected", "allow_force_push", "push_access_levels", "merge_access_levels"];
 const PIPELINE = "only_allow_merge_if_pipeline_succeeds";
 const APPROVAL_SETTINGS = {
   reset_approvals_on_push: true,
@@ -40,7 +40,7 @@ export function gitlabProtector(api: RepositoryApi): Protector {
     all?.find((rule) => textAt(rule, "name") === ourRuleName(name));
   const namesIn = (rule: unknown, action: string) =>
     Promise.all(listAt(rule, `${action}_access_levels`).map((level) => nameOfLevel(http, level)));
-  const globsOver = (all: unknown[], name: string) =>
+  const matchingGlobRules = (all: unknown[], name: string) =>
     all.filter(
       (rule) => textAt(rule, "name") !== name && namesCheck(textAt(rule, "name") ?? "", name, { isGlob: true }),
     );
@@ -91,10 +91,10 @@ export function gitlabProtector(api: RepositoryApi): Protector {
   }
 
   return {
-    takesGlob: (glob) => !/[?[\]{}()|]/.test(glob),
+    supportsGlob: (glob) => !/[?[\]{}()|]/.test(glob),
     ruleNames: async () => (await rules()).flatMap((rule) => textAt(rule, "name") ?? []),
     async read(name) {
-      const [all, project, approvals, ruled] = await Promise.all([
+      const [all, project, approvals, allApprovalRules] = await Promise.all([
         rules(),
         http.get(route),
         unlessHidden(http.get(`${route}/approvals`)),
@@ -102,7 +102,7 @@ export function gitlabProtector(api: RepositoryApi): Protector {
       ]);
       const own = all.find((rule) => textAt(rule, "name") === name);
       // The most permissive of the matching rules holds, so a new one must allow no more than a glob did.
-      const rule = own ?? globsOver(all, name)[0];
+      const rule = own ?? matchingGlobRules(all, name)[0];
       const settings: ProtectionSettings = {
         protected: own !== undefined,
         allow_force_push: !rule || valueAt(rule, "allow_force_push") === true,
@@ -116,45 +116,45 @@ export function gitlabProtector(api: RepositoryApi): Protector {
         const value = valueAt(approvals, setting);
         if (value !== undefined) settings[setting] = value === true;
       }
-      const ours = ourRule(ruled, name);
+      const ours = ourRule(allApprovalRules, name);
       const approvalRule = {
         [COUNT]: numberAt(ours, "approvals_required") ?? 0,
         [APPROVERS]: textsAt(ours, "users", "username"),
       };
-      return { ...settings, ...(ruled && approvalRule) };
+      return { ...settings, ...(allApprovalRules && approvalRule) };
     },
-    tighten: async (current, wish) => tighten(current, wish),
+    tighten: async (current, desired) => tighten(current, desired),
     async write(name, current, wanted) {
       const changes = differences(current, wanted);
       const among = (...names: string[]) => changes.filter(({ setting }) => names.includes(setting));
       const bodyOf = (...names: string[]) =>
         Object.fromEntries(among(...names).map(({ setting, to }) => [setting, to]));
-      const ofBranch = among(...OF_BRANCH);
-      if (ofBranch.length > 0 && (current.protected || wanted.protected)) await writeBranch(name, wanted);
+      const branchChanges = among(...BRANCH_SETTINGS);
+      if (branchChanges.length > 0 && (current.protected || wanted.protected)) await writeBranch(name, wanted);
       if (among(PIPELINE).length > 0) await http.send("PUT", route, bodyOf(PIPELINE));
-      // A plan that lacks these may still show them. Reading back tells what it did not take.
+      // A plan without these settings may still show them. Reading the rule back reveals which were not applied.
       const paid = Object.keys(APPROVAL_SETTINGS);
       if (among(...paid).length > 0) await unlessHidden(http.send("POST", `${route}/approvals`, bodyOf(...paid)));
       if (among(COUNT, APPROVERS).length > 0) await unlessHidden(writeApprovalRule(name, wanted));
     },
-    outlivesRule: (setting) => !OF_BRANCH.includes(setting),
-    async outranked(name) {
-      for (const rule of globsOver(await rules(), name)) {
+    isProjectWide: (setting) => !BRANCH_SETTINGS.includes(setting),
+    async overriddenBy(name) {
+      for (const rule of matchingGlobRules(await rules(), name)) {
         if (!(await namesIn(rule, "push")).some((entry) => entry !== null && isRole(entry))) continue;
-        return `The rule "${textAt(rule, "name")}" also matches ${name} and allows pushes, and the laxer rule holds. Narrow it.`;
+        return `The rule "${textAt(rule, "name")}" also matches ${name} and allows pushes, and GitLab applies the more permissive rule. Make it stricter.`;
       }
       return null;
     },
   };
 }
 
-function tighten(current: ProtectionSettings, wish: DesiredProtection): Tightened {
+function tighten(current: ProtectionSettings, desired: DesiredProtection): TightenedProtection {
   const notes: string[] = [];
   const settings: ProtectionSettings = { ...current, protected: true, allow_force_push: false };
   const isPaid = COUNT in current;
   if (isPaid) {
-    const required = atLeast(current, COUNT, wish.approvals);
-    const approvers = approversFor(listOf(current, APPROVERS), required, wish, notes);
+    const required = atLeast(current, COUNT, desired.approvals);
+    const approvers = approversFor(listOf(current, APPROVERS), required, desired, notes);
     settings[COUNT] = required;
     settings[APPROVERS] = required > approvers.length ? union(listOf(current, APPROVERS), approvers) : approvers;
     for (const [name, value] of Object.entries(APPROVAL_SETTINGS)) if (name in current) settings[name] = value;
@@ -162,21 +162,22 @@ function tighten(current: ProtectionSettings, wish: DesiredProtection): Tightene
     notes.push(
       "This GitLab plan cannot require approvals, or reset them on a push. Only `invariants merge` and the audit do.",
     );
-    if (wish.pushers || wish.mergers) notes.push("This GitLab plan cannot allow single users to push or merge.");
+    if (desired.pushers || desired.mergers) notes.push("This GitLab plan cannot allow single users to push or merge.");
   }
-  if (wish.requiresStatus) {
+  if (desired.requiresStatus) {
     settings[PIPELINE] = true;
     notes.push(
       `GitLab cannot require a status by name. A failed "${STATUS_NAME}" status blocks a merge; a missing one may not.`,
     );
   }
-  if (wish.includesAdmins) notes.push("GitLab has no switch for admins. Its maintainers can edit these rules.");
+  if (desired.includesAdmins)
+    notes.push("GitLab has no setting that applies the rules to admins. Its maintainers can edit these rules.");
 
-  const asked = isPaid ? wish : { ...wish, pushers: undefined, mergers: undefined };
+  const asked = isPaid ? desired : { ...desired, pushers: undefined, mergers: undefined };
   for (const action of ACTIONS) {
     const entries = listOf(current, `${action}_access_levels`);
     const isOpen = entries.includes("role developer") || (action === "push" && entries.some(isRole));
-    const list = narrowed(action, isOpen ? null : entries, asked, notes);
+    const list = allowlistToSet(action, isOpen ? null : entries, asked, notes);
     // Closing a branch to roles leaves alone the users and keys that someone chose to name.
     const named = action === "push" && !asked.pushers ? entries.filter((entry) => !isRole(entry)) : [];
     if (list) settings[`${action}_access_levels`] = [...list, ...named];

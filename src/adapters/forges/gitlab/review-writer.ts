@@ -9,8 +9,8 @@ import { commitAt } from "../json.js";
 import type { PinnedPull, Pull } from "../pull.js";
 import type { InlineComment, ReviewAuthor, ReviewWriter, Thread } from "../review-writer.js";
 
-const UNSETTLED = ["preparing", "checking", "approvals_syncing"];
-const SETTLING_PAUSES_MS = [250, 500, 1000, 2000, 4000, 8000];
+const PROCESSING_STATES = ["preparing", "checking", "approvals_syncing"];
+const PROCESSING_PAUSES_MS = [250, 500, 1000, 2000, 4000, 8000];
 
 export function gitlabReviewWriter({ http, route }: RepositoryApi, { login, isOurs }: ReviewAuthor): ReviewWriter {
   const pathOf = ({ number }: Pull) => `${route}/merge_requests/${number}`;
@@ -26,7 +26,8 @@ export function gitlabReviewWriter({ http, route }: RepositoryApi, { login, isOu
     if (commitAt(refs, "head_sha") !== pull.head) return;
     const drafts = await unlessAbsent(http.get(`${path}/draft_notes`));
     const canDraft = Array.isArray(drafts) && drafts.every((draft) => isOurs(textAt(draft, "note") ?? ""));
-    for (const left of canDraft ? drafts : []) await http.send("DELETE", `${path}/draft_notes/${numberAt(left, "id")}`);
+    for (const draft of canDraft ? drafts : [])
+      await http.send("DELETE", `${path}/draft_notes/${numberAt(draft, "id")}`);
     for (const one of comments) {
       const position = positionOf(one, refs);
       if (canDraft) await http.send("POST", `${path}/draft_notes`, { note: one.body, position });
@@ -36,14 +37,14 @@ export function gitlabReviewWriter({ http, route }: RepositoryApi, { login, isOu
   }
 
   /** While GitLab still works on a push, it may reset an approval that has just been given. */
-  async function settle(pull: Pull): Promise<void> {
-    for (const pause of SETTLING_PAUSES_MS) {
+  async function waitUntilPushIsProcessed(pull: Pull): Promise<void> {
+    for (const pause of PROCESSING_PAUSES_MS) {
       const [request, versions] = await Promise.all([
         http.get(pathOf(pull)),
         unlessAbsent(http.get(`${pathOf(pull)}/versions`)),
       ]);
       const lacksPatchId = Array.isArray(versions) && valueAt(versions[0], "patch_id_sha") === null;
-      if (!lacksPatchId && !UNSETTLED.includes(textAt(request, "detailed_merge_status") ?? "")) return;
+      if (!lacksPatchId && !PROCESSING_STATES.includes(textAt(request, "detailed_merge_status") ?? "")) return;
       await sleep(pause);
     }
   }
@@ -58,7 +59,7 @@ export function gitlabReviewWriter({ http, route }: RepositoryApi, { login, isOu
       await http.send("POST", `${pathOf(pull)}/notes`, { body });
     },
     async confirmApproval(pull) {
-      await settle(pull);
+      await waitUntilPushIsProcessed(pull);
       try {
         await http.send("POST", `${pathOf(pull)}/approve`, { sha: pull.head });
       } catch (error) {

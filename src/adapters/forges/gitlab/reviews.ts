@@ -16,22 +16,22 @@ export interface MergeRequestReplies {
 type Note = Review & { isSystem: boolean };
 
 export function reviewsOf(replies: MergeRequestReplies): Review[] {
-  const notes = replies.notes.map(readNote).sort((a, b) => inOrder(a, b) || a.id - b.id);
-  const written = notes.filter((note) => !note.isSystem && parseRecord(note.body) !== null).map(asReview);
+  const notes = replies.notes.map(readNote).sort((a, b) => bySubmissionTime(a, b) || a.id - b.id);
+  const recordNotes = notes.filter((note) => !note.isSystem && parseRecord(note.body) !== null).map(asReview);
   const events = notes.filter((note) => note.isSystem);
-  const approvals = replies.approvers.map((item) => readApproval(item, written, events, replies.versions));
+  const approvals = replies.approvers.map((item) => readApproval(item, recordNotes, events, replies.versions));
   const objections = events
     .filter(({ body }) => /^requested changes/.test(body))
     .map((note): Review => ({ ...asReview(note), state: "changes-requested", body: "" }));
-  // The reviewer's state is the present one, so it outranks whatever came before.
-  const standing = replies.reviewers
+  // The reviewer's state is current, so it overrides everything earlier.
+  const currentObjections = replies.reviewers
     .filter((item) => textAt(item, "state") === "requested_changes")
-    .map((item): Review => ({ ...BLANK, reviewer: textAt(item, "user.username"), state: "changes-requested" }));
-  const others = written.filter((note) => !approvals.some(({ id }) => id === note.id));
-  return [...[...others, ...objections, ...approvals].sort(inOrder), ...standing];
+    .map((item): Review => ({ ...EMPTY_REVIEW, reviewer: textAt(item, "user.username"), state: "changes-requested" }));
+  const others = recordNotes.filter((note) => !approvals.some(({ id }) => id === note.id));
+  return [...[...others, ...objections, ...approvals].sort(bySubmissionTime), ...currentObjections];
 }
 
-const BLANK: Review = {
+const EMPTY_REVIEW: Review = {
   id: 0,
   reviewer: null,
   state: "none",
@@ -41,14 +41,14 @@ const BLANK: Review = {
   isUnedited: false,
 };
 
-function inOrder(a: Review, b: Review): number {
+function bySubmissionTime(a: Review, b: Review): number {
   return (a.submittedAt ?? 0) - (b.submittedAt ?? 0);
 }
 
 function readNote(item: unknown): Note {
   const submittedAt = timeAt(item, "created_at");
   return {
-    ...BLANK,
+    ...EMPTY_REVIEW,
     id: numberAt(item, "id") ?? 0,
     reviewer: textAt(item, "author.username"),
     submittedAt,
@@ -58,26 +58,26 @@ function readNote(item: unknown): Note {
   };
 }
 
-/** A note alone never approves. One that says so, with no approval behind it, has been withdrawn. */
+/** A note alone never approves. A note that says "approved" without a matching approval has been withdrawn. */
 function asReview({ isSystem: _, ...note }: Note): Review {
   const record = parseRecord(note.body);
   const state = record?.verdict === "approved" ? "dismissed" : (record?.verdict ?? "none");
   return { ...note, state, commit: record?.head ?? null };
 }
 
-function readApproval(item: unknown, written: Review[], events: Note[], versions: unknown[]): Review {
+function readApproval(item: unknown, recordNotes: Review[], events: Note[], versions: unknown[]): Review {
   const reviewer = textAt(item, "user.username");
   const isOwn = (note: Review) => isSameLogin(note.reviewer, reviewer);
   // Older servers give no time, but leave a system note.
-  const told = events.findLast((note) => isOwn(note) && /^approved this merge request/.test(note.body));
-  const approvedAt = timeAt(item, "approved_at") ?? told?.submittedAt ?? null;
-  const note = written.findLast((other) => isOwn(other) && parseRecord(other.body)?.verdict === "approved");
+  const approvalNote = events.findLast((note) => isOwn(note) && /^approved this merge request/.test(note.body));
+  const approvedAt = timeAt(item, "approved_at") ?? approvalNote?.submittedAt ?? null;
+  const note = recordNotes.findLast((other) => isOwn(other) && parseRecord(other.body)?.verdict === "approved");
   const submittedAt = approvedAt === null ? null : Math.max(approvedAt, note?.submittedAt ?? 0);
   if (note && trustedRecord(note)) return { ...note, state: "approved", submittedAt };
 
   const isAfter = (time: number | null) => time === null || approvedAt === null || time >= approvedAt;
   return {
-    ...(note ?? BLANK),
+    ...(note ?? EMPTY_REVIEW),
     reviewer,
     state: "approved",
     submittedAt,

@@ -47,13 +47,13 @@ export interface HttpOptions {
   env?: NodeJS.ProcessEnv;
   /** Receives a line for each request. */
   log?: (line: string) => void;
-  /** Receives what explains a long silence. */
+  /** Receives a line when a rate limit causes a long wait. */
   warn?: (line: string) => void;
 }
 
 const RETRIES = 3;
-const LONGEST_WAIT_MS = 120_000;
-/** After this many requests in a row have failed for good, those in the queue fail without being sent. */
+const MAX_WAIT_MS = 120_000;
+/** After this many requests in a row have used up their retries, queued requests fail without being sent. */
 const FAILURES_OF_AN_OUTAGE = 8;
 
 class RateLimitError extends ForgeError {}
@@ -72,7 +72,7 @@ export class Http {
   constructor(apiUrl: string, conventions: ApiConventions, token: string | null, options: HttpOptions = {}) {
     if (token !== null && !/^[!-~]+$/.test(token)) {
       throw new UserError(
-        `The forge's token holds a space or an odd character. Set ${conventions.tokenVariables.join(" or ")} again.`,
+        `The forge's token contains a space or a character that is not printable ASCII. Set ${conventions.tokenVariables.join(" or ")} again.`,
       );
     }
     this.#apiUrl = apiUrl;
@@ -95,7 +95,7 @@ export class Http {
     return (await this.request("GET", path, { query })).body;
   }
 
-  /** A write. It is sent again only after a rate limit, which turns it away before it has any effect. */
+  /** Sends a write. It is retried only after a rate limit, since a rate-limited request has had no effect. */
   async send(method: Exclude<Method, "GET">, path: string, body?: unknown): Promise<unknown> {
     return (await this.request(method, path, { body })).body;
   }
@@ -158,7 +158,7 @@ export class Http {
     const wait = requestedWait(reply, Date.now());
     if (wait !== null) {
       const reason = `the forge asks for a wait of ${Math.ceil(wait / 1000)} s (status ${status})`;
-      if (wait > LONGEST_WAIT_MS) throw fail(`${reason}. Try again then.`, 429);
+      if (wait > MAX_WAIT_MS) throw fail(`${reason}. Try again then.`, 429);
       if (Date.now() >= this.#resumeAt) this.#options.warn?.(`Rate limit: ${reason}.`);
       this.#resumeAt = Math.max(this.#resumeAt, Date.now() + wait);
       // A 503 may come from a proxy, after the forge has acted.
@@ -188,7 +188,7 @@ export class Http {
     if (status < 400) return ` It redirects to ${headers.get("location")}. If that is your forge, give its URL.`;
     if (![401, 403, 404].includes(status)) return "";
     if (!this.hasToken) return ` No token was sent: set ${name}.`;
-    return status === 404 ? ` Check the name, and that ${name} can see it.` : ` Check ${name} and its rights.`;
+    return status === 404 ? ` Check the name, and that ${name} can see it.` : ` Check ${name} and its permissions.`;
   }
 
   #hide(text: string): string {

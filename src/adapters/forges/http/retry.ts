@@ -5,7 +5,7 @@ import type { RawReply } from "./send-request.js";
 
 const MINUTE = 60_000;
 
-/** How long a reply asks us to stay away, in milliseconds, or null when it is no rate limit. */
+/** How long a reply asks the client to wait, in milliseconds. Null when the reply is not a rate limit. */
 export function requestedWait({ status, headers, text, json }: RawReply, now: number): number | null {
   // GitHub's GraphQL reports its rate limit with status 200.
   const errors = valueAt(json, "errors");
@@ -23,9 +23,9 @@ export function requestedWait({ status, headers, text, json }: RawReply, now: nu
   return status === 429 ? 2000 : null;
 }
 
-/** The forge's own words for a failure. */
+/** The forge's error message in a failed reply. */
 export function detailOf({ status, text, json }: RawReply): string {
-  const said = ["message", "error", "errors"].map((field) => valueAt(json, field)).filter(Boolean);
-  const words = said.map((part) => (typeof part === "string" ? part : JSON.stringify(part))).join(" ");
-  return oneLine(words || (/^\s*[<{]/.test(text) ? "" : text)) || (STATUS_CODES[status] ?? "");
+  const messages = ["message", "error", "errors"].map((field) => valueAt(json, field)).filter(Boolean);
+  const message = messages.map((part) => (typeof part === "string" ? part : JSON.stringify(part))).join(" ");
+  return oneLine(message || (/^\s*[<{]/.test(text) ? "" : text)) || (STATUS_CODES[status] ?? "");
 }

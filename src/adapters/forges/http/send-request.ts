@@ -23,7 +23,7 @@ export interface OutgoingRequest {
 
 export type Fetch = (url: URL, request: OutgoingRequest & { redirect: "manual" }) => Promise<Response>;
 
-const MOST_REDIRECTS = 3;
+const MAX_REDIRECTS = 3;
 const REPLY_LIMIT = 64 * MIB;
 
 /** Node's own fetch ignores HTTPS_PROXY, which git obeys. */
@@ -48,7 +48,7 @@ export async function sendRequest(send: Fetch, url: URL, request: OutgoingReques
   // Only 307 and 308 keep the method of a write.
   const isFollowed = status === 307 || status === 308 || (request.method === "GET" && status >= 301 && status <= 303);
   const next = isFollowed ? new URL(headers.get("location") ?? "", url) : null;
-  if (next?.origin === url.origin && hops < MOST_REDIRECTS) return sendRequest(send, next, request, hops + 1);
+  if (next?.origin === url.origin && hops < MAX_REDIRECTS) return sendRequest(send, next, request, hops + 1);
   return { status, headers, text, json: tryJson(text) };
 }
 
@@ -57,7 +57,7 @@ async function readText({ body }: Response): Promise<string> {
   let size = 0;
   for await (const chunk of body ?? []) {
     size += chunk.length;
-    if (size > REPLY_LIMIT) throw new Error("the reply is past the limit of 64 MiB");
+    if (size > REPLY_LIMIT) throw new Error("the reply is larger than the limit of 64 MiB");
     chunks.push(chunk);
   }
   return Buffer.concat(chunks).toString();

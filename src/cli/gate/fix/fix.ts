@@ -18,7 +18,7 @@ interface Flags extends FixOptions {
 }
 
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
-const STANDINGS: Record<FixRun["state"], ResultStatus> = {
+const ROW_STATUSES: Record<FixRun["state"], ResultStatus> = {
   done: "passed",
   failed: "failed",
   stopped: "warning",
@@ -97,7 +97,7 @@ async function printRuns(flags: Flags): Promise<void> {
   if (runs.length === 0) return printLine("There is no run in this clone.");
   printRows(
     runs.map(({ id, state, steps, used, attempts, branch, pull }) => ({
-      standing: STANDINGS[state],
+      status: ROW_STATUSES[state],
       label: id,
       text: [
         state,

@@ -6,7 +6,7 @@ import { count } from "../../../util/text.js";
 import { printJson, printToStderr } from "../../output.js";
 import { printLine, printRows } from "./rows.js";
 
-const STANDINGS: Record<Diagnosis["state"], ResultStatus> = {
+const ROW_STATUSES: Record<Diagnosis["state"], ResultStatus> = {
   ok: "passed",
   warning: "warning",
   problem: "failed",
@@ -26,7 +26,7 @@ export async function runDoctor(flags: DoctorOptions & { format: "text" | "json"
     });
     return;
   }
-  printRows(checks.map(({ topic, state, text }) => ({ standing: STANDINGS[state], label: topic, text })));
+  printRows(checks.map(({ topic, state, text }) => ({ status: ROW_STATUSES[state], label: topic, text })));
   const problems = count(checks.filter(({ state }) => state === "problem").length, "problem");
-  printLine(["No problem found.", `${problems} to mend.`, "Not everything could be checked."][code] ?? "");
+  printLine(["No problem found.", `${problems} to fix.`, "Not everything could be checked."][code] ?? "");
 }

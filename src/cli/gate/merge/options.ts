@@ -20,17 +20,17 @@ export function styleOption(): Option {
 }
 
 export function reviewerOption(): Option {
-  const help = "whose approval counts, in place of the policy's reviewers; may be repeated";
+  const help = "whose approval counts, instead of the policy's reviewers; may be repeated";
   return new Option("--reviewer <login>", help).argParser(collect);
 }
 
-/** The flags of `AssessOptions`, and those that find the forge. */
+/** The flags of `ReadinessOptions`, and those that select the forge. */
 export function addPullOptions(command: Command): Command {
   command
     .argument("[pr]", "the pull request's number or link (default: the current branch's)")
     .option("--head <commit>", "fail if the head is any other commit", commitId)
     .addOption(reviewerOption())
-    .option("--require-ci", "a head on which no CI has reported is not ready")
+    .option("--require-ci", "treat a head without any CI results as not ready")
     .addOption(formatOption());
   return addForgeOptions(command);
 }

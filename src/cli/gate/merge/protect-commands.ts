@@ -9,7 +9,7 @@ export function addProtectCommands(program: Command): void {
     .summary("make the forge enforce the gate policy")
     .description("Show, apply or restore the branch protection that makes the forge enforce the gate policy.")
     .helpCommand(false)
-    .addHelpText("after", "\nExit 0: done. 1: the forge did not take it all. 2: could not tell, or the call is wrong.")
+    .addHelpText("after", "\nExits with 0 on success, 1 if the forge did not apply every setting, and 2 on an error.")
     .addHelpText(
       "after",
       examples(
@@ -30,25 +30,28 @@ export function addProtectCommands(program: Command): void {
       )
       .action(async (names: string[], flags) => (await import("./protect.js")).runProtect(action, names, flags));
 
-  addWishOptions(add("show", "show the protection, and how it differs from the policy")).option(
+  addEnforcementOptions(add("show", "show the protection, and how it differs from the policy")).option(
     "--check",
     "exit with 1 if it differs",
   );
-  addWriteOptions(addWishOptions(add("apply", "back up, tighten what is laxer than the policy, and read it back")));
-  addWriteOptions(add("restore", "put back what the latest apply found", ", or a backup's .json file")).option(
-    "--from <file>",
-    "the backup to restore",
+  addWriteOptions(
+    addEnforcementOptions(
+      add("apply", "save a backup, tighten the protection to match the policy, and verify the result"),
+    ),
   );
+  addWriteOptions(
+    add("restore", "restore the protection from before the latest apply", ", or a backup's .json file"),
+  ).option("--from <file>", "the backup to restore");
 }
 
-function addWishOptions(command: Command): Command {
+function addEnforcementOptions(command: Command): Command {
   return command
     .optionsGroup("What to enforce:")
     .option("--policy <file>", "use this policy (default: the one on each repository's default branch)")
     .option("--allow-push <login>", "only these may push without a pull request; may be repeated", collect)
     .option("--allow-merge <login>", "only these may merge; may be repeated", collect)
-    .option("--widen", "add to those lists, and to the approvers, people whom the forge keeps out now")
-    .option("--include-admins", "hold admins to the rules too")
+    .option("--widen", "allow adding people to those lists and to the approvers")
+    .option("--include-admins", "apply the rules to admins too")
     .option("--no-status", "do not require the review's commit status")
     .optionsGroup("Options:");
 }

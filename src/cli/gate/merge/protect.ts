@@ -12,12 +12,13 @@ export async function runProtect(action: ProtectAction, given: readonly string[]
   const from = action === "restore" ? (flags.from ?? given.find((word) => /\.json$/i.test(word))) : undefined;
   const named = given.filter((word) => word !== from);
   const names = from !== undefined && named.length === 0 ? [readBackup(from).repository] : named;
-  const sites = await openTargetRepos(names, { ...flags, warn: printToStderr });
-  if (from !== undefined && sites.length > 1) throw new UserError("A backup is of one repository. Name only that one.");
+  const targets = await openTargetRepos(names, { ...flags, warn: printToStderr });
+  if (from !== undefined && targets.length > 1)
+    throw new UserError("A backup is of one repository. Name only that one.");
 
   const results: ProtectResult[] = [];
-  for (const site of sites) {
-    const result = await protect(action, site, { ...flags, from });
+  for (const target of targets) {
+    const result = await protect(action, target, { ...flags, from });
     if (flags.format === "text") printResult(action, result, results.length === 0);
     results.push(result);
   }
@@ -33,17 +34,17 @@ function printResult(action: ProtectAction, result: ProtectResult, isFirst: bool
   for (const { name, current, changes, untaken } of rules) {
     const isDone = outcome === "changed" || outcome === "incomplete";
     const isAmong = (some: Difference[], setting: string) => some.some((change) => change.setting === setting);
-    const row = (standing: Row["standing"]) => (change: Difference) => ({
-      standing,
+    const row = (status: Row["status"]) => (change: Difference) => ({
+      status,
       label: change.setting,
-      text: `${spell(change.from)} → ${spell(change.to)}${standing === "failed" ? " (not taken)" : ""}`,
+      text: `${formatValue(change.from)} → ${formatValue(change.to)}${status === "failed" ? " (not applied)" : ""}`,
     });
-    const standing = Object.entries(action === "show" && current.protected ? current : {})
+    const unchanged = Object.entries(action === "show" && current.protected ? current : {})
       .filter(([setting, value]) => !isAmong(changes, setting) && isSet(value))
-      .map(([label, value]): Row => ({ standing: "passed", label, text: spell(value) }));
-    printLine(`Branch ${name}${changes.length + standing.length === 0 ? ": nothing to change" : ""}`);
+      .map(([label, value]): Row => ({ status: "passed", label, text: formatValue(value) }));
+    printLine(`Branch ${name}${changes.length + unchanged.length === 0 ? ": nothing to change" : ""}`);
     printRows([
-      ...standing,
+      ...unchanged,
       ...changes
         .filter(({ setting, from, to }) => !isAmong(untaken, setting) && (isSet(from) || isSet(to)))
         .map(row(isDone ? "passed" : "warning")),
@@ -57,13 +58,15 @@ function printResult(action: ProtectAction, result: ProtectResult, isFirst: bool
     {
       unchanged:
         action === "restore"
-          ? "It is already as the backup has it."
-          : "The forge enforces all that it can of the policy.",
+          ? "The protection already matches the backup."
+          : "The forge already enforces as much of the policy as it can.",
       differs:
         action === "show" ? "It differs from the policy. Run `invariants protect apply`." : "Nothing was changed.",
-      changed: `${action === "restore" ? "Restored" : "Applied"}, and read back.`,
+      changed: `${action === "restore" ? "Restored" : "Applied"} and verified.`,
       incomplete: "The protection is incomplete.",
-      error: backup ? "Stopped part of the way. Run it again, or restore the backup." : "Nothing was changed.",
+      error: backup
+        ? "Only some of the changes were made. Run it again, or restore the backup."
+        : "Nothing was changed.",
     }[outcome],
   );
 }
@@ -72,7 +75,7 @@ function isSet(value: ProtectionValue | null): boolean {
   return String(value || "") !== "";
 }
 
-function spell(value: ProtectionValue | null): string {
+function formatValue(value: ProtectionValue | null): string {
   if (typeof value === "boolean") return value ? "on" : "off";
   return (Array.isArray(value) ? value.join(", ") : String(value ?? "")) || "none";
 }

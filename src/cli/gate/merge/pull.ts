@@ -13,7 +13,7 @@ import { printLine, printRows, safeLine } from "./rows.js";
 type Flags = CloneOptions & { format: "text" | "json" };
 
 const LABELS = { pull: "State", ci: "CI", approval: "Approval" };
-const STANDINGS: Record<Condition["state"], ResultStatus> = {
+const ROW_STATUSES: Record<Condition["state"], ResultStatus> = {
   met: "passed",
   waiting: "skipped",
   stale: "warning",
@@ -22,18 +22,22 @@ const STANDINGS: Record<Condition["state"], ResultStatus> = {
 };
 
 export async function runStatus(pr: string | undefined, flags: Flags & ReadinessOptions): Promise<void> {
-  const assessment = await checkReadiness(...(await open(pr, flags, "status")), flags);
-  process.exitCode = exitCodeOfConditions(assessment.conditions);
-  show(assessment, flags, verdictOf(assessment));
+  const readiness = await checkReadiness(...(await open(pr, flags, "status")), flags);
+  process.exitCode = exitCodeOfConditions(readiness.conditions);
+  printReadiness(readiness, flags, readinessMessage(readiness));
 }
 
 export async function runWait(pr: string | undefined, flags: Flags & WaitOptions): Promise<void> {
   const onWait = (line: string) => printToStderr(safeLine(line));
-  const { assessment, ending } = await waitFor(...(await open(pr, flags, "wait")), { ...flags, onWait });
-  const isLate = ending === "timed out";
-  process.exitCode = isLate ? 2 : exitCodeOfConditions(assessment.conditions);
-  show(assessment, flags, isLate ? "Time ran out. Wait longer with --timeout." : verdictOf(assessment, flags));
-  if (!isLate && assessment.conditions.some(({ state }) => state === "stale")) {
+  const { readiness, stopReason } = await waitFor(...(await open(pr, flags, "wait")), { ...flags, onWait });
+  const isLate = stopReason === "timed out";
+  process.exitCode = isLate ? 2 : exitCodeOfConditions(readiness.conditions);
+  printReadiness(
+    readiness,
+    flags,
+    isLate ? "Time ran out. Wait longer with --timeout." : readinessMessage(readiness, flags),
+  );
+  if (!isLate && readiness.conditions.some(({ state }) => state === "stale")) {
     printToStderr("To give CI and the reviewer longer to start on this head, pass --grace.");
   }
 }
@@ -47,10 +51,10 @@ export async function runMerge(pr: string | undefined, flags: Flags & MergeOptio
       );
     }
   };
-  const { outcome, assessment, message } = await mergePull(...(await open(pr, flags, "merge")), { ...flags, onForce });
+  const { outcome, readiness, message } = await mergePull(...(await open(pr, flags, "merge")), { ...flags, onForce });
   process.exitCode =
-    outcome === "not ready" ? exitCodeOfConditions(assessment.conditions) : Number(outcome === "refused");
-  show(assessment, flags, message, { outcome });
+    outcome === "not ready" ? exitCodeOfConditions(readiness.conditions) : Number(outcome === "refused");
+  printReadiness(readiness, flags, message, { outcome });
 }
 
 async function open(pr: string | undefined, flags: CloneOptions, command: string): Promise<[Clone, number]> {
@@ -58,14 +62,19 @@ async function open(pr: string | undefined, flags: CloneOptions, command: string
   return [clone, pr === undefined ? await currentPullNumber(clone) : pullNumber(pr, clone.forge.location)];
 }
 
-function verdictOf({ pull, conditions }: MergeReadiness, { ciOnly }: ReadinessOptions = {}): string {
+function readinessMessage({ pull, conditions }: MergeReadiness, { ciOnly }: ReadinessOptions = {}): string {
   const code = exitCodeOfConditions(conditions);
-  if (code !== 0) return code === 1 ? "Not ready to merge." : "Could not tell whether it is ready.";
+  if (code !== 0) return code === 1 ? "Not ready to merge." : "Could not determine whether it is ready.";
   if (pull.state === "merged") return "Already merged.";
-  return ciOnly ? "Nothing is left to wait for from CI." : "Ready to merge.";
+  return ciOnly ? "No CI is left to wait for." : "Ready to merge.";
 }
 
-function show({ pull, conditions, ci, notes }: MergeReadiness, { format }: Flags, message: string, more = {}): void {
+function printReadiness(
+  { pull, conditions, ci, notes }: MergeReadiness,
+  { format }: Flags,
+  message: string,
+  more = {},
+): void {
   const { number, title, url, state, base, head } = pull;
   if (format === "json") {
     const ready = exitCodeOfConditions(conditions) === 0;
@@ -94,7 +103,7 @@ function show({ pull, conditions, ci, notes }: MergeReadiness, { format }: Flags
   printLine(`${shortId(head)} into ${base} · ${url}`);
   printRows(
     conditions.map(({ name, state, reason }) => ({
-      standing: name === "ci" && state === "met" && ci?.state === "none" ? "skipped" : STANDINGS[state],
+      status: name === "ci" && state === "met" && ci?.state === "none" ? "skipped" : ROW_STATUSES[state],
       label: LABELS[name],
       text: reason,
       more: name === "ci" ? links.slice(0, 5) : [],

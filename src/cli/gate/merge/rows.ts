@@ -4,14 +4,14 @@ import { redact } from "../../../util/secrets.js";
 import { print, wantsColour } from "../../output.js";
 
 export interface Row {
-  standing: ResultStatus;
+  status: ResultStatus;
   label: string;
-  /** Untrusted, like the further lines. */
+  /** Untrusted text, as are the lines in `more`. */
   text: string;
   more?: readonly string[];
 }
 
-/** A line that may hold a forge's or a user's words. */
+/** Makes untrusted text safe to print: hides secrets and shows control characters. */
 export function safeLine(text: string): string {
   return visible(redact(text, process.env));
 }
@@ -22,11 +22,11 @@ export function printLine(text: string): void {
 
 /** Marked rows, with their texts in one column. */
 export function printRows(rows: readonly Row[]): void {
-  const pen = createTextStyle({ colour: wantsColour(process.stdout) });
+  const style = createTextStyle({ colour: wantsColour(process.stdout) });
   const width = Math.max(...rows.map(({ label }) => label.length));
-  for (const { standing, label, text, more = [] } of rows) {
+  for (const { status, label, text, more = [] } of rows) {
     const [first = "", ...rest] = text.split("\n");
-    print(`  ${pen.mark(standing)} ${safeLine(label.padEnd(width))}  ${safeLine(first)}`);
-    for (const line of [...rest, ...more]) print(`${" ".repeat(width + 6)}${pen.dim(safeLine(line))}`);
+    print(`  ${style.mark(status)} ${safeLine(label.padEnd(width))}  ${safeLine(first)}`);
+    for (const line of [...rest, ...more]) print(`${" ".repeat(width + 6)}${style.dim(safeLine(line))}`);
   }
 }

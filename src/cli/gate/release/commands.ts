@@ -1,10 +1,11 @@
 import { Argument, type Command, Option } from "commander";
+import { FORGE_KINDS, tokenVariablesOf } from "../../../adapters/forges/names.js";
 import { addCacheOptions, addModelOptions, collect, examples, formatOptionFor, GROUPS } from "../../arguments.js";
 import { AUDIT_FORMATS } from "./audit-formats.js";
 import { addForgeOptions } from "./forge-options.js";
 
 const AUDIT_HELP = `
-Tokens: GITEA_TOKEN or GITEA_ACCESS_TOKEN, GITHUB_TOKEN or GH_TOKEN, GITLAB_TOKEN.
+Tokens: ${FORGE_KINDS.map(tokenVariablesOf).join(", ")}.
 Exit 0: clean. 1: blocked. 2: could not tell.`;
 
 export function addReleaseCommands(program: Command): void {

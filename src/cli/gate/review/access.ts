@@ -1,4 +1,4 @@
-// From flags to forges, each with its token and the place that its commits come from.
+// Turns the flags into connections to forges, each with its token and the remote to fetch commits from.
 import { isAbsolute, resolve } from "node:path";
 import { type ForgeOptions, openForge } from "../../../adapters/forges/connect.js";
 import type { ForgeLocation } from "../../../adapters/forges/location.js";
@@ -51,8 +51,10 @@ export async function connect(
   return { token, forge: await openForge(location, token, { signal, warn, log: verbose ? printToStderr : undefined }) };
 }
 
-/** The remote of this folder's clone, where it stands for that repository. A fork's does not: it has other branches. */
-export async function remoteFor({ url, slug }: ForgeLocation, flags: ForgeOptions, isAlone: boolean) {
+/**
+ * The remote of the current clone, if it points at that repository. A fork's remote does not: it has other branches.
+ */
+export async function remoteFor({ url, slug }: ForgeLocation, flags: ForgeOptions, isOnlyRepository: boolean) {
   const root = await findGitRoot(process.cwd());
   const name = root && (flags.remote ?? (await defaultRemote(root)));
   if (!root || !name) return null;
@@ -60,13 +62,17 @@ export async function remoteFor({ url, slug }: ForgeLocation, flags: ForgeOption
   const isSameSlug = `/${steps.join("/")}`.toLowerCase().endsWith(`/${slug.toLowerCase()}`);
   // One forge may have another name for SSH, and a mirror on this machine has any path.
   const isSameHost = origin !== null && new URL(origin).hostname === new URL(url).hostname;
-  const isIt = isAlone ? isSameSlug || origin === null : isSameSlug && isSameHost;
-  return isIt ? { root, name } : null;
+  const isSameRepository = isOnlyRepository ? isSameSlug || origin === null : isSameSlug && isSameHost;
+  return isSameRepository ? { root, name } : null;
 }
 
 /** Where a clone of our own fetches from. A remote's http URL is never used, as it may hold a password. */
-export async function fetchUrlFor(location: ForgeLocation, flags: ForgeOptions, isAlone: boolean): Promise<string> {
-  const remote = await remoteFor(location, flags, isAlone);
+export async function fetchUrlFor(
+  location: ForgeLocation,
+  flags: ForgeOptions,
+  isOnlyRepository: boolean,
+): Promise<string> {
+  const remote = await remoteFor(location, flags, isOnlyRepository);
   const url = remote && (await git(remote.root, ["ls-remote", "--get-url", "--", remote.name]));
   if (!url || /^https?:/i.test(url)) return cloneUrl(location);
   return url.includes(":") || isAbsolute(url) ? url : resolve(remote.root, url);

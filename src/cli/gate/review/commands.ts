@@ -12,13 +12,16 @@ export function addReviewCommands(program: Command): void {
     .command("review")
     .helpGroup(GROUPS.review)
     .summary("check a pull request, and post the result as its review")
-    .description("Check a pull request's head by the rules of its base branch, and post one review and a status.")
+    .description("Check a pull request against the rules of its base branch, and post a review and a commit status.")
     .argument("<pr>", "the pull request's number or link")
     .option("--repo <owner/repo>", "the repository on the forge (default: the remote's)")
-    .option("--again", "check a head that has its review; replace it if the result differs or it was dismissed")
+    .option("--again", "check an already reviewed head, and replace the review if it differs or was dismissed")
     .addOption(formatOption());
   addReviewerOptions(review)
-    .addHelpText("after", "\nExit 0: no new violation. 1: changes requested. 2: undecided, or it could not be posted.")
+    .addHelpText(
+      "after",
+      "\nExits with 0 if there is no new violation, 1 if changes are requested, and 2 if the review is\nundecided or could not be posted.",
+    )
     .addHelpText(
       "after",
       examples("invariants review 12 --token-env BOT_TOKEN", "invariants review 12 --exact-only --dry-run"),
@@ -32,20 +35,23 @@ export function addReviewCommands(program: Command): void {
     .description("Poll repositories, review each new head, and withdraw an approval when required CI fails.")
     .argument("[repository...]", REPOSITORIES)
     .addOption(listOption())
-    .option("--once", "one round, then exit")
-    .option("--interval <seconds>", "the pause between polls (default: 60)", someSeconds)
-    .option("--max-prs <n>", "the most reviews in one round", wholeNumber(1))
-    .option("--jobs <n>", "the most reviews at once (default: 4)", wholeNumber(1, 64))
+    .option("--once", "poll once, then exit")
+    .option("--interval <seconds>", "the pause between polls (default: 60)", positiveSeconds)
+    .option("--max-prs <n>", "the maximum number of reviews to post in one interval", wholeNumber(1))
+    .option("--jobs <n>", "the maximum number of reviews to run at once (default: 4)", wholeNumber(1, 64))
     .option("--drafts", "review drafts too")
-    .option("--no-labels", "set no labels")
-    .option("--state-dir <dir>", "where the lock and the clones are (default: ~/.local/state/invariant-gate)")
+    .option("--no-labels", "do not set labels on pull requests")
+    .option("--state-dir <dir>", "the folder for the lock and the clones (default: ~/.local/state/invariant-gate)")
     .optionsGroup("Webhook and health:")
     .option("--port <n>", "serve POST /webhook and GET /health on this port", wholeNumber(0, 65_535))
     .option("--host <address>", "the address to listen on (default: 127.0.0.1)")
-    .option("--webhook-secret-env <name>", "the variable with the secret (default: INVARIANTS_WEBHOOK_SECRET)")
+    .option("--webhook-secret-env <name>", "the variable that holds the secret (default: INVARIANTS_WEBHOOK_SECRET)")
     .optionsGroup("Options:");
   addReviewerOptions(watch)
-    .addHelpText("after", "\nExit 0: stopped, or with --once all was served. 2: it could not start, or a round failed.")
+    .addHelpText(
+      "after",
+      "\nExits with 0 when it is stopped, or after a successful round with --once. Exits with 2 if it\ncould not start, or if that round had an error.",
+    )
     .addHelpText(
       "after",
       examples(
@@ -59,10 +65,10 @@ export function addReviewCommands(program: Command): void {
     .command("queue")
     .helpGroup(GROUPS.review)
     .summary("list open pull requests, unreviewed ones first")
-    .description("List open pull requests. Those whose present head the reviewer has not reviewed come first.")
+    .description("List open pull requests. Those whose current head the reviewer has not reviewed come first.")
     .argument("[repository...]", REPOSITORIES)
     .addOption(listOption())
-    .option("--reviewer <login>", "whose queue it is (default: the token's owner)")
+    .option("--reviewer <login>", "the reviewer whose queue to show (default: the token's owner)")
     .addOption(formatOption());
   addAccessOptions(queue)
     .addHelpText("after", examples("invariants queue", "invariants queue --reviewer review-bot --format json"))
@@ -78,7 +84,7 @@ function addAccessOptions(command: Command): Command {
     .optionsGroup("Forge:")
     .option(
       "--token-env <[place=]name>",
-      "the variable with the token, for all or for a host, owner or repository",
+      "the variable that holds the token; a host, owner or repository before = limits it to that",
       tokenChoice,
     )
     .optionsGroup("Options:");
@@ -87,22 +93,28 @@ function addAccessOptions(command: Command): Command {
 function addReviewerOptions(command: Command): Command {
   addJudgeOptions(addAccessOptions(command))
     .optionsGroup("Forge:")
-    .option("--login <name>", "the account that the token belongs to, if it may not ask the forge")
+    .option("--login <name>", "the token's account, if the token is not allowed to read it from the forge")
     .optionsGroup("Options:")
-    .option("--exact-only", "ask no model; the review says what was not judged")
-    .option("--review-timeout <seconds>", "when a check ends as undecided (default: 30m)", someSeconds)
+    .option("--exact-only", "run only the exact checks; the review lists the invariants that were not judged")
+    .option(
+      "--review-timeout <seconds>",
+      "the time limit, after which the review is undecided (default: 30m)",
+      positiveSeconds,
+    )
     .option("--dry-run", "check, show what would be posted, and write nothing to the forge")
     .option("--verbose", "show each request");
   command.options
     .find(({ long }) => long === "--answers")
     ?.hideHelp()
     .argParser(() => {
-      throw new InvalidArgumentError("Nobody can tell who wrote those answers, so no review can rest on them.");
+      throw new InvalidArgumentError(
+        "A review cannot use answers from files, because their author cannot be verified.",
+      );
     });
   return command;
 }
 
-function someSeconds(text: string): number {
+function positiveSeconds(text: string): number {
   if (seconds(text) > 0) return seconds(text);
   throw new InvalidArgumentError("Give a time above 0.");
 }

@@ -13,7 +13,7 @@ interface Flags extends AccessFlags {
   format: "text" | "json";
 }
 
-const SHOWN: Record<QueueEntry["state"], [ResultStatus, string]> = {
+const ROW_BY_STATE: Record<QueueEntry["state"], [ResultStatus, string]> = {
   new: ["warning", "not reviewed"],
   outdated: ["warning", "changed since its review"],
   undecided: ["undecided", "undecided"],
@@ -31,7 +31,7 @@ export async function runQueue(names: string[], flags: Flags): Promise<void> {
   const read = async (location: ForgeLocation) => {
     try {
       const { forge } = await connect(location, tokens, flags);
-      if (!given && !forge.hasToken) throw new UserError("With no token, say whose queue it is with --reviewer.");
+      if (!given && !forge.hasToken) throw new UserError("There is no token. Name the reviewer with --reviewer.");
       return await queueOf(forge, given ?? (await forge.accounts.ownLogin()));
     } catch (error) {
       if (!(error instanceof UserError) || locations.length === 1) throw error;
@@ -42,28 +42,29 @@ export async function runQueue(names: string[], flags: Flags): Promise<void> {
   };
   const entries = inQueueOrder((await Promise.all(locations.map(read))).flat());
   process.exitCode = unread.length > 0 ? 2 : 0;
-  if (flags.format === "json") return printJson({ version: 1, pulls: entries.map(jsonOf), unread });
+  if (flags.format === "json") return printJson({ version: 1, pulls: entries.map(entryAsJson), unread });
 
-  const widest = Math.max(...entries.map(({ state }) => SHOWN[state][1].length));
+  const widest = Math.max(...entries.map(({ state }) => ROW_BY_STATE[state][1].length));
   printRows(
     entries.map(({ repository, pull, state }) => ({
-      standing: SHOWN[state][0],
+      status: ROW_BY_STATE[state][0],
       label: `${locations.length > 1 ? repository : ""}#${pull.number}`,
-      text: `${SHOWN[state][1].padEnd(widest)}  ${pull.isDraft ? "(draft) " : ""}${oneLine(pull.title)} · ${pull.author ?? "unknown"}`,
+      text: `${ROW_BY_STATE[state][1].padEnd(widest)}  ${pull.isDraft ? "(draft) " : ""}${oneLine(pull.title)} · ${pull.author ?? "unknown"}`,
     })),
   );
   printLine(summaryOf(entries, unread));
 }
 
 function summaryOf(entries: readonly QueueEntry[], unread: readonly string[]): string {
-  const gap = unread.length > 0 ? ` ${count(unread.length, "repository", "repositories")} could not be read.` : "";
-  if (entries.length === 0) return `No open pull request.${gap}`;
+  const unreadNote =
+    unread.length > 0 ? ` ${count(unread.length, "repository", "repositories")} could not be read.` : "";
+  if (entries.length === 0) return `No open pull request.${unreadNote}`;
   const reviewers = [...new Set(entries.map(({ reviewer }) => reviewer))].join(" or ");
   const waiting = entries.filter(({ isWaiting }) => isWaiting).length;
-  return `${count(entries.length, "open pull request")}, ${waiting} waiting for ${reviewers}.${gap}`;
+  return `${count(entries.length, "open pull request")}, ${waiting} waiting for ${reviewers}.${unreadNote}`;
 }
 
-function jsonOf({ repository, pull, reviewer, state, isWaiting }: QueueEntry): object {
+function entryAsJson({ repository, pull, reviewer, state, isWaiting }: QueueEntry): object {
   const { number, title, url, author, base, head, isDraft } = pull;
   return { repository, number, title, url, author, base, head, draft: isDraft, reviewer, state, waiting: isWaiting };
 }

@@ -1,7 +1,7 @@
 import { openClone } from "../../../gate/merge/clone.js";
 import { pullNumber } from "../../../gate/merge/reference.js";
-import { bodyOf } from "../../../gate/review/body.js";
-import { describeReviewed, reviewOutcomeOf } from "../../../gate/review/describe.js";
+import { renderReviewBody } from "../../../gate/review/body.js";
+import { describeReviewResult, reviewOutcomeOf } from "../../../gate/review/describe.js";
 import { cloneUrl } from "../../../gate/review/fetch.js";
 import { OUTCOMES } from "../../../gate/review/outcome.js";
 import { type ReviewResult, reviewPull } from "../../../gate/review/review.js";
@@ -27,27 +27,27 @@ export async function runReview(pr: string, flags: Flags): Promise<void> {
   const reviewer = await openReviewer(forge, { root: here.root, remote, token }, { login: flags.login, warn });
 
   const { again, dryRun } = flags;
-  const reviewed = await withProgress(flags, (listeners) =>
+  const result = await withProgress(flags, (listeners) =>
     reviewPull(reviewer, number, { judge: { ...judgeOptionsOf(flags), ...listeners }, again, dryRun }),
   );
-  const lacksStatus = reviewed.action !== "planned" && !reviewed.hasStatus;
-  process.exitCode = OUTCOMES[reviewOutcomeOf(reviewed)].exitCode || (lacksStatus ? 2 : 0);
-  if (flags.format === "json") return printJson(jsonOf(reviewed, reviewer.login));
+  const lacksStatus = result.action !== "planned" && !result.hasStatus;
+  process.exitCode = OUTCOMES[reviewOutcomeOf(result)].exitCode || (lacksStatus ? 2 : 0);
+  if (flags.format === "json") return printJson(resultAsJson(result, reviewer.login));
 
-  const report = reviewed.statement?.checked?.report;
-  if (reviewed.action === "planned") print(`${previewOf(reviewed)}\n\n`);
+  const report = result.content?.checked?.report;
+  if (result.action === "planned") print(`${previewOf(result)}\n\n`);
   else if (report) await emitReport(report, { verbose: flags.verbose });
-  printLine(describeReviewed(reviewed));
+  printLine(describeReviewResult(result));
 }
 
-function previewOf({ statement, comments }: ReviewResult & { action: "planned" }): string {
+function previewOf({ content, comments }: ReviewResult & { action: "planned" }): string {
   const inline = comments.map(({ path, line, body }) => `--- on ${safeLine(path)}:${line}\n${body}`);
-  return [bodyOf(statement), ...inline].join("\n\n");
+  return [renderReviewBody(content), ...inline].join("\n\n");
 }
 
-function jsonOf(reviewed: ReviewResult, reviewer: string): object {
-  const { pull, action, statement } = reviewed;
-  const { record } = reviewed.action === "planned" ? reviewed.statement : reviewed.standing;
+function resultAsJson(result: ReviewResult, reviewer: string): object {
+  const { pull, action, content } = result;
+  const { record } = result.action === "planned" ? result.content : result.current;
   return {
     version: 1,
     number: pull.number,
@@ -56,9 +56,9 @@ function jsonOf(reviewed: ReviewResult, reviewer: string): object {
     base: pull.base,
     reviewer,
     action,
-    outcome: reviewOutcomeOf(reviewed),
+    outcome: reviewOutcomeOf(result),
     verdict: record.verdict,
-    message: describeReviewed(reviewed),
-    report: statement?.checked?.report ?? null,
+    message: describeReviewResult(result),
+    report: content?.checked?.report ?? null,
   };
 }

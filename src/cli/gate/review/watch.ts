@@ -35,33 +35,33 @@ const GRACE_MS = 20_000;
 export async function runWatch(names: string[], flags: Flags): Promise<void> {
   const { once, interval = 60, maxPrs, jobs, drafts, labels, login, dryRun } = flags;
   const listening = listeningOf(flags);
-  const [stop, cutOff] = [new AbortController(), new AbortController()];
+  const [stop, abortRequests] = [new AbortController(), new AbortController()];
   const locations = await locationsOf(names, flags, "invariants watch");
   const tokens = forgeTokensFromFlags(locations, flags);
-  const served = [];
+  const targets = [];
   for (const location of locations) {
-    const { forge, token } = await connect(location, tokens, flags, cutOff.signal);
+    const { forge, token } = await connect(location, tokens, flags, abortRequests.signal);
     requireToken(forge);
-    served.push({ forge, token, remote: await fetchUrlFor(location, flags, locations.length === 1) });
+    targets.push({ forge, token, remote: await fetchUrlFor(location, flags, locations.length === 1) });
   }
 
   const onSignal = () => {
-    if (stop.signal.aborted) return cutOff.abort();
+    if (stop.signal.aborted) return abortRequests.abort();
     warn("Stopping. A review that is being posted is finished first.");
     stop.abort();
-    setTimeout(() => cutOff.abort(), GRACE_MS).unref();
+    setTimeout(() => abortRequests.abort(), GRACE_MS).unref();
   };
   process.on("SIGTERM", onSignal).on("SIGINT", onSignal).on("SIGHUP", onSignal);
-  const isServed = await watch(served, {
+  const succeeded = await watch(targets, {
     ...{ once, maxPrs, jobs, drafts, labels, login, listening },
     stateDir: stateFolder(process.env, flags.stateDir),
     intervalMs: interval * 1000,
     review: { judge: judgeOptionsOf(flags, flags.webhookSecretEnv ?? SECRET_VARIABLE), dryRun },
     signal: stop.signal,
-    say: printLine,
+    log: printLine,
     warn,
   });
-  process.exitCode = isServed ? 0 : 2;
+  process.exitCode = succeeded ? 0 : 2;
 }
 
 function listeningOf({ port, host, webhookSecretEnv }: Flags): ListenOptions | undefined {
@@ -71,5 +71,5 @@ function listeningOf({ port, host, webhookSecretEnv }: Flags): ListenOptions | u
   }
   if (port !== undefined) return { port, host, secret };
   if (host === undefined && webhookSecretEnv === undefined) return undefined;
-  throw new UserError("Nothing listens without a port. Add --port.");
+  throw new UserError("--host and --webhook-secret-env need a port. Add --port.");
 }

@@ -1,11 +1,11 @@
-// Names this process, so that what it holds can be taken over at once when it is known to have died.
+// Identifies this process, so that its locks can be taken over immediately once it is known to have exited.
 import { readFileSync, readlinkSync } from "node:fs";
 import { hostname } from "node:os";
 import { sha256 } from "../../util/digest.js";
 import { codeOf } from "../../util/errors.js";
 
 /** Hosted CI machines and containers can share a host name, while each has process ids of its own. */
-function processSpace(): string {
+function pidNamespace(): string {
   try {
     return readFileSync("/proc/sys/kernel/random/boot_id", "utf8") + readlinkSync("/proc/self/ns/pid");
   } catch {
@@ -14,16 +14,16 @@ function processSpace(): string {
 }
 
 // A digest, because the name is shown on the forge.
-const MACHINE = sha256(hostname() + processSpace()).slice(0, 8);
+const MACHINE = sha256(hostname() + pidNamespace()).slice(0, 8);
 
-/** The time of the start tells this process from an earlier one with the same id, as in a container. */
-export const RUNNER = `${MACHINE}.${process.pid}.${Math.round(performance.timeOrigin).toString(36)}`;
+/** The start time distinguishes this process from an earlier one with the same pid, as happens in containers. */
+export const PROCESS_ID = `${MACHINE}.${process.pid}.${Math.round(performance.timeOrigin).toString(36)}`;
 
 /** False for a process on another machine, about which nothing is known. */
-export function hasDied(runner: string): boolean {
-  const [machine, pid] = runner.split(".");
+export function hasExited(processId: string): boolean {
+  const [machine, pid] = processId.split(".");
   if (machine !== MACHINE || !(Number(pid) > 0)) return false;
-  if (Number(pid) === process.pid) return runner !== RUNNER;
+  if (Number(pid) === process.pid) return processId !== PROCESS_ID;
   try {
     process.kill(Number(pid), 0);
     return false;
