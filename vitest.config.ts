@@ -4,6 +4,9 @@ export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
     exclude: ["**/node_modules/**", "test/agents/**", "test/fixtures/**"],
+    globalSetup: ["test/support/scratch-root.ts"],
+    // Files share a worker, since loading the source and the API descriptions takes longer than most files' tests.
+    isolate: false,
     setupFiles: ["test/support/isolate.ts"],
     // The default leaves a core free, which on two cores means one file at a time.
     maxWorkers: "100%",

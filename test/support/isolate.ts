@@ -1,22 +1,24 @@
 // Runs before every test file: no test sees this machine's keys, git settings, caches or home folder.
-import { mkdirSync, mkdtempSync, realpathSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll } from "vitest";
-import { pathWithout } from "./path.js";
+import { afterAll, inject, vi } from "vitest";
 
-const sandbox = realpathSync(mkdtempSync(join(tmpdir(), "invariants-test-")));
-const KEPT = ["PATH", "LANG", "NODE_ENV"];
+const { root, path } = inject("scratch");
+const sandbox = mkdtempSync(join(root, "file-"));
+const KEPT = ["LANG", "NODE_ENV"];
+// Housekeeping starts a process after each commit and fetch, and nothing here has to outlast a power cut.
+const GIT_CONFIG =
+  "[maintenance]\nauto = false\n[receive]\nautogc = false\n[core]\nfsync = none\n[pack]\nthreads = 1\n";
 
 for (const name of Object.keys(process.env)) {
   if (!KEPT.includes(name) && !name.startsWith("VITEST")) delete process.env[name];
 }
-mkdirSync(join(sandbox, "home"));
+mkdirSync(join(sandbox, "home/.config/git"), { recursive: true });
+writeFileSync(join(sandbox, "home/.config/git/config"), GIT_CONFIG);
 Object.assign(process.env, {
   HOME: join(sandbox, "home"),
   TMPDIR: sandbox,
-  // An agent CLI that the developer has installed must never answer a test.
-  PATH: pathWithout(["codex", "claude"], join(sandbox, "bin")),
+  PATH: path,
   GIT_CONFIG_NOSYSTEM: "1",
   GIT_AUTHOR_NAME: "Test",
   GIT_AUTHOR_EMAIL: "test@example.com",
@@ -24,4 +26,8 @@ Object.assign(process.env, {
   GIT_COMMITTER_EMAIL: "test@example.com",
 });
 
-afterAll(() => rmSync(sandbox, { recursive: true, force: true, maxRetries: 3 }));
+afterAll(() => {
+  // The next file runs in the same process.
+  vi.useRealTimers().restoreAllMocks().unstubAllEnvs().unstubAllGlobals();
+  rmSync(sandbox, { recursive: true, force: true, maxRetries: 3 });
+});

@@ -19,6 +19,24 @@ export function writeFiles(root: string, files: Files): void {
   }
 }
 
+let initialConfig: string | undefined;
+
+/** As `git init` on `main`. Git runs only once, to learn the settings that it chooses for this file system. */
+export function writeEmptyGitDir(gitDir: string, moreConfig = ""): void {
+  if (initialConfig === undefined) {
+    const template = new Repo(scratchFolder());
+    template.git("init", "--quiet", "--template=");
+    initialConfig = template.read(".git/config");
+  }
+  for (const folder of ["hooks", "objects/info", "objects/pack", "refs/heads", "refs/tags"]) {
+    mkdirSync(join(gitDir, folder), { recursive: true });
+  }
+  const config = moreConfig.includes("bare = true")
+    ? initialConfig.replace(/^.*(bare|logall).*\n/gm, "")
+    : initialConfig;
+  writeFiles(gitDir, { HEAD: "ref: refs/heads/main\n", config: config + moreConfig, "info/exclude": "" });
+}
+
 /** A real git repository in a scratch folder. */
 export class Repo {
   constructor(readonly root: string) {}
@@ -26,7 +44,7 @@ export class Repo {
   /** Starts on `main`, with one commit if there are files. */
   static create(files?: Files): Repo {
     const repo = new Repo(scratchFolder());
-    repo.git("init", "--quiet", "--initial-branch=main");
+    writeEmptyGitDir(repo.path(".git"));
     if (files) repo.commit(files);
     return repo;
   }
@@ -52,6 +70,16 @@ export class Repo {
   commit(files: Files = {}, message = "Change"): string {
     this.write(files).git("add", "--all");
     this.git("commit", "--quiet", "--allow-empty", "--message", message);
-    return this.git("rev-parse", "HEAD");
+    return this.head();
+  }
+
+  head(): string {
+    try {
+      const head = this.read(".git/HEAD").trim();
+      return head.startsWith("ref: ") ? this.read(`.git/${head.slice("ref: ".length)}`).trim() : head;
+    } catch {
+      // A linked worktree, or a packed ref.
+      return this.git("rev-parse", "HEAD");
+    }
   }
 }

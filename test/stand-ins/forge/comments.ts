@@ -36,7 +36,7 @@ export function removeWhere<T>(items: T[], isGone: (item: T) => boolean): void {
 /** What the diff shows at a line of the head. Null outside its hunks. */
 export function shownAt(repo: HostedRepo, pull: StoredPull, path: string, line: number): "added" | "context" | null {
   const isInHunk = (context: number) => {
-    const patch = repo.bare.recall("diff", "-M", `-U${context}`, `${repo.tip(pull.base)}...${pull.head}`);
+    const patch = repo.bare.cachedGit("diff", "-M", `-U${context}`, `${repo.tip(pull.base)}...${pull.head}`);
     const file = patch.split(/^diff --git /m).find((part) => part.includes(`\n+++ b/${path}`)) ?? "";
     return [...file.matchAll(/^@@ \S+ \+(\d+)(?:,(\d+))? @@/gm)].some(
       ([, start, length = 1]) => line >= Number(start) && line < Number(start) + Number(length),

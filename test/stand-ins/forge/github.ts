@@ -74,7 +74,7 @@ export function pullsHolding(repo: HostedRepo, commit: string): StoredPull[] {
 }
 
 export function hasCommit(repo: HostedRepo, commit: string): boolean {
-  return !repo.bare.feed(commit, "cat-file", "--batch-check").endsWith("missing");
+  return repo.bare.has(commit);
 }
 
 export const githubRoutes: Routes = {

@@ -1,4 +1,5 @@
-import { type Files, Repo } from "../../support/repo.js";
+import type { Files, Repo } from "../../support/repo.js";
+import { cloneOf } from "./clone.js";
 import { BareRepo } from "./git.js";
 import type { MergeStyle, Note, Own, StoredPull, StoredReview, Verdict } from "./model.js";
 import type { StandInForge } from "./server.js";
@@ -36,13 +37,7 @@ export class HostedRepo {
 
   /** A clone whose origin has the forge's URL. Git reaches the bare repository through `insteadOf`. */
   clone(): Repo {
-    const repo = Repo.create();
-    repo.git("remote", "add", "origin", `${this.url}.git`);
-    // Over file:// the clone gets only what its refs reach, as over a network.
-    repo.git("config", `url.file://${this.bare.path}.insteadOf`, `${this.url}.git`);
-    repo.git("fetch", "--quiet", "--tags", "origin");
-    if (this.bare.tip("main")) repo.git("checkout", "--quiet", "-B", "main", "origin/main");
-    return repo;
+    return cloneOf(this.bare, `${this.url}.git`);
   }
 
   tip(branch = "main"): string {
@@ -229,14 +224,15 @@ export class HostedRepo {
   }
 
   ownOf({ merge, base, head }: StoredPull): Own {
-    if (merge) return merge.own;
-    const tip = this.tip(base);
-    const commits = this.bare.recall("rev-list", "--reverse", "--topo-order", head, `^${tip}`);
-    return { mergeBase: this.bare.recall("merge-base", tip, head), commits: commits.split("\n").filter(Boolean) };
+    return merge?.own ?? this.bare.branchOf(this.tip(base), head);
   }
 
   /** Names with their commits. */
   tags(): [string, string][] {
+    const tags = [...this.bare.refs()].filter(([ref]) => ref.startsWith("refs/tags/"));
+    if (tags.every(([, id]) => this.bare.objects.read(id)?.type === "commit")) {
+      return tags.map(([ref, id]) => [ref.slice("refs/tags/".length), id]);
+    }
     const rows = this.bare.git("for-each-ref", "--format=%(refname:strip=2) %(objectname) %(*objectname)", "refs/tags");
     return [...rows.matchAll(/^(\S+) .*?(\w+) ?$/gm)].map(([, name = "", commit = ""]) => [name, commit]);
   }
@@ -250,6 +246,6 @@ export class HostedRepo {
   #pointAt(pull: StoredPull, head: string): void {
     pull.head = head;
     const refs = [this.pullRef(pull.number), ...(pull.isFromFork ? [] : [`refs/heads/${pull.branch}`])];
-    this.bare.feed(refs.map((ref) => `update ${ref} ${head}\n`).join(""), "update-ref", "--stdin");
+    for (const ref of refs) this.bare.setRef(ref, head);
   }
 }
