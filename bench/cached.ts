@@ -1,5 +1,5 @@
-// What a fully cached check costs: npx tsx bench/cached.ts CLONE [ROUNDS]
-// Fills a cache from a stand-in model, then times whole processes in turn, so that all meet the same machine.
+// Measures the time of a fully cached check: npx tsx bench/cached.ts CLONE [ROUNDS]
+// Fills a cache from a stand-in model, then times whole processes in turn, so that all see the same machine load.
 import { execFile, spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";

@@ -1,4 +1,4 @@
-// What a history costs: npx tsx bench/replay.ts CLONE [HEAD] [COMMITS] [EVERY]
+// Measures the bytes sent to a model over a range of commits: npx tsx bench/replay.ts CLONE [HEAD] [COMMITS] [EVERY]
 // Replays the last first-parent commits under HEAD's spec, from an empty cache, and counts every byte that reaches a
 // stand-in model. The stand-in quotes one in EVERY top-level lines for each invariant, chosen by a hash of the line.
 import { execFileSync } from "node:child_process";
@@ -31,7 +31,7 @@ function script(request: SeenRequest) {
   });
 }
 
-/** What a checker with no memory sends for one commit: each scoped file once, and nothing else. */
+/** What a checker without a cache sends for one commit: each scoped file once, and nothing else. */
 async function statelessBytes(at: string): Promise<number> {
   const project = await openProject({ cwd, at, rulesFrom: head });
   const tasks = project.spec.invariants

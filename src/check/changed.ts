@@ -1,4 +1,4 @@
-// --changed: what is the same as at the merge base is skipped, and what was already wrong there is inherited.
+// --changed skips invariants whose inputs are the same at the merge base, and marks findings that it had as inherited.
 
 import type { Finding, Result } from "../core/report/report.js";
 import { commitSnapshot } from "../core/scope/committed.js";
@@ -16,7 +16,7 @@ import { fingerprinter, pairFingerprints } from "./suppress/fingerprint.js";
 
 export interface MergeBase {
   commit: string;
-  /** The merge base under the rules that it had. Null when it had none that can be read. */
+  /** The merge base with its own rules. Null when it had none that can be read. */
   withOwnRules: CheckSubject | null;
   /** The merge base under the rules that decide what is inherited. A rule that the change adds inherits nothing. */
   forInheritance: CheckSubject | null;
@@ -102,7 +102,7 @@ export async function markInherited(
     const old = earlier.find(({ id }) => id === result.id);
     const oldFingerprints = (findings: readonly Finding[] = []) =>
       before ? findings.map(fingerprinter(before.snapshot)) : [];
-    // An excuse names a path, so it lapses when the file is renamed. The violation is no newer for that.
+    // A suppression names a path, so it stops applying when the file is renamed. The violation is still an old one.
     const suppressedBefore = oldFingerprints(old?.suppressed?.filter(({ path }) => renamed.has(path)));
     const stillSuppressed = new Set(pairFingerprints(fingerprintsOf(result.suppressed ?? []), suppressedBefore));
     const expired = suppressedBefore.filter((one) => !stillSuppressed.has(one));
@@ -123,6 +123,6 @@ async function prepareAt(
 ): Promise<PreparedCheck[]> {
   if (!subject) return [];
   const invariants = subject.spec.invariants.filter(({ id }) => isWanted(id));
-  // A scope that was empty at the base has nothing to compare with, which is no failure.
+  // A scope that was empty at the base has nothing to compare with, which is not an error.
   return (await prepareChecks(subject, invariants, session.cache)).filter(({ task }) => task.scope.paths.length > 0);
 }

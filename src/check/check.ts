@@ -19,7 +19,7 @@ export async function check(options: CheckOptions = {}): Promise<Report> {
   return (await checkProject(await openProject(options), options)).report;
 }
 
-/** A finished check, with the session for what the report does not hold. */
+/** A finished check, with its session, which has details that are not in the report, such as the planned requests. */
 export interface CheckRun {
   report: Report;
   session: Session;

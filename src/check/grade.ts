@@ -12,7 +12,9 @@ import { suppress } from "./suppress/suppress.js";
 import { unusedSuppressionFinder } from "./unused-suppressions.js";
 import { undecided, type Verdict } from "./verdict.js";
 
-/** Finishes a survey: a model judges the briefs, then ignores and the baseline excuse what they may. */
+/**
+ * Turns prepared checks into results: a model judges those that need one, then ignores and the baseline are applied.
+ */
 export async function gradeChecks(
   subject: CheckSubject,
   prepared: readonly PreparedCheck[],

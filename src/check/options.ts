@@ -22,11 +22,11 @@ export interface CheckOptions extends ProjectOptions, ModelOptions, CacheOptions
   exactOnly?: boolean;
   /** Compare with the merge base of this ref: skip what is unchanged, and mark findings as new or inherited. */
   changed?: string;
-  /** Check share `index` (from 1) of `count`. */
+  /** Split the invariants into `count` shards, and check only shard `index`, counting from 1. */
   shard?: { index: number; count: number };
-  /** The most bytes of source in one request. */
+  /** The maximum bytes of source in one request. */
   budget?: number;
-  /** The most requests under way at once. */
+  /** The maximum number of concurrent requests. */
   concurrency?: number;
   /** Send nothing that would take the run past this many tokens. */
   maxTokens?: number;
@@ -38,7 +38,10 @@ export interface CheckOptions extends ProjectOptions, ModelOptions, CacheOptions
   explore?: boolean;
   /** A folder of requests and answers to use in place of a backend. */
   answers?: string;
-  /** Files that the caller will write the report to. The last run's copy quotes old violations, so no scope holds it. */
+  /**
+   * Files that the caller will write the report to. They are left out of every scope, because an earlier report quotes
+   * old violations.
+   */
   outputs?: readonly string[];
   onProgress?: (progress: Progress) => void;
   signal?: AbortSignal;

@@ -7,7 +7,7 @@ import type { CheckSubject } from "./project.js";
 import { taskBuilder } from "./tasks.js";
 import { type Task, undecided, type Verdict } from "./verdict.js";
 
-/** An invariant once all that is free has been done: it has a verdict, or a brief for a model. */
+/** An invariant after every step that needs no model. It has either a verdict or the input for a model. */
 export type PreparedCheck = {
   task: Task;
   /** A digest of all that the result depends on. Null when something could not be read, and so may have changed. */
@@ -36,8 +36,8 @@ export async function prepareChecks(
     if (task.scope.paths.length === 0) return settled(undecided(describeEmptyScope(task.invariant)));
     const verdict = exact[exactTasks.indexOf(task)];
     if (verdict) {
-      const isSound = verdict.grade !== "error" && verdict.incomplete === undefined;
-      return { task, verdict, inputs: () => (isSound ? digestOf(rulesOf(subject, task), verdict.inputs) : null) };
+      const isComplete = verdict.grade !== "error" && verdict.incomplete === undefined;
+      return { task, verdict, inputs: () => (isComplete ? digestOf(rulesOf(subject, task), verdict.inputs) : null) };
     }
     const modelInput = modelInputOf(task);
     if ("grade" in modelInput) return settled(modelInput);

@@ -7,10 +7,12 @@ import type { ProjectOptions } from "./options.js";
 import { findRoot, type Root, requireGit } from "./root.js";
 import { locateRules, type RuleFiles, type Rules, rulesIn, rulesOnDisk } from "./rules.js";
 
-/** Content, and the rules to hold it to. */
+/** The files to check, and the rules to check them against. */
 export interface CheckSubject extends Rules {
   snapshot: Snapshot;
-  /** The source of context files, and of the ignores that count. It is `snapshot` unless the rules come from elsewhere. */
+  /**
+   * The source of context files, and of the ignores that count. It is `snapshot` unless the rules come from elsewhere.
+   */
   trusted: Snapshot;
   /** The paths of the spec and the baseline, where they are in the repository. */
   ruleFiles: string[];
@@ -37,7 +39,7 @@ export async function openProject(options: ProjectOptions): Promise<Project> {
     throw new UserError(`${missing} Merge the spec first, or check without --rules-from.`);
   }
 
-  // A commit is held to its own spec. One from before the spec existed is held to the one on disk.
+  // A commit is checked against its own spec, or against the one on disk if it has none.
   const taking = takeSnapshot(root, options);
   const hasOwnRules = options.spec === undefined && (options.at !== undefined || options.staged);
   const own = hasOwnRules ? await rulesIn(await taking, options.at ?? "", files) : null;
@@ -45,7 +47,7 @@ export async function openProject(options: ProjectOptions): Promise<Project> {
   return { ...root, files, ruleFiles, snapshot, trusted: snapshot, ...rules };
 }
 
-/** Where the rules came from elsewhere: why the content's own could not be loaded, or null when they can. */
+/** With `--rules-from`: the error in the checked content's own spec or baseline, or null if there is none. */
 export async function errorInOwnRules({ snapshot, trusted, files }: Project): Promise<string | null> {
   if (snapshot === trusted) return null;
   try {

@@ -45,7 +45,7 @@ function headOf({ id, kind, severity, area, statement }: Invariant) {
   return { id, kind, severity, ...(area && { area }), statement };
 }
 
-/** A key can reach a result through a quoted line, or through what a model made of one. */
+/** A key can reach a result through a quoted line, or through a model's note about such a line. */
 export function withoutKeys(result: Result, hide: (text: string) => string): Result {
   const inFinding = <T extends Finding>(finding: T): T => ({
     ...finding,

@@ -31,7 +31,7 @@ export interface RuleFiles {
 export function locateRules({ cwd, root }: Root, given: string | undefined): RuleFiles {
   const spec = given === undefined ? join(root, SPEC_PATH) : resolve(cwd, given);
   const locate = (file: string): RuleFile => {
-    // The spelling comes first: where a link in the checkout leads is up to the change under review.
+    // Prefer the path as written, because the change under review controls where a symbolic link leads.
     const path = pathFromRoot(root, file) ?? pathFromRoot(root, join(realLocation(dirname(file)), basename(file)));
     return { file, path, name: path === null ? file : relative(cwd, join(root, path)) };
   };

@@ -45,7 +45,10 @@ export function skipsOf(spec: Spec, { only = [], exactOnly, shard }: CheckOption
   return skips;
 }
 
-/** Gives each shard an even share of each kind of work. Equal scopes stay side by side, as they share requests. */
+/**
+ * Gives each shard an even share of each kind of work. Invariants with the same scope stay together, because they share
+ * requests.
+ */
 function assignShards(invariants: readonly Invariant[], count: number): [Invariant, number][] {
   let assigned = 0;
   return [...groupBy(invariants, deciderOf).values()].flatMap((alike) => {

@@ -26,7 +26,7 @@ export interface Session extends Storage {
   dispatcher: Dispatcher;
   /** Null when there is no model to ask. */
   judgeConfig: JudgeConfig | null;
-  /** Trims the cache, and lists what an exchange still waits for. */
+  /** Trims the cache, and lists the requests that the answer folder has no answer for. */
   close(): void;
 }
 
@@ -67,7 +67,7 @@ export async function openSession(root: Root, settings: ModelSettings, options: 
     backend,
     confirmer: model ? { model, backend: choose(model) ?? backend } : undefined,
     dispatcher,
-    // Nobody can tell who answered an exchange, so its answers stay in its own folder.
+    // There is no way to know who wrote the answers in an answer folder, so they never enter the shared cache.
     cache: storage.answerFolder ? memoryCache() : cache,
     budget: inRange("--budget", options.budget ?? (env.INVARIANTS_BUDGET || DEFAULT_BUDGET), 2000, 4_000_000),
     explore,

@@ -8,10 +8,12 @@ import { listSome } from "../util/text.js";
 import type { CheckSubject } from "./project.js";
 import { taskBuilder } from "./tasks.js";
 
-/** Shards that run in one folder find each other's reports there. */
+/**
+ * Recognises a JSON report. Shards that run in one folder see each other's reports, which must not change the digest.
+ */
 const REPORT_START = /^\{\s*"version": 1,\s*"name": .*,\s*"tree": .*,\s*"spec_digest":/;
 
-/** What the shards of one run have in common. It goes by content, since a working tree has no id. */
+/** A digest that all shards of one run share. It is computed from file contents, since a working tree has no id. */
 export function digestOfInput(subject: CheckSubject, ...settings: unknown[]): string {
   const { snapshot, spec, baseline } = subject;
   const musts = spec.invariants.filter(({ kind }) => kind === "must").map(taskBuilder(subject));
@@ -29,7 +31,7 @@ export interface ShardReport {
   report: Report;
 }
 
-/** Joins the reports of every shard of one run. Anything less, or a mixture of runs, is refused. */
+/** Joins the reports of every shard of one run. A missing shard, or shards from different runs, are refused. */
 export function mergeReports(shards: readonly ShardReport[]): Report {
   const [first] = shards;
   if (!first) throw new UserError("There are no reports to merge. Name the JSON report of each shard.");

@@ -12,7 +12,7 @@ import type { Root } from "./root.js";
 export interface Storage {
   disk?: DiskCache;
   answerFolder?: AnswerFolder;
-  /** Globs for those of our files that lie in the repository, which no scope should hold. */
+  /** Globs for the files that this tool writes inside the repository. They are left out of every scope. */
   ownFiles: string[];
 }
 
@@ -40,7 +40,7 @@ export async function openStorage(root: Root, options: CheckOptions): Promise<St
   }
   if (answers !== undefined)
     storage.answerFolder = new AnswerFolder(
-      await violation(resolve(root.cwd, answers), "the exchange", ANSWER_FOLDER_FILES),
+      await violation(resolve(root.cwd, answers), "--answers or --out", ANSWER_FOLDER_FILES),
     );
   return storage;
 }

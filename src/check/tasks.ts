@@ -3,7 +3,7 @@ import type { Invariant } from "../core/spec/spec.js";
 import type { CheckSubject } from "./project.js";
 import type { Task } from "./verdict.js";
 
-/** Gives a function that resolves an invariant's scope, and finds the permissions that overlap it. */
+/** Returns a function that resolves an invariant's scope, and finds the permissions that overlap it. */
 export function taskBuilder({
   snapshot,
   spec,

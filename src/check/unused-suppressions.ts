@@ -3,7 +3,7 @@ import type { CheckSubject } from "./project.js";
 import { IGNORE_WORD, type Ignore } from "./suppress/ignores.js";
 import { taskBuilder } from "./tasks.js";
 
-/** Gives a function that warns of excuses that belong to no invariant's result. It warns of each once. */
+/** Returns a function that warns, once each, about ignores and baseline entries that apply to no invariant. */
 export function unusedSuppressionFinder(subject: CheckSubject): (ignores: readonly Ignore[]) => string[] {
   const musts = subject.spec.invariants.filter(({ kind }) => kind === "must");
   const taskOf = taskBuilder(subject);
@@ -17,7 +17,7 @@ export function unusedSuppressionFinder(subject: CheckSubject): (ignores: readon
     const named = musts.find((must) => must.id.toLowerCase() === id.toLowerCase());
     if (!named)
       return [
-        `${path}:${line}: "${id}" is no invariant's id, so this ignore is unused. Write "${IGNORE_WORD} ID: why".`,
+        `${path}:${line}: "${id}" is not the id of an invariant, so this ignore is unused. Write "${IGNORE_WORD} ID: why".`,
       ];
     if (taskOf(named).scope.paths.includes(path)) return [];
     return [`${path}:${line}: unused ${IGNORE_WORD}: this file is not in the scope of ${named.id}. Remove it.`];

@@ -14,7 +14,10 @@ export interface Task extends Scoped {
   permissions: Scoped[];
 }
 
-/** What an exact check or a model made of one task, before baselines and ignores. */
+/**
+ * The decision of an exact check or a model on one task. It becomes a `Result` once the baseline and ignores are
+ * applied.
+ */
 export interface Verdict
   extends Pick<Result, "rationale" | "incomplete" | "warnings" | "not_sent" | "read" | "votes" | "confirmation"> {
   grade: "pass" | "fail" | "error";

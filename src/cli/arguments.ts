@@ -30,7 +30,10 @@ export function examples(...lines: string[]): string {
 }
 
 export function specOption(): Option {
-  return new Option("--spec <file>", "the spec (default: invariants/invariants.toml at the repository root)");
+  return new Option(
+    "--spec <file>",
+    "the file that holds the rules (default: invariants/invariants.toml at the repository root)",
+  );
 }
 
 /** Reads the name of a format in a table of formats, ignoring case and surrounding spaces. */
@@ -58,14 +61,21 @@ export function addModelOptions(command: Command): Command {
     .optionsGroup("Model:")
     .option("--backend <name>", `how to reach the model: ${BACKEND_NAMES.join(", ")}`)
     .option("--model <name>", "the model to ask")
-    .option("--command <command>", "with --backend command: gets {prompt, schema} on stdin, prints the answer")
-    .option("--timeout <seconds>", "deadline for one request, retries included (default: 600)", wholeNumber(1, 86_400))
+    .option(
+      "--command <command>",
+      "a shell command to use as the model: it reads {prompt, schema} as JSON on stdin and prints the answer",
+    )
+    .option(
+      "--timeout <seconds>",
+      "time limit for one request, including retries (default: 600)",
+      wholeNumber(1, 86_400),
+    )
     .optionsGroup("Options:");
 }
 
 /** The flags of `CacheOptions`, under the same names. */
 export function addCacheOptions(command: Command): Command {
   return command
-    .option("--cache-dir <dir>", "where to keep readings and verdicts (default: the user's cache folder)")
-    .option("--no-cache", "neither read nor write the cache");
+    .option("--cache-dir <dir>", "where to cache results (default: the user's cache folder)")
+    .option("--no-cache", "do not read or write the cache");
 }

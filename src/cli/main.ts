@@ -3,10 +3,10 @@ import { codeOf, UserError } from "../util/errors.js";
 import { printToStderr } from "./output.js";
 import { createProgram } from "./program.js";
 
-/** Runs one command line. A command sets `process.exitCode`. Whatever it throws is exit 2, never 1 and never 0. */
+/** Runs one command line. A command sets `process.exitCode`. If it throws, the exit code is 2. */
 export async function main(args: readonly string[]): Promise<void> {
   process.stdout.on("error", (error) => {
-    // A reader such as `head` may leave early. The exit code still tells the verdict.
+    // A program such as `head` may close the pipe early. The exit code must still reflect the verdict.
     if (codeOf(error) !== "EPIPE") crash(error);
   });
   process.on("uncaughtException", crash);

@@ -38,7 +38,9 @@ export async function writeReport(
   if (failures.length > 0) throw new UserError(failures.join("\n"));
 }
 
-/** Nobody named this file, and the log holds the same report, so a failure here leaves the exit code alone. */
+/**
+ * The user did not ask for this file, and the log holds the same report, so a failure here leaves the exit code alone.
+ */
 async function appendStepSummary(file: string, report: Report, view: RenderOptions): Promise<void> {
   const { renderMarkdownWithin } = await import("../reporters/markdown.js");
   try {

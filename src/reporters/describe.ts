@@ -31,13 +31,15 @@ export function placeOf({ path, line }: Finding): string {
   return line === null ? path : `${path}:${line}`;
 }
 
-/** The note, after what sets this finding apart. */
+/** The finding's note, preceded by tags such as "(inherited)". */
 export function noteOf({ note, line, status }: Finding): string {
   const tags = [status, line === null && "missing file"].filter(Boolean);
   return tags.length > 0 ? `(${tags.join(", ")}) ${note}` : note;
 }
 
-/** The way from a finding's file to its target. Null for a direct import, and where the note tells the way. */
+/**
+ * The chain of imports from a finding's file to its target. Null for a direct import, or if the note already has it.
+ */
 export function chainOf({ chain = [], note }: Finding): string | null {
   const way = chain.join(" -> ");
   return chain.length > 1 && !note.includes(way) ? way : null;
@@ -51,7 +53,7 @@ export function skipReasonOf({ skipped_because, rationale }: Result): string {
   return (skipped_because && SKIP_REASONS[skipped_because]) ?? rationale;
 }
 
-/** Who decided, from how much, and how surely. */
+/** Facts about how a result was decided: by what, from how many files, and with how many votes. */
 export function basisOf(result: Result): string[] {
   const { decided_by, cached, read, votes, confirmation, suppressed = [] } = result;
   return [

@@ -27,7 +27,7 @@ export function renderJunit(report: Report, { source, verbose }: RenderOptions =
   ].join("\n");
 }
 
-/** JUnit has no warning. What neither holds nor changes the exit code is skipped, which is neither red nor green. */
+/** JUnit has no warning. A result that does not pass, but does not change the exit code either, is shown as skipped. */
 function outcomeOf(result: Result): Outcome | null {
   if (isBlocking(result)) return "failure";
   if (isUndecided(result)) return "error";

@@ -33,7 +33,10 @@ export function renderMarkdown(report: Report, { verbose = false }: RenderOption
   return page(blocksOf(report, verbose, Number.POSITIVE_INFINITY));
 }
 
-/** The Markdown in at most `limit` bytes. Findings give way first, the verdict last, and what is left out is said. */
+/**
+ * The Markdown in at most `limit` bytes. Findings are dropped first and the verdict last, with a note about what was
+ * left out.
+ */
 export function renderMarkdownWithin(limit: number, report: Report, { verbose = false }: RenderOptions = {}): string {
   const fits = (text: string) => Buffer.byteLength(text) <= limit;
   const longest = report.results.reduce((most, { findings }) => Math.max(most, findings.length), 1);

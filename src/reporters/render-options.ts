@@ -4,7 +4,7 @@ import type { Report } from "../core/report/report.js";
 export interface CheckedFiles {
   /** Null when the file is missing or may not be shown. */
   textOf(path: string): string | null;
-  /** From the repository root. What has no line of its own is reported at its invariant, in this file. */
+  /** From the repository root. A message that has no line of its own is reported at its invariant, in this file. */
   specPath: string;
 }
 

@@ -31,7 +31,7 @@ export function describeResultStatus(result: Result): string {
     .join(", ");
 }
 
-/** The whole run in a few words, with the standing whose mark it takes. It follows the exit code. */
+/** The whole run in a few words, with the status whose symbol is shown beside them. It follows the exit code. */
 export function runSummaryOf(report: Report): { status: ResultStatus; label: string } {
   const code = exitCodeOf(report);
   if (code === 1) return { status: "failed", label: "Failed" };

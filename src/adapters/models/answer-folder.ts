@@ -8,12 +8,12 @@ import { NotSentError } from "./not-sent.js";
 
 const ANSWER_LIMIT = 8 * MIB;
 
-/** The names of what an exchange keeps in its folder. */
+/** Patterns for the files that an answer folder holds. */
 export const ANSWER_FOLDER_FILES = ["*.request.json", "*.prompt.txt", "*.answer.json", "pending.md", ".gitignore"];
 
 /**
- * Stands where a backend does, for someone who is already inside a coding agent: a request is a file, and so is its
- * answer. Files are named by the request's digest, so an answer about older code is never taken for today's.
+ * Replaces the backend for someone who is already inside a coding agent: each request is written to a file, and its
+ * answer is read from another. Files are named by the request's digest, so an answer about older code is never reused.
  */
 export class AnswerFolder implements Backend {
   readonly identity = "exchange";

@@ -1,22 +1,22 @@
 import { MIB } from "../../util/files.js";
 import { estimateTokens, type ModelRequest } from "./backend.js";
 
-/** No verdict is this long, and a model that repeats itself without end must not fill the memory. */
+/** No real answer is this long, and a model that repeats itself endlessly must not fill the memory. */
 export const MAX_ANSWER_BYTES = 8 * MIB;
 export const RETRIES = 3;
 
-/** What every backend is made from. */
+/** The settings that every backend receives. */
 export interface BackendConfig {
   model: string | undefined;
   /** From `--command` or `INVARIANTS_COMMAND`. */
   command: string | undefined;
-  /** Chosen by a flag or a variable, and not by the spec or by what happens to be installed. */
+  /** Whether the backend was named by a flag or a variable, rather than by the spec or by detection. */
   isExplicit: boolean;
   env: NodeJS.ProcessEnv;
   cwd: string;
   /** Seconds for one request, retries included. */
   timeout: number;
-  /** Hides keys. */
+  /** Writes a line for `--verbose`, with keys hidden. */
   log(line: string): void;
 }
 
@@ -25,7 +25,7 @@ export interface TokenCounts {
   output: number;
 }
 
-/** What an attempt is given: when to stop, and where to note its cost, which counts even if it then fails. */
+/** Tells an attempt when to stop, and records its cost, which counts even if the attempt fails. */
 export interface AttemptContext {
   signal: AbortSignal;
   countRequest(): void;
@@ -34,14 +34,14 @@ export interface AttemptContext {
   countTokens(tokens: TokenCounts): void;
 }
 
-/** One try at a request. It gives the answer's text or throws a `Failure`. */
+/** One try at a request. It returns the answer's text or throws an `AttemptError`. */
 export type Attempt = (request: ModelRequest, context: AttemptContext) => Promise<string>;
 
-/** How far a failure reaches: this attempt, this request, or every request of the run. */
+/** What a failure affects: only this attempt (so it is retried), this request, or every request of the run. */
 export type FailureExtent = "attempt" | "request" | "run";
 
 export class AttemptError extends Error {
-  override name = "Failure";
+  override name = "AttemptError";
   /** The wait that the server asked for. */
   readonly retryAfterMs: number;
   /** Whether it ends the run, once no retry is left. */
@@ -58,7 +58,7 @@ export class AttemptError extends Error {
   }
 }
 
-/** The figures that were reported, with an estimate for any that was not. */
+/** The token counts that the server reported, with an estimate for any that it left out. */
 export function tokenCountsOf(prompt: string, answer: string, reported: Partial<TokenCounts> = {}): TokenCounts {
   return { input: reported.input || estimateTokens(prompt), output: reported.output || estimateTokens(answer) };
 }

@@ -8,12 +8,12 @@ export interface ModelRequest {
   schema: Record<string, unknown>;
   /** For an agent that explores: the only files that it may see. */
   files?: readonly SourceFile[];
-  /** Tells apart requests with the same text whose answers must be independent. */
+  /** Distinguishes requests with the same text whose answers must be independent. */
   sample?: string;
 }
 
 export interface ModelReply {
-  /** The answer as it came. It may not be JSON, let alone match the schema. */
+  /** The answer's raw text. It may not be JSON, let alone match the schema. */
   text: string;
   /** `requests` counts every attempt. */
   usage: Usage;
@@ -34,7 +34,7 @@ export interface Backend {
 /** A request that got no usable answer. The message says why and what to do, and holds no key. */
 export class BackendError extends UserError {
   override name = "BackendError";
-  /** What the failed request cost all the same. */
+  /** What the request cost, even though it failed. */
   readonly usage: Usage;
   /** True when every other request would fail in the same way, as with a wrong key. */
   readonly isFatal: boolean;

@@ -1,19 +1,19 @@
-// The ways in which a model fails, worded once for every backend.
+// The error messages that all backends share.
 import type { ChildResult } from "../../util/process/child.js";
 import { AttemptError } from "./attempt.js";
 import { hideKeys, redactedExcerpt } from "./keys.js";
 
-/** An error from a model's server, whether we met it ourselves or an agent CLI passed it on. */
+/** An error from a model's server, received directly or passed on by an agent CLI. */
 export interface ServerError {
   /** The subject of the message, such as "localhost:11434" or "Codex". */
   sender: string;
   status: number | undefined;
-  /** Already free of keys. */
+  /** The server's own message, with keys already hidden. */
   detail: string;
   /** The error's code and type, where the server gave them. */
   code?: string;
   retryAfterMs?: number;
-  /** How to mend a refused login. */
+  /** What to tell the user when the login is refused. */
   howToSignIn: string;
 }
 
@@ -36,7 +36,7 @@ export function serverFailure({
   const summary = `${sender} failed${status ? ` with HTTP ${status}` : ""}${detail ? `: ${detail}` : ""}.`;
   const mentions = (pattern: RegExp) => pattern.test(`${code} ${detail}`);
   if (status === 401 || mentions(NO_LOGIN)) return new AttemptError(`${summary} ${howToSignIn}`, "run");
-  // Some servers call a limit for each minute a quota, but they also say when it ends.
+  // Some servers call a per-minute rate limit a quota, but then they also say when to retry.
   const isPermanent =
     mentions(NO_CREDIT) && (code.includes("insufficient_quota") || !(retryAfterMs || mentions(RETRY_HINT)));
   if (status === 402 || isPermanent)
@@ -44,7 +44,7 @@ export function serverFailure({
   if (status === 413 || mentions(OVERFLOW)) return contextOverflowError(summary);
   if (status === 404 || mentions(NO_MODEL))
     return new AttemptError(`${summary} Check --model and the server's URL.`, "run");
-  // Not the end of the run: a firewall or a moderator may object to this prompt alone.
+  // Other requests may still succeed: a firewall or a content filter may reject only this prompt.
   if (status === 403) return new AttemptError(`${summary} Check that the account may use this model.`);
   const isTemporary = status === undefined ? mentions(TEMPORARY) : status >= 500 || [408, 409, 429].includes(status);
   return isTemporary ? new AttemptError(summary, "attempt", { retryAfterMs }) : new AttemptError(summary);
@@ -66,7 +66,7 @@ export function cutOffError(reason: string): AttemptError {
   return new AttemptError(`The answer was cut off (${reason}). Lower --budget, or raise the server's limit on output.`);
 }
 
-/** A sentence on a child that did not succeed, with the last that it said. */
+/** Describes how a child process failed, with the end of its stderr. */
 export function describeExit(sender: string, { ending, status, stderr }: ChildResult, env: NodeJS.ProcessEnv): string {
   const how = {
     exited: `exited with status ${status}`,

@@ -11,7 +11,10 @@ export function hideKeys(text: string, env: NodeJS.ProcessEnv): string {
   return redact(text, { ...env, ...Object.fromEntries(secrets) });
 }
 
-/** What a server or a child said, fit for a message. Keys go before it is cut, since half a key would not be found. */
+/**
+ * Shortens the output of a server or a child process for a message. Keys are hidden first, because a key that was cut
+ * in half would not be recognised.
+ */
 export function redactedExcerpt(detail: string, env: NodeJS.ProcessEnv): string {
   return shorten(oneLine(hideKeys(detail, env)), 400).replace(/\.$/, "");
 }

@@ -1,7 +1,7 @@
 import { UserError } from "../../util/errors.js";
 import { variable } from "../../util/process/environment.js";
 
-/** The server that a variable such as OPENAI_BASE_URL names. The value is never repeated: it may hold a key. */
+/** The server that a variable such as OPENAI_BASE_URL names. Errors never quote the value, which may contain a key. */
 export function serverFrom(env: NodeJS.ProcessEnv, name: string): URL | undefined {
   const value = variable(env, name);
   if (value === undefined) return undefined;

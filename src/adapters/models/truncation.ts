@@ -1,4 +1,4 @@
-// Some servers drop what does not fit their context window and answer all the same. Only the token count shows it.
+// Some servers drop what does not fit their context window and answer anyway. Only the token count shows it.
 import { formatNumber } from "../../util/text.js";
 import { AttemptError } from "./attempt.js";
 
@@ -7,9 +7,9 @@ import { AttemptError } from "./attempt.js";
  * those. So their number is close to a lower bound for any model, even on deeply indented or repetitive code.
  */
 const PIECE = /[^\n\p{L}\p{N}]?[\p{L}\p{M}]+|\p{N}{1,3}| ?[^\s\p{L}\p{N}]+\n*|\s*\n|\s+/gu;
-/** Room for tokenizers that split otherwise. */
+/** A margin for tokenizers that split text differently. */
 const SHARE_OF_PIECES = 0.8;
-/** Room for proxies that do not count, but divide the length by four or five. */
+/** A margin for proxies that do not count, but divide the length by four or five. */
 const MOST_CHARACTERS_A_TOKEN = 5.5;
 const FEWEST_BYTES_A_TOKEN = 1.5;
 
@@ -20,12 +20,12 @@ export function fewestTokens(text: string): number {
   return Math.floor(Math.min(pieces * SHARE_OF_PIECES, text.length / MOST_CHARACTERS_A_TOKEN));
 }
 
-/** A server that reports nothing, or zero, is believed to have read everything. */
+/** A server that reports nothing, or zero, is assumed to have read everything. */
 export function isTokenCountTooLow(reported: number, prompt: string): boolean {
   return reported > 0 && reported < fewestTokens(prompt);
 }
 
-/** Whether a count is what a full default window, or half of one, looks like: a power of two, give or take. */
+/** Whether a count is close to a power of two, as default context windows and their halves are. */
 export function isUsualWindow(reported: number): boolean {
   return isNear(reported, 2 ** Math.round(Math.log2(reported)));
 }

@@ -28,7 +28,10 @@ export async function runCheck(flags: SessionOptions & ReportFlags, command: Com
   });
   printSessionWarnings(checked.session);
   const rulesError = await errorInOwnRules(project);
-  if (rulesError) printToStderr(`Warning: once merged, this change's own rules would stop every check:\n${rulesError}`);
+  if (rulesError)
+    printToStderr(
+      `Warning: this change's own spec or baseline is invalid, so once merged it would stop every check:\n${rulesError}`,
+    );
 }
 
 /** `check` is the default command, so a mistyped command arrives here as an argument. */

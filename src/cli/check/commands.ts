@@ -3,20 +3,26 @@ import { collect, examples, formatOption, GROUPS, specOption, wholeNumber } from
 import { addReportOptions } from "../report-output.js";
 import { addJudgeOptions, addRequestOptions, addSelectionOptions } from "./options.js";
 
-const EXIT_CODES = "\nExit 0: everything holds. 1: a rule is violated. 2: undecided, or the call or spec is wrong.";
+const EXIT_CODES = `
+Exits with 0 if every rule passes, 1 on a violation, and 2 if a rule could not
+be checked or if the arguments or the spec are invalid.`;
+
+const EVAL_EXIT_CODES = `
+Exits with 0 if every verdict is right, 1 if any is wrong, and 2 if none is
+wrong but a case could not be decided.`;
 
 export function addCheckCommands(program: Command): void {
   const check = program
     .command("check", { isDefault: true })
     .helpGroup(GROUPS.check)
     .summary("check the repository against its spec (the default)")
-    .description("Check the repository against its invariants, and print a report in spec order.");
+    .description("Check the repository against its invariants, and print the results in the order of the spec.");
   addSelectionOptions(check)
     .optionsGroup("What to check:")
     .option("--exact-only", "skip the invariants that need a model");
   addReportOptions(addJudgeOptions(check))
     .optionsGroup("Cost:")
-    .option("--dry-run", "list the requests and their estimated tokens, and send nothing")
+    .option("--dry-run", "list the model requests and their estimated tokens without sending them")
     .allowExcessArguments()
     .addHelpText("after", EXIT_CODES)
     .addHelpText(
@@ -32,9 +38,9 @@ export function addCheckCommands(program: Command): void {
   const prompt = program
     .command("prompt")
     .helpGroup(GROUPS.check)
-    .summary("write the requests as files, for a coding agent to answer")
+    .summary("write model requests to files for a coding agent to answer")
     .description(
-      "Write the requests of a check as files. Grade the replies with `check --answers DIR` and the same flags.",
+      "Write the model requests of a check to files. Once they are answered, run `check --answers DIR` with the same flags.",
     )
     .requiredOption("--out <dir>", "the folder to write to");
   addRequestOptions(addSelectionOptions(prompt))
@@ -44,8 +50,8 @@ export function addCheckCommands(program: Command): void {
   const merge = program
     .command("merge-reports")
     .helpGroup(GROUPS.check)
-    .summary("join the JSON reports of all shards into one")
-    .description("Join the JSON reports of every --shard of one run. A missing shard is exit 2.")
+    .summary("combine the JSON reports of a sharded check")
+    .description("Combine the JSON reports of every --shard of one run. Exits with 2 if a shard is missing.")
     .argument("<report...>", "the JSON report of each shard");
   addReportOptions(merge)
     .addHelpText("after", examples("invariants merge-reports shard-*.json --json-out report.json"))
@@ -63,10 +69,10 @@ export function addCheckCommands(program: Command): void {
   const baseline = program
     .command("baseline")
     .helpGroup(GROUPS.rules)
-    .summary("record today's findings, so that only new ones fail")
-    .description("Record today's findings in baseline.json, beside the spec, so that only new ones fail.")
+    .summary("record the current findings, so that only new ones fail")
+    .description("Record the current findings in baseline.json, beside the spec, so that only new ones fail.")
     .addOption(specOption())
-    .option("--prune", "only drop the entries that are fixed; add none")
+    .option("--prune", "remove the entries that have been fixed, and add no new ones")
     .option("--only <id>", "record only this invariant; may be repeated", collect)
     .option("--exact-only", "leave the entries of model-judged invariants as they are");
   addJudgeOptions(baseline)
@@ -77,17 +83,19 @@ export function addCheckCommands(program: Command): void {
     .command("eval")
     .helpGroup(GROUPS.rules)
     .summary("measure how often the verdicts are right")
-    .description("Run labelled cases: the examples in the spec, or the pairs of commits in a JSON Lines file.")
-    .argument("[pairs]", "a file with one pair of commits a line")
+    .description(
+      "Check cases whose right verdict is known, and report the accuracy. The cases are the examples in the spec, or pairs of commits from a JSON Lines file.",
+    )
+    .argument("[pairs]", "a JSON Lines file with one pair of commits on each line")
     .addOption(specOption())
     .option("--clones <dir>", "a folder that holds the pairs' repositories, as NAME or OWNER/NAME")
-    .option("--clone <repo=dir>", "where one repository is; may be repeated", collect)
+    .option("--clone <repo=dir>", "the path to the clone of one repository; may be repeated", collect)
     .option("--only <id>", "run only this pair, or this invariant's examples; may be repeated", collect)
-    .option("--repeat <n>", "judge each case N times, and count the flips", wholeNumber(1, 100))
+    .option("--repeat <n>", "judge each case N times, and count the cases whose verdict changes", wholeNumber(1, 100))
     .addOption(formatOption())
     .option("--verbose", "log each request");
   addJudgeOptions(evaluate)
-    .addHelpText("after", "\nExit 0: every case is right. 1: one is wrong. 2: none is wrong, but one is undecided.")
+    .addHelpText("after", EVAL_EXIT_CODES)
     .addHelpText("after", examples("invariants eval --repeat 3", "invariants eval pairs.jsonl --clones ~/src"))
     .action(async (pairs: string | undefined, flags) => (await import("./eval.js")).runEval({ ...flags, pairs }));
 }

@@ -29,6 +29,8 @@ export function printPlan({ report, session }: CheckRun, { format }: ReportFlags
     `Dry run: ${count(requests.length, "request")}, about ${formatNumber(tokens)} input tokens. Nothing was sent.`,
   );
   if (toDecide.length > 0)
-    lines.push(`Up to ${count(toDecide.length, "deciding request")} would follow, sized by what the parts quote.`);
+    lines.push(
+      `Up to ${count(toDecide.length, "deciding request")} would follow, whose size depends on what the model quotes from the parts.`,
+    );
   print(printable(lines.join("\n")));
 }

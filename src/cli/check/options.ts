@@ -9,20 +9,27 @@ export function addSelectionOptions(command: Command): Command {
     .addOption(specOption())
     .option("--only <id>", "check only this invariant; may be repeated", collect)
     .option("--at <ref>", "check a commit, without checking it out")
-    .option("--staged", "check what is about to be committed")
-    .option("--changed <base>", "skip what is unchanged since the merge base; fail only on new findings")
-    .option("--rules-from <ref>", "take the spec, baseline and context from a trusted commit")
-    .option("--shard <i/n>", "check one share of the invariants, such as 2/4", parseShard)
+    .option("--staged", "check the staged files instead of the working tree")
+    .option(
+      "--changed <base>",
+      "skip invariants whose inputs have not changed since the merge base, and fail only on new findings",
+    )
+    .option("--rules-from <ref>", "read the spec, baseline and context files from a trusted commit")
+    .option("--shard <i/n>", "split the invariants into N shards and check only shard I, such as 2/4", parseShard)
     .optionsGroup("Options:");
 }
 
-/** The flags that shape requests, whoever answers them. */
+/** The flags that affect the content of requests, whether a backend or an answer folder answers them. */
 export function addRequestOptions(command: Command): Command {
   return command
     .optionsGroup("Model:")
-    .option("--budget <bytes>", "the most source in one request (default: 160000)", wholeNumber(2000, 4_000_000))
-    .option("--votes <n>", "take the majority of N independent answers", wholeNumber(1, 9))
-    .option("--confirm-model <name>", "a stronger model that must confirm a fail")
+    .option(
+      "--budget <bytes>",
+      "maximum bytes of source code in one request (default: 160000)",
+      wholeNumber(2000, 4_000_000),
+    )
+    .option("--votes <n>", "ask the model N times and take the majority", wholeNumber(1, 9))
+    .option("--confirm-model <name>", "a stronger model that reviews each failure and can overrule it")
     .optionsGroup("Options:");
 }
 
@@ -34,10 +41,14 @@ export function addJudgeOptions(command: Command): Command {
       "--explore",
       `let the agent (${EXPLORING_BACKEND_NAMES.join(" or ")}) search a copy of the scope, instead of sending it every file`,
     )
-    .option("--answers <dir>", "ask no model: exchange requests and answers as files in this folder")
+    .option("--answers <dir>", "instead of calling a model, write requests to this folder and read the answers from it")
     .optionsGroup("Cost:")
-    .option("--concurrency <n>", "the most requests at once (default: 4)", wholeNumber(1, 64))
-    .option("--max-tokens <n>", "send nothing past this many tokens; the rest stays undecided", wholeNumber(0));
+    .option("--concurrency <n>", "maximum number of concurrent requests (default: 4)", wholeNumber(1, 64))
+    .option(
+      "--max-tokens <n>",
+      "stop sending requests at this many tokens; the remaining invariants are undecided",
+      wholeNumber(0),
+    );
   return addCacheOptions(command).optionsGroup("Options:");
 }
 

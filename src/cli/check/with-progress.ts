@@ -19,7 +19,7 @@ export async function withProgress<T>(
   }
 }
 
-/** Says what a session left undone. */
+/** Warns about results that were not cached, and about requests that still need an answer. */
 export function printSessionWarnings({ disk, answerFolder }: Session): void {
   if (disk?.trouble) printToStderr(`Warning: results were not cached. ${disk.trouble}`);
   if (answerFolder && answerFolder.pending.size > 0) {

@@ -16,7 +16,10 @@ export const FRAME_MS = 100;
 const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
 const MOST_LISTED = 12;
 
-/** `rank` decides who keeps a row when there are too few. A grade is not final: a baseline or a severity may soften it. */
+/**
+ * `rank` decides which invariants are listed when rows run out. A grade is not final: a baseline or a severity may
+ * change it.
+ */
 const STATES: Record<State, { rank: number; label: string; status?: ResultStatus }> = {
   fail: { rank: 0, label: "has findings", status: "failed" },
   error: { rank: 1, label: "undecided", status: "undecided" },

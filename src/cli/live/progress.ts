@@ -21,7 +21,7 @@ export function showProgress(): ProgressDisplay {
   return {
     update(progress) {
       latest = progress;
-      // A run must not be lost because its decoration would not load.
+      // The check must go on even if the live view fails to load.
       if (!isStopped) opening ??= open().catch(() => undefined);
     },
     async stop() {

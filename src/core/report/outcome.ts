@@ -1,12 +1,12 @@
 import { count } from "../../util/text.js";
 import type { Finding, Report, Result } from "./report.js";
 
-/** The findings that count against this change: all but those that the merge base had too. */
+/** The findings that count against this change: those that are not inherited from the merge base. */
 export function newFindings(result: Result): Finding[] {
   return result.findings.filter((finding) => finding.status !== "inherited");
 }
 
-/** What a result means to a reader, who has no need to weigh grade, severity and the status of each finding. */
+/** A result's grade, severity and findings combined into the one word that reports show. */
 export type ResultStatus = "passed" | "failed" | "warning" | "inherited" | "undecided" | "skipped";
 
 export function statusOf(result: Result): ResultStatus {
@@ -32,7 +32,7 @@ export function exitCodeOf({ results }: Pick<Report, "results">): 0 | 1 | 2 {
   return results.some(isUndecided) ? 2 : 0;
 }
 
-/** The `evidence` of a result, for readers of the older report shape. */
+/** The `evidence` of a result, for programs that read it instead of `findings`. */
 export function evidenceOf(findings: readonly Finding[]): string[] {
   return findings.slice(0, 3).map(({ path, note }) => `${path}: ${note}`);
 }

@@ -1,6 +1,6 @@
 import type { Grade, Usage } from "./report.js";
 
-/** Where a run stands. Sent only while there is a model to wait for. */
+/** The progress of a run. It is reported only while the run waits for a model. */
 export interface Progress {
   /** The invariants that need a model, in spec order. */
   invariants: { id: string; state: "reading" | "deciding" | Grade }[];

@@ -10,7 +10,10 @@ const REPORT_LIMIT = 128 * MIB;
 const MOST_PROBLEMS = 10;
 const HOW_TO_FIX = "Write the report again with `invariants check --json-out FILE`.";
 
-/** Opens a saved report. One that is malformed or contradicts itself is refused, so that it cannot stand for a pass. */
+/**
+ * Opens a saved report. One that is malformed or contradicts itself is refused, so that it cannot be mistaken for a
+ * pass.
+ */
 export function readReport(file: string): Report {
   const text = readUserFile(file, REPORT_LIMIT);
   if (text.trim() === "") refuse(file, ["the file is empty"]);

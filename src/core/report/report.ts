@@ -12,7 +12,7 @@ export interface Finding {
   note: string;
   /** For an import, what it reaches: a file, or a package. */
   target?: string;
-  /** For an indirect import or a cycle, the way from `path` to the target. */
+  /** For an indirect import or a cycle, the files that lead from `path` to the target. */
   chain?: string[];
   /** With `--changed`: whether the merge base had this finding too. */
   status?: "new" | "inherited";

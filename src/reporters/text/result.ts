@@ -16,7 +16,7 @@ export interface TextContext {
 /** Past this many findings of one invariant, each shows its own lines only. */
 const MOST_WITH_SURROUNDINGS = 10;
 
-/** All that there is to say about one invariant: the rule, each finding, why, and how it was decided. */
+/** The full report on one invariant: the rule, each finding, why, and how it was decided. */
 export function resultBlock(result: Result, context: TextContext): string[] {
   const { style } = context;
   const findings = findingsOf(result, context);

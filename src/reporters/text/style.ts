@@ -65,7 +65,7 @@ export function labelled(label: string, text: string, indent: number, style: Tex
   return [`  ${style.bold(label)}${first.slice(label.length + 2)}`, ...rest];
 }
 
-/** Untrusted text for one line, in which every character takes the columns that it seems to. */
+/** Makes untrusted text safe for one line: control characters, tabs and line breaks are replaced by visible text. */
 export function visible(text: string): string {
   return printable(text).replaceAll("\t", "    ").replaceAll("\n", "\\n");
 }

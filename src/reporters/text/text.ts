@@ -62,7 +62,7 @@ function passLines(result: Result, idWidth: number, style: TextStyle): string[] 
   return [line.trimEnd(), ...(isQualified(result) ? style.facts(basisOf(result), 4) : [])];
 }
 
-/** Whether a pass rests on more than one reading of the whole scope that found nothing. */
+/** Whether a pass needs a remark: the scope was not read at once, the models disagreed, or findings were suppressed. */
 function isQualified({ read, votes, confirmation, suppressed = [] }: Result): boolean {
   const isSplit = votes !== undefined && votes.fail + votes.error > 0;
   return (

@@ -1,4 +1,4 @@
-// What running Codex and running Claude Code have in common.
+// The code that the Codex and Claude Code backends share.
 
 import { mkdirSync } from "node:fs";
 import { delimiter, join } from "node:path";
@@ -20,7 +20,9 @@ import { contextOverflowError, describeExit, isOverflow } from "../failures.js";
 import { isTokenCountTooLow, isUsualWindow, truncationError } from "../truncation.js";
 import { copyFiles, exploringInstructions, showsSource } from "./exploring.js";
 
-/** An agent's own instructions take more than this, so a lower count is a gateway's placeholder and no window. */
+/**
+ * An agent's own instructions take more than this, so a lower count is a gateway's placeholder, not a context window.
+ */
 const SMALLEST_WINDOW = 1000;
 
 export interface AgentWorkspace {
@@ -32,13 +34,13 @@ export interface AgentWorkspace {
   copy: string | undefined;
 }
 
-/** What a CLI's events amount to. */
+/** The outcome of one run of a CLI, parsed from its events. */
 export interface AgentOutput {
-  /** Undefined when the events tell of neither an answer nor a failure. */
+  /** Undefined when the events contain neither an answer nor a failure. */
   answer: string | AttemptError | undefined;
-  /** Summed over the model's turns. Zero where the CLI gave none. */
+  /** Summed over the model's turns. Zero when the CLI reported none. */
   tokens: TokenCounts;
-  /** What the agent's tools gave back, of those that succeeded. */
+  /** The output of each tool call that succeeded. */
   toolOutputs: string[];
 }
 
@@ -46,12 +48,12 @@ export interface Agent {
   name: string;
   program: string;
   npmPackage: string;
-  /** Whether it talks to a server other than its maker's, which may truncate. */
+  /** Whether it uses a server other than its vendor's. Such a server may truncate the prompt. */
   hasOtherServer: boolean;
-  /** Whether it signs in with a key, which unlike a subscription's token no retry can refresh. */
+  /** Whether it signs in with an API key. A retry can refresh a subscription's token, but cannot fix a wrong key. */
   usesKey: boolean;
   invocation(request: ModelRequest, workspace: AgentWorkspace): { args: string[]; cwd: string; env: NodeJS.ProcessEnv };
-  /** The failure that an event announces a retry of. */
+  /** If the event announces a retry, the failure that caused it. */
   retriedFailure(event: unknown): AttemptError | undefined;
   parseOutput(events: readonly unknown[]): AgentOutput;
 }
@@ -92,7 +94,7 @@ interface Run {
   hasRetried: boolean;
 }
 
-/** Reads the CLI's events as they come, to count its retries and to end those that cannot help. */
+/** Reads the CLI's events as they arrive, to count its retries and to stop it when retrying cannot help. */
 async function runAgent(
   agent: Agent,
   program: string,
@@ -152,26 +154,26 @@ function answerOf(
   const { answer, tokens, toolOutputs } = agent.parseOutput(run.events);
   context.countTokens(typeof answer === "string" ? tokenCountsOf(prompt, answer, tokens) : tokens);
   if (answer instanceof AttemptError) {
-    // The CLI's retries and ours must not multiply.
+    // The CLI has already retried, so retrying it again would multiply the requests.
     throw run.hasRetried && answer.extent === "attempt" ? new AttemptError(answer.message) : answer;
   }
   if (answer === undefined || run.result.status !== 0) {
-    const ending = describeExit(agent.name, run.result, env);
-    if (isOverflow(run.result.stderr)) throw contextOverflowError(ending);
-    // Exiting before the first event is what a CLI does that is broken, or too old for our flags.
+    const exit = describeExit(agent.name, run.result, env);
+    if (isOverflow(run.result.stderr)) throw contextOverflowError(exit);
+    // A CLI that exits before its first event is broken, or too old for our flags.
     const isBroken = run.result.ending !== "killed" && run.events.length === 0;
     throw new AttemptError(
-      `${ending} It gave no answer. Check that it works and is up to date.`,
+      `${exit} It gave no answer. Check that it works and is up to date.`,
       isBroken ? "run" : "request",
     );
   }
   const mayBeCut = agent.hasOtherServer && tokens.input >= SMALLEST_WINDOW;
-  // An explorer's count is a sum over its turns, whose roundness means nothing.
+  // With --explore the count is a sum over several turns, so a round number is no sign of truncation.
   const looksCut = isTokenCountTooLow(tokens.input, prompt) || (!files && isUsualWindow(tokens.input));
   if (mayBeCut && looksCut) throw truncationError(tokens.input);
   if (files && !showsSource(toolOutputs, files)) {
     throw new AttemptError(
-      `${agent.name} answered without reading any of the files, or its sandbox could not run. Check without --explore.`,
+      `${agent.name} answered without reading any of the files, or its sandbox could not run. Run the check without --explore.`,
     );
   }
   return answer;

@@ -7,7 +7,7 @@ import { type AgentOutput, agentAttempt } from "./agent.js";
 
 const NAME = "Claude Code";
 const SYSTEM_PROMPT = "You review source code against rules. Give your answer through the StructuredOutput tool.";
-/** The schema is one argument, and Linux takes no longer one. */
+/** The schema is passed as one argument, and this is the longest argument that Linux accepts. */
 const MAX_SCHEMA_BYTES = 128 * 1024 - 1;
 const MAX_TURNS = { answering: 8, exploring: 100 };
 
@@ -50,7 +50,7 @@ export function claudeAttempt(config: BackendConfig, server: URL | undefined): A
           CLAUDE_CODE_DISABLE_ATTACHMENTS: "1",
           CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC: "1",
           CLAUDE_CODE_MAX_RETRIES: String(RETRIES),
-          // A summary of the source must never stand in for the source.
+          // Compaction would have the model judge a summary instead of the source.
           DISABLE_COMPACT: copy ? undefined : "1",
         },
       }),

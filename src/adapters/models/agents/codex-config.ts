@@ -68,7 +68,7 @@ export function configArguments(workspace: AgentWorkspace, login: Login, env: No
 }
 
 function provider({ server, key, home }: Login): Config {
-  // With no key and no file, the login can only be in the system's keyring, which the unread config would have said.
+  // With no key and no file, the login can only be in the system's keyring, which config.toml would normally select.
   if (!server) return key || hasLoginFile(home) ? {} : { cli_auth_credentials_store: "auto" };
   return {
     model_provider: "invariants",
@@ -76,7 +76,7 @@ function provider({ server, key, home }: Login): Config {
       name: server.host,
       base_url: displayUrlOf(server),
       wire_api: "responses",
-      // The two multiply, and only the second kind is announced.
+      // The two retry counts multiply, and Codex reports only stream retries.
       request_max_retries: 0,
       stream_max_retries: RETRIES,
       ...(server.search && { query_params: Object.fromEntries(server.searchParams) }),

@@ -74,7 +74,7 @@ function parseOutput(events: readonly unknown[], env: NodeJS.ProcessEnv): AgentO
   };
 }
 
-/** Codex gives only a sentence, or the server's own body. */
+/** Codex reports a failure as a sentence or as the server's response body, with no separate status. */
 function failure(message: string, env: NodeJS.ProcessEnv): AttemptError {
   const [, reason] = /^Incomplete response.*reason: (\w+)/.exec(message) ?? [];
   if (reason) return cutOffError(reason);

@@ -5,20 +5,22 @@ import { codeOf } from "../../../util/errors.js";
 import { describeFileError } from "../../../util/files.js";
 import { AttemptError } from "../attempt.js";
 
-/** Tools cut long lines short, so a line is known by its start. */
+/** Tools cut long lines short, so lines are compared by this many leading characters. */
 const LINE_START = 40;
-/** What ends the path or line number that `grep -n`, `cat -n` and their kin put before a line. */
+/** What ends the path or line number that `grep -n`, `cat -n` and similar tools put before a line. */
 const SEPARATOR = /[:\t|→]|\d[- ]/g;
 const LONGEST_PREFIX = 400;
 /** Search tools obey these, so under their own names they could hide files of the scope from the agent. */
 const IGNORE_FILE = /(^|\/)\.(git|rg)?ignore$/i;
 
-/** Writes plain files, never links or programs. A path from a crafted commit cannot leave the folder or plant a `.git`. */
+/**
+ * Writes plain files, never links or programs. A path from a crafted commit cannot leave the folder or plant a `.git`.
+ */
 export function copyFiles(files: readonly SourceFile[], folder: string): string {
   for (const { path, text } of new Map(files.map((file) => [file.path, file])).values()) {
     const file = resolve(folder, IGNORE_FILE.test(path) ? `${path}.copy` : path);
     const cannot = (why: string) =>
-      new AttemptError(`Cannot copy ${path} for the agent: ${why}. Check without --explore.`);
+      new AttemptError(`Cannot copy ${path} for the agent: ${why}. Run the check without --explore.`);
     if (!file.startsWith(folder + sep) || /(^|[/\\])\.git([/\\]|$)/i.test(path)) throw cannot("the path is not safe");
     try {
       mkdirSync(dirname(file), { recursive: true });
@@ -39,7 +41,7 @@ export function exploringInstructions(copy: string): string {
   );
 }
 
-/** Whether the agent saw at least one line of the files. A listing of names is not reading. */
+/** Whether the agent saw at least one line of the files. A listing of file names does not count. */
 export function showsSource(toolOutputs: readonly string[], files: readonly SourceFile[]): boolean {
   const startOf = (line: string) => line.trim().slice(0, LINE_START);
   const lines = new Set(files.flatMap(({ text }) => text.split("\n").map(startOf)));

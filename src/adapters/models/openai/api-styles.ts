@@ -1,10 +1,10 @@
-// How a question is put, and its answer read, in each of the two APIs.
+// How to send a request and read its response in each of the two APIs: Chat Completions and Responses.
 import type OpenAI from "openai";
 import { listAt, numberAt, ofType, textAt, valueAt } from "../../../util/json.js";
 import type { TokenCounts } from "../attempt.js";
 
 export interface CompletionRequest {
-  /** Left out, a server that runs one model uses that one. */
+  /** When undefined, a server that runs one model uses that one. */
   model: string | undefined;
   prompt: string;
   /** Undefined for a server that cannot enforce one. */
@@ -94,6 +94,6 @@ function reportedTokens(body: unknown, inputKey: string, outputKey: string): Tok
   const input = numberAt(usage, inputKey) ?? 0;
   const cached =
     numberAt(usage, `${inputKey}_details.cached_tokens`) || (numberAt(usage, "cache_read_input_tokens") ?? 0);
-  // OpenAI counts cached tokens within the input. A server that reports more of them than input counts them apart.
+  // OpenAI counts cached tokens within the input. A server that reports more of them than input counts them separately.
   return { input: cached > input ? input + cached : input, output: numberAt(usage, outputKey) ?? 0 };
 }

@@ -19,7 +19,7 @@ export function createClient({ url, isOpenai }: Endpoint, env: NodeJS.ProcessEnv
   }
   if (key !== undefined && /[^ -~]/.test(key)) {
     throw new AttemptError(
-      "OPENAI_API_KEY holds a line break or another character that no key has. Copy it again.",
+      "OPENAI_API_KEY contains a line break or another character that cannot be part of a key. Copy it again.",
       "run",
     );
   }
@@ -53,7 +53,7 @@ function boundedFetch(server: URL, env: NodeJS.ProcessEnv): ClientOptions["fetch
       body: typeof body === "string" ? body : undefined,
       signal,
       dispatcher,
-      // Source goes where the user said, and nowhere else.
+      // Source code must go only to the server that the user named.
       redirect: "manual",
     });
     const chunks: Uint8Array[] = [];

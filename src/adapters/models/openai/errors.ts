@@ -5,7 +5,7 @@ import { AttemptError } from "../attempt.js";
 import { serverFailure } from "../failures.js";
 import { redactedExcerpt } from "../keys.js";
 
-/** Turns what the SDK threw into a failure. Anything else is passed on. */
+/** Converts an SDK error to an `AttemptError`. Any other error is returned unchanged. */
 export function failureFrom(error: unknown, url: URL, env: NodeJS.ProcessEnv): unknown {
   if (error instanceof APIConnectionError) return connectionFailure(error, url, env);
   if (!(error instanceof APIError) || error.status === undefined) return error;
@@ -44,7 +44,7 @@ function connectionFailure(error: Error, url: URL, env: NodeJS.ProcessEnv): Atte
   while (cause.cause instanceof Error) cause = cause.cause;
   if (cause instanceof AttemptError) return cause;
   const why = redactedExcerpt(messageOf(cause) || (codeOf(cause) ?? ""), env);
-  const message = `The connection to ${url.host} failed: ${why}. Check that the server is up, and OPENAI_BASE_URL.`;
+  const message = `The connection to ${url.host} failed: ${why}. Check that the server is running and that OPENAI_BASE_URL is correct.`;
   const code = codeOf(cause) ?? "";
   if (/ENOTFOUND|CERT|SSL|VERIFY/.test(code)) return new AttemptError(message, "run");
   return new AttemptError(message, "attempt", { isFatal: /ECONNREFUSED|UNREACH|EAI_AGAIN/.test(code) });

@@ -20,7 +20,7 @@ export function openaiAttempt(config: BackendConfig, endpoint: Endpoint): Attemp
   const { url, isOpenai } = endpoint;
   const apiStyle = API_STYLES[endpoint.api];
   let client: OpenAI | undefined;
-  // What the server has shown about itself, kept for the requests that follow.
+  // What earlier responses revealed about the server, kept for later requests.
   let { model } = endpoint;
   let takesSchema = true;
 
@@ -47,7 +47,7 @@ export function openaiAttempt(config: BackendConfig, endpoint: Endpoint): Attemp
     return completion;
   }
 
-  /** Asks in the best way first, and in another only when the server objects to that one. */
+  /** Sends the request. If the server rejects the schema or requires a model name, adapts it and sends it again. */
   async function completeWithFallbacks(
     { prompt, schema }: ModelRequest,
     context: AttemptContext,
@@ -78,14 +78,19 @@ export function openaiAttempt(config: BackendConfig, endpoint: Endpoint): Attemp
     }
   }
 
-  /** A prompt that just fills the window may or may not have been cut. A longer one that counts no more tells. */
+  /**
+   * A prompt that just fills the window may or may not have been cut. It was cut if a longer prompt gets the same token
+   * count.
+   */
   async function hasFilledWindow(
     completionRequest: CompletionRequest,
     read: number,
     context: AttemptContext,
   ): Promise<boolean> {
     if (isOpenai || !mayBeWindow(read, completionRequest.prompt)) return false;
-    log(`${url.host} read ${read} tokens, the size of a context window, so it is tested with more`);
+    log(
+      `${url.host} read ${read} tokens, a common context window size, so a longer prompt is sent to test for truncation`,
+    );
     const padded = { ...completionRequest, prompt: completionRequest.prompt + PADDING };
     const { tokens } = await complete({ ...padded, maxOutputTokens: 16 }, context).catch((error: unknown) => {
       // Reasoning models behind a gateway take no such limit.

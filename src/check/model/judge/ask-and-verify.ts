@@ -10,18 +10,18 @@ import { sortedUnique, unverified, type Verification, verifyResult } from "../ve
 import type { ModelInput } from "./model-input.js";
 import type { Voter } from "./voter.js";
 
-/** What a reader made of one invariant. Every finding in it has been verified. */
+/** A model's answer about one invariant, after any repair request. Every finding in it has been verified. */
 export interface VerifiedAnswer {
   violations: Finding[];
   passages: Finding[];
   rationale: string;
-  /** Why this is not the whole truth. A reading with a flaw never passes and is never cached. */
+  /** Why findings may be missing. An incomplete answer never passes and is never cached. */
   incomplete?: string;
-  /** The flaw is only that a request is still to be sent. */
+  /** Whether it is incomplete only because a request has not been sent yet. */
   isWaiting?: boolean;
 }
 
-/** An invariant in a request, with whatever earlier readings reported about it. */
+/** An invariant in a request, with whatever earlier requests reported about it. */
 export interface AskedInvariant extends Partial<Pick<QuestionInvariant, "reportedViolations" | "passages">> {
   modelInput: ModelInput;
 }
@@ -36,7 +36,10 @@ export function inBatches<T>(items: readonly T[]): T[][] {
   );
 }
 
-/** Asks one question, verifies the answer, and asks once more if that needs repair. All share their context. */
+/**
+ * Asks one question, verifies the answer, and asks once more if that needs repair. The invariants must have the same
+ * context files.
+ */
 export async function askAndVerify<T extends AskedInvariant>(
   voter: Voter,
   asked: readonly T[],
@@ -90,7 +93,7 @@ function toVerifiedAnswer(
   failure?: BackendError,
 ): VerifiedAnswer {
   const answer = { violations: sortedUnique([...violations, ...uncleared]), passages, rationale };
-  // Without the repair, earlier violations that the answer passed over have not been ruled on.
+  // Without the repair, earlier violations that the answer did not mention are neither confirmed nor cleared.
   if (failure) {
     return {
       ...unanswered(failure),
@@ -103,7 +106,7 @@ function toVerifiedAnswer(
   if (problems.length === 0) return answer;
   return {
     ...answer,
-    incomplete: `The model's answer did not hold up, even after a repair request: ${listSome(problems, 3)}.`,
+    incomplete: `The model's answer could not be verified, even after a repair request: ${listSome(problems, 3)}.`,
   };
 }
 

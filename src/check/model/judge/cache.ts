@@ -18,7 +18,7 @@ interface Stored<Extra> {
   extra: Extra;
 }
 
-/** Where a reading is kept. The key covers the text of these excerpts, in this order, but not their line numbers. */
+/** Where an answer is cached. The key covers the text of these excerpts, in this order, but not their line numbers. */
 export interface CacheSlot {
   modelInput: ModelInput;
   key: string;
@@ -44,7 +44,7 @@ export function writeCache<Extra>(
   voter.cache.set(key, { violations: violations.map(anchor), passages: passages.map(anchor), rationale, extra });
 }
 
-/** A kept reading, at today's line numbers. Its quotes are verified again: if one fails, it is forgotten. */
+/** A cached answer, with current line numbers. Its quotes are verified again, and if one fails, the entry is a miss. */
 export function readCache<Extra>(
   voter: Voter,
   { modelInput, key, excerpts }: CacheSlot,

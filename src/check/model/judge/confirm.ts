@@ -8,7 +8,7 @@ import { roomFor, type Voter } from "./voter.js";
 
 export type ConfirmedJudgement = Judgement & Pick<Result, "confirmation">;
 
-/** Shows a fail to a stronger model, which must clear each violation by name to turn it into a pass. */
+/** Shows a fail to a stronger model, which must clear each violation by its number to turn it into a pass. */
 export async function confirm(
   voter: Voter,
   model: string,

@@ -7,7 +7,7 @@ import { keyOf, roomFor, type Voter } from "./voter.js";
 
 type PendingDecision = DecisionInput & CacheSlot;
 
-/** The deciding requests. Invariants over the same files share one where their dossiers fit together. */
+/** Sends the deciding requests. Invariants over the same files share a request when their inputs fit in it together. */
 export async function decideFromParts(
   voter: Voter,
   decisionInputs: readonly DecisionInput[],

@@ -19,7 +19,7 @@ export interface DecisionInput {
   weight: number;
 }
 
-/** Lines shown before and after a quote, from the most that we would like to the least that will do. */
+/** Lines shown before and after a quote, in order of preference. */
 const MARGINS = [
   [4, 12],
   [2, 4],
@@ -30,7 +30,7 @@ export function listingOf(modelInput: ModelInput, room: number): string[] {
   return listFiles([...modelInput.sources.keys()], modelInput.omitted, room / 4);
 }
 
-/** The room that the listing leaves. */
+/** The bytes left in a request after the list of files. */
 export function roomBeside(listing: readonly string[], room: number): number {
   return room - Buffer.byteLength(listing.join("\n"));
 }

@@ -17,17 +17,17 @@ export interface PlannedRequest {
 export interface DispatchOptions {
   concurrency: number;
   maxTokens?: number;
-  /** Note the requests and send none. */
+  /** Record the requests and send none. */
   dryRun?: boolean;
   signal?: AbortSignal;
   onChange?: () => void;
   log?: (line: string) => void;
 }
 
-/** Room kept for an answer, whose size is not known when a request is let through. */
+/** Tokens reserved for an answer, whose size is not known when the request is sent. */
 const ANSWER_ALLOWANCE = 500;
 
-/** The one door to the backends: it limits concurrency and spending, and keeps the accounts. */
+/** Every request to a backend goes through here. It limits concurrency and spending, and counts usage. */
 export class Dispatcher {
   readonly usage: Usage = { requests: 0, input_tokens: 0, output_tokens: 0 };
   readonly planned: PlannedRequest[] = [];
@@ -67,7 +67,7 @@ export class Dispatcher {
     const cost = plan.estimated_tokens + ANSWER_ALLOWANCE;
     if (this.usage.input_tokens + this.usage.output_tokens + this.#reserved + cost > maxTokens) {
       return new NotSentError(
-        `Stopped at the limit of ${formatNumber(maxTokens)} tokens. Raise --max-tokens, or run again to go on from the cache.`,
+        `Stopped at the limit of ${formatNumber(maxTokens)} tokens. Raise --max-tokens, or run again to continue from the cache.`,
       );
     }
     log?.(`${plan.stage} request for ${plan.ids.join(", ")}: about ${formatNumber(plan.estimated_tokens)} tokens`);

@@ -1,4 +1,4 @@
-// A scope over the budget: read it in parts, then decide from what they yielded.
+// A scope over the budget is read in parts. A last request decides from the violations and passages found in them.
 
 import type { Finding } from "../../../core/report/report.js";
 import { count, formatBytes } from "../../../util/text.js";
@@ -13,7 +13,9 @@ import type { ModelInput } from "./model-input.js";
 import { readPieces } from "./parts.js";
 import { roomFor, type Voter } from "./voter.js";
 
-/** The grain of the cache: an edit costs about this much again. A smaller piece is cheaper, and harder to judge. */
+/**
+ * The unit of caching: about this much is sent again after an edit. A smaller piece is cheaper, and harder to judge.
+ */
 const PIECE_BYTES = 8000;
 
 export async function judgeInParts(
@@ -55,7 +57,7 @@ export async function judgeInParts(
 
 interface Prepared {
   modelInput: ModelInput;
-  /** The verdict, unless there is a dossier to decide from. */
+  /** The final answer, unless there is a `decisionInput` to decide from. */
   answer: VerifiedAnswer;
   decisionInput?: DecisionInput;
   warnings: string[];
@@ -66,7 +68,8 @@ async function prepare(voter: Voter, modelInput: ModelInput, gathered: VerifiedA
   let answer = gathered;
   for (;;) {
     const { violations, passages, incomplete, isWaiting } = answer;
-    // With a part unread, only a fail can come of deciding, so it is worth a request only if one is in sight.
+    // With a part unread the invariant cannot pass, so a deciding request is only worth sending if a violation was
+    // found.
     if (isWaiting || (incomplete !== undefined && violations.length === 0)) {
       return { modelInput, answer: { ...answer, violations: [] }, warnings };
     }
@@ -76,12 +79,12 @@ async function prepare(voter: Voter, modelInput: ModelInput, gathered: VerifiedA
     const sifted = incomplete === undefined ? await sift(voter, modelInput, passages) : undefined;
     if (!sifted || (sifted.incomplete === undefined && sifted.passages.length > passages.length * 0.8)) break;
     warnings.push(
-      `The parts quoted ${count(passages.length, "passage")}, too many for one request, so they were sifted first.`,
+      `The parts quoted ${count(passages.length, "passage")}, too many for one request, so the model first narrowed them down.`,
     );
     answer = { ...sifted, violations: sortedUnique([...violations, ...sifted.violations]) };
   }
   const tooMuch =
-    "The parts quoted more than one request can weigh. Raise --budget, or narrow the scope or the statement.";
+    "The passages quoted from the parts do not fit in one request. Raise --budget, or narrow the scope or the statement.";
   const rationale = "These violations were each found within one part.";
   return { modelInput, answer: { ...answer, rationale, incomplete: answer.incomplete ?? tooMuch }, warnings };
 }

@@ -19,7 +19,7 @@ export interface JudgingStrategy {
   onRead(modelInputs: readonly ModelInput[]): void;
 }
 
-/** One reader's opinion of each brief: from the cache, from one request, or from a reading in parts. */
+/** One voter's judgement of each invariant: from the cache, from a single request, or by reading the scope in parts. */
 export async function judgeOnce(
   voter: Voter,
   modelInputs: readonly ModelInput[],
@@ -78,5 +78,5 @@ function showAtOnce(modelInput: ModelInput, room: number, explore: boolean) {
 
 function describeHugeContext(modelInput: ModelInput): string {
   const size = formatBytes(weightOf(modelInput.context));
-  return `The context takes ${size}, over three quarters of a request. Name less in "context", or raise --budget.`;
+  return `The context takes ${size}, over three quarters of a request. List fewer files in "context", or raise --budget.`;
 }

@@ -11,7 +11,7 @@ import type { ModelInput } from "./model-input.js";
 import type { Voter } from "./voter.js";
 import { countVotes } from "./votes.js";
 
-/** Who judges, and by what means. */
+/** The models that judge, and the settings that they run with. */
 export interface JudgeConfig {
   backend: Backend;
   confirmer?: { backend: Backend; model: string };
@@ -26,7 +26,9 @@ export interface JudgeConfig {
   onState?(id: string, state: Progress["invariants"][number]["state"]): void;
 }
 
-/** Has a model judge each brief: a majority of the votes, with a fail confirmed where the panel can. */
+/**
+ * Has a model judge each invariant, by a majority of the votes. If there is a confirming model, it reviews each fail.
+ */
 export async function judge(
   modelInputs: readonly ModelInput[],
   judgeConfig: JudgeConfig,

@@ -37,7 +37,9 @@ export interface ScopeSources {
   ruleFiles: readonly string[];
 }
 
-/** Gives a function that gathers a task's brief, or the reason why no model should be asked. */
+/**
+ * Returns a function that builds a task's model input, or an undecided verdict if the task cannot be sent to a model.
+ */
 export function modelInputBuilder({
   snapshot,
   trusted,
@@ -96,15 +98,16 @@ function readContext(trusted: Snapshot, globs: readonly string[], isExcluded: Pa
   if (globs.length === 0) return [];
   const { paths, emptyGlobs } = resolveScope(trusted, globs, []);
   if (emptyGlobs.length > 0) return `The context ${listSome(emptyGlobs)} matches no file. Correct or remove it.`;
-  // No glob brings an excluded file back. Only its own name does, for notes that are excluded from being judged.
+  // An excluded file is used as context only if it is named exactly, not through a glob. That allows notes that are not
+  // judged.
   const wanted = paths.filter((path) => globs.includes(path) || !isExcluded(path));
   if (wanted.length === 0) return `All of the context is excluded. Name each file in "context", or change "exclude".`;
   const { files, omitted, unreadable } = readScope(trusted, wanted);
   const [bad] = unreadable;
-  if (bad) return `The context file ${bad.path} ${bad.problem}. Mend it, or take it out of "context".`;
-  // A folder of notes may hold pictures. A file that the spec names and we cannot show is another matter.
+  if (bad) return `The context file ${bad.path} ${bad.problem}. Fix it, or remove it from "context".`;
+  // A folder of notes may contain images, which are skipped. A file that the spec names exactly must be sendable.
   const named = omitted.find(({ path }) => globs.includes(path) || files.length === 0);
-  if (named) return `The context file ${named.path} cannot be sent (${named.reason}). Take it out of "context".`;
+  if (named) return `The context file ${named.path} cannot be sent (${named.reason}). Remove it from "context".`;
   return files.map((file) => new PromptSource(file));
 }
 

@@ -16,8 +16,8 @@ interface PieceToRead {
 }
 
 /**
- * Reads pieces for the invariants that need them, and gathers what each invariant's pieces yielded.
- * A reading is kept for each piece and invariant, so only new pieces are sent, each once for all who need it.
+ * Reads pieces for the invariants that need them, and combines the answers for each invariant.
+ * An answer is cached per piece and invariant, so only new pieces are sent, once for all invariants that need them.
  * Invariants share a piece by holding the same object.
  */
 export async function readPieces(
@@ -36,32 +36,37 @@ export async function readPieces(
       else unread.push({ modelInput, piece, slot });
     }
   }
-  const fresh = await Promise.all(planParts(voter, unread).map((needs) => readPart(voter, stage, needs)));
+  const fresh = await Promise.all(planParts(voter, unread).map((wanted) => readPart(voter, stage, wanted)));
   const byModelInput = groupBy([...answers, ...fresh.flat()], ([modelInput]) => modelInput);
   return new Map([...byModelInput].map(([modelInput, own]) => [modelInput, gather(own.map(([, answer]) => answer))]));
 }
 
-/** Groups needs into requests: pieces that the same invariants need go together, as far as the budget allows. */
+/**
+ * Groups the unread pieces into requests: pieces that the same invariants need go together, as far as the budget
+ * allows.
+ */
 function planParts(voter: Voter, unread: readonly PieceToRead[]): PieceToRead[][] {
   const sameInput = [...groupBy(unread, ({ piece }) => piece).values()]
-    .flatMap((needs) => [...groupBy(needs, ({ modelInput }) => modelInput.contextKey).values()])
+    .flatMap((wanted) => [...groupBy(wanted, ({ modelInput }) => modelInput.contextKey).values()])
     .flatMap(inBatches);
-  const byInvariants = groupBy(sameInput, (needs) => needs.map(({ modelInput }) => modelInput.ruleKey).join());
+  const byInvariants = groupBy(sameInput, (wanted) => wanted.map(({ modelInput }) => modelInput.ruleKey).join());
   return [...byInvariants.values()].flatMap((group) => {
-    const needsOf = groupBy(group.flat(), ({ piece }) => piece);
-    const pieces = [...needsOf.keys()].sort((a, b) => compareText(a.source.path, b.source.path) || a.from - b.from);
+    const wantedByPiece = groupBy(group.flat(), ({ piece }) => piece);
+    const pieces = [...wantedByPiece.keys()].sort(
+      (a, b) => compareText(a.source.path, b.source.path) || a.from - b.from,
+    );
     const room = Math.min(...group[0].map(({ modelInput }) => roomFor(voter, modelInput)));
-    return packIntoParts(pieces, room).map((part) => part.flatMap((piece) => needsOf.get(piece) ?? []));
+    return packIntoParts(pieces, room).map((part) => part.flatMap((piece) => wantedByPiece.get(piece) ?? []));
   });
 }
 
 async function readPart(
   voter: Voter,
   stage: Stage,
-  needs: readonly PieceToRead[],
+  wanted: readonly PieceToRead[],
 ): Promise<[ModelInput, VerifiedAnswer][]> {
-  const excerpts = [...new Set(needs.map(({ piece }) => piece))];
-  const asked = [...groupBy(needs, ({ modelInput }) => modelInput)].map(([modelInput, own]) => ({ modelInput, own }));
+  const excerpts = [...new Set(wanted.map(({ piece }) => piece))];
+  const asked = [...groupBy(wanted, ({ modelInput }) => modelInput)].map(([modelInput, own]) => ({ modelInput, own }));
   const answers = await askAndVerify(voter, asked, { stage, excerpts, listing: [] });
   return answers.map(([{ modelInput, own }, answer]) => {
     cacheByPiece(voter, own, answer);
@@ -69,23 +74,24 @@ async function readPart(
   });
 }
 
-function cacheByPiece(voter: Voter, needs: readonly PieceToRead[], answer: VerifiedAnswer): void {
-  // A finding outside every piece (in a header above one, or about a lacking file) is kept with each piece that may
+function cacheByPiece(voter: Voter, wanted: readonly PieceToRead[], answer: VerifiedAnswer): void {
+  // A finding outside every piece (in a header above one, or about a missing file) is kept with each piece that may
   // have prompted it, so that it is not lost when one of them is edited and read alone.
   const ownersOf = (finding: Finding) =>
     [
-      needs.filter(({ piece }) => containsFinding(piece, finding)),
-      needs.filter(({ piece }) => piece.source.path === finding.path),
-    ].find((owners) => owners.length > 0) ?? needs;
+      wanted.filter(({ piece }) => containsFinding(piece, finding)),
+      wanted.filter(({ piece }) => piece.source.path === finding.path),
+    ].find((owners) => owners.length > 0) ?? wanted;
   const owners = new Map([...answer.violations, ...answer.passages].map((one) => [one, new Set(ownersOf(one))]));
-  const shares = needs.map((need) => {
-    const isOwn = (finding: Finding) => owners.get(finding)?.has(need);
-    return { need, violations: answer.violations.filter(isOwn), passages: answer.passages.filter(isOwn) };
+  const shares = wanted.map((entry) => {
+    const isOwn = (finding: Finding) => owners.get(finding)?.has(entry);
+    return { entry, violations: answer.violations.filter(isOwn), passages: answer.passages.filter(isOwn) };
   });
-  // Identical pieces of one file share a key. The fullest reading is written last, and so is the one kept.
+  // Identical pieces of one file share a key. The answer with the most findings is written last, and so is the one
+  // kept.
   shares.sort((a, b) => a.violations.length - b.violations.length || a.passages.length - b.passages.length);
-  for (const { need, ...share } of shares)
-    writeCache(voter, need.slot, { ...share, rationale: "", incomplete: answer.incomplete });
+  for (const { entry, ...share } of shares)
+    writeCache(voter, entry.slot, { ...share, rationale: "", incomplete: answer.incomplete });
 }
 
 function gather(answers: readonly VerifiedAnswer[]): VerifiedAnswer {

@@ -5,7 +5,7 @@ import { weightOf } from "../prompt/source.js";
 import type { Dispatcher } from "./dispatch.js";
 import type { ModelInput } from "./model-input.js";
 
-/** One independent opinion: a model, and which of its samples this is. */
+/** The source of one independent vote: a model, and which of its samples this is. */
 export interface Voter {
   backend: Backend;
   sample: string;
@@ -15,12 +15,12 @@ export interface Voter {
   budget: number;
 }
 
-/** The cache key of this reader's answer about some content. */
+/** The cache key of this voter's answer about some content. */
 export function keyOf(voter: Voter, modelInput: ModelInput, ...content: unknown[]): string {
   return digestOf(voter.backend.identity, voter.sample, modelInput.ruleKey, content);
 }
 
-/** What the context leaves of the budget. */
+/** The bytes of the budget that are left after the context files. */
 export function roomFor(voter: Voter, modelInput: ModelInput): number {
   return voter.budget - weightOf(modelInput.context);
 }

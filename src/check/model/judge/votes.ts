@@ -5,7 +5,7 @@ import { failedJudgement, gradeOf, type Judgement } from "./judgement.js";
 
 export type VoteCounts = NonNullable<Result["votes"]>;
 
-/** The majority of independent opinions. An answer that failed counts for neither side, and a tie is a fail. */
+/** The majority of independent judgements. An answer that failed counts for neither side, and a tie is a fail. */
 export function countVotes(judgements: readonly Judgement[]): { judgement: Judgement; votes: VoteCounts } {
   const graded = (grade: keyof VoteCounts) => judgements.filter((judgement) => gradeOf(judgement) === grade);
   const [passes, fails, errors] = [graded("pass"), graded("fail"), graded("error")];
@@ -14,13 +14,13 @@ export function countVotes(judgements: readonly Judgement[]): { judgement: Judge
 
   if (passes[0] && passes.length > half) return { votes, judgement: passes[0] };
   if (fails[0] && fails.length >= half) {
-    // The list of findings is complete only if a majority of the votes are sound.
-    const sound = fails.filter((judgement) => judgement.incomplete === undefined);
+    // The list of findings is complete only if a majority of the votes are complete.
+    const complete = fails.filter((judgement) => judgement.incomplete === undefined);
     const incomplete =
-      sound.length + passes.length > half
+      complete.length + passes.length > half
         ? undefined
         : judgements.find((one) => one.incomplete !== undefined)?.incomplete;
-    return { votes, judgement: { ...(sound[0] ?? fails[0]), incomplete, violations: agreedFindings(fails, half) } };
+    return { votes, judgement: { ...(complete[0] ?? fails[0]), incomplete, violations: agreedFindings(fails, half) } };
   }
   const [error = failedJudgement("No answer was asked for.")] = errors;
   return {
@@ -30,7 +30,7 @@ export function countVotes(judgements: readonly Judgement[]): { judgement: Judge
 }
 
 /**
- * Where an old violation makes every vote a fail, a stray finding of one vote must not ride along and block.
+ * When an old violation makes every vote a fail, a finding that only one vote reports must not block the change.
  * Votes may cite different lines for one violation, so the findings that lack a majority are voted on together.
  */
 function agreedFindings(fails: readonly Judgement[], half: number): Finding[] {

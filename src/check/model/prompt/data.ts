@@ -2,7 +2,7 @@ import { groupBy } from "../../../util/collections.js";
 import { sha256 } from "../../../util/digest.js";
 import { type Excerpt, shownLines } from "./excerpt.js";
 
-/** Text that nobody vouches for. The label is ours, and takes one line. */
+/** Untrusted text. The label is ours, and takes one line. */
 export interface Block {
   label: string;
   body: string;

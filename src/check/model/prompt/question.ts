@@ -5,9 +5,9 @@ import type { PromptSource } from "./source.js";
 
 /**
  * - `whole`: the scope fits in one request.
- * - `part`: some of a larger scope, read for violations and for passages that bear on the rule.
+ * - `part`: some of a larger scope, read for violations and for passages that are relevant to the rule.
  * - `sift`: quoted passages read again, because together they are too many for one request.
- * - `decide`: the verdict from what the parts yielded, or a second look at a fail.
+ * - `decide`: the verdict from what was found in the parts, or the confirmation of a fail.
  * - `explore`: an agent reads a copy of the scope for itself.
  */
 export type Stage = "whole" | "part" | "sift" | "decide" | "explore";
@@ -16,9 +16,9 @@ export type Stage = "whole" | "part" | "sift" | "decide" | "explore";
 export interface QuestionInvariant {
   invariant: Invariant;
   permissions: readonly Invariant[];
-  /** Violations that an earlier reading reported. Each stands unless the answer clears it. */
+  /** Violations that an earlier request reported. Each counts unless the answer clears it. */
   reportedViolations: readonly Finding[];
-  /** Passages that an earlier reading thought relevant. */
+  /** Passages that an earlier request quoted as relevant. */
   passages: readonly Finding[];
 }
 

@@ -11,6 +11,7 @@ export interface Citation {
   note: string;
 }
 
+/** The entry for one invariant in a model's answer. Its citations have not been verified. */
 export interface AnswerResult {
   id: string;
   evidence: Citation[];
@@ -33,7 +34,7 @@ export function describeSchemaError({ instancePath, message, params }: SchemaErr
 
 /**
  * Splits an answer by invariant. The result for an id is its entry, or what is wrong with it.
- * A fault in one entry leaves the others usable.
+ * An error in one entry leaves the others usable.
  */
 export function readAnswer(text: string, ids: readonly string[]): (id: string) => AnswerResult | string {
   const data = parseJsonAnswer(text);

@@ -6,7 +6,7 @@ export interface Located {
 
 /**
  * Finds a quote in a text, as near to a line as it occurs. Only the amount of white space may differ.
- * `isPreferred` breaks the choice in favour of lines that the model was shown.
+ * `isPreferred` gives priority to lines that the model was shown.
  */
 export function locateQuote(
   text: string,

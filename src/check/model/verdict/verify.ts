@@ -15,7 +15,7 @@ export interface CitationSources {
   isMissing(path: string): boolean;
 }
 
-/** What is left of an answer about one invariant once its citations are checked. */
+/** The outcome of checking the citations in one `AnswerResult`: those that are real, and the problems with the rest. */
 export interface Verification {
   /** Violations that the answer itself cites. */
   violations: Finding[];
@@ -23,7 +23,7 @@ export interface Verification {
   uncleared: Finding[];
   passages: Finding[];
   rationale: string;
-  /** Empty when the whole answer held up. */
+  /** Empty when the whole answer is valid. */
   problems: string[];
 }
 
@@ -38,7 +38,10 @@ export interface VerifyContext {
   citable: CitationSources;
   shown: readonly Excerpt[];
   reportedViolations: readonly Finding[];
-  /** For a repair: what held up of the first answer. A true violation is not forgotten by asking twice. */
+  /**
+   * For a repair: the valid part of the first answer, so that a verified violation is kept even if the second answer
+   * omits it.
+   */
   earlier?: Verification;
 }
 
@@ -75,7 +78,7 @@ export function verifyResult(
   let rationale = shorten(result.rationale.trim(), LONGEST_RATIONALE);
   if (!isFail && violations.length > 0) rationale = earlier?.rationale ?? "";
   else if (!isFail && uncleared.length > 0)
-    rationale = "The violations that an earlier reading found were not cleared.";
+    rationale = "The violations that an earlier request found were not cleared.";
   return { violations, uncleared, passages, rationale, problems };
 }
 
