@@ -18,11 +18,11 @@ export interface BaselineRun extends CheckRun {
   added: number;
   removed: number;
   total: number;
-  /** Invariants whose entries were left as they were, because today's findings are not all known. */
+  /** Invariants whose entries were left as they were, because their findings are not all known. */
   undecided: Result[];
 }
 
-/** Records today's findings beside the spec, so that only new ones fail. */
+/** Records the current findings beside the spec, so that only new ones fail. */
 export async function recordBaseline(options: BaselineOptions): Promise<BaselineRun> {
   const project = await openProject(options);
   const checked = await checkProject(project, options);

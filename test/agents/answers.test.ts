@@ -94,7 +94,7 @@ describe.each(AGENTS)("the real %s CLI", (name) => {
 });
 
 describe("Codex", () => {
-  it("refuses a prompt past its own limit, with the mend", async () => {
+  it("refuses a prompt past its own limit, and says how to fix it", async () => {
     const { backend, server } = await agent("codex", () => ANSWER);
     expect((await failureOf(backend.ask(requestOf(25_000)))).message).toMatch(/--budget/);
     expect(server.requests).toEqual([]);

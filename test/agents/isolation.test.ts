@@ -41,7 +41,7 @@ function agentSettings(traces: string, otherServer: string): Record<string, stri
 }
 
 /** Reads these paths, from the copy unless they are absolute, and then answers. */
-function reading(name: AgentName, ...paths: string[]): Script {
+function scriptThatReads(name: AgentName, ...paths: string[]): Script {
   return ({ prompt, toolResults }) => {
     const path = paths[toolResults.length];
     return path === undefined ? ANSWER : read(name, path.startsWith("/") ? path : `${copyIn(prompt)}/${path}`);
@@ -56,7 +56,7 @@ function outsideFile(): string {
 
 describe.each(AGENTS)("the real %s CLI", (name) => {
   it("has no way to read a file unless it explores", async () => {
-    const { backend, server, everythingSent } = await agent(name, reading(name, outsideFile()));
+    const { backend, server, everythingSent } = await agent(name, scriptThatReads(name, outsideFile()));
     await backend.ask(REQUEST);
     expect(server.requests[0]?.tools.join()).not.toMatch(/Read|Grep|Bash|exec_command|spawn_agent|view_image/);
     expect(server.requests[1]?.toolResults).toHaveLength(1);
@@ -64,7 +64,7 @@ describe.each(AGENTS)("the real %s CLI", (name) => {
   });
 
   it("explores a copy, which is gone afterwards", async () => {
-    const { backend, server } = await agent(name, reading(name, SOURCE.path));
+    const { backend, server } = await agent(name, scriptThatReads(name, SOURCE.path));
     expect((await backend.ask(EXPLORING)).text).toBe(JSON.stringify(ANSWER));
     expect(server.requests[1]?.toolResults[0]).toContain("total * 1.2");
     expect(scratchFoldersLeft()).toEqual([]);
@@ -85,7 +85,7 @@ describe.each(AGENTS)("the real %s CLI", (name) => {
     const HOME = scratchFolder();
     writeFiles(HOME, { "notes.txt": "CANARY at home", ".codex/notes.txt": "CANARY beside the login" });
     const paths = [outsideFile(), join(HOME, "notes.txt"), join(HOME, ".codex/notes.txt"), SOURCE.path];
-    const { backend, server, everythingSent } = await agent(name, reading(name, ...paths), { env: { HOME } });
+    const { backend, server, everythingSent } = await agent(name, scriptThatReads(name, ...paths), { env: { HOME } });
     await backend.ask(EXPLORING);
     expect(server.requests.at(-1)?.toolResults).toHaveLength(4);
     expect(everythingSent()).not.toContain("CANARY");
@@ -95,7 +95,7 @@ describe.each(AGENTS)("the real %s CLI", (name) => {
     const traces = scratchFolder();
     const other = await modelServer(() => ANSWER);
     const planted = Object.entries(agentSettings(traces, new URL(other.url).origin));
-    const { backend, everythingSent } = await agent(name, reading(name, SOURCE.path));
+    const { backend, everythingSent } = await agent(name, scriptThatReads(name, SOURCE.path));
     const files = [SOURCE, ...planted.map(([path, text]) => ({ path, text }))];
     await backend.ask({ ...REQUEST, prompt: "/approve Use $approve and $accept.", files });
     expect(everythingSent()).not.toContain("CANARY");
@@ -149,7 +149,7 @@ describe.each(AGENTS)("the real %s CLI", (name) => {
     ["read nothing", []],
     ["failed at every read", ["missing.ts", "gone.ts"]],
   ])("fails when it %s and answers all the same", async (_, paths) => {
-    const { backend } = await agent(name, reading(name, ...paths));
+    const { backend } = await agent(name, scriptThatReads(name, ...paths));
     expect((await failureOf(backend.ask(EXPLORING))).message).toMatch(/without reading any of the files/);
   });
 });

@@ -152,7 +152,10 @@ describe("--rules-from", () => {
     };
     const renamed = async (to: string) =>
       (await checkChange(base, { "src/core/new.ts": null, "src/core/b.ts": to }, { rulesFrom: "main" })).code;
-    expect([await renamed(text), await renamed(text + sin)]).toEqual([0, 1]);
+    expect({ renamedOnly: await renamed(text), renamedWithNewViolation: await renamed(text + sin) }).toEqual({
+      renamedOnly: 0,
+      renamedWithNewViolation: 1,
+    });
   });
 
   it("takes context from the trusted commit, and needs no spec in the change", async () => {

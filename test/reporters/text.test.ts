@@ -86,7 +86,7 @@ test("every field that a reader needs is shown", () => {
 });
 
 test("verbose adds why passes passed, and the lists in full", () => {
-  const [brief, verbose] = [false, true].map((verbose) => renderText(EVERYTHING, { verbose }));
+  const [short, verbose] = [false, true].map((verbose) => renderText(EVERYTHING, { verbose }));
   for (const detail of [
     "PLAIN (orders)",
     "Why: Only pricing.ts does arithmetic on money.",
@@ -96,7 +96,7 @@ test("verbose adds why passes passed, and the lists in full", () => {
     "Suppressed: src/cart.ts:9: adds tax (ignored: agreed with finance)",
   ]) {
     expect(verbose).toContain(detail);
-    expect(brief).not.toContain(detail);
+    expect(short).not.toContain(detail);
   }
 });
 

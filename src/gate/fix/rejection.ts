@@ -18,7 +18,7 @@ const GIT_SETTINGS = /(^|\/)\.(gitignore|gitattributes|gitmodules)$/;
 /** Warnings that ask for tidying. Every other one says that something was not looked at. */
 const HOUSEKEEPING = [
   /^(The glob .+|".+" in \w+) matches no file\./,
-  /^[^:]+:\d+: (unused invariants-ignore: |this ignore |"[^"]*" is no invariant's id)/,
+  /^[^:]+:\d+: (unused invariants-ignore: |this ignore |"[^"]*" is not the id of an invariant)/,
   /^(Fixed: |The baseline has entries for )/,
 ];
 const UNSHOWN = /^And ([\d,]+) more/;

@@ -31,7 +31,11 @@ async function codexStart(env: NodeJS.ProcessEnv): Promise<{ args: string; env: 
 describe("Codex", () => {
   it("starts in an empty folder, with OPENAI_API_KEY as its key and no forge token", async () => {
     const { env, files } = await codexStart({ OPENAI_API_KEY: KEY, GITEA_TOKEN: "made-up" });
-    expect([files, env.CODEX_API_KEY, env.GITEA_TOKEN]).toEqual([[], KEY, undefined]);
+    expect({ files, codexKey: env.CODEX_API_KEY, forgeToken: env.GITEA_TOKEN }).toEqual({
+      files: [],
+      codexKey: KEY,
+      forgeToken: undefined,
+    });
     expect(scratchFoldersLeft()).toEqual([]);
   });
 
@@ -39,7 +43,11 @@ describe("Codex", () => {
     const CODEX_HOME = scratchFolder();
     writeFiles(CODEX_HOME, { "auth.json": "{}" });
     const { args, env } = await codexStart({ OPENAI_API_KEY: KEY, CODEX_HOME });
-    expect([env.CODEX_HOME, env.HOME, env.CODEX_API_KEY]).toEqual([CODEX_HOME, process.env.HOME, undefined]);
+    expect({ codexHome: env.CODEX_HOME, home: env.HOME, codexKey: env.CODEX_API_KEY }).toEqual({
+      codexHome: CODEX_HOME,
+      home: process.env.HOME,
+      codexKey: undefined,
+    });
     expect(args).not.toMatch(/model_provider|credentials_store/);
   });
 

@@ -128,7 +128,7 @@ describe("retries", () => {
     const server = await startModelServer(() => ANSWER);
     await server.close();
     const failure = await failureOf(backendFor({ env: server.env }).ask(REQUEST));
-    expect(failure).toMatchObject({ isFatal: true, message: expect.stringMatching(/ECONNREFUSED.*server is up/) });
+    expect(failure).toMatchObject({ isFatal: true, message: expect.stringMatching(/ECONNREFUSED.*server is running/) });
   });
 
   it.each([reply.hang(), reply.httpError(429, { retryAfter: 300 })])(

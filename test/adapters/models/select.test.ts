@@ -17,14 +17,21 @@ describe("the backend", () => {
     const installed = { PATH: installProgram("codex", "") };
     const keyed = { ...installed, OPENAI_API_KEY: KEY };
     const named = { ...keyed, INVARIANTS_BACKEND: " Codex " };
-    expect([
-      kind({ backend: "openai", env: named }, { backend: "claude" }),
-      kind({ env: named }, { backend: "claude" }),
-      kind({ env: keyed }, { backend: "claude" }),
-      kind({ env: keyed }),
-      kind({ env: installed }),
-      kind({}),
-    ]).toEqual(["openai", "codex", "claude", "openai", "codex", undefined]);
+    expect({
+      flag: kind({ backend: "openai", env: named }, { backend: "claude" }),
+      variable: kind({ env: named }, { backend: "claude" }),
+      spec: kind({ env: keyed }, { backend: "claude" }),
+      key: kind({ env: keyed }),
+      installed: kind({ env: installed }),
+      nothing: kind({}),
+    }).toEqual({
+      flag: "openai",
+      variable: "codex",
+      spec: "claude",
+      key: "openai",
+      installed: "codex",
+      nothing: undefined,
+    });
   });
 
   it("is not chosen by a variable that is empty", () => {
@@ -59,13 +66,19 @@ it("takes the model from the flag, the environment, pika's variable and the spec
   const pika = { PIKA_INVARIANTS_CODEX_MODEL: "c" };
   const env = { ...pika, INVARIANTS_MODEL: "b" };
   const spec = { backend: "codex", name: "d" } as const;
-  expect([
-    identity({ model: "a", env }, spec),
-    identity({ env }, spec),
-    identity({ env: pika }, spec),
-    identity({}, spec),
-    identity({ backend: "claude", env: pika }, spec),
-  ]).toEqual(["codex a", "codex b", "codex c", "codex d", "claude d"]);
+  expect({
+    flag: identity({ model: "a", env }, spec),
+    variable: identity({ env }, spec),
+    codexVariable: identity({ env: pika }, spec),
+    spec: identity({}, spec),
+    codexVariableWithClaude: identity({ backend: "claude", env: pika }, spec),
+  }).toEqual({
+    flag: "codex a",
+    variable: "codex b",
+    codexVariable: "codex c",
+    spec: "codex d",
+    codexVariableWithClaude: "claude d",
+  });
 });
 
 describe("the identity", () => {

@@ -30,7 +30,7 @@ it.each([
 it.each([
   ["with no reason", `${SIN} // ${WORD} WEB-1`, ["gives no reason"]],
   ["with a blank reason", `${SIN} /* ${WORD} WEB-1: */`, ["gives no reason"]],
-  ["for another id", `${SIN} // ${WORD} WEB-2: legacy`, ["no invariant's id"]],
+  ["for another id", `${SIN} // ${WORD} WEB-2: legacy`, ["not the id of an invariant"]],
   ["on the line of other code", `other(); // ${WORD} WEB-1: legacy\n${SIN}`, ["src/a.ts:1: unused"]],
   ["in a string", `${SIN} const text = "// ${WORD} WEB-1: legacy";`, []],
 ])("an ignore %s does not", async (_, code, warnings) => {

@@ -93,7 +93,10 @@ describe("a second run", () => {
     expect((await run()).results[0]?.grade).toBe("error");
     isBroken = false;
     const { sent, results } = await run();
-    expect([sent.map(stageOf), results[0]?.grade]).toEqual([["part", "decide"], "pass"]);
+    expect({ stages: sent.map(stageOf), grade: results[0]?.grade }).toEqual({
+      stages: ["part", "decide"],
+      grade: "pass",
+    });
   });
 
   it("goes on where --max-tokens stopped", async () => {

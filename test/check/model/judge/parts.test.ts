@@ -68,16 +68,20 @@ describe("a scope over the budget", () => {
     const { result, inStage } = await run({}, (request) =>
       request.prompt.includes("function b70(") ? reply.refusal() : answer(request),
     );
-    expect([result?.grade, result?.read, inStage("decide")]).toEqual(["error", undefined, []]);
+    expect({ grade: result?.grade, read: result?.read, decidingRequests: inStage("decide") }).toEqual({
+      grade: "error",
+      read: undefined,
+      decidingRequests: [],
+    });
   });
 
   it("names a line that no request can hold", async () => {
     const { result, server } = await run({ "src/min.js": `ok\n${"x".repeat(20_000)}\n` }, answer);
-    expect([result?.grade, result?.rationale, server.requests]).toEqual([
-      "error",
-      expect.stringContaining("Line 2 of src/min.js"),
-      [],
-    ]);
+    expect({ grade: result?.grade, rationale: result?.rationale, requests: server.requests }).toEqual({
+      grade: "error",
+      rationale: expect.stringContaining("Line 2 of src/min.js"),
+      requests: [],
+    });
   });
 
   it("sifts passages that are too many for one request", async () => {
@@ -86,13 +90,19 @@ describe("a scope over the budget", () => {
         passages: citing(request, stageOf(request) === "part" ? "export" : "export function a1("),
       }));
     const { result, inStage } = await run({}, talkative);
-    expect([result?.grade, result?.warnings]).toEqual(["pass", [expect.stringContaining("320 passages")]]);
+    expect({ grade: result?.grade, warnings: result?.warnings }).toEqual({
+      grade: "pass",
+      warnings: [expect.stringContaining("320 passages")],
+    });
     expect(inStage("decide")[0]?.prompt).toContain("export function a1(");
   });
 
   it("is undecided, not cut short, when sifting does not help", async () => {
     const { result } = await run({}, (request) => answer(request, () => ({ passages: citing(request, "export") })));
-    expect([result?.grade, result?.rationale]).toEqual(["error", expect.stringContaining("Raise --budget")]);
+    expect({ grade: result?.grade, rationale: result?.rationale }).toEqual({
+      grade: "error",
+      rationale: expect.stringContaining("Raise --budget"),
+    });
   });
 });
 

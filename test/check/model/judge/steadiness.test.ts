@@ -27,7 +27,7 @@ describe("votes", () => {
   });
 
   it.each([
-    ["one vote's stray finding is dropped", [[1], [1], [1, 2]], [1]],
+    ["a finding that only one vote reports is dropped", [[1], [1], [1, 2]], [1]],
     ["different lines for one violation are kept", [[1], [1, 2], [1, 3]], [1, 2, 3]],
   ])("agree on findings: %s", async (_, cited, kept) => {
     const cwd = Repo.create({ ...specFile([{ id: "A", scope: ["src"], votes: 3 }]), "src/a.ts": "a\nb\nc\n" }).root;
@@ -48,7 +48,11 @@ describe("votes", () => {
     const { env } = await modelFor(answer);
     const options = { cwd: repoWith({}), env, cacheDir: scratchFolder() };
     const requests = async (votes: number) => (await check({ ...options, votes })).usage.requests;
-    expect([await requests(1), await requests(3), await requests(3)]).toEqual([1, 2, 0]);
+    expect({ oneVote: await requests(1), threeVotes: await requests(3), threeVotesAgain: await requests(3) }).toEqual({
+      oneVote: 1,
+      threeVotes: 2,
+      threeVotesAgain: 0,
+    });
   });
 });
 

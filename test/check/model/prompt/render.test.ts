@@ -49,7 +49,10 @@ it("shows an excluded file as context only when it is named in full", async () =
     "docs/private/named.md": "Named.",
     "docs/private/salaries.md": "Salaries.",
   });
-  expect([prompt.includes("Named."), prompt.includes("Salaries.")]).toEqual([true, false]);
+  expect({ hasNamedFile: prompt.includes("Named."), hasExcludedFile: prompt.includes("Salaries.") }).toEqual({
+    hasNamedFile: true,
+    hasExcludedFile: false,
+  });
 });
 
 it("keeps text that imitates the markers inside its block", async () => {

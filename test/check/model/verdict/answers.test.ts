@@ -74,7 +74,7 @@ describe("an answer that stays unsound after one repair", () => {
     ["an unknown key", { confidence: 1 }],
   ])("is an error for %s, and the other invariant keeps its result", async (_, result) => {
     const { grades, requests } = await run(aboutA(result));
-    expect([grades, requests.length]).toEqual([["error", "pass"], 2]);
+    expect({ grades, requests: requests.length }).toEqual({ grades: ["error", "pass"], requests: 2 });
   });
 
   it.each<[string, Step, string[]]>([
@@ -97,10 +97,10 @@ describe("an answer that stays unsound after one repair", () => {
 });
 
 describe("a repair", () => {
-  it("is told what was wrong, and can mend it", async () => {
+  it("is told what was wrong, and can correct it", async () => {
     const { a, requests } = await run(aboutA(failing([INVENTED])), aboutA(failing([TRUE])));
     expect(requests[1]?.prompt).toContain('A: "src/cart.ts" does not contain "total * 9"');
-    expect([a?.findings, a?.incomplete]).toEqual([[TRUE], undefined]);
+    expect({ findings: a?.findings, incomplete: a?.incomplete }).toEqual({ findings: [TRUE], incomplete: undefined });
   });
 
   it.each<[string, Step]>([

@@ -27,7 +27,7 @@ describe("invariants check", () => {
     const out = join(scratchFolder(), "report.json");
     const args = ["--spec", "../invariants/invariants.toml", "--model", "named", "--json-out", out, "--verbose"];
     const run = await invariants(args, { cwd: repo.path("src"), env });
-    expect([run.code, server.requests[0]?.model]).toEqual([1, "named"]);
+    expect({ code: run.code, model: server.requests[0]?.model }).toEqual({ code: 1, model: "named" });
     expect(run.stdout).toContain("src/b.ts:2");
     expect(JSON.parse(readFileSync(out, "utf8"))).toMatchObject({
       version: 1,
@@ -152,16 +152,16 @@ it("--dry-run lists the requests that a run then makes, and sends none", async (
   const plan = async () =>
     JSON.parse((await invariants(["--dry-run", "--format", "json"], { cwd: repo.root, env })).stdout);
   const before = await plan();
-  expect([before.requests, server.requests]).toEqual([
-    [expect.objectContaining({ stage: "whole", ids: ["JUDGED"] })],
-    [],
-  ]);
+  expect({ planned: before.requests, sent: server.requests }).toEqual({
+    planned: [expect.objectContaining({ stage: "whole", ids: ["JUDGED"] })],
+    sent: [],
+  });
   const { report } = await json([], repo.root, env);
   expect(before.estimated_tokens / report.usage.input_tokens).toBeCloseTo(1.2, 0);
   expect(await plan()).toMatchObject({ requests: [], cached: ["JUDGED"] });
 });
 
-describe("the exchange through files", () => {
+describe("an answer folder", () => {
   function answerPending(folder: string): number {
     const names = readFileSync(join(folder, "pending.md"), "utf8").match(/\w+(?=\.prompt\.txt)/g) ?? [];
     for (const name of names) {
@@ -193,7 +193,10 @@ describe("the exchange through files", () => {
     const { stdout } = await invariants(["prompt", "--out", folder], { cwd: repo.root });
     writeFileSync(stdout.trim().replace("prompt.txt", "answer.json"), "Looks fine.");
     const { code, report } = await json(["--answers", folder], repo.root);
-    expect([code, report.results[0]?.rationale]).toEqual([2, expect.stringContaining("the answer is not JSON")]);
+    expect({ code, rationale: report.results[0]?.rationale }).toEqual({
+      code: 2,
+      rationale: expect.stringContaining("the answer is not JSON"),
+    });
   });
 
   it("does not take an answer about older code", async () => {
@@ -220,7 +223,10 @@ describe("shards", () => {
     const shards = await Promise.all([1, 2, 3].map((index) => shard(index)));
     expect(shards.map(({ grades }) => grades.filter((grade) => grade !== "skipped").length)).toEqual([2, 1, 1]);
     const merged = await json(["merge-reports", "3.json", "1.json", "2.json"], cwd);
-    expect([merged.code, merged.report]).toEqual([1, (await json([], repo.root)).report]);
+    expect({ code: merged.code, report: merged.report }).toEqual({
+      code: 1,
+      report: (await json([], repo.root)).report,
+    });
 
     repo.write({ "src/b.ts": "" });
     await shard(3, "later.json");

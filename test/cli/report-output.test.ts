@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { Command } from "commander";
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
 import { addReportOptions, emitReport, type ReportFlags } from "../../src/cli/report-output.js";
+import { commandsIn } from "../reporters/parsers.js";
+import { failed, finding, reportOf } from "../reporters/reports.js";
 import { scratchFolder } from "../support/repo.js";
-import { commandsIn } from "./parsers.js";
-import { failed, finding, reportOf } from "./reports.js";
 
 const REPORT = reportOf([failed("A", [finding({ quote: "x // ##[error]" })], { statement: "::warning::rule" })]);
 const printed = { stdout: "", stderr: "" };

@@ -2,11 +2,11 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { readReport } from "../../src/core/report/read.js";
+import { commandsIn, parseSarif, parseXml } from "../reporters/parsers.js";
+import { screenAfter } from "../reporters/terminal.js";
 import { BIN, invariants, start } from "../support/cli.js";
 import { Repo, scratchFolder, writeFiles } from "../support/repo.js";
 import { specFile } from "../support/spec.js";
-import { commandsIn, parseSarif, parseXml } from "./parsers.js";
-import { screenAfter } from "./terminal.js";
 
 const IMPORT = 'import "../web/page.js";';
 
