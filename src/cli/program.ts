@@ -23,9 +23,9 @@ const COMMANDS = [
 ];
 
 const FIRST_RUN = examples(
-  "invariants init                    write starter rules that the code already follows",
+  "invariants init                    write rules that the code already follows",
   "invariants                         check the code against the rules",
-  "invariants baseline                accept existing violations, so only new ones fail",
+  "invariants baseline                accept the existing violations",
   "invariants --changed origin/main   check only what a branch changes",
   "invariants help check              list the flags of a command",
 );

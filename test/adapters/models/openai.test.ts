@@ -256,5 +256,5 @@ it("forgives spaces around a key, and refuses one that a header cannot hold", as
   await backend.ask(REQUEST);
   expect(server.requests[0]?.headers.authorization).toBe(`Bearer ${KEY}`);
   const broken = backendFor({ env: { ...server.env, OPENAI_API_KEY: `${KEY}\nmore` } });
-  expect((await failureOf(broken.ask(REQUEST))).message).toMatch(/^OPENAI_API_KEY holds a line break/);
+  expect((await failureOf(broken.ask(REQUEST))).message).toMatch(/^OPENAI_API_KEY contains a line break/);
 });
