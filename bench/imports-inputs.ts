@@ -1,4 +1,4 @@
-// What bench/imports.ts and bench/imports-edges.ts compare with, and on. None of it is a dependency of ours.
+// The tool and the source code that bench/imports.ts and bench/imports-edges.ts use. Neither is a dependency of ours.
 import { execFileSync } from "node:child_process";
 import {
   appendFileSync,

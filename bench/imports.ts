@@ -1,5 +1,5 @@
 // Time and memory of an import rule on effect's src/, against dependency-cruiser: npx tsx bench/imports.ts [ROUNDS]
-// Whole processes take turns, so that all meet the same machine.
+// The tools run in turn as whole processes, so that each sees the same load on the machine.
 import { spawnSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { createRequire } from "node:module";

@@ -7,8 +7,8 @@ import { schemaErrors, type Validator } from "../util/validator.js";
 export interface JsonRequest<T> extends Pick<ModelRequest, "prompt" | "schema"> {
   /** What the log calls this request. */
   label: string;
-  /** Makes something of an answer's text. `mend` lists what a second answer could put right. */
-  weigh(answer: string): Promise<{ outcome: T; mend: readonly string[] }>;
+  /** Interprets the text of an answer. `repairs` lists the problems that a second answer could fix. */
+  evaluate(answer: string): Promise<{ outcome: T; repairs: readonly string[] }>;
 }
 
 export const NO_MODEL =
@@ -16,20 +16,20 @@ export const NO_MODEL =
 
 const REPAIR = "Your answer had the problems listed below. Give the whole answer again, with each of them mended.";
 
-/** Asks for one JSON answer, and once more if it can be mended. Gives the last answer with what was made of it. */
+/** Asks for one JSON answer, and once more if it has problems that can be fixed. Returns the last answer with its outcome. */
 export async function askWithRepair<T>(
   { backend, dispatcher }: { backend: Backend; dispatcher: Dispatcher },
-  { prompt, schema, label, weigh }: JsonRequest<T>,
+  { prompt, schema, label, evaluate }: JsonRequest<T>,
 ): Promise<{ answer: string; outcome: T } | BackendError> {
   const about = { ids: [label], files: 0 };
   const answer = await dispatcher.send(backend, { prompt, schema }, { ...about, stage: "whole" });
   if (answer instanceof BackendError) return answer;
-  const { outcome, mend } = await weigh(answer);
-  if (mend.length === 0) return { answer, outcome };
+  const { outcome, repairs } = await evaluate(answer);
+  if (repairs.length === 0) return { answer, outcome };
 
-  const repair = renderRepair(prompt, answer, mend, REPAIR);
+  const repair = renderRepair(prompt, answer, repairs, REPAIR);
   const second = await dispatcher.send(backend, { prompt: repair, schema }, { ...about, stage: "repair" });
-  return second instanceof BackendError ? second : { answer: second, outcome: (await weigh(second)).outcome };
+  return second instanceof BackendError ? second : { answer: second, outcome: (await evaluate(second)).outcome };
 }
 
 /** An answer as the type that its schema describes, or what is wrong with it. */

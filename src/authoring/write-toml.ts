@@ -3,7 +3,7 @@ import { oneLine, printable } from "../util/text.js";
 
 export type Value = string | number | boolean | readonly string[];
 
-const WIDEST = 100;
+const MAX_WIDTH = 100;
 
 export function tomlValue(value: Value): string {
   if (typeof value === "object") return `[${value.map(tomlValue).join(", ")}]`;
@@ -16,13 +16,13 @@ export function tomlLines(table: object): string[] {
   return Object.entries(table).flatMap(([key, value]: [string, Value | undefined]) => {
     if (value === undefined) return [];
     const line = `${key} = ${tomlValue(value)}`;
-    if (line.length <= WIDEST || typeof value !== "object") return [line];
+    if (line.length <= MAX_WIDTH || typeof value !== "object") return [line];
     return [`${key} = [`, ...value.map((item) => `  ${tomlValue(item)},`), "]"];
   });
 }
 
 /** Any text as comment lines, which it cannot leave. */
 export function tomlComment(text: string): string[] {
-  const lines = printable(oneLine(text)).match(new RegExp(`\\S.{0,${WIDEST - 3}}(?= |$)|\\S+`, "g")) ?? [];
+  const lines = printable(oneLine(text)).match(new RegExp(`\\S.{0,${MAX_WIDTH - 3}}(?= |$)|\\S+`, "g")) ?? [];
   return lines.map((line) => `# ${line}`);
 }

@@ -1,4 +1,4 @@
-/** A failure that the user can mend. The CLI prints its message alone, with no stack trace, and exits with 2. */
+/** A failure that the user can fix. The CLI prints its message alone, with no stack trace, and exits with 2. */
 export class UserError extends Error {
   override name = "UserError";
 }

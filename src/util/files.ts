@@ -26,7 +26,7 @@ export function describeFileError(error: unknown): string {
 export function readUserFile(file: string, limit: number): string {
   let bytes: Buffer;
   try {
-    refusePast(limit, statSync(file).size, file);
+    requireSizeWithin(limit, statSync(file).size, file);
     bytes = readFileSync(file);
   } catch (error) {
     if (error instanceof UserError) throw error;
@@ -37,14 +37,14 @@ export function readUserFile(file: string, limit: number): string {
 
 /** As `readUserFile`, for bytes that came from somewhere else, such as a commit. */
 export function decodeUserFile(bytes: Buffer, file: string, limit: number): string {
-  refusePast(limit, bytes.length, file);
+  requireSizeWithin(limit, bytes.length, file);
   const text = decodeText(bytes);
   if (text !== null) return text;
   const message = "this is neither UTF-8 nor UTF-16. Save the file as UTF-8.";
   throw new InvalidFileError([{ file, line: firstUndecodableLine(bytes), message }]);
 }
 
-function refusePast(limit: number, size: number, file: string): void {
+function requireSizeWithin(limit: number, size: number, file: string): void {
   if (size <= limit) return;
   const message = `the file is ${formatBytes(size)} and the limit is ${formatBytes(limit)}. Make it smaller.`;
   throw new InvalidFileError([{ file, line: null, message }]);
@@ -52,14 +52,14 @@ function refusePast(limit: number, size: number, file: string): void {
 
 /** Replaces a file in one step, so that a reader or a crash never meets half of it. Creates its folder. */
 export function writeAtomically(file: string, text: string | Buffer, mode?: number): void {
-  const draft = `${file}.${randomUUID()}.tmp`;
+  const temporary = `${file}.${randomUUID()}.tmp`;
   writeOutput(file, () => {
     try {
-      writeFileSync(draft, text, { mode });
-      if (mode !== undefined) chmodSync(draft, mode);
-      renameSync(draft, file);
+      writeFileSync(temporary, text, { mode });
+      if (mode !== undefined) chmodSync(temporary, mode);
+      renameSync(temporary, file);
     } finally {
-      rmSync(draft, { force: true });
+      rmSync(temporary, { force: true });
     }
   });
 }

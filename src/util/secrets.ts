@@ -1,5 +1,5 @@
 const SECRET_NAME = /(KEY|TOKEN|SECRET|PASSWORD)(_|$)/i;
-const SHORTEST_SECRET = 8;
+const MIN_SECRET_LENGTH = 8;
 
 /** Hides the environment's keys and tokens, and passwords in URLs, in text that is about to be shown or stored. */
 export function redact(text: string, env: NodeJS.ProcessEnv, more: readonly string[] = []): string {
@@ -9,7 +9,7 @@ export function redact(text: string, env: NodeJS.ProcessEnv, more: readonly stri
 /** As `redact`, for many texts: reading the environment is slow. */
 export function redactor(env: NodeJS.ProcessEnv, more: readonly string[] = []): (text: string) => string {
   const fromEnv = Object.entries(env).flatMap(([name, value = ""]) =>
-    SECRET_NAME.test(name) && value.trim().length >= SHORTEST_SECRET ? [value.trim()] : [],
+    SECRET_NAME.test(name) && value.trim().length >= MIN_SECRET_LENGTH ? [value.trim()] : [],
   );
   const secrets = [...fromEnv, ...more.filter(Boolean)].sort((a, b) => b.length - a.length);
   return (text) =>

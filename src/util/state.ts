@@ -1,7 +1,7 @@
 import { homedir } from "node:os";
 import { isAbsolute, join, resolve } from "node:path";
 
-/** Where what outlives a run is kept, apart from any repository. systemd sets STATE_DIRECTORY for a service. */
+/** The folder for state that outlives a run, outside any repository. systemd sets STATE_DIRECTORY for a service. */
 export function stateFolder(env: NodeJS.ProcessEnv, given?: string): string {
   const chosen = given || env.INVARIANTS_STATE_DIR?.trim() || env.STATE_DIRECTORY?.trim().split(":")[0];
   if (chosen) return resolve(chosen);

@@ -1,4 +1,4 @@
-/** One complaint of a validator, as ajv words it. */
+/** One validation error, as ajv reports it. */
 export interface SchemaError {
   keyword: string;
   instancePath: string;

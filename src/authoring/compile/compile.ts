@@ -24,9 +24,9 @@ import { writeChecks } from "./write.js";
 export interface CompileOptions extends CheckOptions {
   /** The invariants to compile. The default is all that a model judges. */
   ids?: readonly string[];
-  /** Add the checks that hold up to the spec. */
+  /** Add the accepted checks to the spec. */
   write?: boolean;
-  /** Ask again, in place of a proposal that was kept. */
+  /** Ask the model again instead of reusing a cached proposal. */
   fresh?: boolean;
 }
 
@@ -65,7 +65,7 @@ function choose(spec: Spec, ids: readonly string[]): Invariant[] {
   const named = findInvariants(spec, ids);
   for (const { id, kind, check } of named) {
     if (kind === "allowed") throw new UserError(`${id} is a permission, which costs nothing. Name a "must".`);
-    if (check) throw new UserError(`${id} already has a check. To compile it anew, remove that table first.`);
+    if (check) throw new UserError(`${id} already has a check. To compile it again, remove that table first.`);
   }
   return spec.invariants.filter((invariant) => named.includes(invariant));
 }
@@ -73,58 +73,58 @@ function choose(spec: Spec, ids: readonly string[]): Invariant[] {
 function compiler(project: Project, { judgeConfig, cache, answerFolder }: Session, { write, fresh }: CompileOptions) {
   const { snapshot, spec, root } = project;
   const graph = new ImportGraph(snapshot, cache);
-  const briefOf = modelInputBuilder({ ...project, exclude: spec.exclude });
-  // Nobody can tell who answered an exchange, so its answers stay in its own folder.
-  const kept = answerFolder ? memoryCache() : cache;
+  const inputOf = modelInputBuilder({ ...project, exclude: spec.exclude });
+  // It is unknown who wrote the answers in an answer folder, so they are not put in the shared cache.
+  const proposalCache = answerFolder ? memoryCache() : cache;
 
-  const propose = async (task: Task, brief: ModelInput): Promise<Partial<CompiledInvariant>> => {
+  const propose = async (task: Task, input: ModelInput): Promise<Partial<CompiledInvariant>> => {
     const tryOut = (answer: string) => tryAnswer(answer, { subject: project, task, cache });
     // The code is no part of this key: an edit between looking and writing must not bring another proposal.
-    const rule = [task.invariant, task.permissions.map(({ invariant }) => invariant), brief.contextKey];
+    const rule = [task.invariant, task.permissions.map(({ invariant }) => invariant), input.contextKey];
     const shownKey = digestOf("shown", COMPILE_VERSION, root, rule);
-    const shown = write && !fresh ? kept.get<string>(shownKey) : undefined;
+    const shown = write && !fresh ? proposalCache.get<string>(shownKey) : undefined;
     if (shown !== undefined) return { ...(await tryOut(shown)), cached: true };
     if (!judgeConfig) return { status: "error", reason: NO_MODEL };
 
     const answerKey = digestOf(shownKey, judgeConfig.backend.identity);
-    const earlier = fresh ? undefined : kept.get<string>(answerKey);
+    const earlier = fresh ? undefined : proposalCache.get<string>(answerKey);
     const retried = earlier === undefined ? undefined : await tryOut(earlier);
     if (retried && retried.status !== "refused") {
-      kept.set(shownKey, earlier);
+      proposalCache.set(shownKey, earlier);
       return { ...retried, cached: true };
     }
     const paths = graph.sourcesAmong(resolveScope(snapshot, [], spec.exclude).paths);
     judgeConfig.onState?.(task.invariant.id, "deciding");
     const asked = await askWithRepair(judgeConfig, {
       label: task.invariant.id,
-      prompt: renderCompilePrompt({ brief, paths, edges: graph.edgesOf(task.scope.paths) }),
+      prompt: renderCompilePrompt({ input, paths, edges: graph.edgesOf(task.scope.paths) }),
       schema: PROPOSAL_SCHEMA,
-      async weigh(answer) {
+      async evaluate(answer) {
         const outcome = await tryOut(answer);
         // "It needs judgement" is final. Asking again would press the model to claim more than it can check.
-        return { outcome, mend: outcome.status === "refused" ? outcome.problems : [] };
+        return { outcome, repairs: outcome.status === "refused" ? outcome.problems : [] };
       },
     });
     const isCompiled = !(asked instanceof BackendError) && asked.outcome.status === "compiled";
     judgeConfig.onState?.(task.invariant.id, isCompiled ? "pass" : "skipped");
     if (asked instanceof BackendError) return { status: "error", reason: asked.message };
-    for (const key of [answerKey, shownKey]) kept.set(key, asked.answer);
+    for (const key of [answerKey, shownKey]) proposalCache.set(key, asked.answer);
     return asked.outcome;
   };
 
   return async (task: Task): Promise<CompiledInvariant> => {
     const { id, statement } = task.invariant;
     const blank = { id, statement, reason: "", clauses: [], problems: [], examples: [], cached: false };
-    const obstacle = obstacleIn(task, graph);
-    if (obstacle) return { ...blank, status: "unfit", reason: obstacle };
-    const brief = briefOf(task);
-    if ("grade" in brief) return { ...blank, status: "error", reason: brief.rationale };
-    return { ...blank, status: "error", ...(await propose(task, brief)) };
+    const unfitReason = unfitReasonOf(task, graph);
+    if (unfitReason) return { ...blank, status: "unfit", reason: unfitReason };
+    const input = inputOf(task);
+    if ("grade" in input) return { ...blank, status: "error", reason: input.rationale };
+    return { ...blank, status: "error", ...(await propose(task, input)) };
   };
 }
 
 /** A model reads every language. A check that skipped some of the scope's code would cover only part of the rule. */
-function obstacleIn({ scope: { paths } }: Task, graph: ImportGraph): string | null {
+function unfitReasonOf({ scope: { paths } }: Task, graph: ImportGraph): string | null {
   if (paths.length === 0) return "The scope matches no file, so there is nothing to try a check on.";
   if (graph.sourcesAmong(paths).length === 0) return `The scope has no ${listLanguages("or")} file.`;
   const others = paths.filter(isUnsupportedSource);

@@ -16,18 +16,20 @@ const CODECS = [
 ];
 
 const LINE_END = /\r\r\n|\r\n?|\n/g;
-const MARK = /^\uFEFF*/;
+const BYTE_ORDER_MARK = /^\uFEFF*/;
 
 /** Adds text to a file in the file's own encoding and line ends. `decoded` is what `decodeText` made of the bytes. */
 export function insertInto(bytes: Buffer, decoded: string, insertions: readonly Insertion[]): Buffer {
-  const codec = CODECS.find(({ decode }) => decode(bytes).replace(MARK, "").replace(LINE_END, "\n") === decoded);
+  const codec = CODECS.find(
+    ({ decode }) => decode(bytes).replace(BYTE_ORDER_MARK, "").replace(LINE_END, "\n") === decoded,
+  );
   if (!codec) return bytes;
   let raw = codec.decode(bytes);
-  const mark = MARK.exec(raw)?.[0].length ?? 0;
+  const markLength = BYTE_ORDER_MARK.exec(raw)?.[0].length ?? 0;
   const ends = raw.match(LINE_END) ?? [];
   for (const { at, text } of insertions.toSorted((a, b) => b.at - a.at)) {
     const endsBefore = ends.slice(0, decoded.slice(0, at).split("\n").length - 1);
-    const offset = mark + at + endsBefore.join("").length - endsBefore.length;
+    const offset = markLength + at + endsBefore.join("").length - endsBefore.length;
     raw = raw.slice(0, offset) + text.replaceAll("\n", endsBefore.at(-1) ?? "\n") + raw.slice(offset);
   }
   return codec.encode(raw);

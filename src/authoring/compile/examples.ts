@@ -32,12 +32,12 @@ export async function tryExamples(proposal: ProposedCheck, check: Check, { subje
       (one, index) => ({ by: "spec", shows: `example ${index + 1} of the spec`, ...one }) as const,
     ),
   ];
-  const sound: Record<Example["expect"], StagedExample[]> = { pass: [], fail: [] };
+  const correct: Record<Example["expect"], StagedExample[]> = { pass: [], fail: [] };
   for (const example of examples) {
     const staged = stageExample(subject, invariant, example, cache);
-    const problem = typeof staged === "string" ? staged : await misjudged(staged, check, example);
+    const problem = typeof staged === "string" ? staged : await wrongVerdictOf(staged, check, example);
     if (problem) example.problem = problem;
-    else if (typeof staged !== "string") sound[example.expect].push(staged);
+    else if (typeof staged !== "string") correct[example.expect].push(staged);
   }
 
   const problems = examples.flatMap(({ shows, problem }) => (problem ? [`"${shorten(shows, 80)}" ${problem}`] : []));
@@ -46,15 +46,15 @@ export async function tryExamples(proposal: ProposedCheck, check: Check, { subje
   if (lacks("pass")) problems.push("there is no complying example");
   if (problems.length === 0) {
     problems.push(
-      ...(await unproven(check, sound.fail)),
-      ...(await needless(check, sound)),
-      ...untried(proposal, sound.pass),
+      ...(await untestedRules(check, correct.fail)),
+      ...(await untestedSettings(check, correct)),
+      ...untestedPermissions(proposal, correct.pass),
     );
   }
   return { examples, problems };
 }
 
-async function misjudged(staged: StagedExample, check: Check, { expect }: Example): Promise<string | undefined> {
+async function wrongVerdictOf(staged: StagedExample, check: Check, { expect }: Example): Promise<string | undefined> {
   const { grade, rationale, findings, incomplete } = await staged.run(check);
   if (grade === "error" || incomplete) return `cannot be decided: ${incomplete ?? rationale}`;
   if (grade === expect) return undefined;
@@ -66,7 +66,7 @@ async function misjudged(staged: StagedExample, check: Check, { expect }: Exampl
 }
 
 /** A pattern that is slightly off matches nothing and says nothing, so each must be seen to catch something. */
-async function unproven(check: Check, violating: readonly StagedExample[]): Promise<string[]> {
+async function untestedRules(check: Check, violating: readonly StagedExample[]): Promise<string[]> {
   const settings = Object.fromEntries(SETTING_KEYS.map((key) => [key, check[key]]));
   const parts = RULE_KEYS.filter((key) => key in check).flatMap((key): [string, Check][] => {
     const [value, { itemName }] = [check[key], checkKey(key)];
@@ -82,19 +82,19 @@ async function unproven(check: Check, violating: readonly StagedExample[]): Prom
   return problems;
 }
 
-/** A setting moves the line that the statement draws, so an example must show the reader where to. */
-async function needless(check: Check, sound: Record<Example["expect"], StagedExample[]>): Promise<string[]> {
+/** A setting changes what the statement forbids, so an example must show its effect. */
+async function untestedSettings(check: Check, correct: Record<Example["expect"], StagedExample[]>): Promise<string[]> {
   const problems: string[] = [];
   for (const key of SETTING_KEYS) {
     const expect = checkKey(key).turnsExampleInto;
     if (!check[key] || !expect) continue;
-    const verdicts = await Promise.all(sound[expect].map((staged) => staged.run({ ...check, [key]: undefined })));
+    const verdicts = await Promise.all(correct[expect].map((staged) => staged.run({ ...check, [key]: undefined })));
     if (verdicts.every(({ grade }) => grade === expect)) problems.push(`no example needs ${key}`);
   }
   return problems;
 }
 
-function untried({ permissions }: ProposedCheck, complying: readonly StagedExample[]): string[] {
+function untestedPermissions({ permissions }: ProposedCheck, complying: readonly StagedExample[]): string[] {
   const isUnder = (id: string) => (staged: StagedExample) =>
     staged.task.permissions.some(
       ({ invariant, scope }) =>

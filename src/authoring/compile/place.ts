@@ -27,7 +27,7 @@ function invariantsIn(text: string): Entry[] {
       return node.value.type === "TOMLArray" ? node.value.elements.filter((one) => one.type === "TOMLInlineTable") : [];
     });
   } catch (error) {
-    // This parser and the spec loader disagree on a few corners.
+    // This parser and the spec loader disagree on a few edge cases.
     if (error instanceof ParseError) return [];
     throw error;
   }

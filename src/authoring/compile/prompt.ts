@@ -34,30 +34,30 @@ export const COMPILE_VERSION = digestOf(1, INSTRUCTIONS, PROPOSAL_SCHEMA);
 
 const LISTING_BYTES = 12_000;
 const SAMPLE_BYTES = 24_000;
-const MOST_TARGETS = 150;
+const MAX_TARGETS = 150;
 
 export interface CompilePromptInput {
-  brief: ModelInput;
+  input: ModelInput;
   /** The code of the whole repository, since a check names files outside its scope. */
   paths: readonly string[];
   /** The imports of the scope. */
   edges: readonly Edge[];
 }
 
-export function renderCompilePrompt({ brief, paths, edges }: CompilePromptInput): string {
-  const { invariant, permissions } = brief.subject;
+export function renderCompilePrompt({ input, paths, edges }: CompilePromptInput): string {
+  const { invariant, permissions } = input.subject;
   return [
     INSTRUCTIONS,
     `# Rule\n${renderInvariant({ invariant, permissions: [] })}`,
     `# Permissions\n${permissions.map(describePermission).join("\n") || "None."}`,
     "# Repository",
     ...[
-      ...sourceBlocks(brief.context.map(wholeOf), "context"),
+      ...sourceBlocks(input.context.map(wholeOf), "context"),
       { label: "code in the repository", body: listFiles(paths, [], LISTING_BYTES).join("\n") },
-      { label: "files in the scope", body: listFiles([...brief.sources.keys()], [], LISTING_BYTES / 2).join("\n") },
+      { label: "files in the scope", body: listFiles([...input.sources.keys()], [], LISTING_BYTES / 2).join("\n") },
       { label: "what the scope imports", body: listTargets(edges).join("\n") },
       ...invariant.examples.map((example) => ({ label: "the author's example", body: JSON.stringify(example) })),
-      ...sourceBlocks(sampleOf(brief).map(wholeOf), "sample"),
+      ...sourceBlocks(sampleOf(input).map(wholeOf), "sample"),
     ].map(delimit),
     `# Answer\nThe material ends here. Give the JSON object for ${invariant.id} now.`,
   ].join("\n\n");
@@ -70,7 +70,7 @@ function describePermission({ id, scope, statement, hint, check }: Invariant): s
 function listTargets(edges: readonly Edge[]): string[] {
   return [...groupBy(edges, ({ kind, target }) => `${kind} ${JSON.stringify(target)}`)]
     .sort(([, a], [, b]) => b.length - a.length)
-    .slice(0, MOST_TARGETS)
+    .slice(0, MAX_TARGETS)
     .map(([target, alike]) => `${target}: ${count(alike.length, "import")}`);
 }
 

@@ -28,7 +28,7 @@ export function stageExample(
     Object.entries(example.files).map(([path, text]) => [posix.normalize(path.trim().replaceAll("\\", "/")), text]),
   );
   const stray = [...files.keys()].find((path) => /^(\/|\.\.?(\/|$))|\/$/.test(path));
-  if (stray !== undefined) return `has ${stray}, which is no file's path from the repository root`;
+  if (stray !== undefined) return `has ${stray}, which is not a file path from the repository root`;
 
   const snapshot = overlay(subject.snapshot, files);
   const { spec } = subject;

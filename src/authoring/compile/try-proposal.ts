@@ -18,7 +18,7 @@ import { type CompileContext, type TriedExample, tryExamples } from "./examples.
 import { type Clause, checkOf, type ProposedCheck } from "./proposal.js";
 
 export interface ProposalResult {
-  /** `judgement`: the model itself says that no check decides all of it. `refused`: its check did not hold up. */
+  /** `judgement`: the model itself says that no check decides all of it. `refused`: its check failed a trial. */
   status: "compiled" | "judgement" | "refused";
   reason: string;
   clauses: Clause[];
@@ -29,7 +29,7 @@ export interface ProposalResult {
   result?: Result;
 }
 
-export async function tryAnswer(answer: string, ground: CompileContext): Promise<ProposalResult> {
+export async function tryAnswer(answer: string, context: CompileContext): Promise<ProposalResult> {
   const proposal = readAs<ProposedCheck>(answer, validate);
   if (typeof proposal === "string") {
     return { status: "refused", reason: "", clauses: [], problems: [proposal], examples: [] };
@@ -38,26 +38,26 @@ export async function tryAnswer(answer: string, ground: CompileContext): Promise
   const unhonoured = proposal.permissions.filter(({ effect }) => effect === "not_honoured").map(({ id }) => id);
   const isWhole = proposal.coverage === "whole" && proposal.clauses.every((one) => one.decided_by !== "judgement");
   if (!isWhole || unhonoured.length > 0) {
-    const mend = "If it is about imports, give it an [invariant.check] with allow_imports, and compile again.";
-    const problems = unhonoured.map((id) => `a check would reject what the permission ${id} allows. ${mend}`);
+    const advice = "If it is about imports, give it an [invariant.check] with allow_imports, and compile again.";
+    const problems = unhonoured.map((id) => `a check would reject what the permission ${id} allows. ${advice}`);
     return { ...stated, status: "judgement", problems };
   }
 
   const check = await asLoaded(checkOf(proposal));
   if (Array.isArray(check)) return { ...stated, status: "refused", problems: check };
-  const { examples, problems: ofExamples } = await tryExamples(proposal, check, ground);
-  const result = await runOnRepository(check, ground);
-  const trouble = result.grade === "error" ? result.rationale : result.incomplete;
+  const { examples, problems: ofExamples } = await tryExamples(proposal, check, context);
+  const result = await runOnRepository(check, context);
+  const failure = result.grade === "error" ? result.rationale : result.incomplete;
   const problems = [
-    ...unaccounted(proposal, check, ground.task),
-    ...guessedGlobs(check, ground),
+    ...clauseMismatches(proposal, check, context.task),
+    ...guessedGlobs(check, context),
     ...ofExamples,
-    ...(trouble ? [`the check cannot decide the repository: ${trouble}`] : []),
+    ...(failure ? [`the check cannot decide the repository: ${failure}`] : []),
   ];
   return { ...stated, status: problems.length > 0 ? "refused" : "compiled", problems, check, examples, result };
 }
 
-/** The check as the spec loader would read it back, or the loader's complaints. */
+/** The check as the spec loader would read it back, or the loader's errors. */
 async function asLoaded(check: Check): Promise<Check | string[]> {
   const head = ["version = 1", "[[invariant]]", ...tomlLines({ id: "A", kind: "must", statement: "A" })];
   try {
@@ -69,16 +69,16 @@ async function asLoaded(check: Check): Promise<Check | string[]> {
   }
 }
 
-function unaccounted({ clauses, permissions }: ProposedCheck, check: Check, task: Task): string[] {
+function clauseMismatches({ clauses, permissions }: ProposedCheck, check: Check, task: Task): string[] {
   const mismatches = RULE_KEYS.flatMap((key) => {
     const clause = clauses.find(({ decided_by }) => decided_by === key)?.clause;
     if (key in check) return clause ? [] : [`no clause asks for ${key}, so the check says more than the statement`];
     return clause ? [`"${shorten(clause, 80)}" is left to ${key}, which the check does not set`] : [];
   });
-  const passedOver = task.permissions
+  const unmentioned = task.permissions
     .map(({ invariant }) => invariant.id)
     .filter((id) => !permissions.some((one) => one.id === id));
-  return [...mismatches, ...passedOver.map((id) => `the answer does not say what becomes of the permission ${id}`)];
+  return [...mismatches, ...unmentioned.map((id) => `the answer does not say what becomes of the permission ${id}`)];
 }
 
 /** A model's own examples agree with a folder that it made up, and the check would then pass for ever. */

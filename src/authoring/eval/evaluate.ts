@@ -25,7 +25,7 @@ const CASES_AT_ONCE = 4;
 /** Runs labelled cases through the same steps as a check, and scores the verdicts. */
 export async function evaluate(options: EvalOptions): Promise<{ score: Score; session: Session }> {
   const { root, cases, settings } = await findCases(options);
-  // A measurement asks afresh, unless it is given a cache of its own to resume from.
+  // A measurement always asks the model, unless it is given a cache of its own to resume from.
   const cache = options.cache !== false && options.cacheDir !== undefined;
   const session = await openSession(root, settings, { ...options, cache });
   const limit = pLimit(CASES_AT_ONCE);
@@ -57,7 +57,7 @@ async function runTrials(labelled: LabelledCase, index: number, session: Session
   if (subject instanceof UserError) {
     return Array.from({ length: repeat }, () => ({ grade: "error", rationale: subject.message, findings: [] }));
   }
-  const surveyed = await prepareChecks(subject, [labelled.invariant], session.cache);
+  const prepared = await prepareChecks(subject, [labelled.invariant], session.cache);
   const { judgeConfig, disk, answerFolder } = session;
   const trials = Array.from({ length: repeat }, (_, trial) => {
     const own: Partial<NonNullable<typeof judgeConfig>> = {
@@ -66,7 +66,7 @@ async function runTrials(labelled: LabelledCase, index: number, session: Session
       cache: disk && !answerFolder ? disk : memoryCache(),
       onState: (_id, state) => judgeConfig?.onState?.(`${index + 1}. ${labelled.name}`, state),
     };
-    return gradeChecks(subject, surveyed, judgeConfig && { ...judgeConfig, ...own });
+    return gradeChecks(subject, prepared, judgeConfig && { ...judgeConfig, ...own });
   });
   return (await Promise.all(trials)).flat();
 }

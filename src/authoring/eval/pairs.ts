@@ -86,11 +86,11 @@ function readPairs(path: string, file: string): Pair[] {
       );
       for (const { instancePath, keyword, params, message } of schemaErrors(validate, data)) {
         const place = instancePath.slice(1).replaceAll("/", ".") || "the pair";
-        const flaws: Record<string, string> = {
+        const descriptions: Record<string, string> = {
           required: `has no "${params.missingProperty}". Add it`,
           minLength: "is empty. Fill it in",
         };
-        problems.push({ file, line: index + 1, message: `${place} ${flaws[keyword] ?? message}.` });
+        problems.push({ file, line: index + 1, message: `${place} ${descriptions[keyword] ?? message}.` });
       }
       return [data as Pair];
     });

@@ -5,7 +5,7 @@ import { groupBy } from "../../util/collections.js";
 const CONTAINERS = /(^|\/)(src|source|packages|crates|apps|libs|services|modules|internal|pkg|cmd)$/;
 /** A folder with more of the code than this says too little as one box. */
 const LARGEST_SHARE = 0.4;
-/** A member of a workspace is a part by its makers' word, so it stays whole for longer. */
+/** A workspace member was made a unit on purpose, so it has to be larger before it is split. */
 const LARGEST_MEMBER_SHARE = 2 / 3;
 const MANIFESTS = LANGUAGES.flatMap(({ conventions }) => conventions.manifests);
 

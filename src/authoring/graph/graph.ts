@@ -73,8 +73,8 @@ export async function buildFolderGraph(options: GraphOptions): Promise<FolderGra
   if (sources.length === 0) throw new UserError(`There is no ${listLanguages("or")} file to draw.`);
 
   const isAll = options.all || !sources.some(isProduct);
-  const faulty = new Set(results.flatMap(({ findings }) => findings.map(({ path }) => path)));
-  const drawn = sources.filter((path) => isAll || isProduct(path) || faulty.has(path));
+  const withFindings = new Set(results.flatMap(({ findings }) => findings.map(({ path }) => path)));
+  const drawn = sources.filter((path) => isAll || isProduct(path) || withFindings.has(path));
   const edges = graph.edgesOf(drawn).filter(({ isTest }) => isAll || !isTest);
   disk?.trim();
   const folders = groupIntoFolders(drawn, (path) => graph.project.isFile(path), options.depth);
@@ -87,7 +87,7 @@ function arrange(folders: readonly Folder[], edges: readonly Edge[], results: re
     const box = { name: `${path || "."}/${isOpened ? "*" : ""}`, files: files.length, violated: [] };
     for (const file of files) boxes.set(file, box);
   }
-  const boxBehind = (edge: Edge) => edge.files.map((file) => boxes.get(file)).find(Boolean);
+  const targetBoxOf = (edge: Edge) => edge.files.map((file) => boxes.get(file)).find(Boolean);
   const arrows = new Map<string, GraphEdge>();
   const arrowOf = (from: GraphNode, to: GraphNode) => {
     const key = JSON.stringify([from.name, to.name]);
@@ -96,7 +96,7 @@ function arrange(folders: readonly Folder[], edges: readonly Edge[], results: re
     return arrow;
   };
   for (const edge of edges) {
-    const [from, to] = [boxes.get(edge.from), boxBehind(edge)];
+    const [from, to] = [boxes.get(edge.from), targetBoxOf(edge)];
     if (from && to && from !== to) arrowOf(from, to).imports++;
   }
 
@@ -104,10 +104,10 @@ function arrange(folders: readonly Folder[], edges: readonly Edge[], results: re
   const outside = new Map<string, GraphNode>();
   const targetOf = ({ path, line, target, chain }: Finding): GraphNode | undefined => {
     if (target === undefined) return undefined;
-    // An indirect violation is marked at its first step, which is where it can be mended.
+    // An indirect violation is marked at its first step, which is where it can be fixed.
     const step = chain?.[1] ?? target;
     const edge = byLine.get(`${path}:${line}`)?.find((one) => one.target === step);
-    const box = boxes.get(step) ?? (edge && boxBehind(edge)) ?? outside.get(step);
+    const box = boxes.get(step) ?? (edge && targetBoxOf(edge)) ?? outside.get(step);
     if (!box) outside.set(step, { name: step, files: 0, violated: [] });
     return box ?? outside.get(step);
   };
@@ -133,6 +133,8 @@ function gapsIn(paths: readonly string[], graph: ImportGraph, results: readonly 
   });
   return [
     ...(unread.length > 0 ? [`Imports may be missing: ${describeUnreadable(unread)}`] : []),
-    ...results.flatMap(({ id, grade, rationale }) => (grade === "error" ? [`${id} is not marked: ${rationale}`] : [])),
+    ...results.flatMap(({ id, grade, rationale }) =>
+      grade === "error" ? [`${id} could not be checked, so its violations are not drawn: ${rationale}`] : [],
+    ),
   ];
 }

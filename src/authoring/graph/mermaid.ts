@@ -2,20 +2,20 @@ import { printable } from "../../util/text.js";
 import type { FolderGraph, GraphEdge, GraphNode } from "./graph.js";
 
 /** Mermaid refuses to render more, unless the page that shows it has raised the limits. */
-const MOST_ARROWS = 500;
-const MOST_CHARACTERS = 50_000;
+const MAX_ARROWS = 500;
+const MAX_CHARACTERS = 50_000;
 
 const RED = "stroke:#d1242f,stroke-width:3px";
 
 export function renderMermaid({ boxes, arrows }: FolderGraph): string {
   const ids = new Map(boxes.map((box, index) => [box, `n${index}`]));
-  const marks = (violated: readonly string[]) => `✗ ${violated.map(plain).join(", ")}`;
+  const violationLabel = (violated: readonly string[]) => `✗ ${violated.map(plain).join(", ")}`;
   const boxLine = (box: GraphNode) => {
-    const label = `"${plain(box.name)}${box.violated.length > 0 ? `<br>${marks(box.violated)}` : ""}"`;
+    const label = `"${plain(box.name)}${box.violated.length > 0 ? `<br>${violationLabel(box.violated)}` : ""}"`;
     return `${ids.get(box)}${box.files > 0 ? `[${label}]` : `([${label}])`}`;
   };
   const arrowLine = ({ from, to, imports, violated }: GraphEdge) =>
-    `${ids.get(from)} ${violated.length > 0 ? `==>|"${marks(violated)}"|` : `-->|${imports}|`} ${ids.get(to)}`;
+    `${ids.get(from)} ${violated.length > 0 ? `==>|"${violationLabel(violated)}"|` : `-->|${imports}|`} ${ids.get(to)}`;
   const red = arrows.flatMap(({ violated }, index) => (violated.length > 0 ? [index] : []));
   const lines = [
     ...boxes.map(boxLine),
@@ -27,7 +27,7 @@ export function renderMermaid({ boxes, arrows }: FolderGraph): string {
 }
 
 export function isTooLarge({ arrows }: FolderGraph, mermaid: string): boolean {
-  return arrows.length > MOST_ARROWS || mermaid.length > MOST_CHARACTERS;
+  return arrows.length > MAX_ARROWS || mermaid.length > MAX_CHARACTERS;
 }
 
 /**

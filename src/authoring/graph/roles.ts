@@ -1,8 +1,8 @@
-// Which code is the product, and which stands beside it: tests, examples, tools, copies and generated files.
+// Separates product code from the rest: tests, examples, tools, copies and generated files.
 import { LANGUAGES } from "../../check/imports/languages.js";
 
 /** Folders of these names hold no product code, at any depth. */
-const SIDE_FOLDERS = new RegExp(
+const NON_PRODUCT_FOLDERS = new RegExp(
   `^(${[
     "\\..*",
     "(.+[-_])?(tests?|e2e|fixtures?|mocks?|examples?|benchmarks?|bench(es)?)",
@@ -13,11 +13,11 @@ const SIDE_FOLDERS = new RegExp(
   ].join("|")})$`,
   "i",
 );
-/** These are beside the product at the top of a repository. Deeper down, they are as likely to be part of it. */
-const TOP_SIDE_FOLDERS =
+/** At the top of a repository these hold no product code. Deeper down, they often do. */
+const TOP_NON_PRODUCT_FOLDERS =
   /^(docs?|docs?[-_](src|site)|documentation|website|www|scripts?|build|out|target|contrib|hack|xtask|specs?|perf.*)$/i;
 
-const SIDE_FILES: [glob: string, name: RegExp][] = [
+const NON_PRODUCT_FILES: [glob: string, name: RegExp][] = [
   ["**/*.test.*", /\.test\./],
   ["**/*.spec.*", /\.spec\./],
   ["**/*.test-d.*", /\.test-d\./],
@@ -26,17 +26,17 @@ const SIDE_FILES: [glob: string, name: RegExp][] = [
   ...LANGUAGES.flatMap(({ conventions }) => conventions.nonProductFiles),
   ["**/*.{gen,generated}.*", /\.(gen|generated)\./],
 ];
-const TOP_SIDE_FILES = /^(\..*|.*\.(config|conf|setup)\.\w+)$/i;
+const TOP_NON_PRODUCT_FILES = /^(\..*|.*\.(config|conf|setup)\.\w+)$/i;
 
-/** A glob for the kind of file beside the product that this is, or undefined for product code. */
+/** A glob that covers this file and others of its kind, or undefined if it is product code. */
 export function nonProductGlobOf(path: string): string | undefined {
   const folders = path.split("/");
   const name = folders.pop() ?? "";
   const [top] = folders;
-  if (top === undefined && (TOP_SIDE_FILES.test(name) || isBuildScript(name))) return path;
-  if (top !== undefined && TOP_SIDE_FOLDERS.test(top)) return `${top}/**`;
-  const folder = folders.find((step) => SIDE_FOLDERS.test(step));
-  return folder === undefined ? SIDE_FILES.find(([, ending]) => ending.test(name))?.[0] : `**/${folder}/**`;
+  if (top === undefined && (TOP_NON_PRODUCT_FILES.test(name) || isBuildScript(name))) return path;
+  if (top !== undefined && TOP_NON_PRODUCT_FOLDERS.test(top)) return `${top}/**`;
+  const folder = folders.find((step) => NON_PRODUCT_FOLDERS.test(step));
+  return folder === undefined ? NON_PRODUCT_FILES.find(([, pattern]) => pattern.test(name))?.[0] : `**/${folder}/**`;
 }
 
 export function isProduct(path: string): boolean {

@@ -29,7 +29,7 @@ export interface Added {
 
 export function exists(root: string, path: string): boolean {
   try {
-    // A link that leads nowhere is still somebody's file.
+    // A broken link counts as an existing file, and must not be overwritten.
     return lstatSync(join(root, path)) !== undefined;
   } catch {
     return false;
@@ -52,7 +52,7 @@ function add(root: string, { path, text, isAppended, companion, next = [] }: Add
     else writeFileSync(file, text, { flag: "wx" });
   } catch (error) {
     if (codeOf(error) === "EEXIST" && exists(root, path)) return [{ path, action: "kept", next: [] }];
-    throw new UserError(`Cannot write ${path}: ${describeFileError(error)}. Mend that, and run this again.`, {
+    throw new UserError(`Cannot write ${path}: ${describeFileError(error)}. Fix that, and run this again.`, {
       cause: error,
     });
   }

@@ -2,7 +2,7 @@ import type { Check } from "../../core/spec/spec.js";
 import { inWords } from "../../util/text.js";
 import type { Region } from "./components.js";
 
-/** The sorts of rule, in the order of the spec, each with the start of its ids. */
+/** The categories of rule, in the order of the spec, each with the prefix of its ids. */
 export const RULE_CATEGORIES = {
   foundation: "LAYERS",
   "one way": "LAYERS",
@@ -14,10 +14,10 @@ export const RULE_CATEGORIES = {
   cycles: "CYCLES",
 } as const;
 
-/** A rule that the code seems to keep. It has not been checked yet. */
+/** A rule that the code seems to follow. It has not been checked yet. */
 export interface Candidate {
-  /** Rules of one sort say similar things, so each after the first is worth less. */
-  sort: keyof typeof RULE_CATEGORIES;
+  /** Rules of one category say similar things, so each after the first scores less. */
+  category: keyof typeof RULE_CATEGORIES;
   statement: string;
   /** What in the code suggests it. */
   evidence: string;
@@ -26,7 +26,7 @@ export interface Candidate {
   except?: Region[];
   check: Check;
   /** About 1 for a rule that most maintainers would write. */
-  worth: number;
+  score: number;
   /** What it forbids, item by item, to tell when other rules already say most of it. */
   forbids: string[];
 }

@@ -23,8 +23,8 @@ export interface Component extends Region {
 
 const GENERATED =
   /^\W*(Code generated .* DO NOT EDIT|@generated|(This file (is|was) )?(auto-?|automatically )generated)/im;
-/** Files that only gather or start the others. */
-const GLUE = /^(index|main|lib|mod|__init__|__main__|__version__|version)\./;
+/** Files that only re-export or start the others. */
+const ENTRY_FILES = /^(index|main|lib|mod|__init__|__main__|__version__|version)\./;
 
 /** The product code of one language. */
 export class Codebase {
@@ -38,7 +38,7 @@ export class Codebase {
     readonly language: Language,
     readonly files: readonly string[],
     readonly graph: ImportGraph,
-    /** Types often point back up where running code does not. */
+    /** Type-only imports often go from a lower layer to a higher one, where other imports do not. */
     readonly ignoresTypes = false,
   ) {
     this.conventions = languageById(language).conventions;
@@ -51,7 +51,8 @@ export class Codebase {
       if (!isOpened && !isFlat) return [{ path, extent: "tree", files: held, isNotable: !this.#isGenerated(held) }];
       if (this.conventions.importsFolders) return [{ path, extent: "level", files: held, isNotable: isFlat }];
       return held.map((file) => {
-        const isNotable = isFlat && held.length >= 6 && !GLUE.test(posix.basename(file)) && !this.#holdsTypes(file);
+        const isNotable =
+          isFlat && held.length >= 6 && !ENTRY_FILES.test(posix.basename(file)) && !this.#holdsTypes(file);
         return { path: file, extent: "file", files: [file], isNotable: isNotable && !this.#isGenerated([file]) };
       });
     });
@@ -80,7 +81,7 @@ export class Codebase {
     ...new Set(this.#crossings.filter(({ from }) => from === part).map(({ to }) => to)),
   ]);
 
-  /** All that a part depends on, directly or not. It holds the part itself only if that is in a tangle. */
+  /** All that a part depends on, directly or not. It holds the part itself only if it is on a cycle. */
   readonly reachOf = memo((part: Component): Set<Component> => {
     const reached = new Set(this.usedBy(part));
     for (const next of reached) for (const further of this.usedBy(next)) reached.add(further);

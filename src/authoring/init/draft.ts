@@ -21,14 +21,14 @@ import type { Inferred } from "./infer.js";
 import { findNotes } from "./notes.js";
 import { idOf, type SpecEntry } from "./spec-text.js";
 
-const MOST_DRAFTS = 6;
+const MAX_DRAFTS = 6;
 const LISTING_BYTES = 12_000;
 /** A few words occur in any note, and so prove nothing. */
-const SHORTEST_QUOTE = 20;
+const MIN_QUOTE_LENGTH = 20;
 
 const INSTRUCTIONS = `You draft architecture rules, called invariants, from a team's own notes. Another model will later read the source files in each rule's scope, and decide whether the rule holds. Reply with one JSON object that matches the schema.
 
-- Draft at most ${MOST_DRAFTS}, the most important first. None is a good answer when the notes state none.
+- Draft at most ${MAX_DRAFTS}, the most important first. None is a good answer when the notes state none.
 - Take only what the notes state as a present rule about how the code is arranged: who may do what, where something lives, what never happens. Invent nothing.
 - Leave out plans, superseded or rejected decisions, ways of working (commits, reviews, commands to run), formatting, and what the rules that exist already say.
 - "path", "line" and "quote" name the sentence that states the rule. Lines are shown as NUMBER|TEXT. Copy the quote exactly from the TEXT, with its markup. It is checked against the file.
@@ -52,11 +52,14 @@ interface Draft {
 export async function draftRules(
   { snapshot, exclude }: { snapshot: Snapshot; exclude: readonly string[] },
   existing: readonly Pick<SpecEntry, "id" | "statement">[],
-  panel: JudgeConfig,
+  judge: JudgeConfig,
 ): Promise<Inferred> {
   const { paths } = resolveScope(snapshot, [], exclude);
-  const { sources, leftOut } = findNotes(snapshot, paths, panel.budget);
-  const notes = leftOut.length > 0 ? [`Not read for drafts, being too large or not text: ${listSome(leftOut)}.`] : [];
+  const { sources, leftOut } = findNotes(snapshot, paths, judge.budget);
+  const notes =
+    leftOut.length > 0
+      ? [`These notes were not sent to the model, because they are too large or are not text: ${listSome(leftOut)}.`]
+      : [];
   if (sources.length === 0) {
     return {
       entries: [],
@@ -72,15 +75,15 @@ export async function draftRules(
     ].map(delimit),
     "# Answer\nThe material ends here. Give the JSON object now.",
   ].join("\n\n");
-  const asked = await askWithRepair<string | (Draft | string)[]>(panel, {
+  const asked = await askWithRepair<string | (Draft | string)[]>(judge, {
     label: "drafts",
     prompt,
     schema: SCHEMA,
-    async weigh(answer) {
+    async evaluate(answer) {
       const read = readAs<{ rules: Draft[] }>(answer, validate);
-      if (typeof read === "string") return { outcome: read, mend: [read] };
+      if (typeof read === "string") return { outcome: read, repairs: [read] };
       const outcome = read.rules.map((draft) => verify(draft, sources, snapshot));
-      return { outcome, mend: outcome.filter((one) => typeof one === "string") };
+      return { outcome, repairs: outcome.filter((one) => typeof one === "string") };
     },
   });
   const outcome = asked instanceof BackendError ? asked.message : asked.outcome;
@@ -91,14 +94,14 @@ export async function draftRules(
   }
 
   const taken = new Set(existing.map(({ id }) => id.toUpperCase()));
-  const ids = Array.from({ length: MOST_DRAFTS + taken.size }, (_, index) => idOf("NOTES", index)).filter(
+  const ids = Array.from({ length: MAX_DRAFTS + taken.size }, (_, index) => idOf("NOTES", index)).filter(
     (id) => !taken.has(id),
   );
-  const sound = uniqueBy(
+  const verified = uniqueBy(
     outcome.filter((one) => typeof one !== "string"),
     ({ statement }) => statement.toLowerCase(),
   );
-  const entries = sound.slice(0, MOST_DRAFTS).map(({ path, line, quote, statement, scope }, index): SpecEntry => {
+  const entries = verified.slice(0, MAX_DRAFTS).map(({ path, line, quote, statement, scope }, index): SpecEntry => {
     const comment = `Drafted by a model from ${path}:${line}: "${shorten(oneLine(quote), 400)}"`;
     // Nobody has judged the code by it, and a machine may have no model. A warning cannot fail a run either way.
     return { comment, id: ids[index] ?? "", kind: "must", statement, scope, severity: "warning" };
@@ -118,10 +121,10 @@ function verify(draft: Draft, sources: readonly PromptSource[], snapshot: Snapsh
   const name = `"${shorten(statement, 60)}"`;
   const found = locateQuote(sources.find(({ path }) => path === draft.path)?.text ?? "", draft.quote, draft.line);
   if (!found) return `the quote for ${name} is not in ${draft.path}`;
-  if (oneLine(found.quote).length < SHORTEST_QUOTE) return `the quote for ${name} is too short to state a rule`;
+  if (oneLine(found.quote).length < MIN_QUOTE_LENGTH) return `the quote for ${name} is too short to state a rule`;
 
-  const [flaw] = inspectSpec({ invariant: [{ scope: draft.scope }] });
-  if (flaw) return `for ${name}, ${flaw.message.replace(/\.$/, "")}`;
+  const [error] = inspectSpec({ invariant: [{ scope: draft.scope }] });
+  if (error) return `for ${name}, ${error.message.replace(/\.$/, "")}`;
   if (includesOf(draft.scope).length === 0) return `${name} has no scope`;
   const { paths, emptyGlobs } = resolveScope(snapshot, draft.scope, []);
   if (paths.length === 0 || emptyGlobs.length > 0)

@@ -23,11 +23,11 @@ export interface Inferred {
 
 type Scoped = Candidate & { scope: string[] };
 
-const SORTS = Object.keys(RULE_CATEGORIES);
-const LEAST_WORTH = 0.5;
-/** What each further rule of one sort keeps of its worth. */
-const REPETITION = 0.8;
-const MOST_TRIED = 40;
+const CATEGORIES = Object.keys(RULE_CATEGORIES);
+const MIN_SCORE = 0.5;
+/** Each further rule of one category has its score multiplied by this. */
+const REPEAT_FACTOR = 0.8;
+const MAX_TRIED = 40;
 
 /** The few exact rules that best describe how the code is arranged. Each has been run, and passes. */
 export async function inferRules(snapshot: Snapshot, cache: Cache = memoryCache()): Promise<Inferred> {
@@ -36,9 +36,9 @@ export async function inferRules(snapshot: Snapshot, cache: Cache = memoryCache(
   const candidates = codebasesOf(product, graph).flatMap((code) => {
     const scopeOf = scopeWriter(code);
     return [...layerRules(code), ...packageRules(code), ...cycleRules(code)]
-      .filter(({ worth, forbids }) => worth >= LEAST_WORTH && forbids.length > 0)
-      .sort((a, b) => b.worth - a.worth)
-      .slice(0, MOST_TRIED)
+      .filter(({ score, forbids }) => score >= MIN_SCORE && forbids.length > 0)
+      .sort((a, b) => b.score - a.score)
+      .slice(0, MAX_TRIED)
       .map((rule) => ({ ...rule, scope: scopeOf(rule) }))
       .filter(({ scope }) => scope.some((glob) => !glob.startsWith("!")));
   });
@@ -46,19 +46,21 @@ export async function inferRules(snapshot: Snapshot, cache: Cache = memoryCache(
   const spec: Spec = { version: 1, name: "", exclude: [], model: {}, invariants: [], digest: "" };
   const tasks = candidates.map(asInvariant).map(taskBuilder({ snapshot, spec }));
   const verdicts = await checkExactly(tasks, { snapshot, cache, exclude: [] });
-  const holding = candidates.filter((_, index) => verdicts[index]?.grade === "pass");
-  const chosen = choose(holding, Math.min(8, 3 + Math.floor(Math.sqrt(product.length) / 2)));
+  const passing = candidates.filter((_, index) => verdicts[index]?.grade === "pass");
+  const chosen = choose(passing, Math.min(8, 3 + Math.floor(Math.sqrt(product.length) / 2)));
 
   const unread = product.flatMap((path) => {
     const { problem } = graph.importsOf(path);
     return problem ? [`${path} ${problem}`] : [];
   });
   const notes =
-    unread.length > 0 ? [`Left out of the scopes, as their imports cannot be read: ${listSome(unread)}.`] : [];
+    unread.length > 0
+      ? [`These files are left out of the scopes, because their imports cannot be read: ${listSome(unread)}.`]
+      : [];
   if (chosen.length === 0) {
     notes.unshift(
       product.length === 0
-        ? `There is no ${listLanguages("or")} code to draw exact rules from. English rules work for any language.`
+        ? `There is no ${listLanguages("or")} code to infer exact rules from. English rules work for any language.`
         : `The imports of ${count(product.length, "source file")} show no structure that is worth a rule yet.`,
     );
   }
@@ -71,9 +73,9 @@ function asInvariant({ statement, scope, check }: Scoped): Invariant {
 
 function cycleRules({ language, conventions, files }: Codebase): Candidate[] {
   if (!conventions.suggestsNoCycles || files.length < 5) return [];
-  const rule = (statement: string, check: Check, worth: number): Candidate => {
-    const evidence = `There is none among ${count(files.length, "file")}, and the first is the easiest to undo.`;
-    return { sort: "cycles", statement, evidence, check, worth, forbids: [`${language} cycles`] };
+  const rule = (statement: string, check: Check, score: number): Candidate => {
+    const evidence = `There is no cycle among ${count(files.length, "file")} today, and a cycle is easiest to remove when it is new.`;
+    return { category: "cycles", statement, evidence, check, score, forbids: [`${language} cycles`] };
   };
   return [
     rule("There are no import cycles.", { no_cycles: true }, 1),
@@ -82,18 +84,18 @@ function cycleRules({ language, conventions, files }: Codebase): Candidate[] {
 }
 
 /** The best rule, then the best of those that still say something new, and so on. */
-function choose(candidates: readonly Scoped[], most: number): Scoped[] {
+function choose(candidates: readonly Scoped[], limit: number): Scoped[] {
   const chosen: Scoped[] = [];
-  const said = new Set<string>();
-  const worthNow = ({ worth, sort, forbids }: Scoped) => {
-    const novelty = forbids.filter((item) => !said.has(item)).length / forbids.length;
-    return novelty <= 0.5 ? 0 : worth * REPETITION ** chosen.filter((other) => other.sort === sort).length;
+  const covered = new Set<string>();
+  const currentScore = ({ score, category, forbids }: Scoped) => {
+    const novelty = forbids.filter((item) => !covered.has(item)).length / forbids.length;
+    return novelty <= 0.5 ? 0 : score * REPEAT_FACTOR ** chosen.filter((other) => other.category === category).length;
   };
-  while (chosen.length < most) {
-    const [best] = candidates.toSorted((a, b) => worthNow(b) - worthNow(a));
-    if (!best || worthNow(best) < LEAST_WORTH) break;
+  while (chosen.length < limit) {
+    const [best] = candidates.toSorted((a, b) => currentScore(b) - currentScore(a));
+    if (!best || currentScore(best) < MIN_SCORE) break;
     chosen.push(best);
-    for (const item of best.forbids) said.add(item);
+    for (const item of best.forbids) covered.add(item);
     // A rule that was chosen earlier may now follow from this one.
     const isImplied = (other: Scoped) => other !== best && other.forbids.every((item) => best.forbids.includes(item));
     chosen.splice(0, chosen.length, ...chosen.filter((other) => !isImplied(other)));
@@ -102,10 +104,10 @@ function choose(candidates: readonly Scoped[], most: number): Scoped[] {
 }
 
 function numbered(rules: readonly Scoped[]): SpecEntry[] {
-  const sorted = rules.toSorted((a, b) => SORTS.indexOf(a.sort) - SORTS.indexOf(b.sort));
-  return [...groupBy(sorted, ({ sort }) => RULE_CATEGORIES[sort])].flatMap(([family, alike]) =>
+  const sorted = rules.toSorted((a, b) => CATEGORIES.indexOf(a.category) - CATEGORIES.indexOf(b.category));
+  return [...groupBy(sorted, ({ category }) => RULE_CATEGORIES[category])].flatMap(([prefix, alike]) =>
     alike.map(({ statement, evidence, scope, check }, index) => {
-      return { id: idOf(family, index), comment: evidence, kind: "must", statement, scope, check };
+      return { id: idOf(prefix, index), comment: evidence, kind: "must", statement, scope, check };
     }),
   );
 }

@@ -10,9 +10,9 @@ export function layerRules(code: Codebase): Candidate[] {
   if (!code.edges.some(({ isTypeOnly }) => isTypeOnly)) return rulesOf(code);
   const running = rulesOf(new Codebase(code.language, code.files, code.graph, true)).map((rule) => ({
     ...rule,
-    statement: `${rule.statement} Imports of types alone do not count.`,
+    statement: `${rule.statement} Type-only imports do not count.`,
     check: { ...rule.check, ignore_type_imports: true },
-    worth: rule.worth * 0.8,
+    score: rule.score * 0.8,
   }));
   return [...rulesOf(code), ...running];
 }
@@ -42,7 +42,7 @@ function weightOf(code: Codebase, part: Component): number {
   return reliance * Math.min(1, 0.4 + part.files.length / 10);
 }
 
-/** Much uses it, and it uses next to nothing. */
+/** A part that many others import, and that imports almost nothing. */
 function foundation(code: Codebase, part: Component): Candidate | undefined {
   const [used, users] = [code.usedBy(part), code.usersOf(part).size];
   const isCentral = users >= Math.max(used.length + 1, code.parts.length > 6 ? 3 : 2);
@@ -50,20 +50,20 @@ function foundation(code: Codebase, part: Component): Candidate | undefined {
   if (!isCentral || used.length > 4 || isMutual) return undefined;
   // The scope leaves out the part's own vendored and generated files, which it may still import.
   const isInside = matchGlobs([globOf(part)]);
-  const isAside = (file: string) => isInside(file) && !code.partOf(file);
-  const usesAside = code.edges.some(
-    ({ from, files }) => code.partOf(from) === part && files.length > 0 && files.every(isAside),
+  const isNonProduct = (file: string) => isInside(file) && !code.partOf(file);
+  const usesNonProduct = code.edges.some(
+    ({ from, files }) => code.partOf(from) === part && files.length > 0 && files.every(isNonProduct),
   );
   return {
-    sort: "foundation",
+    category: "foundation",
     statement:
       used.length === 0
         ? `${describeRegion(part)} imports nothing else from this repository.`
         : `${describeRegion(part)} imports nothing from this repository but ${namesOf(used)}.`,
-    evidence: `A foundation: ${count(filesUsing(code, part), "file")} elsewhere import it.`,
+    evidence: `A base layer: ${count(filesUsing(code, part), "file")} elsewhere import it.`,
     within: [part],
-    check: { only_imports: [...used, ...(usesAside ? [part] : [])].map(globOf) },
-    worth: weightOf(code, part) * (1.2 - used.length / 10),
+    check: { only_imports: [...used, ...(usesNonProduct ? [part] : [])].map(globOf) },
+    score: weightOf(code, part) * (1.2 - used.length / 10),
     forbids: pairs(
       code,
       [part],
@@ -72,7 +72,7 @@ function foundation(code: Codebase, part: Component): Candidate | undefined {
   };
 }
 
-/** They use much, and only an entry point uses them: command lines, web handlers, plug-ins. */
+/** Parts that import many others, and that only an entry point imports: command lines, web handlers, plug-ins. */
 function outerLayers(code: Codebase, parts: readonly Component[]): Candidate[] {
   const least = code.parts.length > 6 ? 3 : 2;
   const outer = parts.filter(
@@ -82,39 +82,39 @@ function outerLayers(code: Codebase, parts: readonly Component[]): Candidate[] {
       code.usedBy(part).length >= Math.max(least, 3 * code.usersOf(part).size) &&
       code.usersOf(part).size <= 2,
   );
-  const doorsOf = (part: Component) => code.placesOf([...code.usersOf(part).values()].flat());
-  return [...groupBy(outer, (part) => doorsOf(part).map(globOf).sort().join()).values()].flatMap((alike) => {
+  const entryPointsOf = (part: Component) => code.placesOf([...code.usersOf(part).values()].flat());
+  return [...groupBy(outer, (part) => entryPointsOf(part).map(globOf).sort().join()).values()].flatMap((alike) => {
     const layer = alike.toSorted((a, b) => b.files.length - a.files.length).slice(0, 4);
-    const doors = doorsOf(alike[0]);
+    const entryPoints = entryPointsOf(alike[0]);
     const size = sum(layer, ({ files }) => files.length);
     const rest = code.parts.filter((part) => !layer.includes(part) && !code.usersOf(alike[0]).has(part));
     const forbids = pairs(code, rest, layer);
     const isOne = layer.length === 1;
     if (forbids.length < rest.length / 3 || rest.length < 2) return [];
     // Which code uses a separately built library today is seldom a deliberate decision.
-    const isShaky = doors.length > 1 || (doors.length > 0 && layer.some((part) => code.isBuildUnit(part)));
+    const isWeak = entryPoints.length > 1 || (entryPoints.length > 0 && layer.some((part) => code.isBuildUnit(part)));
     const candidate: Candidate = {
-      sort: "outer",
+      category: "outer",
       statement:
-        doors.length > 0
-          ? `${onlyImport(doors)} ${namesOf(layer)}.`
+        entryPoints.length > 0
+          ? `${onlyImport(entryPoints)} ${namesOf(layer)}.`
           : `The rest of the code never imports ${namesOf(layer, "or")}.`,
       evidence: `An outer layer: ${isOne ? "it is" : "they are"} built on ${count(new Set(layer.flatMap(code.usedBy)).size, "other part")} of the code.`,
-      except: [...layer, ...doors],
+      except: [...layer, ...entryPoints],
       check: { forbid_imports: layer.map(globOf) },
-      worth: Math.min(1.1, 0.35 + (4 * size) / code.files.length) * (isShaky ? 0.4 : 1),
+      score: Math.min(1.1, 0.35 + (4 * size) / code.files.length) * (isWeak ? 0.4 : 1),
       forbids,
     };
     return [candidate];
   });
 }
 
-/** Other parts lean on it, and nothing leads back. */
+/** A part that others depend on heavily, and that never imports them back. */
 function oneWay(code: Codebase, part: Component): Candidate | undefined {
-  const isLeaning = (user: Component, files: readonly string[]) =>
+  const dependsHeavily = (user: Component, files: readonly string[]) =>
     files.length >= Math.min(3, Math.ceil(user.files.length / 2));
   const above = [...code.usersOf(part)]
-    .filter(([user, files]) => user.isNotable && isLeaning(user, files))
+    .filter(([user, files]) => user.isNotable && dependsHeavily(user, files))
     .filter(([user]) => !code.reachOf(part).has(user) && !code.isImpossible(part, user))
     .sort(([, a], [, b]) => b.length - a.length)
     .slice(0, 4);
@@ -122,15 +122,15 @@ function oneWay(code: Codebase, part: Component): Candidate | undefined {
   if (above.length < (part.extent === "file" ? 2 : 1)) return undefined;
   const users = above.map(([user]) => user);
   return {
-    sort: "one way",
+    category: "one way",
     statement: `${describeRegion(part)} never imports ${namesOf(users, "or")}, which ${users.length === 1 ? "is" : "are"} built on it.`,
-    evidence: `One way only: it is imported by ${count(
+    evidence: `A one-way dependency: it is imported by ${count(
       sum(above, ([, files]) => files.length),
       "file",
     )} there.`,
     within: [part],
     check: { forbid_imports: users.map(globOf) },
-    worth: weightOf(code, part) * 0.9,
+    score: weightOf(code, part) * 0.9,
     forbids: pairs(code, [part], users),
   };
 }
@@ -142,12 +142,12 @@ function facade(code: Codebase, part: Component): Candidate | undefined {
   const entering = code.edges.filter(({ from, files }) => code.partOf(from) !== part && files.some(isInner));
   if (subfolders.size < 3 || entering.length > 0 || filesUsing(code, part) < 2) return undefined;
   return {
-    sort: "facade",
+    category: "facade",
     statement: `The subfolders of ${part.path} are private: other code imports only its top level.`,
-    evidence: `A front door: ${count(subfolders.size, "subfolder")} lie behind it.`,
+    evidence: `No outside code imports any of its ${count(subfolders.size, "subfolder")}.`,
     except: [part],
     check: { forbid_imports: [`${globOf({ path: part.path, extent: "level" })}/**/*`] },
-    worth: Math.min(1, 0.4 + subfolders.size / 15),
+    score: Math.min(1, 0.4 + subfolders.size / 15),
     forbids: [`> ${part.path}/*`],
   };
 }

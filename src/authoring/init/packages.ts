@@ -12,54 +12,55 @@ import type { Codebase, Region } from "./components.js";
 interface Confined {
   packages: string[];
   files: string[];
-  homes: Region[];
+  locations: Region[];
   capability?: string;
-  worth: number;
+  score: number;
 }
 
 export function packageRules(code: Codebase): Candidate[] {
   const external = code.edges.filter(({ kind }) => kind === "package");
   const known = capabilitiesIn(code, external);
   const isKnown = findPackage(known.flatMap(({ packages }) => packages));
-  const others = mainstaysIn(
+  const others = heavilyUsedPackages(
     code,
     external.filter((edge) => !isKnown(edge) && isThirdParty(edge, code)),
   );
-  const byHome = groupBy([...known, ...others], ({ homes }) => homes.map(globOf).sort().join());
-  return [...[...byHome.values()].map(confinement), ...selfSufficiency(code, external)];
+  const byLocation = groupBy([...known, ...others], ({ locations }) => locations.map(globOf).sort().join());
+  return [...[...byLocation.values()].map(confinement), ...independenceRules(code, external)];
 }
 
 function capabilitiesIn(code: Codebase, external: readonly Edge[]): Confined[] {
-  return CAPABILITIES.flatMap(({ id, name: capability, worth }) => {
+  return CAPABILITIES.flatMap(({ id, name: capability, score }) => {
     const uses = (code.conventions.knownPackages[id]?.split(" ") ?? []).flatMap((entry) => {
       const edges = external.filter(findPackage([entry]));
       return edges.length > 0 ? [{ entry, edges }] : [];
     });
-    const confined = (some: typeof uses, details: Pick<Confined, "worth" | "capability">, most: number) =>
+    const confined = (some: typeof uses, details: Pick<Confined, "score" | "capability">, limit: number) =>
       confine(
         code,
         some.map(({ entry }) => entry),
         some.flatMap(({ edges }) => edges),
-        most,
+        limit,
       ).map((one) => ({ ...one, ...details }));
-    const together = confined(uses, { worth, capability }, 3);
-    return together.length > 0 ? together : uses.flatMap((one) => confined([one], { worth: worth * 0.7 }, 2));
+    const together = confined(uses, { score, capability }, 3);
+    return together.length > 0 ? together : uses.flatMap((one) => confined([one], { score: score * 0.7 }, 2));
   });
 }
 
-/** A package that we know nothing of counts when one part is visibly built on it. */
-function mainstaysIn(code: Codebase, external: readonly Edge[]): Confined[] {
+/** A package that is not well known gets a rule when one part uses it heavily. */
+function heavilyUsedPackages(code: Codebase, external: readonly Edge[]): Confined[] {
   return [...groupBy(external, ({ target }) => target)]
     .flatMap(([name, edges]) => confine(code, [name], edges, 1))
-    .filter(({ files, homes }) => files.length >= Math.max(3, filesIn(code, homes) / 3))
-    .map((one) => ({ ...one, worth: Math.min(0.7, 0.45 + one.files.length / 40) }));
+    .filter(({ files, locations }) => files.length >= Math.max(3, filesIn(code, locations) / 3))
+    .map((one) => ({ ...one, score: Math.min(0.7, 0.45 + one.files.length / 40) }));
 }
 
-function confine(code: Codebase, packages: string[], edges: readonly Edge[], mostHomes: number) {
+function confine(code: Codebase, packages: string[], edges: readonly Edge[], maxLocations: number) {
   const files = [...new Set(edges.map(({ from }) => from))];
-  const homes = code.placesOf(files);
-  const isConfined = homes.length > 0 && homes.length <= mostHomes && filesIn(code, homes) <= code.files.length * 0.6;
-  return isConfined ? [{ packages, files, homes }] : [];
+  const locations = code.placesOf(files);
+  const isConfined =
+    locations.length > 0 && locations.length <= maxLocations && filesIn(code, locations) <= code.files.length * 0.6;
+  return isConfined ? [{ packages, files, locations }] : [];
 }
 
 function filesIn(code: Codebase, places: readonly Region[]): number {
@@ -67,51 +68,51 @@ function filesIn(code: Codebase, places: readonly Region[]): number {
 }
 
 function confinement(alike: [Confined, ...Confined[]]): Candidate {
-  const { homes } = alike[0];
-  const best = alike.toSorted((a, b) => b.worth - a.worth).slice(0, 3);
+  const { locations } = alike[0];
+  const best = alike.toSorted((a, b) => b.score - a.score).slice(0, 3);
   const packages = best.flatMap((one) => one.packages);
   const files = new Set(best.flatMap((one) => one.files)).size;
   const capabilities = best.flatMap(({ capability }) => capability ?? []);
   return {
-    sort: "confined",
-    statement: `${onlyImport(homes)} ${inWords(packages)}.`,
+    category: "confined",
+    statement: `${onlyImport(locations)} ${inWords(packages)}.`,
     evidence:
       capabilities.length > 0
-        ? `Keeps ${inWords(capabilities)} in ${homes.length === 1 ? "one place" : "a few places"}.`
+        ? `Keeps ${inWords(capabilities)} in ${locations.length === 1 ? "one place" : "a few places"}.`
         : `Imported by ${count(files, "file")} there, and by none elsewhere.`,
-    except: homes,
+    except: locations,
     check: { forbid_packages: packages },
-    worth: (best[0]?.worth ?? 0) * (1.15 - 0.15 * homes.length),
+    score: (best[0]?.score ?? 0) * (1.15 - 0.15 * locations.length),
     forbids: packages,
   };
 }
 
 /** A library that needs no package, or that mostly runs without its runtime's modules, is probably meant to. */
-function selfSufficiency(code: Codebase, external: readonly Edge[]): Candidate[] {
+function independenceRules(code: Codebase, external: readonly Edge[]): Candidate[] {
   const { runtime } = code.conventions;
   if (!runtime || code.files.length < 10) return [];
   const rules: Candidate[] = [];
   if (!external.some((edge) => isThirdParty(edge, code))) {
     const schemes = new Set([runtime.scheme, ...external.flatMap(({ target }) => /^(\w+):/.exec(target)?.[1] ?? [])]);
     rules.push({
-      sort: "no dependencies",
+      category: "no dependencies",
       statement: "The code imports no third-party package.",
       evidence: `None of its ${count(code.files.length, "file")} needs one.`,
       check: { forbid_packages: ["*", ...[...schemes].map((scheme) => `!${scheme}:*`)] },
-      worth: 1.1,
+      score: 1.1,
       forbids: ["*"],
     });
   }
   const builtins = external.filter(({ target }) => runtime.isBuiltin(target));
-  for (const { homes } of confine(code, [], builtins, 4)) {
-    if (sum(homes, (home) => filesIn(code, [home])) > code.files.length / 4) continue;
+  for (const { locations } of confine(code, [], builtins, 4)) {
+    if (sum(locations, (location) => filesIn(code, [location])) > code.files.length / 4) continue;
     rules.push({
-      sort: "portable",
-      statement: `${runtime.name}'s built-in modules are imported only in ${namesOf(homes)}.`,
+      category: "portable",
+      statement: `${runtime.name}'s built-in modules are imported only in ${namesOf(locations)}.`,
       evidence: `The rest of the code does not depend on ${runtime.name}.`,
-      except: homes,
+      except: locations,
       check: { forbid_packages: [`${runtime.scheme}:*`] },
-      worth: 0.8,
+      score: 0.8,
       forbids: [`${runtime.scheme}:*`],
     });
   }

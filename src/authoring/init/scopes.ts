@@ -5,31 +5,31 @@ import { isProduct, nonProductGlobOf } from "../graph/roles.js";
 import { type Candidate, globOf } from "./candidate.js";
 import type { Codebase, Region } from "./components.js";
 
-const MOST_ROOTS = 4;
+const MAX_ROOTS = 4;
 const TEST_FILES = /^\*\*\/[^/]*(test|spec)[^/]*$|__tests__/;
 
-/** Gives a function that writes a rule's scope: short, and with no file in it but the language's product code. */
+/** Returns a function that writes a rule's scope: short, and with no file in it but the language's product code. */
 export function scopeWriter(code: Codebase): (rule: Pick<Candidate, "within" | "except">) => string[] {
   const { graph, language, files } = code;
   const { paths } = graph.project.snapshot;
   const sources = new Set(graph.sourcesAmong(paths));
-  const isForeign = (path: string) =>
+  const isOtherLanguage = (path: string) =>
     sources.has(path) ? graph.languageOf(path) !== language : isUnsupportedSource(path);
-  const own = [...sources].filter((path) => !isForeign(path));
-  const endings = [...new Set(files.map((file) => posix.extname(file).slice(1)).filter(Boolean))].sort();
-  const ownFiles = `*.${endings.length === 1 ? endings[0] : `{${endings.join()}}`}`;
+  const own = [...sources].filter((path) => !isOtherLanguage(path));
+  const extensions = [...new Set(files.map((file) => posix.extname(file).slice(1)).filter(Boolean))].sort();
+  const ownFiles = `*.${extensions.length === 1 ? extensions[0] : `{${extensions.join()}}`}`;
   const roots = rootsOf(files);
-  const sideGlobsIn = (globs: readonly string[]) =>
+  const nonProductGlobsIn = (globs: readonly string[]) =>
     own.filter(matchGlobs(globs)).flatMap((path) => nonProductGlobOf(path) ?? []);
   // Where tests lie beside the code, a folder that has none today will get some.
-  const habits = sideGlobsIn(roots.map(globOf)).filter((glob) => TEST_FILES.test(glob));
+  const testGlobs = nonProductGlobsIn(roots.map(globOf)).filter((glob) => TEST_FILES.test(glob));
 
   return ({ within = roots, except = [] }) => {
     const isExcepted = matchGlobs(except.map(globOf));
     const kept = within.filter((place) => files.filter(matchGlobs([globOf(place)])).some((file) => !isExcepted(file)));
     const included = kept.map((place) => {
       const glob = globOf(place);
-      const isMixed = paths.filter(matchGlobs([glob])).some(isForeign);
+      const isMixed = paths.filter(matchGlobs([glob])).some(isOtherLanguage);
       if (place.extent === "level") return glob.replace(/\*$/, ownFiles);
       return isMixed && place.extent === "tree" ? `${glob}/${ownFiles}` : glob;
     });
@@ -40,8 +40,8 @@ export function scopeWriter(code: Codebase): (rule: Pick<Candidate, "within" | "
     const unreadable = inScope
       .filter(matchGlobs(rest))
       .filter((path) => isProduct(path) && graph.importsOf(path).problem);
-    const beside = new Set([...(isOneFile ? [] : habits), ...sideGlobsIn(rest)]);
-    const others = [...[...beside].sort(), ...unreadable.map((path) => globOf({ path, extent: "file" }))];
+    const nonProduct = new Set([...(isOneFile ? [] : testGlobs), ...nonProductGlobsIn(rest)]);
+    const others = [...[...nonProduct].sort(), ...unreadable.map((path) => globOf({ path, extent: "file" }))];
     return [...rest, ...others.map((glob) => `!${glob}`)];
   };
 }
@@ -49,6 +49,6 @@ export function scopeWriter(code: Codebase): (rule: Pick<Candidate, "within" | "
 /** The top folders that hold the product. */
 function rootsOf(files: readonly string[]): Region[] {
   const tops = new Set(files.map((file) => (file.includes("/") ? file.slice(0, file.indexOf("/")) : "")));
-  if (tops.size > MOST_ROOTS) return [{ path: "", extent: "tree" }];
+  if (tops.size > MAX_ROOTS) return [{ path: "", extent: "tree" }];
   return [...tops].sort().map((path) => ({ path, extent: path === "" ? "level" : "tree" }));
 }

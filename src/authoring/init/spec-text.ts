@@ -27,15 +27,15 @@ function englishExample(entries: readonly SpecEntry[]): string {
 # scope = ${tomlValue([glob])}`;
 }
 
-export function idOf(family: string, index: number): string {
-  return `${family}-${String(index + 1).padStart(3, "0")}`;
+export function idOf(prefix: string, index: number): string {
+  return `${prefix}-${String(index + 1).padStart(3, "0")}`;
 }
 
 export function renderSpec(name: string, entries: readonly SpecEntry[]): string {
   const blocks = [
     [`#:schema ./${SPEC_SCHEMA_NAME}`, "", ...tomlLines({ version: 1, name })].join("\n"),
     ...(entries.some(({ check }) => check)
-      ? ["# These rules describe the code as it is. Keep those that you mean, and delete the others."]
+      ? ["# These rules describe the code as it is. Keep the ones you want to enforce, and delete the others."]
       : []),
     ...(entries.length > 0 ? entries : [PLACEHOLDER]).map(renderEntry),
     ...(entries.every(({ check }) => check) ? [englishExample(entries)] : []),

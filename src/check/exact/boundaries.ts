@@ -7,7 +7,7 @@ import { chainFrom, chainsTo } from "./chains.js";
 import type { RuleResult, RuleSources } from "./rule-sources.js";
 import { findPackage, matchFiles } from "./targets.js";
 
-interface Breach {
+interface Violation {
   edge: Edge;
   target: string;
   /** Follows the target in a note. */
@@ -15,22 +15,20 @@ interface Breach {
 }
 
 /** Decides `forbid_imports`, `forbid_packages` and `only_imports`. */
-export function checkBoundaries(reading: RuleSources): RuleResult {
-  const { forbid_imports = [], forbid_packages = [], only_imports, transitive } = reading.check;
+export function checkBoundaries(rule: RuleSources): RuleResult {
+  const { forbid_imports = [], forbid_packages = [], only_imports, transitive } = rule.check;
   if (forbid_imports.length + forbid_packages.length === 0 && !only_imports) return {};
-  warnOfEmptyGlobs(reading, "forbid_imports", forbid_imports);
-  warnOfEmptyGlobs(reading, "only_imports", only_imports ?? []);
-  warnOfFolders(reading, forbid_packages);
-  const breachOf = judge(reading);
-  const direct = reading.sources
-    .flatMap((path) => reading.edgesFrom(path).flatMap((edge) => breachOf(edge) ?? []))
-    .map(({ edge, target, why }) =>
-      reading.finding(edge.from, edge.line, { note: `imports ${target}, ${why}`, target }),
-    );
-  return { imports: transitive ? [...direct, ...indirectFindings(reading, breachOf)] : direct };
+  warnAboutEmptyGlobs(rule, "forbid_imports", forbid_imports);
+  warnAboutEmptyGlobs(rule, "only_imports", only_imports ?? []);
+  warnAboutFolders(rule, forbid_packages);
+  const violationOf = violationFinder(rule);
+  const direct = rule.sources
+    .flatMap((path) => rule.edgesFrom(path).flatMap((edge) => violationOf(edge) ?? []))
+    .map(({ edge, target, why }) => rule.finding(edge.from, edge.line, { note: `imports ${target}, ${why}`, target }));
+  return { imports: transitive ? [...direct, ...indirectFindings(rule, violationOf)] : direct };
 }
 
-function judge({ check, scope, task }: RuleSources): (edge: Edge) => Breach | undefined {
+function violationFinder({ check, scope, task }: RuleSources): (edge: Edge) => Violation | undefined {
   const isForbidden = matchFiles(check.forbid_imports ?? []);
   const forbiddenPackage = findPackage(check.forbid_packages ?? []);
   const isListed = matchFiles(check.only_imports ?? []);
@@ -49,33 +47,33 @@ function judge({ check, scope, task }: RuleSources): (edge: Edge) => Breach | un
 }
 
 /**
- * One finding for each import that leaves the scope and each forbidden target that it leads to. A way through another
- * file of the scope is reported at that file alone, since mending it there mends both.
+ * One finding for each import that leaves the scope and each forbidden target that it leads to. A chain through another
+ * file of the scope is reported at that file alone, since fixing it there fixes both.
  */
-function indirectFindings(reading: RuleSources, breachOf: (edge: Edge) => Breach | undefined): Finding[] {
-  const isHarmless = (edge: Edge) => !breachOf(edge);
-  const outside = reading.explore(isHarmless).filter((path) => !reading.scope.has(path));
+function indirectFindings(rule: RuleSources, violationOf: (edge: Edge) => Violation | undefined): Finding[] {
+  const isAllowed = (edge: Edge) => !violationOf(edge);
+  const outside = rule.explore(isAllowed).filter((path) => !rule.scope.has(path));
   const stepsFrom = (paths: readonly string[]) =>
     paths
-      .flatMap((path) => reading.edgesFrom(path).filter(isHarmless))
-      .flatMap((edge) => reading.filesBehind(edge).map((file) => ({ edge, file })));
-  const exits = groupBy(stepsFrom(reading.sources), ({ file }) => file);
+      .flatMap((path) => rule.edgesFrom(path).filter(isAllowed))
+      .flatMap((edge) => rule.importedFiles(edge).map((file) => ({ edge, file })));
+  const exits = groupBy(stepsFrom(rule.sources), ({ file }) => file);
   const inner = groupBy(stepsFrom(outside), ({ file }) => file);
   const importers = new Map([...inner].map(([file, steps]) => [file, steps.map(({ edge }) => edge.from)]));
-  const breaches = outside.flatMap((path) => reading.edgesFrom(path).flatMap((edge) => breachOf(edge) ?? []));
+  const violations = outside.flatMap((path) => rule.edgesFrom(path).flatMap((edge) => violationOf(edge) ?? []));
 
-  return [...groupBy(breaches, ({ target }) => target)].flatMap(([target, ends]) => {
+  return [...groupBy(violations, ({ target }) => target)].flatMap(([target, ends]) => {
     const [{ edge: last, why }] = ends;
-    const routes = chainsTo(
+    const chains = chainsTo(
       ends.map(({ edge }) => edge.from),
       importers,
     );
-    return [...routes.keys()]
+    return [...chains.keys()]
       .flatMap((file) => exits.get(file) ?? [])
-      .filter(({ edge }) => !reading.isPermitted(edge.from, last))
+      .filter(({ edge }) => !rule.isPermitted(edge.from, last))
       .map(({ edge, file }) => {
-        const chain = [edge.from, ...chainFrom(file, routes), target];
-        return reading.finding(edge.from, edge.line, {
+        const chain = [edge.from, ...chainFrom(file, chains), target];
+        return rule.finding(edge.from, edge.line, {
           note: `reaches ${target}, ${why}: ${chain.join(" -> ")}`,
           target,
           chain,
@@ -84,7 +82,7 @@ function indirectFindings(reading: RuleSources, breachOf: (edge: Edge) => Breach
   });
 }
 
-function warnOfFolders({ graph, warnings }: RuleSources, packages: readonly string[]): void {
+function warnAboutFolders({ graph, warnings }: RuleSources, packages: readonly string[]): void {
   for (const entry of packages) {
     const isPath = entry.includes("/") && graph.project.isFolder(entry.replace(/\/[*.]*$/, ""));
     const isLocalName = LANGUAGES.some(
@@ -97,8 +95,8 @@ function warnOfFolders({ graph, warnings }: RuleSources, packages: readonly stri
   }
 }
 
-function warnOfEmptyGlobs(reading: RuleSources, key: string, globs: readonly string[]): void {
-  const { project } = reading.graph;
+function warnAboutEmptyGlobs(rule: RuleSources, key: string, globs: readonly string[]): void {
+  const { project } = rule.graph;
   for (const glob of includesOf(globs)) {
     const matches = matchGlob(glob);
     if (project.snapshot.paths.some(matches)) continue;
@@ -108,7 +106,7 @@ function warnOfEmptyGlobs(reading: RuleSources, key: string, globs: readonly str
         : "Name a package of the repository by its folder.";
     const hint = /^[@\w][^/]*$|^@|^[\w-]+\.\w+[./]/.test(glob)
       ? ` ${advice}`
-      : " Globs start at the repository root, and name files with their ending.";
-    reading.warnings.add(`"${glob}" in ${key} matches no file.${hint}`);
+      : " Globs start at the repository root, and include a file's extension.";
+    rule.warnings.add(`"${glob}" in ${key} matches no file.${hint}`);
   }
 }

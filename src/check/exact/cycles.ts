@@ -4,33 +4,37 @@ import type { RuleResult, RuleSources } from "./rule-sources.js";
 
 /**
  * Decides `no_cycles`. Every import in the scope that lies on a cycle is a finding, with the shortest such cycle, so
- * that a new import in an old tangle is a new finding. A cycle counts even if it leaves the scope on its way.
+ * that a new import in an existing cycle is a new finding. A cycle counts even if it leaves the scope on its way.
  */
-export function checkCycles(reading: RuleSources): RuleResult {
-  if (!reading.check.no_cycles) return {};
-  const files = reading.explore(() => true);
+export function checkCycles(rule: RuleSources): RuleResult {
+  if (!rule.check.no_cycles) return {};
+  const files = rule.explore(() => true);
   const stepsFrom = (path: string) =>
-    reading.edgesFrom(path).flatMap((edge) => reading.filesBehind(edge).map((file) => ({ edge, file })));
+    rule.edgesFrom(path).flatMap((edge) => rule.importedFiles(edge).map((file) => ({ edge, file })));
   const steps = new Map(files.map((path) => [path, stepsFrom(path)]));
-  const tangles = tanglesOf(new Map([...steps].map(([path, out]) => [path, out.map(({ file }) => file)])));
-  const circular = [...steps.values()].flat().filter(({ edge, file }) => tangles.get(edge.from) === tangles.get(file));
+  const components = stronglyConnectedComponents(
+    new Map([...steps].map(([path, out]) => [path, out.map(({ file }) => file)])),
+  );
+  const circular = [...steps.values()]
+    .flat()
+    .filter(({ edge, file }) => components.get(edge.from) === components.get(file));
   const into = groupBy(circular, ({ file }) => file);
   const importers = new Map([...into].map(([file, list]) => [file, list.map(({ edge }) => edge.from)]));
-  const inScope = circular.filter(({ edge }) => reading.scope.has(edge.from));
+  const inScope = circular.filter(({ edge }) => rule.scope.has(edge.from));
 
   const imports = [...groupBy(inScope, ({ edge }) => edge.from)].flatMap(([path, out]) => {
-    const routes = chainsTo([path], importers);
+    const chains = chainsTo([path], importers);
     return out.map(({ edge: { line, target }, file }) => {
-      const chain = [path, ...chainFrom(file, routes)];
-      return reading.finding(path, line, { note: `is part of an import cycle: ${chain.join(" -> ")}`, target, chain });
+      const chain = [path, ...chainFrom(file, chains)];
+      return rule.finding(path, line, { note: `is part of an import cycle: ${chain.join(" -> ")}`, target, chain });
     });
   });
   return { imports };
 }
 
 /** Numbers the strongly connected components (Tarjan), without recursion, since chains of imports can be long. */
-function tanglesOf(imports: ReadonlyMap<string, readonly string[]>): Map<string, number> {
-  const tangles = new Map<string, number>();
+function stronglyConnectedComponents(imports: ReadonlyMap<string, readonly string[]>): Map<string, number> {
+  const components = new Map<string, number>();
   const order = new Map<string, number>();
   const open: string[] = [];
   const enter = (file: string) => {
@@ -39,17 +43,17 @@ function tanglesOf(imports: ReadonlyMap<string, readonly string[]>): Map<string,
     return { index, low: index, depth: open.push(file) - 1, rest: (imports.get(file) ?? []).values() };
   };
   for (const start of imports.keys()) {
-    const trail = order.has(start) ? [] : [enter(start)];
-    for (let top = trail.at(-1); top; top = trail.at(-1)) {
+    const stack = order.has(start) ? [] : [enter(start)];
+    for (let top = stack.at(-1); top; top = stack.at(-1)) {
       const { value: next } = top.rest.next();
       if (next === undefined) {
-        trail.pop();
-        if (top.low === top.index) for (const file of open.splice(top.depth)) tangles.set(file, top.index);
-        const parent = trail.at(-1);
+        stack.pop();
+        if (top.low === top.index) for (const file of open.splice(top.depth)) components.set(file, top.index);
+        const parent = stack.at(-1);
         if (parent) parent.low = Math.min(parent.low, top.low);
-      } else if (!order.has(next)) trail.push(enter(next));
-      else if (!tangles.has(next)) top.low = Math.min(top.low, order.get(next) ?? 0);
+      } else if (!order.has(next)) stack.push(enter(next));
+      else if (!components.has(next)) top.low = Math.min(top.low, order.get(next) ?? 0);
     }
   }
-  return tangles;
+  return components;
 }

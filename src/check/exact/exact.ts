@@ -26,35 +26,35 @@ export interface ExactVerdict extends Verdict {
   readonly inputs: string;
 }
 
-const MOST_WARNINGS = 20;
+const MAX_WARNINGS = 20;
 
-/** Decides invariants that have a `check` table. Gives one verdict for each task, in order. */
+/** Decides invariants that have a `check` table. Returns one verdict for each task, in order. */
 export async function checkExactly(tasks: readonly Task[], context: ExactContext): Promise<ExactVerdict[]> {
   const graph = new ImportGraph(context.snapshot, context.cache);
   const isExcluded = matchGlobs(context.exclude);
-  const judgements = tasks.map((task) =>
+  const evaluations = tasks.map((task) =>
     once(() => {
-      const reading = new RuleSources(task, graph, isExcluded);
-      return { reading, verdict: { ...decide(reading), ...caveatsOf(reading) } };
+      const rule = new RuleSources(task, graph, isExcluded);
+      return { rule, verdict: { ...decide(rule), ...warningsOf(rule) } };
     }),
   );
-  const verdicts = cachedOr(() => judgements.map((judge) => judge().verdict), tasks, { ...context, graph });
-  return judgements.map((judge, index) => {
-    const inputs = once(() => digestInputs(judge().reading, judge().verdict));
+  const verdicts = cachedOr(() => evaluations.map((evaluate) => evaluate().verdict), tasks, { ...context, graph });
+  return evaluations.map((evaluate, index) => {
+    const inputs = once(() => digestInputs(evaluate().rule, evaluate().verdict));
     // Not enumerable, so that copying a verdict does not compute it.
     return Object.defineProperty({ ...verdicts[index] }, "inputs", { get: inputs }) as ExactVerdict;
   });
 }
 
-function decide(reading: RuleSources): Verdict {
-  const { sources, problems } = reading;
+function decide(rule: RuleSources): Verdict {
+  const { sources, problems } = rule;
   if (sources.length === 0) {
     return undecided(
       `The scope has no ${listLanguages("or")} file, so there is nothing to check exactly. ` +
-        "Mend the scope, or remove the check table to have a model judge the rule.",
+        "Fix the scope, or remove the check table to have a model judge the rule.",
     );
   }
-  const found = runCheckers(reading);
+  const found = runCheckers(rule);
   // An import is one finding however often it is spelled. Two matches that start on one line are two.
   const imports = uniqueBy(found.imports, ({ path, line, target, note }) => `${path}\0${line}\0${target ?? note}`);
   const findings = inOrder([...imports, ...found.matches]);
@@ -76,18 +76,25 @@ function inOrder(findings: readonly Finding[]): Finding[] {
   );
 }
 
-function caveatsOf({ task, graph, sources, warnings: noted }: RuleSources): Pick<Verdict, "warnings" | "not_sent"> {
+function warningsOf({
+  task,
+  graph,
+  sources,
+  warnings: collected,
+}: RuleSources): Pick<Verdict, "warnings" | "not_sent"> {
   const { snapshot } = graph.project;
-  // A file with no ending that does not decode may be a script as well as a binary.
+  // A file with no extension that does not decode may be a script as well as a binary.
   const isUnknown = (path: string) =>
     mayBeSource(path) && !graph.languageOf(path) && snapshot.read(path).kind === "unreadable";
   const unsupported =
     sources.length > 0 ? task.scope.paths.filter((path) => isUnsupportedSource(path) || isUnknown(path)) : [];
-  const all = [...noted];
+  const all = [...collected];
   if (unsupported.length > 0)
-    all.unshift(`Not checked, being in no language that exact checks read: ${listSome(unsupported)}.`);
-  const warnings = all.slice(0, MOST_WARNINGS);
-  if (all.length > MOST_WARNINGS) warnings.push(`And ${count(all.length - MOST_WARNINGS, "more warning")}.`);
+    all.unshift(
+      `These files were not checked, because exact checks cannot read their language: ${listSome(unsupported)}.`,
+    );
+  const warnings = all.slice(0, MAX_WARNINGS);
+  if (all.length > MAX_WARNINGS) warnings.push(`And ${count(all.length - MAX_WARNINGS, "more warning")}.`);
   const omitted = task.scope.paths.flatMap((path): OmittedFile[] => {
     const reason = snapshot.kindOf(path);
     return reason === "submodule" || (reason === "link" && mayBeSource(path)) ? [{ path, reason }] : [];
@@ -95,7 +102,7 @@ function caveatsOf({ task, graph, sources, warnings: noted }: RuleSources): Pick
   return { ...(warnings.length > 0 && { warnings }), ...(omitted.length > 0 && { not_sent: omitted }) };
 }
 
-/** Settings such as a tsconfig.json enter through what they did: where each import led. */
+/** Settings such as a tsconfig.json are covered by their effect: where each import resolved. */
 function digestInputs({ task, graph, visited, check }: RuleSources, verdict: Verdict): string {
   const { project } = graph;
   project.snapshot.preload(task.scope.paths);

@@ -18,7 +18,7 @@ export function isComment(pattern: string): boolean {
   return /^(\/\/|# ).*$/.test(pattern.trim());
 }
 
-/** A comment goes by how it starts, since a reason often follows a mark such as `// @ts-ignore`. */
+/** A comment is matched by its start, since a reason often follows a directive such as `// @ts-ignore`. */
 function commentRule({ lineComment }: PatternSyntax, pattern: string): Rule | undefined {
   if (!pattern.startsWith(lineComment.start)) return undefined;
   const start = pattern
@@ -53,7 +53,7 @@ function compileInContext(
   const root = parseLoosely(grammar, before + code + after);
   const nodes = nodesAt(root, before.length, before.length + code.length).filter((node) => node.id() !== root.id());
   const node = nodes.findLast((other) => kind === undefined || kindOf(other) === kind);
-  if (!node || node.is("ERROR") || syntaxErrorsIn(root).some((flaw) => !isWildcard(flaw))) return undefined;
+  if (!node || node.is("ERROR") || syntaxErrorsIn(root).some((error) => !isWildcard(error))) return undefined;
   const selector = kindOf(node);
   // A selector picks the first node of its kind, which has to be this one.
   if (root.find({ rule: { kind: selector } })?.id() !== node.id()) return undefined;
@@ -67,8 +67,8 @@ function compileInContext(
 }
 
 /** `$$$` stands in lists where the grammar takes no bare name, and ast-grep makes sense of it there. */
-function isWildcard(flaw: SgNode): boolean {
-  return /^[$µ]{3}[A-Z\d_]*$/.test(flaw.text());
+function isWildcard(error: SgNode): boolean {
+  return /^[$µ]{3}[A-Z\d_]*$/.test(error.text());
 }
 
 /** The nodes that cover exactly this stretch, outermost first. */

@@ -10,10 +10,10 @@ import { compilePattern, isComment, wordsOf } from "./pattern.js";
 import type { RuleResult, RuleSources } from "./rule-sources.js";
 
 /** Decides `forbid_patterns`. */
-export function checkPatterns(reading: RuleSources): RuleResult {
-  const patterns = reading.check.forbid_patterns ?? [];
+export function checkPatterns(ruleSources: RuleSources): RuleResult {
+  const patterns = ruleSources.check.forbid_patterns ?? [];
   if (patterns.length === 0) return {};
-  const byLanguage = groupBy(reading.sources, (path) => reading.graph.definitionOf(path) ?? LANGUAGES[0]);
+  const byLanguage = groupBy(ruleSources.sources, (path) => ruleSources.graph.definitionOf(path) ?? LANGUAGES[0]);
   const rules = memo((syntax: PatternSyntax) => memo((pattern: string) => compilePattern(syntax, pattern)));
   const isValidIn = (language: LanguageDefinition, pattern: string) =>
     language.patternSyntaxes.some((syntax) => rules(syntax)(pattern));
@@ -27,19 +27,21 @@ export function checkPatterns(reading: RuleSources): RuleResult {
         `The pattern \`${oneLine(pattern)}\` is not valid ${names}. Write one whole expression, statement or type, with $NAME for any one part and $$$ for any number.`,
     );
 
-  for (const pattern of patterns) warnOfLowerCase(reading, pattern);
+  for (const pattern of patterns) warnAboutLowerCase(ruleSources, pattern);
   const findings = [...byLanguage].flatMap(([language, paths]) => {
     const valid = patterns.filter((pattern) => isValidIn(language, pattern));
     if (valid.length === 0 && errors.length === 0) {
-      reading.warnings.add(`No pattern is valid ${nameOfLanguage(language)}, so none was looked for in those files.`);
+      ruleSources.warnings.add(
+        `No pattern is valid ${nameOfLanguage(language)}, so none was looked for in those files.`,
+      );
     }
-    return paths.flatMap((path) => valid.flatMap((pattern) => search(reading, path, language, pattern, rules)));
+    return paths.flatMap((path) => valid.flatMap((pattern) => search(ruleSources, path, language, pattern, rules)));
   });
   return { matches: findings, errors };
 }
 
 /** `$el` is a name in JavaScript, so only its absence from the code tells that a wildcard was meant. */
-function warnOfLowerCase({ sources, graph, warnings }: RuleSources, pattern: string): void {
+function warnAboutLowerCase({ sources, graph, warnings }: RuleSources, pattern: string): void {
   for (const name of pattern.match(/\$\w*[a-z]\w*/g) ?? []) {
     if (sources.some((path) => graph.project.snapshot.text(path)?.includes(name))) continue;
     warnings.add(
@@ -49,20 +51,22 @@ function warnOfLowerCase({ sources, graph, warnings }: RuleSources, pattern: str
 }
 
 function search(
-  reading: RuleSources,
+  ruleSources: RuleSources,
   path: string,
   language: LanguageDefinition,
   pattern: string,
   rules: (syntax: PatternSyntax) => (pattern: string) => ReturnType<typeof compilePattern>,
 ): Finding[] {
-  const { project } = reading.graph;
-  reading.visit(path);
+  const { project } = ruleSources.graph;
+  ruleSources.visit(path);
   const text = project.snapshot.text(path) ?? "";
   const words = wordsOf(pattern);
   if (!mayMatch(words, text)) return [];
   const input = language.patternInput?.(path, text) ?? { syntax: language.patternSyntaxes[0], code: text };
   if (input.markup !== undefined && mayMatch(words, input.markup)) {
-    reading.warnings.add(`${path} may have \`${oneLine(pattern)}\` in its markup, where patterns are not looked for.`);
+    ruleSources.warnings.add(
+      `${path} may have \`${oneLine(pattern)}\` in its markup, where patterns are not looked for.`,
+    );
   }
   const rule = rules(input.syntax)(pattern);
   if (!rule) return [];
@@ -73,9 +77,11 @@ function search(
     `pattern ${extensions} ${input.syntax.grammar.name} ${pattern}`,
     () => findMatches({ rule, words, isComment: isComment(pattern) }, input),
   );
-  if (unparsedLine && !reading.problems.has(path))
-    reading.problems.set(path, `has syntax on line ${unparsedLine} that patterns cannot be matched in`);
+  if (unparsedLine && !ruleSources.problems.has(path))
+    ruleSources.problems.set(path, `has syntax on line ${unparsedLine} that patterns cannot be matched in`);
   return found
-    .filter(({ offset }) => !reading.isTestCode(path, offset))
-    .map(({ line }) => reading.finding(path, line, { note: `matches the forbidden pattern \`${oneLine(pattern)}\`` }));
+    .filter(({ offset }) => !ruleSources.isTestCode(path, offset))
+    .map(({ line }) =>
+      ruleSources.finding(path, line, { note: `matches the forbidden pattern \`${oneLine(pattern)}\`` }),
+    );
 }

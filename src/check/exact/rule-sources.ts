@@ -10,7 +10,7 @@ import { isUnsupportedSource, LANGUAGES, languageByExtension } from "../imports/
 import type { Task } from "../verdict.js";
 import { type EdgeTest, findPackage, matchFiles } from "./targets.js";
 
-const LONGEST_QUOTE = 300;
+const MAX_QUOTE_LENGTH = 300;
 
 /** What one rule kind found. */
 export interface RuleResult {
@@ -24,7 +24,7 @@ export interface RuleResult {
 
 const namesTests = (glob: string) => LANGUAGES.some(({ inlineTests }) => inlineTests?.globs.test(glob));
 
-/** The repository as one invariant sees it. Keeps account of all that was read, and of all that could not be. */
+/** The repository as one invariant sees it. Records which files were read, and which could not be. */
 export class RuleSources {
   readonly check: Check;
   /** The files of the scope that are in a language that we read. */
@@ -83,13 +83,13 @@ export class RuleSources {
     );
     for (const { line, specifier, target, files } of counted.filter(({ kind }) => kind === "unresolved")) {
       if ([target, ...files].some(this.#isExpectedAbsent)) continue;
-      const mend = specifier.includes("*") ? "" : ' If it is generated, add it to "exclude" in the spec.';
-      this.warnings.add(`${path}:${line}: "${specifier}" does not resolve, so it was matched as ${target}.${mend}`);
+      const advice = specifier.includes("*") ? "" : ' If it is generated, add it to "exclude" in the spec.';
+      this.warnings.add(`${path}:${line}: "${specifier}" does not resolve, so it was matched as ${target}.${advice}`);
     }
     return counted;
   });
 
-  /** The ending of a missing file is a guess, so excluding every file with that ending says nothing about it. */
+  /** The extension of a missing file is a guess, so excluding every file with that extension says nothing about it. */
   readonly #isExpectedAbsent = (path: string) =>
     this.isExcluded(path) && !this.isExcluded(`_${/(\.d)?\.\w+$/.exec(path)?.[0] ?? ""}`);
 
@@ -103,37 +103,37 @@ export class RuleSources {
   }
 
   /** The files that an import leads on to. One that does not resolve is followed wherever it may have meant. */
-  filesBehind(edge: Edge): string[] {
+  importedFiles(edge: Edge): string[] {
     return edge.kind === "package" ? [] : edge.files.filter(this.#canFollow);
   }
 
   readonly #canFollow = memo((path: string) => {
     const kind = this.graph.project.snapshot.kindOf(path);
     if (kind === undefined) return false;
-    const obstacle =
+    const reason =
       (this.isExcluded(path) && "is excluded") ||
       (kind !== "file" && "leads out of the repository") ||
       (isUnsupportedSource(path) && "is in no language that exact checks read");
-    if (obstacle) this.warnings.add(`${path} ${obstacle}, so its imports were not followed.`);
-    return !obstacle;
+    if (reason) this.warnings.add(`${path} ${reason}, so its imports were not followed.`);
+    return !reason;
   });
 
-  /** Reads outwards from the scope, by the edges that `follows` accepts. Gives every file met, the scope's first. */
+  /** Reads outwards from the scope, by the edges that `follows` accepts. Returns every file reached, the scope's first. */
   explore(follows: EdgeTest): string[] {
-    const met = new Set(this.sources);
-    for (let wave = this.sources; wave.length > 0; ) {
-      const behind = wave
+    const reached = new Set(this.sources);
+    for (let frontier = this.sources; frontier.length > 0; ) {
+      const imported = frontier
         .flatMap((path) => this.edgesFrom(path).filter(follows))
-        .flatMap((edge) => this.filesBehind(edge));
-      wave = [...new Set(behind)].filter((path) => !met.has(path));
-      this.graph.sourcesAmong(wave);
-      for (const path of wave) met.add(path);
+        .flatMap((edge) => this.importedFiles(edge));
+      frontier = [...new Set(imported)].filter((path) => !reached.has(path));
+      this.graph.sourcesAmong(frontier);
+      for (const path of frontier) reached.add(path);
     }
-    return [...met];
+    return [...reached];
   }
 
   finding(path: string, line: number, details: Pick<Finding, "note" | "target" | "chain">): Finding {
-    return { path, line, quote: shorten(this.#lines(path)[line - 1]?.trim() ?? "", LONGEST_QUOTE), ...details };
+    return { path, line, quote: shorten(this.#lines(path)[line - 1]?.trim() ?? "", MAX_QUOTE_LENGTH), ...details };
   }
 
   readonly #lines = memo((path: string) => linesOf(this.graph.project.snapshot.text(path) ?? ""));

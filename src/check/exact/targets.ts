@@ -9,15 +9,15 @@ export type EdgeTest = (edge: Edge) => boolean;
 /** Tests where an import leads in the repository. A folder or a Go package matches by its own path or by any file. */
 export function matchFiles(globs: readonly string[]): EdgeTest {
   const isIncluded = memo(matchGlobs(includesOf(globs)));
-  const isTakenAway = memo(matchGlobs(negatedIn(globs)));
+  const isNegated = memo(matchGlobs(negatedIn(globs)));
   return ({ files, alias }) =>
     files.some((file) => {
-      if (alias === undefined) return isIncluded(file) && !isTakenAway(file);
-      return (isIncluded(file) || isIncluded(alias)) && !isTakenAway(file) && !isTakenAway(alias);
+      if (alias === undefined) return isIncluded(file) && !isNegated(file);
+      return (isIncluded(file) || isIncluded(alias)) && !isNegated(file) && !isNegated(alias);
     });
 }
 
-/** Gives the listed package that an import uses, spelled as far as the entry goes. Namesakes do not match. */
+/** Returns the listed package that an import uses, spelled as far as the entry goes. A local file of the same name does not match. */
 export function findPackage(entries: readonly string[]): (edge: Edge) => string | undefined {
   const finder = memo((language: Language) => {
     const naming = languageById(language).packageNames;

@@ -43,7 +43,7 @@ export class ImportGraph {
       return this.#reader(language)(path);
     } catch (error) {
       if (error instanceof ProjectConfigError)
-        return unread(`has imports that cannot be resolved, as ${error.message}`);
+        return unread(`has imports that cannot be resolved, because ${error.message}`);
       if (error instanceof RangeError) return unread("is nested too deeply to be read");
       throw error;
     }

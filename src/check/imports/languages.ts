@@ -33,7 +33,7 @@ export function listLanguages(joiner: "and" | "or"): string {
   );
 }
 
-/** The language that a file is read as: by its ending, or by the `#!` line of a script that has none. */
+/** The language that a file is read as: by its extension, or by the `#!` line of a script that has none. */
 export function languageOf(snapshot: Snapshot, path: string): Language | undefined {
   if (hasExtension(path)) return languageByExtension(path);
   const text = snapshot.text(path) ?? "";

@@ -1,4 +1,4 @@
-/** Gives the line, from 1, of an offset in the text. Looks no further into the text than it is asked. */
+/** Returns the line, from 1, of an offset in the text. Looks no further into the text than it is asked. */
 export function lineFinder(text: string): (offset: number) => number {
   const ends: number[] = [];
   return (offset) => {

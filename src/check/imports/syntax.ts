@@ -57,11 +57,11 @@ export function parseLoosely({ name, needsFinalNewline }: Grammar, text: string)
 export function parseSyntax(grammar: Grammar, text: string): Syntax {
   const root = parseLoosely(grammar, text);
   if (syntaxErrorsIn(root).length === 0) return { root };
-  const respelt = grammar.normalise?.(text) ?? text;
-  const second = respelt === text ? root : parseLoosely(grammar, respelt);
-  // The innermost flaw is nearest to the mistake.
-  const flaw = syntaxErrorsIn(second).find((node) => syntaxErrorsIn(node).length === 1);
-  return { root: second, problem: flaw && `has a syntax error on line ${lineOf(flaw)}` };
+  const normalised = grammar.normalise?.(text) ?? text;
+  const second = normalised === text ? root : parseLoosely(grammar, normalised);
+  // The innermost error is nearest to the mistake.
+  const error = syntaxErrorsIn(second).find((node) => syntaxErrorsIn(node).length === 1);
+  return { root: second, problem: error && `has a syntax error on line ${lineOf(error)}` };
 }
 
 export function applyRewrites(rewrites: readonly Rewrite[], text: string): string {
@@ -69,7 +69,7 @@ export function applyRewrites(rewrites: readonly Rewrite[], text: string): strin
 }
 
 export function syntaxErrorsIn(node: SgNode): SgNode[] {
-  return node.findAll({ rule: SYNTAX_ERROR }).filter((flaw) => !MAY_BE_EMPTY.test(kindOf(flaw)));
+  return node.findAll({ rule: SYNTAX_ERROR }).filter((error) => !MAY_BE_EMPTY.test(kindOf(error)));
 }
 
 export function anyKind(...kinds: string[]): Rule {

@@ -1,4 +1,4 @@
-// Manifests are other tools' files. A value of the wrong type is theirs to refuse, and counts as absent here.
+// Manifests are other tools' files. A value of the wrong type is for those tools to reject, and counts as absent here.
 import { isRecord } from "../../util/collections.js";
 
 export type Table = Record<string, unknown>;

@@ -19,9 +19,9 @@ export interface Fingerprint {
   around?: string;
 }
 
-const LONGEST_TEXT = 200;
+const MAX_TEXT_LENGTH = 200;
 
-/** Gives a function that marks places in a snapshot. */
+/** Returns a function that computes the fingerprint of a place in a snapshot. */
 export function fingerprinter(snapshot: Snapshot): (place: Pick<Finding, "path" | "line" | "target">) => Fingerprint {
   const files = new Map<string, string[]>();
   return ({ path, line, target }) => {
@@ -30,27 +30,30 @@ export function fingerprinter(snapshot: Snapshot): (place: Pick<Finding, "path" 
     files.set(path, lines);
     const textAt = (offset: number) => oneLine(lines[line - 1 + offset] ?? "");
     const whole = textAt(0);
-    const text = whole.length > LONGEST_TEXT ? `${whole.slice(0, LONGEST_TEXT)}… ${sha256(whole).slice(0, 12)}` : whole;
+    const text =
+      whole.length > MAX_TEXT_LENGTH ? `${whole.slice(0, MAX_TEXT_LENGTH)}… ${sha256(whole).slice(0, 12)}` : whole;
     return { path, text, target, line, around: sha256(`${textAt(-1)}\n${textAt(1)}`).slice(0, 8) };
   };
 }
 
-/** Pairs today's marks with old ones, each at most once, so a second copy of an old violation stays unpaired. */
+/** Pairs current fingerprints with old ones, each at most once, so a second copy of an old violation stays unpaired. */
 export function pairFingerprints<Old extends Fingerprint>(
   current: readonly Fingerprint[],
   old: readonly Old[],
 ): (Old | undefined)[] {
   const keyOf = ({ path, text, target }: Fingerprint) => JSON.stringify([path, text, target]).normalize("NFC");
-  const candidates = groupBy(current.entries(), ([, mark]) => keyOf(mark));
-  const partners: (Old | undefined)[] = current.map(() => undefined);
-  const pair = (entry: Old, fits: (mark: Fingerprint) => boolean): boolean => {
-    const distance = ([, mark]: [number, Fingerprint]) => Math.abs((mark.line ?? 0) - (entry.line ?? 0));
-    const free = (candidates.get(keyOf(entry)) ?? []).filter(([index, mark]) => !partners[index] && fits(mark));
+  const candidates = groupBy(current.entries(), ([, fingerprint]) => keyOf(fingerprint));
+  const matches: (Old | undefined)[] = current.map(() => undefined);
+  const pair = (entry: Old, fits: (fingerprint: Fingerprint) => boolean): boolean => {
+    const distance = ([, fingerprint]: [number, Fingerprint]) => Math.abs((fingerprint.line ?? 0) - (entry.line ?? 0));
+    const free = (candidates.get(keyOf(entry)) ?? []).filter(
+      ([index, fingerprint]) => !matches[index] && fits(fingerprint),
+    );
     const [nearest] = free.sort((a, b) => distance(a) - distance(b));
-    if (nearest) partners[nearest[0]] = entry;
+    if (nearest) matches[nearest[0]] = entry;
     return nearest !== undefined;
   };
-  const moved = old.filter((entry) => !pair(entry, (mark) => mark.around === entry.around));
+  const moved = old.filter((entry) => !pair(entry, (fingerprint) => fingerprint.around === entry.around));
   for (const entry of moved) pair(entry, () => true);
-  return partners;
+  return matches;
 }

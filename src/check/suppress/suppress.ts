@@ -7,7 +7,7 @@ import { fingerprinter, pairFingerprints } from "./fingerprint.js";
 import { IGNORE_WORD, type Ignore } from "./ignores.js";
 import { addedIgnores } from "./trust.js";
 
-/** What may excuse the findings of one invariant. */
+/** What may suppress the findings of one invariant. */
 export interface Suppressions {
   snapshot: Snapshot;
   /** An ignore counts only if this has it too. */
@@ -18,10 +18,10 @@ export interface Suppressions {
 
 export type Suppressed = Verdict & { suppressed?: SuppressedFinding[] };
 
-/** Sets aside the findings that an ignore or the baseline excuses, and says which excuses are out of date. */
-export function suppress(verdict: Verdict, excuses: Suppressions): Suppressed {
+/** Suppresses the findings that an ignore or the baseline covers, and warns about suppressions that are out of date. */
+export function suppress(verdict: Verdict, suppressions: Suppressions): Suppressed {
   if (verdict.grade === "error") return verdict;
-  const { ignores, warnings } = validIgnores(excuses);
+  const { ignores, warnings } = validIgnores(suppressions);
   const covers = (ignore: Ignore, finding: Finding) => ignore.path === finding.path && ignore.covers === finding.line;
   const suppressed: SuppressedFinding[] = [];
   const notIgnored = verdict.findings.filter((finding) => {
@@ -29,26 +29,27 @@ export function suppress(verdict: Verdict, excuses: Suppressions): Suppressed {
     if (ignore) suppressed.push({ ...finding, by: "ignore", reason: ignore.reason });
     return !ignore;
   });
-  const partners = pairFingerprints(notIgnored.map(fingerprinter(excuses.snapshot)), excuses.baseline);
+  const matches = pairFingerprints(notIgnored.map(fingerprinter(suppressions.snapshot)), suppressions.baseline);
   const findings = notIgnored.filter((finding, index) => {
-    if (partners[index]) suppressed.push({ ...finding, by: "baseline" });
-    return !partners[index];
+    if (matches[index]) suppressed.push({ ...finding, by: "baseline" });
+    return !matches[index];
   });
 
   // An ignore also acknowledges a warning about its line, such as an import whose name is computed.
-  const doubts = verdict.warnings ?? [];
-  const acknowledges = ({ path, covers: line }: Ignore, doubt: string) =>
-    [" ", ":"].some((end) => doubt.startsWith(`${path}:${line}${end}`));
+  const checkWarnings = verdict.warnings ?? [];
+  const acknowledges = ({ path, covers: line }: Ignore, warning: string) =>
+    [" ", ":"].some((end) => warning.startsWith(`${path}:${line}${end}`));
   const isUsed = (ignore: Ignore) =>
-    verdict.findings.some((finding) => covers(ignore, finding)) || doubts.some((doubt) => acknowledges(ignore, doubt));
-  warnings.unshift(...doubts.filter((doubt) => !ignores.some((ignore) => acknowledges(ignore, doubt))));
+    verdict.findings.some((finding) => covers(ignore, finding)) ||
+    checkWarnings.some((warning) => acknowledges(ignore, warning));
+  warnings.unshift(...checkWarnings.filter((warning) => !ignores.some((ignore) => acknowledges(ignore, warning))));
 
   if (verdict.incomplete === undefined) {
     for (const { path, line } of ignores.filter((ignore) => !isUsed(ignore))) {
       warnings.push(`${path}:${line}: unused ${IGNORE_WORD}: there is no finding here. Remove it.`);
     }
-    const matched = new Set(partners);
-    const fixed = excuses.baseline.filter((entry) => !matched.has(entry));
+    const matched = new Set(matches);
+    const fixed = suppressions.baseline.filter((entry) => !matched.has(entry));
     if (fixed.length > 0) {
       const places = listSome([...new Set(fixed.map(({ path }) => path))]);
       warnings.push(
@@ -59,7 +60,7 @@ export function suppress(verdict: Verdict, excuses: Suppressions): Suppressed {
 
   const kept = { ...verdict, findings, suppressed, warnings };
   if (findings.length > 0 || suppressed.length === 0) return kept;
-  // Excusing what was found says nothing about what could not be read.
+  // Suppressing what was found says nothing about what could not be read.
   if (verdict.incomplete !== undefined)
     return { ...kept, grade: "error", rationale: verdict.incomplete, incomplete: undefined };
   return {
@@ -71,8 +72,8 @@ export function suppress(verdict: Verdict, excuses: Suppressions): Suppressed {
 }
 
 function validIgnores({ ignores, snapshot, trusted }: Suppressions): { ignores: Ignore[]; warnings: string[] } {
-  const reasoned = ignores.filter(({ reason }) => reason !== "");
-  const added = trusted === snapshot ? [] : addedIgnores(reasoned, snapshot, trusted);
+  const withReason = ignores.filter(({ reason }) => reason !== "");
+  const added = trusted === snapshot ? [] : addedIgnores(withReason, snapshot, trusted);
   const warnings = [
     ...ignores
       .filter(({ reason }) => reason === "")
@@ -84,5 +85,5 @@ function validIgnores({ ignores, snapshot, trusted }: Suppressions): { ignores: 
       ({ path, line }) => `${path}:${line}: this ignore is not in the trusted commit, so it does not count.`,
     ),
   ];
-  return { ignores: reasoned.filter((ignore) => !added.includes(ignore)), warnings };
+  return { ignores: withReason.filter((ignore) => !added.includes(ignore)), warnings };
 }

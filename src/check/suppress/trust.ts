@@ -5,10 +5,10 @@ import { findIgnores, type Ignore } from "./ignores.js";
 
 /** The ignores that an earlier snapshot lacks. One that was moved onto other code, or copied, counts as added. */
 export function addedIgnores(ignores: readonly Ignore[], now: Snapshot, before: Snapshot): Ignore[] {
-  const marks = (some: readonly Ignore[], snapshot: Snapshot) => {
-    const mark = fingerprinter(snapshot);
+  const fingerprintsOf = (some: readonly Ignore[], snapshot: Snapshot) => {
+    const fingerprint = fingerprinter(snapshot);
     return some.map(({ id, path, covers, closedBy }) =>
-      mark({ path, line: covers, target: `${id.toLowerCase()} ${closedBy}` }),
+      fingerprint({ path, line: covers, target: `${id.toLowerCase()} ${closedBy}` }),
     );
   };
   const paths = [...groupBy(ignores, ({ path }) => path).keys()];
@@ -16,6 +16,6 @@ export function addedIgnores(ignores: readonly Ignore[], now: Snapshot, before: 
   const old = paths
     .flatMap((path) => findIgnores({ path, text: before.text(path) ?? "" }))
     .filter(({ reason }) => reason);
-  const partners = pairFingerprints(marks(ignores, now), marks(old, before));
-  return ignores.filter((_, index) => !partners[index]);
+  const matches = pairFingerprints(fingerprintsOf(ignores, now), fingerprintsOf(old, before));
+  return ignores.filter((_, index) => !matches[index]);
 }

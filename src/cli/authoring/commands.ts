@@ -15,7 +15,7 @@ export function addRulesCommands(program: Command): void {
     .helpGroup(GROUPS.check)
     .summary("print the rules that govern some paths")
     .description("Print the rules that govern files or folders, whether they exist yet or not. No model is asked.")
-    .argument("<path...>", "files or folders, from the current folder")
+    .argument("<path...>", "files or folders, relative to the current folder")
     .addOption(specOption())
     .addOption(formatOption())
     .addHelpText("after", examples("invariants for src/domain/refund.ts", "invariants for src/web/ --format json"))
@@ -28,14 +28,17 @@ export function addRulesCommands(program: Command): void {
     .description("Have a model propose an exact check, and try it on examples and on the repository.")
     .argument("[id...]", "the invariants to compile (default: all that a model judges)")
     .addOption(specOption())
-    .option("--write", "add the checks that hold up to the spec, as last shown")
-    .option("--fresh", "ask again, in place of a proposal that was kept")
+    .option("--write", "add the accepted checks to the spec, exactly as they were last shown")
+    .option("--fresh", "ask the model again instead of reusing a cached proposal")
     .addOption(formatOption())
     .option("--verbose", "also show the examples' code, every finding and each request");
   addModelOptions(addCacheOptions(compile))
     .optionsGroup("Model:")
-    .option("--answers <dir>", "ask no model: exchange requests and answers as files in this folder")
-    .addHelpText("after", "\nExit 0: done. 1: an invariant that you named got no check. 2: no answer, or a wrong call.")
+    .option("--answers <dir>", "write requests to this folder and read the answers from it, instead of calling a model")
+    .addHelpText(
+      "after",
+      "\nExits with 0 on success, 1 if an invariant that you named could not be turned into a check,\nand 2 if the model gave no answer or the arguments are wrong.",
+    )
     .addHelpText("after", examples("invariants compile", "invariants compile CORE-001 --write"))
     .action(async (ids: string[], flags) => (await import("./compile.js")).runCompile({ ...flags, ids }));
 

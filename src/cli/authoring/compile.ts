@@ -22,7 +22,7 @@ const HEADINGS: Record<CompiledInvariant["status"], [ResultStatus, string]> = {
   refused: ["failed", "got a proposal that was refused"],
   error: ["undecided", "got no answer"],
 };
-const MOST_FINDINGS = 10;
+const MAX_FINDINGS = 10;
 
 export async function runCompile(flags: CompileOptions & { format: string; verbose?: boolean }): Promise<void> {
   const compilation = await withProgress(flags, (listeners) => compile({ ...flags, ...listeners }));
@@ -32,61 +32,62 @@ export async function runCompile(flags: CompileOptions & { format: string; verbo
 
   if (flags.format === "json") printJson({ version: 1, results, written, usage: session.dispatcher.usage });
   else {
-    const pen = stdoutStyle(flags.verbose);
-    const blocks = [...results.map((one) => describe(one, pen)), pen.prose(nextStep(compilation), 0)];
+    const style = stdoutStyle(flags.verbose);
+    const blocks = [...results.map((one) => describe(one, style)), style.prose(nextStep(compilation), 0)];
     print(blocks.map((lines) => lines.join("\n")).join("\n\n"));
   }
   printSessionWarnings(session);
 }
 
-function describe(compiled: CompiledInvariant, pen: TextStyle): string[] {
+function describe(compiled: CompiledInvariant, style: TextStyle): string[] {
   const { id, status, statement, reason, clauses, check, examples, result, problems, cached } = compiled;
-  const [standing, heading] = HEADINGS[status];
-  const section = (title: string, lines: string[]) => (lines.length > 0 ? ["", `  ${pen.bold(title)}`, ...lines] : []);
+  const [resultStatus, heading] = HEADINGS[status];
+  const section = (title: string, lines: string[]) =>
+    lines.length > 0 ? ["", `  ${style.bold(title)}`, ...lines] : [];
   return [
-    `${pen.mark(standing)} ${pen.bold(visible(id))} ${heading}${cached ? pen.dim(" (as shown before)") : ""}`,
-    ...pen.prose(statement, 2),
-    ...pen.prose(reason, 2, pen.dim),
+    `${style.mark(resultStatus)} ${style.bold(visible(id))} ${heading}${cached ? style.dim(" (as shown before)") : ""}`,
+    ...style.prose(statement, 2),
+    ...style.prose(reason, 2, style.dim),
     ...section(
       "Clauses",
-      clauses.flatMap(({ clause, decided_by }) => pen.prose(`${oneLine(clause)} -> ${decided_by}`, 4)),
+      clauses.flatMap(({ clause, decided_by }) => style.prose(`${oneLine(clause)} -> ${decided_by}`, 4)),
     ),
     ...section("Check", check ? ["[invariant.check]", ...tomlLines(check)].map((line) => `    ${line}`) : []),
     ...section(
       "Examples",
-      examples.flatMap((example) => describeExample(example, pen)),
+      examples.flatMap((example) => describeExample(example, style)),
     ),
-    ...section("On the repository", result && result.grade !== "error" ? describeResult(result, pen) : []),
+    ...section("On the repository", result && result.grade !== "error" ? describeResult(result, style) : []),
     ...section(
-      "Why not",
-      problems.flatMap((problem) => pen.prose(`- ${oneLine(problem)}`, 4)),
+      "Why it was not compiled",
+      problems.flatMap((problem) => style.prose(`- ${oneLine(problem)}`, 4)),
     ),
   ];
 }
 
-function describeExample({ shows, expect, files, problem }: TriedExample, pen: TextStyle): string[] {
+function describeExample({ shows, expect, files, problem }: TriedExample, style: TextStyle): string[] {
   const code = Object.entries(files).flatMap(([path, text]) => [
-    `        ${pen.place(visible(path))}`,
+    `        ${style.place(visible(path))}`,
     ...text
       .trimEnd()
       .split("\n")
-      .map((line) => `          ${pen.dim(visible(line))}`),
+      .map((line) => `          ${style.dim(visible(line))}`),
   ]);
   const label = `${expect === "fail" ? "violates" : "complies"}: ${visible(oneLine(shows))}`;
-  return [`    ${pen.mark(problem ? "failed" : "passed")} ${label}`, ...(pen.verbose || problem ? code : [])];
+  return [`    ${style.mark(problem ? "failed" : "passed")} ${label}`, ...(style.verbose || problem ? code : [])];
 }
 
-function describeResult({ rationale, findings, warnings = [] }: Result, pen: TextStyle): string[] {
-  const shown = pen.verbose ? findings : findings.slice(0, MOST_FINDINGS);
+function describeResult({ rationale, findings, warnings = [] }: Result, style: TextStyle): string[] {
+  const shown = style.verbose ? findings : findings.slice(0, MAX_FINDINGS);
   const notes = [...warnings];
   if (shown.length < findings.length) notes.unshift(`And ${findings.length - shown.length} more: see --verbose.`);
   if (findings.some(({ path }) => !isProduct(path))) {
     notes.push('A model leaves out test code, and a check does not. To leave it out, add a "!" glob to the scope.');
   }
   return [
-    ...pen.prose(rationale, 4),
-    ...shown.flatMap(({ path, line, note }) => pen.prose(`${path}:${line} ${note}`, 4)),
-    ...notes.flatMap((note) => pen.prose(note, 4, pen.dim)),
+    ...style.prose(rationale, 4),
+    ...shown.flatMap(({ path, line, note }) => style.prose(`${path}:${line} ${note}`, 4)),
+    ...notes.flatMap((note) => style.prose(note, 4, style.dim)),
   ];
 }
 
@@ -97,10 +98,10 @@ function nextStep({ results, written, session }: Compilation): string {
   const checks = count(compiled.length, "check");
   const isFailing = compiled.some(({ result }) => result?.grade === "fail");
   if (written) {
-    const mend = isFailing ? " Mend the violations, or record them with `invariants baseline`." : "";
-    return `Added ${checks} to ${written}.${mend}`;
+    const advice = isFailing ? " Fix the violations, or record them with `invariants baseline`." : "";
+    return `Added ${checks} to ${written}.${advice}`;
   }
   const isKept = session.answerFolder !== undefined || (session.disk !== undefined && !session.disk.trouble);
-  const caveat = isKept ? "" : " Nothing was cached, so that asks again, and the answer may differ.";
+  const caveat = isKept ? "" : " Nothing was cached, so that run asks the model again, and the answer may differ.";
   return `To add ${checks} to the spec, run this again with --write.${caveat}`;
 }

@@ -19,15 +19,15 @@ export async function runFor(given: readonly string[], flags: { spec?: string; f
     });
     return;
   }
-  const pen = stdoutStyle();
-  const free = paths
+  const style = stdoutStyle();
+  const ungoverned = paths
     .filter((one) => one.invariants.length === 0)
     .map(({ path, exempt }) => `No rule governs ${visible(path)}${exempt ? EXEMPTIONS[exempt] : ""}.`);
-  const blocks = [...invariants.map((invariant) => describe(invariant, paths, pen)), free];
+  const blocks = [...invariants.map((invariant) => describe(invariant, paths, style)), ungoverned];
   print(blocks.flatMap((lines) => (lines.length > 0 ? [lines.join("\n")] : [])).join("\n\n"));
 }
 
-function describe(invariant: Invariant, paths: readonly PathRules[], pen: TextStyle): string[] {
+function describe(invariant: Invariant, paths: readonly PathRules[], style: TextStyle): string[] {
   const { id, statement, hint, context, scope, check = {}, severity } = invariant;
   const governed = paths.filter(({ invariants }) => invariants.includes(invariant)).map(({ path }) => path);
   const details = [
@@ -39,8 +39,8 @@ function describe(invariant: Invariant, paths: readonly PathRules[], pen: TextSt
   ];
   const kind = `${DECIDERS[deciderOf(invariant)]}${severity === "warning" ? ", a warning" : ""}`;
   return [
-    `${pen.bold(visible(id))} ${pen.dim(`(${kind})`)}`,
-    ...pen.prose(statement, 2),
-    ...details.flatMap((detail) => (detail ? pen.prose(detail, 2, pen.dim) : [])),
+    `${style.bold(visible(id))} ${style.dim(`(${kind})`)}`,
+    ...style.prose(statement, 2),
+    ...details.flatMap((detail) => (detail ? style.prose(detail, 2, style.dim) : [])),
   ];
 }

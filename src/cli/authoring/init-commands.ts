@@ -8,21 +8,21 @@ export function addSetupCommands(program: Command): void {
     .helpGroup(GROUPS.setup)
     .summary("write a starter spec from the code")
     .description(
-      "Write a starter spec that passes today, from the imports that the code has. On a terminal, ask what else " +
-        "to add, unless a flag says. No file is overwritten.",
+      "Write a starter spec of rules that the code already follows, inferred from its imports. In a terminal, also ask what else " +
+        "to set up, unless you pass a flag. Existing files are never overwritten.",
     )
-    .option("--no-input", "ask nothing: add the spec, and what the flags name")
+    .option("--no-input", "do not ask questions; write only the spec and what the other flags request")
     .option("--print", "print the files instead of writing them, even if they exist")
     .optionsGroup("What to add:")
     .option("--draft", "English invariants, drafted by a model from the repository's notes")
     .option("--just", "the `just invariants` recipe")
     .addOption(new Option("--ci [service]", "a CI workflow (default: for the remote's forge)").choices(FORGE_NAMES))
     .option("--install-from <source>", "with --ci: a tarball's URL or NAME@VERSION, for CI to install")
-    .option("--reviewer <login>", "the gate policy, in which this approval counts; may be repeated", collect)
+    .option("--reviewer <login>", "a gate policy that accepts this user's approval; may be repeated", collect)
     .option("--hook", "the pre-push hook that audits a release");
   addModelOptions(init)
     .optionsGroup("Model:")
-    .option("--answers <dir>", "ask no model: exchange requests and answers as files in this folder")
+    .option("--answers <dir>", "write requests to this folder and read the answers from it, instead of calling a model")
     .addHelpText(
       "after",
       examples(

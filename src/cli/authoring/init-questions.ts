@@ -60,7 +60,7 @@ function confirm(ask: Ask, question: string, usual: boolean): Promise<boolean> {
 }
 
 async function askDraft(facts: RepositoryFacts, ask: Ask): Promise<boolean> {
-  const backend = exists(facts.root, SPEC_PATH) ? null : backendAtHand(facts.root);
+  const backend = exists(facts.root, SPEC_PATH) ? null : configuredBackend(facts.root);
   if (!backend) return false;
   const snapshot = await takeSnapshot(facts, {});
   const notes = findNotes(snapshot, snapshot.paths, Number.POSITIVE_INFINITY).sources.map(({ path }) => path);
@@ -69,7 +69,7 @@ async function askDraft(facts: RepositoryFacts, ask: Ask): Promise<boolean> {
   return confirm(ask, `Send those, and the names of the files, to ${backend}?`, false);
 }
 
-function backendAtHand(cwd: string): string | undefined {
+function configuredBackend(cwd: string): string | undefined {
   try {
     return selectBackend({ cwd }, {})?.identity;
   } catch (error) {
@@ -95,7 +95,7 @@ async function askCi({ root, forge, branch }: RepositoryFacts, ask: Ask): Promis
 async function askGate(facts: RepositoryFacts, ask: Ask): Promise<Choices> {
   let reviewer: string[] | undefined;
   if (!exists(facts.root, POLICY_PATH)) {
-    if (!(await confirm(ask, "Block releases that hold unreviewed changes?", false))) return {};
+    if (!(await confirm(ask, "Block releases that contain unreviewed changes?", false))) return {};
     reviewer = await ask("Whose approval counts? [logins on the forge]", async (answer) => {
       if (answer === "") throw new UserError("Name at least one login.");
       await policyFor(facts, [answer]);

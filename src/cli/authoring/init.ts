@@ -23,13 +23,13 @@ const OFFER = "For a CI workflow, run `invariants init --ci`. To gate releases, 
 
 export async function runInit({ input, print: isPrinting, ...flags }: InitFlags): Promise<void> {
   const facts = await readRepositoryFacts(await findRoot({}));
-  const isAsking = input && !isPrinting && Object.keys(flags).length === 0 && hasPerson();
-  // A wrong flag is told before the code is read.
+  const isAsking = input && !isPrinting && Object.keys(flags).length === 0 && isInteractive();
+  // A wrong flag is reported before the code is read.
   let extras = await extrasFor(facts, flags);
   if (process.stderr.isTTY) printToStderr("Reading the repository…");
   const exact = await startingRules(facts, isPrinting);
-  const pen = stdoutStyle();
-  if (!isPrinting) printRules("that the code keeps today", exact?.entries ?? [], pen);
+  const style = stdoutStyle();
+  if (!isPrinting) printRules("that the code keeps today", exact?.entries ?? [], style);
 
   // Naming a model can only mean that drafts are wanted.
   const namesModel = [flags.backend, flags.model, flags.command, flags.answers].some((flag) => flag !== undefined);
@@ -48,24 +48,24 @@ export async function runInit({ input, print: isPrinting, ...flags }: InitFlags)
   }
 
   const added = addAll(facts.root, additions);
-  printOutcome(facts, starter, added, pen);
+  printOutcome(facts, starter, added, style);
   if (choices.hook) await runHookChange("install", {});
   const steps = [...(starter.addition ? [firstStep(starter.entries)] : []), ...added.flatMap(({ next }) => next)];
   if (!starter.addition && added.length === 0)
     steps.push("To see the rules that init would suggest today, add --print.");
   if (!isAsking && extras.length === 0 && !choices.hook) steps.push(OFFER);
   if (steps.length > 0)
-    print(["", pen.bold("Next"), ...steps.flatMap((step) => labelled("-", step, 4, pen))].join("\n"));
+    print(["", style.bold("Next"), ...steps.flatMap((step) => labelled("-", step, 4, style))].join("\n"));
 }
 
-function hasPerson({ stdin, stderr, env } = process): boolean {
+function isInteractive({ stdin, stderr, env } = process): boolean {
   return stdin.isTTY === true && stderr.isTTY === true && ["0", "false", ""].includes(env.CI ?? "");
 }
 
-function printRules(what: string, entries: readonly SpecEntry[], pen: TextStyle): void {
+function printRules(what: string, entries: readonly SpecEntry[], style: TextStyle): void {
   if (entries.length === 0) return;
   const indent = Math.max(...entries.map(({ id }) => id.length)) + 4;
-  const rows = entries.flatMap(({ id, statement }) => labelled(id, statement, indent, pen));
+  const rows = entries.flatMap(({ id, statement }) => labelled(id, statement, indent, style));
   print([`${count(entries.length, "rule")} ${what}:`, ...rows, "", ""].join("\n"));
 }
 
@@ -78,19 +78,19 @@ function printOutcome(
   { cwd, root }: RepositoryFacts,
   { entries, notes, addition }: Starter,
   added: Added[],
-  pen: TextStyle,
+  style: TextStyle,
 ): void {
   const drafts = entries.filter(({ check }) => !check);
-  if (addition) printRules("drafted from the notes", drafts, pen);
+  if (addition) printRules("drafted from the notes", drafts, style);
   else if (drafts.length > 0)
     print(`To use a draft, add it to ${SPEC_PATH}:\n\n${drafts.map(renderEntry).join("\n\n")}\n\n`);
-  for (const note of notes) print([...pen.prose(note, 0), "", ""].join("\n"));
+  for (const note of notes) print([...style.prose(note, 0), "", ""].join("\n"));
   const files: Omit<Added, "next">[] = addition ? added : [{ path: SPEC_PATH, action: "kept" }, ...added];
   print(printable(files.map(({ path, action }) => `${ACTIONS[action]} ${relative(cwd, join(root, path))}`).join("\n")));
 }
 
 function firstStep(entries: readonly SpecEntry[]): string {
   return entries.length > 0
-    ? `Read ${SPEC_PATH}, delete the rules that you do not mean, and run \`invariants\`.`
+    ? `Read ${SPEC_PATH}, delete the rules that you do not want to enforce, and run \`invariants\`.`
     : `Write your first rule in ${SPEC_PATH}, which has an example. Until then, it checks nothing.`;
 }

@@ -16,12 +16,12 @@ export type Content =
 
 const words = (list: string) => new Set(list.split(" "));
 
-const SOURCE_ENDINGS = words(
+const SOURCE_EXTENSIONS = words(
   "ts tsx mts cts js jsx mjs cjs vue svelte astro py pyi rs go java kt kts scala groovy gradle swift m mm c h cc cpp " +
     "cxx hpp cs fs rb php pl lua dart ex exs erl hs ml clj zig nix sh bash zsh ps1 bat cmd sql proto graphql tf html " +
     "css scss json jsonc yaml yml toml xml ini md mdx rst txt",
 );
-const ASSET_ENDINGS = words(
+const ASSET_EXTENSIONS = words(
   "png jpg jpeg gif webp avif heic bmp tif tiff ico icns psd pdf ttf otf woff woff2 eot mp3 mp4 m4a wav ogg opus " +
     "flac mov avi mkv webm zip gz tgz bz2 xz zst 7z rar tar jar aar apk wasm exe dll so dylib a o class pyc node " +
     "bin db sqlite sqlite3 doc docx xls xlsx ppt pptx parquet onnx pt safetensors der",
@@ -33,7 +33,7 @@ const NEVER_SECRET = /\.(example|sample|template|dist|[cm]?[jt]sx?|py|rs|go)$/;
 const PRIVATE_KEY = /^\s*-----BEGIN [A-Z0-9 ]*PRIVATE KEY( BLOCK)?-----/;
 const LFS_POINTER = /^version https:\/\/git-lfs\.github\.com\/spec\/v1\noid /;
 
-const endingOf = (path: string) => posix.extname(path).slice(1).toLowerCase();
+const extensionOf = (path: string) => posix.extname(path).slice(1).toLowerCase();
 
 export function hasSecretName(path: string): boolean {
   const name = posix.basename(path).toLowerCase();
@@ -41,18 +41,19 @@ export function hasSecretName(path: string): boolean {
 }
 
 export function classifyOversized(path: string, size: number): Content {
-  if (ASSET_ENDINGS.has(endingOf(path))) return { kind: "omitted", reason: "binary" };
+  if (ASSET_EXTENSIONS.has(extensionOf(path))) return { kind: "omitted", reason: "binary" };
   return { kind: "unreadable", problem: `is ${formatBytes(size)}, past the limit of 4 MiB for one file` };
 }
 
 /** Decides whether bytes are text to judge, an asset to leave out, or source that we failed to read. */
 export function classify(path: string, bytes: Buffer): Content {
-  const ending = endingOf(path);
+  const extension = extensionOf(path);
   // One stray NUL must not turn source into an "asset" that nobody reads.
-  const isSource = SOURCE_ENDINGS.has(ending) || bytes.toString("latin1", 0, 2) === "#!";
+  const isSource = SOURCE_EXTENSIONS.has(extension) || bytes.toString("latin1", 0, 2) === "#!";
   const text = decodeText(bytes);
   if (text === null) {
-    if (!isSource && (ASSET_ENDINGS.has(ending) || bytes.includes(0))) return { kind: "omitted", reason: "binary" };
+    if (!isSource && (ASSET_EXTENSIONS.has(extension) || bytes.includes(0)))
+      return { kind: "omitted", reason: "binary" };
     return { kind: "unreadable", problem: `is neither UTF-8 nor UTF-16 (see line ${firstUndecodableLine(bytes)})` };
   }
   if (LFS_POINTER.test(text)) {
@@ -60,7 +61,7 @@ export function classify(path: string, bytes: Buffer): Content {
   }
   if (isSource) return { kind: "text", text };
   if (PRIVATE_KEY.test(text)) return { kind: "omitted", reason: "secret" };
-  const isAsset = text.includes("\0") && (ASSET_ENDINGS.has(ending) || isMostlyControls(text));
+  const isAsset = text.includes("\0") && (ASSET_EXTENSIONS.has(extension) || isMostlyControls(text));
   return isAsset ? { kind: "omitted", reason: "binary" } : { kind: "text", text };
 }
 

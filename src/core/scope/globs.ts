@@ -32,12 +32,12 @@ export function matchGlob(written: string): PathTest {
   const [, folder, wildcard] = /^([\w./ -]+?)(\/\*\*)?$/.exec(glob) ?? [];
   if (folder !== undefined) return (path) => path.startsWith(`${folder}/`) || (!wildcard && path === folder);
   // Routers name folders [id] and (group), so brackets are tried as plain characters too.
-  const readings = new Set([glob, glob.replace(/(?<!\\)[[\]()]/g, "\\$&")]);
+  const variants = new Set([glob, glob.replace(/(?<!\\)[[\]()]/g, "\\$&")]);
   // A name with no wildcard may be a folder's, and then means all that is in it.
   const mayBeFolder = !/[*?][^/]*$/.test(glob);
-  const expressions = [...readings]
-    .flatMap((reading) => (mayBeFolder ? [reading, `${reading}/**`] : [reading]))
-    .map((reading) => picomatch.makeRe(reading, { dot: true, nonegate: true, windows: false, flags: "s" }));
+  const expressions = [...variants]
+    .flatMap((variant) => (mayBeFolder ? [variant, `${variant}/**`] : [variant]))
+    .map((variant) => picomatch.makeRe(variant, { dot: true, nonegate: true, windows: false, flags: "s" }));
   return (path) => {
     const name = path.normalize("NFC");
     return name === glob || name.startsWith(`${glob}/`) || expressions.some((expression) => expression.test(name));
@@ -53,11 +53,11 @@ export function mayHoldMatch(globs: readonly string[], folder: string): boolean 
     if (open < 0 && parts.length <= steps.length) return false;
     return steps.every((step, index) => (open >= 0 && index >= open) || matchGlob(parts[index] ?? "")(step));
   };
-  const isTakenAway = globs.filter(isNegated).some((glob) => matchGlob(glob.slice(1))(`${folder}/any/file`));
-  return !isTakenAway && (includesOf(globs).length === 0 || includesOf(globs).some(leadsInto));
+  const isExcluded = globs.filter(isNegated).some((glob) => matchGlob(glob.slice(1))(`${folder}/any/file`));
+  return !isExcluded && (includesOf(globs).length === 0 || includesOf(globs).some(leadsInto));
 }
 
-/** One glob for each folder in the first `{a,b}` that names folders. Endings are left alone: few use all they list. */
+/** One glob for each folder in the first `{a,b}` that names folders. Lists of extensions are not split, since few projects use all that they list. */
 export function expandFolders(glob: string): string[] {
   const [, before, folders, after] = /^((?:[^{}*]*\/)?)\{([^{}*.]*,[^{}*.]*)\}((?:\/.*)?)$/.exec(glob) ?? [];
   return folders === undefined ? [glob] : folders.split(",").map((folder) => `${before}${folder}${after}`);

@@ -8,7 +8,7 @@ export interface LinkedPath {
 }
 
 /** A link behind this many others is reported instead of followed, since the names multiply with each. */
-const MOST_FOLDER_LINKS = 3;
+const MAX_FOLDER_LINKS = 3;
 
 /**
  * The files that a link gives a name to, each under that name. A link that leads out of the repository, to nothing
@@ -28,7 +28,7 @@ export function linkedPathsOf(
     if (snapshot.kindOf(path) !== "link") return [{ name: rename(path), path }];
     if (path === link || through.includes(path)) return [];
     const further =
-      through.length < MOST_FOLDER_LINKS
+      through.length < MAX_FOLDER_LINKS
         ? linkedPathsOf(snapshot, path, isExcluded, [...through, link])
         : [{ name: path, path }];
     return further.map((alias) => ({ name: rename(alias.name), path: alias.path }));

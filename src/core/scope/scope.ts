@@ -42,7 +42,7 @@ export function resolveScope(snapshot: Snapshot, globs: readonly string[], exclu
   const plain = snapshot.paths.filter(
     (path) => isInScope(path) && snapshot.kindOf(path) === "file" && !isExcluded(path),
   );
-  const behind = snapshot.gateways
+  const linked = snapshot.gateways
     .filter((path) => !isExcluded(path) && (isInScope(path) || mayHoldMatch(globs, path)))
     .flatMap((path) =>
       snapshot.kindOf(path) === "link" ? linkedPathsOf(snapshot, path, isExcluded) : [{ name: path, path }],
@@ -53,10 +53,10 @@ export function resolveScope(snapshot: Snapshot, globs: readonly string[], exclu
         snapshot.kindOf(path) === "submodule" || (snapshot.kindOf(path) === "link" && !posix.extname(name));
       return !isExcluded(name) && (isInScope(name) || (isOpaque && mayHoldMatch(globs, name)));
     });
-  const names = [...plain, ...behind.map(({ name }) => name)];
+  const names = [...plain, ...linked.map(({ name }) => name)];
   return {
-    paths: behind.length === 0 ? plain : [...new Set([...plain, ...behind.map(({ path }) => path)])].sort(compareText),
-    aliases: behind.filter(({ name, path }) => name !== path),
+    paths: linked.length === 0 ? plain : [...new Set([...plain, ...linked.map(({ path }) => path)])].sort(compareText),
+    aliases: linked.filter(({ name, path }) => name !== path),
     emptyGlobs: includesOf(globs)
       .flatMap(expandFolders)
       .filter((glob) => !names.some(matchGlob(glob))),
@@ -78,6 +78,6 @@ export function readScope(snapshot: Snapshot, paths: readonly string[]): ScopeCo
 
 export function describeUnreadable(files: readonly UnreadableFile[]): string {
   const problems = files.slice(0, 5).map(({ path, problem }) => `${path} ${problem}`);
-  const more = files.length > problems.length ? `; so it goes for ${files.length - problems.length} more` : "";
-  return `${problems.join("; ")}${more}. Mend it, or add it to "exclude" in the spec.`;
+  const more = files.length > problems.length ? `; and ${files.length - problems.length} more could not be read` : "";
+  return `${problems.join("; ")}${more}. Fix the file, or add it to "exclude" in the spec.`;
 }

@@ -11,11 +11,11 @@ export interface SnapshotSource {
   commit: string | null;
   tree: string | null;
   entries: ReadonlyMap<string, EntryKind>;
-  /** Gives one result for each path, in order. */
+  /** Returns one result for each path, in order. */
   load(paths: readonly string[]): Loaded[];
 }
 
-const MOST_LINK_HOPS = 16;
+const MAX_LINK_HOPS = 16;
 
 /**
  * The files of a repository at one moment: a commit, the index, the working tree or a made-up example.
@@ -100,7 +100,7 @@ export class Snapshot {
       const link = steps.slice(0, depth).join("/");
       if (this.kindOf(link) !== "link") continue;
       const target = this.#targetOf(link);
-      if (!Buffer.isBuffer(target) || posix.isAbsolute(target.toString()) || hops === MOST_LINK_HOPS) return null;
+      if (!Buffer.isBuffer(target) || posix.isAbsolute(target.toString()) || hops === MAX_LINK_HOPS) return null;
       const next = posix.join(posix.dirname(link), target.toString(), ...steps.slice(depth)).replace(/\/$/, "");
       return next === ".." || next.startsWith("../") ? null : this.realPath(next, hops + 1);
     }

@@ -24,7 +24,7 @@ export async function workingTreeSnapshot(root: string): Promise<Snapshot> {
   const changed = rows.map((row) => row.slice(3));
   const unwatched = index.filter((entry) => entry.isUnwatched);
   const entries = new Map(index.map(({ path, kind }) => [path, kind]));
-  // Taken on git's word, since a path may still resolve through a link that replaced its folder. In a conflict,
+  // Git's answer is trusted here, since a path may still resolve through a link that replaced its folder. In a conflict,
   // "UD" or "DD", the letters are about the two sides and not about the disk.
   const deleted = new Set(rows.flatMap((row) => (/^[^UD]D/.test(row) ? [row.slice(3)] : [])));
   for (const path of [...changed, ...unwatched.map((entry) => entry.path)]) {

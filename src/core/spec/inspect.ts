@@ -11,7 +11,7 @@ const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []
 
 /** The rules of a spec that its schema cannot express. */
 export function inspectSpec(data: Table): SchemaProblem[] {
-  const complaints = inspectGlobs(data, [], ["exclude"]);
+  const problems = inspectGlobs(data, [], ["exclude"]);
   const seen = new Set<string>();
   for (const [index, invariant] of listOf(data.invariant).entries()) {
     if (!isRecord(invariant)) continue;
@@ -19,14 +19,13 @@ export function inspectSpec(data: Table): SchemaProblem[] {
     if (typeof invariant.id === "string" && invariant.id !== "") {
       const id = invariant.id.toLowerCase();
       if (seen.has(id))
-        complaints.push({ place: [...place, "id"], message: "duplicate id. Give each invariant its own." });
+        problems.push({ place: [...place, "id"], message: "duplicate id. Give each invariant its own." });
       seen.add(id);
     }
-    complaints.push(...inspectGlobs(invariant, place, ["scope", "context"]));
-    if (isRecord(invariant.check))
-      complaints.push(...inspectCheck(invariant.check, invariant.kind, [...place, "check"]));
+    problems.push(...inspectGlobs(invariant, place, ["scope", "context"]));
+    if (isRecord(invariant.check)) problems.push(...inspectCheck(invariant.check, invariant.kind, [...place, "check"]));
   }
-  return complaints;
+  return problems;
 }
 
 export function invariantIdAt(data: Table, [table, index]: ValuePath): string | undefined {
@@ -38,21 +37,21 @@ export function invariantIdAt(data: Table, [table, index]: ValuePath): string | 
 }
 
 function inspectCheck(check: Table, kind: unknown, place: ValuePath): SchemaProblem[] {
-  const complaints = inspectGlobs(check, place, GLOB_KEYS);
-  const complain = (key: string, message: string) => complaints.push({ place: [...place, key], message });
+  const problems = inspectGlobs(check, place, GLOB_KEYS);
+  const report = (key: string, message: string) => problems.push({ place: [...place, key], message });
   if (kind === "allowed") {
     for (const key of MUST_KEYS.filter((name) => name in check)) {
-      complain(key, `"${key}" has no effect on a permission. Use kind = "must", or allow_imports.`);
+      report(key, `"${key}" has no effect on a permission. Use kind = "must", or allow_imports.`);
     }
   } else if (kind === "must") {
     const hasOtherKeys = Object.keys(check).some((key) => !MUST_KEYS.some((known) => known === key));
     if ("allow_imports" in check) {
-      complain("allow_imports", '"allow_imports" belongs in an invariant of its own, with kind = "allowed".');
+      report("allow_imports", '"allow_imports" belongs in an invariant of its own, with kind = "allowed".');
     } else if (!hasOtherKeys && !RULE_KEYS.some((key) => forbidsSomething(key, check[key]))) {
-      complaints.push({ place, message: `the check forbids nothing. Set one of: ${RULE_KEYS.join(", ")}.` });
+      problems.push({ place, message: `the check forbids nothing. Set one of: ${RULE_KEYS.join(", ")}.` });
     }
   }
-  return complaints;
+  return problems;
 }
 
 function forbidsSomething(key: CheckKey, value: unknown): boolean {
@@ -62,13 +61,13 @@ function forbidsSomething(key: CheckKey, value: unknown): boolean {
 function inspectGlobs(table: Table, place: ValuePath, keys: readonly string[]): SchemaProblem[] {
   return keys.flatMap((key) =>
     listOf(table[key]).flatMap((glob, index) => {
-      const flaw = typeof glob === "string" ? flawOf(glob) : null;
-      return flaw ? [{ place: [...place, key, index], message: `"${key}" has a glob that ${flaw}` }] : [];
+      const error = typeof glob === "string" ? globErrorOf(glob) : null;
+      return error ? [{ place: [...place, key, index], message: `"${key}" has a glob that ${error}` }] : [];
     }),
   );
 }
 
-function flawOf(glob: string): string | null {
+function globErrorOf(glob: string): string | null {
   if (glob.length > 1000) return "is over 1,000 characters long. Split it.";
   if (/^!\s*$/.test(glob)) return 'is only "!". Put the pattern to leave out after it.';
   if (/(^|[!/])\.\.(\/|$)/.test(glob)) return `contains "..": ${glob}. Write paths from the repository root.`;

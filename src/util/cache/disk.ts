@@ -20,13 +20,13 @@ export class DiskCache implements Cache {
   readonly #folder: string;
   readonly #limit: number;
   /** A line for each write, so that the size is known without walking the folder. */
-  readonly #ledger: string;
+  readonly #sizeLog: string;
   #hasWritten = false;
 
   constructor(folder: string, limit: number) {
     this.#folder = folder;
     this.#limit = limit;
-    this.#ledger = join(folder, "sizes");
+    this.#sizeLog = join(folder, "sizes");
   }
 
   get<T>(key: string): T | undefined {
@@ -45,7 +45,7 @@ export class DiskCache implements Cache {
       const ignoreFile = join(this.#folder, ".gitignore");
       if (!this.#hasWritten && !existsSync(ignoreFile)) writeAtomically(ignoreFile, "*\n");
       this.#hasWritten = true;
-      appendFileSync(this.#ledger, `${onDisk(Buffer.byteLength(json) + 65)}\n`);
+      appendFileSync(this.#sizeLog, `${onDisk(Buffer.byteLength(json) + 65)}\n`);
       writeAtomically(this.#fileOf(key), `${sha256(key + json)}\n${json}`, 0o600);
     } catch (error) {
       this.trouble ??= messageOf(error);
@@ -56,7 +56,7 @@ export class DiskCache implements Cache {
   trim(): void {
     if (!this.#hasWritten) return;
     attempt(() => {
-      if (sum(readFileSync(this.#ledger, "utf8").split("\n"), Number) <= this.#limit) return;
+      if (sum(readFileSync(this.#sizeLog, "utf8").split("\n"), Number) <= this.#limit) return;
       const files = readdirSync(this.#folder, { recursive: true, encoding: "utf8" })
         .filter((name) => OUR_FILE.test(name))
         .flatMap((name) => {
@@ -69,7 +69,7 @@ export class DiskCache implements Cache {
         rmSync(join(this.#folder, file.name), { force: true });
         size -= file.size;
       }
-      writeAtomically(this.#ledger, `${size}\n`);
+      writeAtomically(this.#sizeLog, `${size}\n`);
     });
   }
 

@@ -1,4 +1,4 @@
-// Reads from a remote. No ref of the clone is moved or locked, so runs that share it cannot trip over each other.
+// Reads from a remote. No ref of the clone is moved or locked, so runs that share it cannot interfere with each other.
 import { GitError, git } from "./git.js";
 import { presentCommits } from "./objects.js";
 
@@ -9,22 +9,22 @@ export interface Remote {
   remote: string;
   /** Added to git's environment. */
   env?: NodeJS.ProcessEnv;
-  /** Runs git in another way. Gives its output, or rejects with a `GitError`. */
+  /** Runs git in another way. Returns its output, or rejects with a `GitError`. */
   run?(args: string[], input?: string): Promise<string>;
 }
 
 const LIST_TIMEOUT_MS = 120_000;
 const FETCH_TIMEOUT_MS = 600_000;
-const MOST_SINGLE_FETCHES = 20;
+const MAX_SINGLE_FETCHES = 20;
 const NO_REFS = ["--quiet", "--no-tags", "--no-recurse-submodules", "--no-write-fetch-head", "--no-prune", "--refmap="];
 
-function reach({ root, env, run }: Remote, args: string[], timeoutMs: number, input?: string): Promise<string> {
+function runOnRemote({ root, env, run }: Remote, args: string[], timeoutMs: number, input?: string): Promise<string> {
   return run ? run(args, input) : git(root, args, { env, input, timeoutMs });
 }
 
 /** The commit of each ref on the remote that matches, by full name. */
 export async function remoteRefs(from: Remote, ...patterns: string[]): Promise<Map<string, string>> {
-  const listing = await reach(from, ["ls-remote", "--", from.remote, ...patterns], LIST_TIMEOUT_MS);
+  const listing = await runOnRemote(from, ["ls-remote", "--", from.remote, ...patterns], LIST_TIMEOUT_MS);
   // An annotated tag's commit comes on a second line, and so takes the place of the tag object.
   return new Map([...listing.matchAll(/^(\w+)\t(.+?)(?:\^\{\})?$/gm)].map(([, id = "", ref = ""]) => [ref, id]));
 }
@@ -32,10 +32,10 @@ export async function remoteRefs(from: Remote, ...patterns: string[]): Promise<M
 /** Gets the history of some refs or commits, or rejects. */
 export async function fetchObjects(from: Remote, wanted: readonly string[], ...flags: string[]): Promise<void> {
   const args = ["fetch", ...NO_REFS, ...flags, "--stdin", "--", from.remote];
-  await reach(from, args, FETCH_TIMEOUT_MS, `${wanted.join("\n")}\n`);
+  await runOnRemote(from, args, FETCH_TIMEOUT_MS, `${wanted.join("\n")}\n`);
 }
 
-/** Gets those of these commits that the clone lacks, as far as it can. Gives those still missing. */
+/** Gets those of these commits that the clone lacks, as far as it can. Returns those still missing. */
 export async function fetchCommits(
   from: Remote,
   ids: readonly string[],
@@ -68,6 +68,6 @@ export async function fetchCommits(
   const names = [...refs].flatMap(([ref, id]) => (wanted.has(id) ? [ref] : []));
   if (names.length > 0) await tryFetching(names);
   missing = await stillMissing();
-  for (const id of missing.slice(0, MOST_SINGLE_FETCHES)) await tryFetching([id]);
+  for (const id of missing.slice(0, MAX_SINGLE_FETCHES)) await tryFetching([id]);
   return stillMissing();
 }

@@ -1,7 +1,7 @@
 import { withScratchFolder } from "../process/scratch.js";
 import { git, runGit } from "./git.js";
 
-const NOBODY = Object.fromEntries(
+const FIXED_IDENTITY = Object.fromEntries(
   ["AUTHOR", "COMMITTER"].flatMap((role) => [
     [`GIT_${role}_NAME`, "invariants"],
     [`GIT_${role}_EMAIL`, "invariants@invalid"],
@@ -22,6 +22,6 @@ export async function trialMerge(
   );
   const tree = /^[0-9a-f]{40,}$/m.exec(stdout.toString())?.[0];
   if (!tree) return null;
-  const commit = await git(root, ["commit-tree", "-p", base, "-m", "Trial merge", tree], { env: NOBODY });
+  const commit = await git(root, ["commit-tree", "-p", base, "-m", "Trial merge", tree], { env: FIXED_IDENTITY });
   return { commit, hasConflict: status !== 0 };
 }

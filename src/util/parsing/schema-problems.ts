@@ -9,10 +9,10 @@ export interface SchemaProblem {
   message: string;
 }
 
-/** Words a validator's errors for the person who wrote the file, each with its mend. */
+/** Describes a validator's errors for the person who wrote the file, each with advice on fixing it. */
 export function schemaProblemsOf(errors: readonly SchemaError[], schema: SchemaNode, data: unknown): SchemaProblem[] {
-  const complaints = errors.map((error) => complain(error, schema, data));
-  return uniqueBy(complaints, ({ place, message }) => (message.startsWith("missing") ? message : "") + place.join("/"));
+  const problems = errors.map((error) => problemOf(error, schema, data));
+  return uniqueBy(problems, ({ place, message }) => (message.startsWith("missing") ? message : "") + place.join("/"));
 }
 
 /** "Did you mean …?", or the list of what is known when nothing is near. */
@@ -31,7 +31,7 @@ const TYPE_NAMES: Record<string, string> = {
   array: "a list",
 };
 
-function complain(error: SchemaError, schema: SchemaNode, data: unknown): SchemaProblem {
+function problemOf(error: SchemaError, schema: SchemaNode, data: unknown): SchemaProblem {
   const place = error.instancePath
     .split("/")
     .slice(1)
@@ -39,8 +39,8 @@ function complain(error: SchemaError, schema: SchemaNode, data: unknown): Schema
   const node = schemaAt(schema, place);
   if (error.keyword === "additionalProperties") {
     const key = String(error.params.additionalProperty);
-    const mend = suggest(key, Object.keys(node?.properties ?? {}));
-    return { place: [...place, key], message: `unknown key "${shorten(key, 60)}". ${mend}` };
+    const advice = suggest(key, Object.keys(node?.properties ?? {}));
+    return { place: [...place, key], message: `unknown key "${shorten(key, 60)}". ${advice}` };
   }
   if (error.keyword === "required") {
     const key = String(error.params.missingProperty);

@@ -1,7 +1,7 @@
 import { isRecord } from "../collections.js";
 import type { Validator } from "../validator.js";
 
-/** The keywords of JSON Schema that we read ourselves, to tidy a document and to word its errors. */
+/** The keywords of JSON Schema that we read ourselves, to normalise a document and to describe its errors. */
 export interface SchemaNode {
   $ref?: string;
   type?: string | string[];
@@ -18,7 +18,7 @@ export interface FileSchema {
   validate: Validator;
 }
 
-/** The way to a value: keys and list indexes. */
+/** The path to a value: keys and list indexes. */
 export type ValuePath = readonly (string | number)[];
 
 function follow(root: SchemaNode, node: SchemaNode | undefined): SchemaNode | undefined {
@@ -32,7 +32,7 @@ export function schemaAt(root: SchemaNode, place: ValuePath): SchemaNode | undef
   );
 }
 
-/** Forgives stray spaces around values, and stray case in the keys and words that the schema knows. */
+/** Accepts stray spaces around values, and stray case in the keys and words that the schema knows. */
 export function normalise(root: SchemaNode, value: unknown, at: SchemaNode | undefined): unknown {
   const node = follow(root, at);
   if (!node) return value;

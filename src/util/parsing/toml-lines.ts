@@ -32,7 +32,7 @@ export function tomlLineFinder(text: string): (place: ValuePath) => number {
   try {
     visit(parseTOML(text), []);
   } catch {
-    // The two parsers disagree on a few corners. The problems are still worth reporting, at line 1.
+    // The two parsers disagree on a few edge cases. The problems are still worth reporting, at line 1.
   }
   const find = (place: ValuePath): number =>
     place.length === 0

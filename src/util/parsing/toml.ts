@@ -18,13 +18,13 @@ export async function parseToml<T>(text: string, file: string, format: TomlSchem
   const others = format.inspect?.(data) ?? [];
   if (errors.length + others.length === 0) return data as T;
 
-  // Only a broken file pays for the parser that knows about lines.
-  const [{ schemaProblemsOf: complaintsOf }, { tomlLineFinder: lineFinder }] = await Promise.all([
+  // The parser that tracks line numbers is slower, so it is loaded only for a broken file.
+  const [{ schemaProblemsOf }, { tomlLineFinder }] = await Promise.all([
     import("./schema-problems.js"),
     import("./toml-lines.js"),
   ]);
-  const lineOf = lineFinder(text);
-  const problems = [...complaintsOf(errors, format.schema, data), ...others].map(({ place, message }) => ({
+  const lineOf = tomlLineFinder(text);
+  const problems = [...schemaProblemsOf(errors, format.schema, data), ...others].map(({ place, message }) => ({
     file,
     line: lineOf(place),
     id: format.idAt?.(data, place),
@@ -39,12 +39,12 @@ function parseSyntax(text: string, file: string): unknown {
   } catch (error) {
     const [, reason = messageOf(error), row] = /^(.*?) at row (\d+), col/s.exec(messageOf(error)) ?? [];
     const line = row ? Number(row) : null;
-    const message = `not valid TOML: ${reason}. ${mendFor(text.split("\n")[(line ?? 0) - 1] ?? "")}`;
+    const message = `not valid TOML: ${reason}. ${adviceFor(text.split("\n")[(line ?? 0) - 1] ?? "")}`;
     throw new InvalidFileError([{ file, line, message }]);
   }
 }
 
-function mendFor(line: string): string {
+function adviceFor(line: string): string {
   if (/[“”‘’]/.test(line)) return 'Replace the curly quotes with straight ones (").';
   if (line.includes("\u00A0")) return "Replace the no-break spaces with ordinary ones.";
   if (/^(<{7}|={7}|>{7})/.test(line)) return "Resolve the merge conflict.";

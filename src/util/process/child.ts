@@ -45,7 +45,7 @@ export async function runChild(program: string, args: readonly string[], options
     if (leader !== undefined) killTree(leader);
     leader = undefined;
   };
-  const forget = atExit(kill);
+  const unregister = atExit(kill);
   const detached = process.platform !== "win32";
   const settings = { cwd, env, input, shell, detached, extendEnv: false, buffer: false, reject: false } as const;
   const child = execa(program, args, settings);
@@ -84,7 +84,7 @@ export async function runChild(program: string, args: readonly string[], options
   const { exitCode, originalMessage } = await child;
   clearTimeout(timer);
   signal?.removeEventListener("abort", kill);
-  forget();
+  unregister();
   signal?.throwIfAborted();
   if (child.pid === undefined)
     return { ending: "not started", status: null, stdout: "", stderr: originalMessage ?? "" };

@@ -1,7 +1,7 @@
 import { accessSync, constants, existsSync, realpathSync, statSync } from "node:fs";
 import { delimiter, dirname, isAbsolute, join, resolve, sep } from "node:path";
 
-const ENDINGS = process.platform === "win32" ? [".exe", ".cmd"] : [""];
+const EXTENSIONS = process.platform === "win32" ? [".exe", ".cmd"] : [""];
 
 /** The absolute folders of PATH, split by whether the repository around `cwd` could have put a program there. */
 export function searchPath(env: NodeJS.ProcessEnv, cwd: string): { outside: string[]; inside: string[] } {
@@ -13,7 +13,7 @@ export function searchPath(env: NodeJS.ProcessEnv, cwd: string): { outside: stri
 }
 
 export function findProgram(name: string, folders: readonly string[]): string | undefined {
-  return folders.flatMap((folder) => ENDINGS.map((ending) => join(folder, name + ending))).find(isProgram);
+  return folders.flatMap((folder) => EXTENSIONS.map((extension) => join(folder, name + extension))).find(isProgram);
 }
 
 /** The outermost one, since a submodule is part of what is reviewed. A home folder kept in git does not count. */

@@ -5,17 +5,17 @@ import { UserError } from "../errors.js";
 import { describeFileError } from "../files.js";
 import { atExit } from "./exit.js";
 
-/** Lends a private, empty folder. It is removed when the work ends, or when this process does. */
+/** Runs `work` with a private, empty folder. It is removed when the work ends, or when this process does. */
 export async function withScratchFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
   let folder: string | undefined;
   // Set up before the folder exists, and run after children are killed, so that none writes it back.
-  const forget = atExit(() => remove(folder), { last: true });
+  const unregister = atExit(() => remove(folder), { last: true });
   try {
     folder = create();
     return await work(folder);
   } finally {
     remove(folder);
-    forget();
+    unregister();
   }
 }
 
@@ -32,6 +32,6 @@ function remove(folder: string | undefined): void {
   try {
     if (folder) rmSync(folder, { recursive: true, force: true, maxRetries: 5, retryDelay: 20 });
   } catch {
-    // A folder that will not go must cost neither the work's result nor the other clean-ups.
+    // Failing to remove the folder must not lose the result of the work or stop the other clean-ups.
   }
 }

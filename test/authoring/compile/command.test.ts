@@ -31,7 +31,7 @@ To add 1 check to the spec, run this again with --write.
 `,
   });
   const written = await invariants(["compile", "core-001", "--write"], { cwd: repo.path("src"), env });
-  expect(written.stdout).toContain("Added 1 check to ../invariants/invariants.toml. Mend the violations");
+  expect(written.stdout).toContain("Added 1 check to ../invariants/invariants.toml. Fix the violations");
   const checked = await invariants(["--format", "json"], { cwd: repo.root });
   expect(JSON.parse(checked.stdout).results).toMatchObject([{ grade: "fail", decided_by: "exact" }]);
   expect(await invariants(["compile", "CORE-001"], { cwd: repo.root })).toMatchObject({

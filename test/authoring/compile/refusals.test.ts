@@ -35,7 +35,7 @@ test.each<[string, Partial<ProposedCheck>, string, Files?]>([
   [
     "has an example outside the repository",
     { examples: [VIOLATING, example("pass", "export {};", "src/domain/../../../x.ts")] },
-    "is no file's path",
+    "is not a file path",
   ],
   [
     "passes its own violating example",

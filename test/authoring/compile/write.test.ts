@@ -90,7 +90,7 @@ describe("what was shown", () => {
     expect(repo.read(SPEC)).toBe(RULE);
     repo.write({ "src/domain/tax.ts": "export {};" });
     await run({ write: true, env: { INVARIANTS_CACHE_DIR: env.INVARIANTS_CACHE_DIR } });
-    expect([repo.read(SPEC), prompts.length]).toEqual([RULE + TABLE, 1]);
+    expect({ spec: repo.read(SPEC), requests: prompts.length }).toEqual({ spec: RULE + TABLE, requests: 1 });
   });
 
   test("is replaced by --fresh", async () => {

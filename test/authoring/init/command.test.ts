@@ -41,7 +41,7 @@ test("sets up everything from a subfolder, and a second run changes nothing", as
   repo.commit({ "invariants/invariants.toml": "mine", ".github/workflows/invariants.yml": "mine" });
   const second = await invariants(args, { cwd: repo.root });
   expect(second.stdout).toContain("Kept the existing invariants/invariants.toml");
-  expect([second.code, repo.git("status", "--porcelain")]).toEqual([0, ""]);
+  expect({ code: second.code, changes: repo.git("status", "--porcelain") }).toEqual({ code: 0, changes: "" });
 });
 
 test("leaves what it read in the cache, and says how to add more", async () => {
@@ -60,7 +60,7 @@ test("--print writes nothing, and a wrong flag stops the run before anything is 
 });
 
 test.each<[Choices, string]>([
-  [{ ci: true }, "Nothing tells which CI"],
+  [{ ci: true }, "Cannot tell which CI"],
   [{ ci: "github", installFrom: "./tool.tgz" }, "install source"],
   [{ ci: "github", installFrom: "https://me:secret@example.com/tool.tgz" }, "install source"],
   [{ ci: "github", installFrom: `https://example.com/$\{{secrets.KEY}}` }, "install source"],
@@ -107,5 +107,8 @@ test.each(["v1.2.3", "2026.4.1"])("fits the policy to the default branch and to 
   await add(repo, { reviewer: ["bot, other"] });
   const policy = await loadPolicy(repo.path("invariants/gate.toml"));
   expect(policy).toMatchObject({ branches: ["main"], reviewers: ["bot", "other"], baseline });
-  expect([matchesRef(policy.tags, tag), matchesRef(policy.tags, "nightly")]).toEqual([true, false]);
+  expect({ versionTag: matchesRef(policy.tags, tag), nightly: matchesRef(policy.tags, "nightly") }).toEqual({
+    versionTag: true,
+    nightly: false,
+  });
 });

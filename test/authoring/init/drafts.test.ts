@@ -39,7 +39,11 @@ test("keeps only drafts with a true quote and a real scope, and the spec passes 
     { ...DRAFT, statement: "Outside.", scope: ["../**"] },
   ];
   const { repo, prompts, code, stdout } = await draft(() => ({ rules }));
-  expect([code, prompts.length, stdout.match(/Dropped a draft/g)?.length]).toEqual([0, 2, 5]);
+  expect({ code, requests: prompts.length, dropped: stdout.match(/Dropped a draft/g)?.length }).toEqual({
+    code: 0,
+    requests: 2,
+    dropped: 5,
+  });
   expect(prompts[0]).toContain("Only src/db imports pg.");
   expect(prompts[0]).not.toContain("hunter2");
   expect(repo.read(SPEC).split("\n\n").at(-1)).toBe(
@@ -57,7 +61,7 @@ severity = "warning"
 
 test("writes nothing when the model fails, and asks none unless told to", async () => {
   const { repo, code, env, prompts } = await draft(() => reply.httpError(401));
-  expect([code, existsSync(repo.path("invariants"))]).toEqual([2, false]);
+  expect({ code, wroteFolder: existsSync(repo.path("invariants")) }).toEqual({ code: 2, wroteFolder: false });
   expect(await invariants(["init"], { cwd: repo.root, env })).toMatchObject({ code: 0 });
   expect(prompts).toHaveLength(1);
 });

@@ -191,7 +191,7 @@ describe("warnings", () => {
     const files = { [path]: code, ...emptyFiles("src/web/__init__.py") };
     const run = (exclude: string) => decide(files, WEB, { scope: [path], exclude: [exclude] });
     const quiet = await run(glob);
-    expect([quiet.grade, quiet.warnings]).toEqual(["fail", undefined]);
+    expect({ grade: quiet.grade, warnings: quiet.warnings }).toEqual({ grade: "fail", warnings: undefined });
     expect((await run("**/*.js")).warnings).toEqual([expect.stringContaining('add it to "exclude"')]);
   });
 

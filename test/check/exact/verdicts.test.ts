@@ -64,7 +64,11 @@ describe("reuse", () => {
     const first = await decide(files, check, { scope: ["core"], cache });
     const [get, set] = [vi.spyOn(cache, "get"), vi.spyOn(cache, "set")];
     const second = await decide(files, check, { scope: ["core"], cache });
-    expect([second, get.mock.calls.length, set.mock.calls.length]).toEqual([first, 1, 0]);
+    expect({ verdict: second, reads: get.mock.calls.length, writes: set.mock.calls.length }).toEqual({
+      verdict: first,
+      reads: 1,
+      writes: 0,
+    });
     expect(second.inputs).toBe(first.inputs);
   });
 

@@ -26,12 +26,18 @@ describe("relative imports", () => {
 
   test("a file comes before a folder, unless a slash asks for the folder", () => {
     const files = emptyFiles("src/b.ts", "src/b/index.ts");
-    expect([resolve(files, "./b"), resolve(files, "./b/")]).toEqual(["src/b.ts", "src/b/index.ts"]);
+    expect({ withoutSlash: resolve(files, "./b"), withSlash: resolve(files, "./b/") }).toEqual({
+      withoutSlash: "src/b.ts",
+      withSlash: "src/b/index.ts",
+    });
   });
 
   test("each language prefers its own file", () => {
     const files = emptyFiles("src/b.ts", "src/b.js");
-    expect([resolve(files, "./b.js"), resolve(files, "./b.js", "src/a.js")]).toEqual(["src/b.ts", "src/b.js"]);
+    expect({ fromTypescript: resolve(files, "./b.js"), fromJavascript: resolve(files, "./b.js", "src/a.js") }).toEqual({
+      fromTypescript: "src/b.ts",
+      fromJavascript: "src/b.js",
+    });
   });
 
   test("a folder's package.json names its entry", () => {
@@ -176,10 +182,10 @@ describe("packages", () => {
   test("#imports lead to files and to packages", () => {
     const imports = { "#web/*": "./src/web/*.js", "#fs": { node: "fs", default: "./src/web/b.js" } };
     const files = { "package.json": json({ imports }), "src/web/b.ts": "" };
-    expect([resolve(files, "#web/b"), resolve(files, "#fs")]).toEqual([
-      "src/web/b.ts",
-      "src/web/b.ts, package node:fs",
-    ]);
+    expect({ web: resolve(files, "#web/b"), fs: resolve(files, "#fs") }).toEqual({
+      web: "src/web/b.ts",
+      fs: "src/web/b.ts, package node:fs",
+    });
   });
 
   test.each([

@@ -66,7 +66,7 @@ const LOOKALIKES = [
 
 describe("what counts as an import", () => {
   test.each(VALUE_IMPORTS)("%s", (code) => expect(read(code)).toEqual(["1 x"]));
-  test.each(TYPE_IMPORTS)("%s is of types alone", (code) => expect(read(code)).toEqual(["1 x type"]));
+  test.each(TYPE_IMPORTS)("%s is type-only", (code) => expect(read(code)).toEqual(["1 x type"]));
   test.each(LOOKALIKES)("%s is none", (code) => expect(read(code)).toEqual([]));
 
   test("any mix of statements gives each import on its own line", () => {

@@ -35,10 +35,10 @@ it.each([
   ["in a string", `${SIN} const text = "// ${WORD} WEB-1: legacy";`, []],
 ])("an ignore %s does not", async (_, code, warnings) => {
   const result = await resultFor(code);
-  expect([result?.grade, result?.warnings ?? []]).toEqual([
-    "fail",
-    warnings.map((words) => expect.stringContaining(words)),
-  ]);
+  expect({ grade: result?.grade, warnings: result?.warnings ?? [] }).toEqual({
+    grade: "fail",
+    warnings: warnings.map((words) => expect.stringContaining(words)),
+  });
 });
 
 it("an ignore acknowledges a warning about its line", async () => {

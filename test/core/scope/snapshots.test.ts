@@ -141,6 +141,6 @@ describe("the working tree", () => {
 
   it("works before the first commit", async () => {
     const snapshot = await workingTreeSnapshot(Repo.create().write({ "a.ts": "" }).root);
-    expect([snapshot.paths, snapshot.commit, snapshot.tree]).toEqual([["a.ts"], null, null]);
+    expect(snapshot).toMatchObject({ paths: ["a.ts"], commit: null, tree: null });
   });
 });

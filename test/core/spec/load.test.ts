@@ -106,7 +106,7 @@ scope = [
     ["a size past the limit", `${CLEAN}# ${"x".repeat(1_100_000)}`, null, "the limit is"],
   ])("is refused for %s", async (_, content, line, words) => {
     const [[foundLine, , message] = []] = await problemsOf(content);
-    expect([foundLine, message]).toEqual([line, expect.stringContaining(words)]);
+    expect({ line: foundLine, message }).toEqual({ line, message: expect.stringContaining(words) });
   });
 });
 

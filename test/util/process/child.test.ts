@@ -59,7 +59,11 @@ describe("a child", () => {
 
   it("may say any amount on stderr, of which the end is kept", async () => {
     const { status, stderr } = await shell("yes | head -c 3000000 >&2; echo last >&2");
-    expect([status, stderr.length, stderr.slice(-5)]).toEqual([0, 16_000, "last\n"]);
+    expect({ status, length: stderr.length, end: stderr.slice(-5) }).toEqual({
+      status: 0,
+      length: 16_000,
+      end: "last\n",
+    });
   });
 
   it("takes its descendants with it when aborted, even those in a session of their own", async () => {
@@ -104,7 +108,7 @@ describe("a scratch folder", () => {
       throw new Error("Failed");
     });
     await expect(work).rejects.toThrow("Failed");
-    expect([lent !== "", existsSync(lent)]).toEqual([true, false]);
+    expect({ wasCreated: lent !== "", exists: existsSync(lent) }).toEqual({ wasCreated: true, exists: false });
   });
 
   it("names TMPDIR when it cannot be made", async () => {

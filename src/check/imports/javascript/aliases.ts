@@ -4,7 +4,7 @@ import { stringsOf, tableOf } from "../table.js";
 import { readJson } from "./json.js";
 
 /**
- * The aliases in sight of a folder that Deno's `imports` and module-alias's `_moduleAliases` set, in the form of a
+ * The aliases that apply in a folder, and that Deno's `imports` and module-alias's `_moduleAliases` set, in the form of a
  * tsconfig's `paths`. A target is a path from the repository root, or a package with its scheme.
  */
 export function aliasesAbove(project: SourceTree, folder: string): Record<string, string> {

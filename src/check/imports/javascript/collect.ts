@@ -15,15 +15,14 @@ export function collectImports(program: Program, lineAt: (offset: number) => num
   const parsed: ParsedFile = { imports: [], computed: [] };
   const add = (node: Node, name: Node | undefined, isTypeOnly = false) => {
     const line = lineAt(node.start);
-    for (const spelling of spellingsOf(name)) {
-      if (spelling.includes(COMPUTED)) parsed.computed.push(line);
+    for (const value of possibleStrings(name)) {
+      if (value.includes(COMPUTED)) parsed.computed.push(line);
       // A known folder or package still says much: `../web/${name}.js` is in ../web.
-      if (!/^[^/]*\0/.test(spelling))
-        parsed.imports.push({ specifier: spelling.replace(/\0+/g, "*"), line, isTypeOnly });
+      if (!/^[^/]*\0/.test(value)) parsed.imports.push({ specifier: value.replace(/\0+/g, "*"), line, isTypeOnly });
     }
   };
   const bindings: [name: Node, value: Node][] = [];
-  const makers = new Set(["createRequire"]);
+  const requireFactories = new Set(["createRequire"]);
   const calls: CallExpression[] = [];
   for (const node of nodesOf(program)) {
     switch (node.type) {
@@ -52,7 +51,7 @@ export function collectImports(program: Program, lineAt: (offset: number) => num
         add(node, node.source);
         break;
       case "ImportSpecifier":
-        if (dottedName(node.imported) === "createRequire") makers.add(node.local.name);
+        if (dottedName(node.imported) === "createRequire") requireFactories.add(node.local.name);
         break;
       case "VariableDeclarator":
         if (node.init) bindings.push([node.id, node.init]);
@@ -74,7 +73,7 @@ export function collectImports(program: Program, lineAt: (offset: number) => num
   const isRequire = (wrapped: Node) => {
     const node = unwrapped(wrapped);
     if (node.type !== "CallExpression") return dottedName(node) === "require";
-    return makers.has(dottedName(node.callee).replace(/.*\./, ""));
+    return requireFactories.has(dottedName(node.callee).replace(/.*\./, ""));
   };
   const renamed = bindings.filter(([, value]) => isRequire(value)).map(([name]) => dottedName(name));
   const loaders = new Set(["getBuiltinModule", ...renamed.filter(Boolean)]);
@@ -85,7 +84,7 @@ export function collectImports(program: Program, lineAt: (offset: number) => num
       const [given] = call.arguments;
       const line = lineAt(call.start);
       parsed.computed.push(line);
-      for (const glob of (given?.type === "ArrayExpression" ? given.elements : [given]).flatMap(spellingsOf)) {
+      for (const glob of (given?.type === "ArrayExpression" ? given.elements : [given]).flatMap(possibleStrings)) {
         const specifier = name === "require.context" ? `${glob}/*` : glob;
         if (/^[^!\0]+$/.test(specifier)) parsed.imports.push({ specifier, line });
       }
@@ -135,11 +134,11 @@ function unwrapped(node: Node): Node {
 }
 
 /** The strings that an expression can be. */
-function spellingsOf(wrapped: Node | null | undefined): string[] {
+function possibleStrings(wrapped: Node | null | undefined): string[] {
   const node = wrapped && unwrapped(wrapped);
   const only = (part: Node) => {
-    const [spelling = COMPUTED, ...others] = spellingsOf(part);
-    return others.length === 0 ? spelling : COMPUTED;
+    const [value = COMPUTED, ...others] = possibleStrings(part);
+    return others.length === 0 ? value : COMPUTED;
   };
   switch (node?.type) {
     case "Literal":
@@ -156,12 +155,12 @@ function spellingsOf(wrapped: Node | null | undefined): string[] {
     case "CallExpression": {
       const name = dottedName(node.callee);
       const [first] = node.arguments;
-      if (/^(require|import\.meta)\.resolve$/.test(name)) return spellingsOf(first);
+      if (/^(require|import\.meta)\.resolve$/.test(name)) return possibleStrings(first);
       const joinsPath = /^(path\.)?(join|resolve)$/.test(name) && first && OWN_FOLDER.test(dottedName(first));
       return [joinsPath ? node.arguments.map(only).join("/") : COMPUTED];
     }
     case "ConditionalExpression":
-      return [...spellingsOf(node.consequent), ...spellingsOf(node.alternate)];
+      return [...possibleStrings(node.consequent), ...possibleStrings(node.alternate)];
     default:
       return [COMPUTED];
   }

@@ -6,24 +6,24 @@ const JAVASCRIPT = [".js", ".jsx"];
 const OTHERS = [".mts", ".mjs", ".cts", ".cjs", ".d.ts", ".json", ".vue", ".svelte", ".node"];
 const SOURCES: Record<string, string[]> = { js: TYPESCRIPT, jsx: [".tsx", ".ts"], mjs: [".mts"], cjs: [".cts"] };
 
-const ENDINGS = {
+const EXTENSIONS = {
   typescript: [...TYPESCRIPT, ...JAVASCRIPT, ...OTHERS],
   javascript: [...JAVASCRIPT, ...TYPESCRIPT, ...OTHERS],
 };
 
 /** The files that a written path can mean, in the order in which they are tried. Mostly the first is the one. */
 export function* candidatesFor(path: string, prefersTypescript = true): Generator<string> {
-  const endings = prefersTypescript ? ENDINGS.typescript : ENDINGS.javascript;
+  const extensions = prefersTypescript ? EXTENSIONS.typescript : EXTENSIONS.javascript;
   if (!path.endsWith("/")) {
-    const ending = /\.([cm]?js|jsx)$/.exec(path)?.[1] ?? "";
-    const stem = path.slice(0, -ending.length - 1);
-    const sources = (SOURCES[ending] ?? []).map((source) => stem + source);
+    const extension = /\.([cm]?js|jsx)$/.exec(path)?.[1] ?? "";
+    const stem = path.slice(0, -extension.length - 1);
+    const sources = (SOURCES[extension] ?? []).map((source) => stem + source);
     yield* prefersTypescript ? [...sources, path] : [path, ...sources];
-    if (ending !== "") yield* [`${stem}.d.${ending.replace(/jsx?/, "ts")}`, `${stem}.jsx`];
-    for (const added of endings) yield path + added;
+    if (extension !== "") yield* [`${stem}.d.${extension.replace(/jsx?/, "ts")}`, `${stem}.jsx`];
+    for (const added of extensions) yield path + added;
   }
   const index = joinPath(path, "index");
-  for (const added of endings) yield index + added;
+  for (const added of extensions) yield index + added;
 }
 
 export function findFile(project: SourceTree, path: string, prefersTypescript = true): string | undefined {

@@ -17,15 +17,15 @@ export function oxc(): typeof import("oxc-parser") {
 }
 
 /**
- * Parses a file and keeps only the top-level statements that have one of the signs outside comments, each on its own
+ * Parses a file and keeps only the top-level statements that contain one of the markers outside comments, each on its own
  * line. Building a whole syntax tree in JavaScript costs five times as much as the parse, and most statements are of
  * no interest. Null when the file has errors.
  */
-export function keepImportStatements(code: string, options: ParserOptions, signs: RegExp): string | null {
+export function keepImportStatements(code: string, options: ParserOptions, markers: RegExp): string | null {
   const result = parseLazily(code, options);
   if (!result) return null;
   try {
-    return result.errors.length === 0 ? keepWith(new RegExp(signs, "g"), code, result) : null;
+    return result.errors.length === 0 ? keepWith(new RegExp(markers, "g"), code, result) : null;
   } finally {
     result.dispose();
   }
@@ -42,28 +42,28 @@ function parseLazily(code: string, options: ParserOptions): LazyResult | null {
   }
 }
 
-function keepWith(signs: RegExp, code: string, { program: { body }, comments }: LazyResult): string {
+function keepWith(markers: RegExp, code: string, { program: { body }, comments }: LazyResult): string {
   const lineAt = lineFinder(code);
   const firstEndingAfter = (spans: ArrayLike<Span>, offset: number) =>
     firstIndex(spans.length, (index) => (spans[index]?.end ?? 0) > offset);
   let kept = "";
   let keptTo = 0;
   let index = -1;
-  for (let sign = signs.exec(code); sign; sign = signs.exec(code)) {
+  for (let marker = markers.exec(code); marker; marker = markers.exec(code)) {
     // Imports come in runs, so the next statement is tried before any search.
-    const isNext = body[index + 1]?.start === sign.index;
-    const comment = isNext ? undefined : comments[firstEndingAfter(comments, sign.index)];
-    if (comment && comment.start <= sign.index) {
-      signs.lastIndex = comment.end;
+    const isNext = body[index + 1]?.start === marker.index;
+    const comment = isNext ? undefined : comments[firstEndingAfter(comments, marker.index)];
+    if (comment && comment.start <= marker.index) {
+      markers.lastIndex = comment.end;
       continue;
     }
-    index = isNext ? index + 1 : firstEndingAfter(body, sign.index);
+    index = isNext ? index + 1 : firstEndingAfter(body, marker.index);
     // Decorators lie before the span of an export, so a statement is taken from the end of the one before.
     const start = index === 0 ? 0 : (body[index - 1]?.end ?? 0);
     const end = body[index]?.end ?? code.length;
     kept += `${"\n".repeat(lineAt(start) - lineAt(keptTo))}${code.slice(start, end)};`;
     keptTo = end;
-    signs.lastIndex = end;
+    markers.lastIndex = end;
   }
   return kept;
 }

@@ -13,14 +13,14 @@ export function normaliseTypescript(code: string, lang: Dialect): string {
   const edits = nodesOf(program)
     .flatMap((node) => editsFor(node, code))
     .sort(([a], [b]) => a - b);
-  let respelt = "";
+  let normalised = "";
   let copiedTo = 0;
   for (const [start, end, text] of edits) {
     if (start < copiedTo) continue;
-    respelt += code.slice(copiedTo, start) + text;
+    normalised += code.slice(copiedTo, start) + text;
     copiedTo = end;
   }
-  return respelt + code.slice(copiedTo);
+  return normalised + code.slice(copiedTo);
 }
 
 function editsFor(node: Node, code: string): [start: number, end: number, text: string][] {

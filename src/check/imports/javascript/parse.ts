@@ -7,15 +7,15 @@ import { keepImportStatements, oxc } from "./import-statements.js";
 import { type Script, scriptOf } from "./script.js";
 
 // Every way to import has one of these. An escape could spell a name in disguise.
-const SIGN_OF_IMPORT = /\b(?:import|require|getBuiltinModule)\b|from\s*["'/]|\\u00[67]|\\u\{/;
+const IMPORT_MARKER = /\b(?:import|require|getBuiltinModule)\b|from\s*["'/]|\\u00[67]|\\u\{/;
 // Then any statement could import.
 const RENAMES_REQUIRE = /createRequire|=[\s(]*require\b(?!\s*[(.])/;
 
 const LEADING_COMMENT = /\s*(?:(?:\/\/|#!).*|\/\*[\s\S]*?\*\/)/gy;
 const REFERENCE = /^\s*\/\/\/\s*<reference\s+(path|types)\s*=\s*["']([^"']+)/;
 
-export function parseJavascript(ending: string, text: string): ParsedFile {
-  const script = scriptOf(ending, text);
+export function parseJavascript(extension: string, text: string): ParsedFile {
+  const script = scriptOf(extension, text);
   const { imports, computed, problem } = parseScript(script);
   const lineAt = lineFinder(text);
   const sources = script.sources.map(([specifier, offset]) => ({ specifier, line: lineAt(offset) }));
@@ -27,15 +27,15 @@ export function parseJavascript(ending: string, text: string): ParsedFile {
 }
 
 function parseScript({ code, dialects }: Script): ParsedFile {
-  const readings = dialects.flatMap((lang) =>
+  const attempts = dialects.flatMap((lang) =>
     (["unambiguous", "commonjs", "module"] as const).map((sourceType) => ({ lang, sourceType })),
   );
-  const [likeliest = {}] = readings;
-  const narrowed = RENAMES_REQUIRE.test(code) ? null : keepImportStatements(code, likeliest, SIGN_OF_IMPORT);
+  const [likeliest = {}] = attempts;
+  const narrowed = RENAMES_REQUIRE.test(code) ? null : keepImportStatements(code, likeliest, IMPORT_MARKER);
   const quick = narrowed === null ? null : parseAs(narrowed, likeliest);
   if (quick && !quick.problem) return quick;
   const first = parseAs(code, likeliest);
-  for (const options of first.problem ? readings.slice(1) : []) {
+  for (const options of first.problem ? attempts.slice(1) : []) {
     const other = parseAs(code, options);
     if (!other.problem) return other;
   }

@@ -28,9 +28,9 @@ export function javascriptReader(project: SourceTree): LanguageReader {
       .find((path) => BUNDLER_CONFIG.test(path)),
   );
 
-  const doubtsOf = (origin: Origin, edges: readonly Edge[]): string[] => {
+  const resolutionWarnings = (origin: Origin, edges: readonly Edge[]): string[] => {
     const bundler = bundlerAbove(origin.folder);
-    const strangers = edges.filter(
+    const undeclared = edges.filter(
       ({ kind, specifier }) =>
         bundler && kind === "package" && !/[:#]|^\$/.test(specifier) && !resolver.isKnownPackage(origin, specifier),
     );
@@ -38,7 +38,7 @@ export function javascriptReader(project: SourceTree): LanguageReader {
       ...(origin.config?.missing ?? []).map(
         (base) => `${base}, which is not in the repository, so aliases set there are not known.`,
       ),
-      ...strangers.map(
+      ...undeclared.map(
         ({ specifier }) =>
           `"${splitSpecifier(specifier).name}" is in no package.json, and was taken for a package. If it is an alias from ${bundler}, add it to "paths" in tsconfig.json.`,
       ),
@@ -46,15 +46,15 @@ export function javascriptReader(project: SourceTree): LanguageReader {
   };
 
   return (path) => {
-    const ending = extensionOf(path);
-    const parsed = project.parsed(path, `javascript ${ending}`, (text) => parseJavascript(ending, text));
+    const extension = extensionOf(path);
+    const parsed = project.parsed(path, `javascript ${extension}`, (text) => parseJavascript(extension, text));
     const origin = {
       folder: folderOf(path),
       config: resolver.configs.governing(path),
-      isTypescript: !/jsx?$/.test(ending),
+      isTypescript: !/jsx?$/.test(extension),
     };
     const resolve = resolverFor(origin.config)(origin.folder)(origin.isTypescript);
     const imports = linkImports(path, "javascript", parsed, ({ specifier }) => resolve(specifier));
-    return { ...imports, warnings: [...imports.warnings, ...doubtsOf(origin, imports.edges)] };
+    return { ...imports, warnings: [...imports.warnings, ...resolutionWarnings(origin, imports.edges)] };
   };
 }

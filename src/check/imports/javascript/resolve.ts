@@ -22,7 +22,7 @@ const RELATIVE = /^\.\.?(\/|$)/;
 const PLATFORMS = ["ios", "android", "native", "web"];
 const BUILD_FOLDER = /^(dist|build|lib|out|esm|cjs|es|types)(\/(esm|cjs|es|es\d+|mjs|dts|types|src|lib))*\//;
 /** No package has such a name, so a bundler's alias is at work. By custom it means the package's folder or its src/. */
-const CUSTOMARY_ALIAS = /^(?:(?:@|~|@@|~~|#)?\/|[~#$](?!app\/|env\/)|@(?!.*\/))/;
+const CONVENTIONAL_ALIAS = /^(?:(?:@|~|@@|~~|#)?\/|[~#$](?!app\/|env\/)|@(?!.*\/))/;
 
 /** Resolves as TypeScript, Node.js and bundlers do, but over a snapshot. */
 export class Resolver {
@@ -108,7 +108,7 @@ export class Resolver {
   #guess(origin: Origin, specifier: string, aliased: string[]): string[] {
     const [home = "."] = this.#workspace.around(origin.folder);
     const bases = [...stringsOf(origin.config?.baseUrl), joinPath(home, "src"), home];
-    const bare = specifier.replace(CUSTOMARY_ALIAS, "");
+    const bare = specifier.replace(CONVENTIONAL_ALIAS, "");
     const paths = [...aliased, ...bases.map((base) => joinPath(base, bare.replace(/^@/, "")))];
     const existing = paths.filter((path) => findFile(this.project, path));
     if (bare !== specifier) return existing.length > 0 ? existing : paths;

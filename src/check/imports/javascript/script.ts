@@ -23,20 +23,20 @@ export function extensionOf(path: string): string {
   return /(\.d(\.[^./]+)?(?=\.[cm]?ts$))?\.[^./]+$/.exec(path.toLowerCase())?.[0] ?? "";
 }
 
-export function scriptOf(ending: string, text: string): Script {
-  if (/^\.(vue|svelte|astro)$/.test(ending)) return componentScript(ending, text);
-  return { code: text, dialects: dialectsOf(ending), sources: [] };
+export function scriptOf(extension: string, text: string): Script {
+  if (/^\.(vue|svelte|astro)$/.test(extension)) return componentScript(extension, text);
+  return { code: text, dialects: dialectsOf(extension), sources: [] };
 }
 
-function dialectsOf(ending: string): Dialect[] {
-  if (ending.startsWith(".d.")) return ["dts", "ts"];
-  if (ending.endsWith("ts")) return ["ts"];
+function dialectsOf(extension: string): Dialect[] {
+  if (extension.startsWith(".d.")) return ["dts", "ts"];
+  if (extension.endsWith("ts")) return ["ts"];
   // Most Flow annotations are valid TypeScript.
-  return ending === ".tsx" ? ["tsx"] : ["jsx", "tsx"];
+  return extension === ".tsx" ? ["tsx"] : ["jsx", "tsx"];
 }
 
-function componentScript(ending: string, text: string): Script {
-  const [front = "", fence = "", matter = ""] = (ending === ".astro" && FRONT_MATTER.exec(text)) || [];
+function componentScript(extension: string, text: string): Script {
+  const [front = "", fence = "", matter = ""] = (extension === ".astro" && FRONT_MATTER.exec(text)) || [];
   const sources: Script["sources"] = [];
   let code = blank(fence) + matter;
   let markup = blank(front);

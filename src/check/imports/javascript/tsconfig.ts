@@ -43,17 +43,17 @@ export class Tsconfigs {
   governing(file: string): Tsconfig | undefined {
     const nearest = this.nearest(folderOf(file));
     if (!nearest || nearest.references.length === 0 || (hasAliases(nearest) && nearest.includes(file))) return nearest;
-    const family = this.#withReferences(nearest);
-    const holders = family.filter((config) => config.includes(file));
+    const related = this.#withReferences(nearest);
+    const including = related.filter((config) => config.includes(file));
     // A config may list only its entry point, and then has whatever that imports.
-    const beside = family.filter(({ home }) => home === nearest.home);
-    return holders.find(hasAliases) ?? holders[0] ?? beside.find(hasAliases) ?? nearest;
+    const beside = related.filter(({ home }) => home === nearest.home);
+    return including.find(hasAliases) ?? including[0] ?? beside.find(hasAliases) ?? nearest;
   }
 
   readonly #withReferences = memo((config: Tsconfig) => {
-    const family = new Set([config]);
-    for (const { references } of family) for (const path of references) family.add(this.#load(path));
-    return [...family];
+    const related = new Set([config]);
+    for (const { references } of related) for (const path of references) related.add(this.#load(path));
+    return [...related];
   });
 
   readonly #load = memo((path: string): Tsconfig => {

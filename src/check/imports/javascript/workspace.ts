@@ -45,11 +45,11 @@ export class Workspace {
     if (place && this.project.isFolder(joinPath(root, place))) return joinPath(root, place);
     if (range.startsWith("npm:")) return undefined;
     const realName = /^workspace:(@?[^@]+)@/.exec(range)?.[1] ?? name;
-    const namesakes = nearestFirst(folder, this.#byName().get(realName) ?? []);
-    const member = namesakes.find((other) => other === this.owner(folder) || this.#isMember(other));
+    const sameName = nearestFirst(folder, this.#byName().get(realName) ?? []);
+    const member = sameName.find((other) => other === this.owner(folder) || this.#isMember(other));
     if (member !== undefined) return member;
     // A fixture may well be called "react". It is not what a dependency on a published version means.
-    return /^(|\*|workspace:.*)$/.test(range) ? namesakes[0] : undefined;
+    return /^(|\*|workspace:.*)$/.test(range) ? sameName[0] : undefined;
   }
 
   readonly #byName = once(() =>

@@ -91,11 +91,11 @@ function moduleLoadedBy(call: SgNode): string {
   const argument = (position: number, keyword: string) =>
     given.find((node) => node.is("keyword_argument") && node.field("name")?.text() === keyword)?.field("value") ??
     given[position];
-  const name = spellingOf(argument(0, "name"));
+  const name = stringValueOf(argument(0, "name"));
   const anchor = argument(1, "package");
   if (!name.startsWith(".") || /^__(package|name)__$/.test(anchor?.text() ?? "")) return name;
   const relative = name.replace(/^\.+/, "");
-  const steps = spellingOf(anchor).split(".");
+  const steps = stringValueOf(anchor).split(".");
   return [...steps.slice(0, steps.length + 1 - (name.length - relative.length)), relative].filter(Boolean).join(".");
 }
 
@@ -104,7 +104,7 @@ function needsMore(call: SgNode): boolean {
   return call.field("function")?.text() === "__import__" && (call.field("arguments")?.namedChildren().length ?? 0) > 1;
 }
 
-function spellingOf(node: SgNode | null | undefined): string {
+function stringValueOf(node: SgNode | null | undefined): string {
   switch (node && kindOf(node)) {
     case "string_start":
     case "string_end":
@@ -113,10 +113,10 @@ function spellingOf(node: SgNode | null | undefined): string {
       return node?.text().replace(/\\.*/s, "*") ?? "";
     case "string":
     case "concatenated_string":
-      return node?.children().map(spellingOf).join("") ?? "";
+      return node?.children().map(stringValueOf).join("") ?? "";
     case "binary_operator":
       return node?.field("operator")?.text() === "+"
-        ? spellingOf(node.field("left")) + spellingOf(node.field("right"))
+        ? stringValueOf(node.field("left")) + stringValueOf(node.field("right"))
         : "*";
     default:
       return "*";

@@ -10,7 +10,7 @@ import { SourceRoots } from "./roots.js";
 import { STANDARD_MODULES } from "./standard.js";
 
 /** How far a dotted name leads from one folder. */
-interface Descent {
+interface Lookup {
   root: string;
   /** The number of steps that exist. */
   depth: number;
@@ -50,12 +50,12 @@ export class PythonResolver {
       return this.#outcome(this.#descend(root, steps, this.#fileOf(root, true)), steps, module.length, packages);
     }
     const packages = [steps.join(".")];
-    const descent = this.#search(from, steps, module.length);
-    return descent ? this.#outcome(descent, steps, module.length, packages) : externalPackage(specifier, packages);
+    const lookup = this.#search(from, steps, module.length);
+    return lookup ? this.#outcome(lookup, steps, module.length, packages) : externalPackage(specifier, packages);
   }
 
   /** The root from which an absolute name leads furthest. */
-  #search(from: string, steps: string[], moduleLength: number): Descent | undefined {
+  #search(from: string, steps: string[], moduleLength: number): Lookup | undefined {
     const { sure, likely, unlikely } = this.#roots.from(folderOf(from));
     const [top = ""] = steps;
     const isStandard = STANDARD_MODULES.has(top);
@@ -73,24 +73,24 @@ export class PythonResolver {
       ({ root, depth, isRegular }) =>
         depth > 0 && (isRegular || depth > 1 || (!isDependency && (moduleLength > 1 || /(^|\/)src$/.test(root)))),
     );
-    const reach = ({ depth, file }: Descent) => depth * 2 + Number(file !== undefined);
+    const reach = ({ depth, file }: Lookup) => depth * 2 + Number(file !== undefined);
     return found.toSorted((a, b) => reach(b) - reach(a))[0];
   }
 
-  #descend(root: string, steps: readonly string[], start?: string): Descent {
-    const descent: Descent = { root, depth: 0, file: start, isRegular: false };
+  #descend(root: string, steps: readonly string[], start?: string): Lookup {
+    const lookup: Lookup = { root, depth: 0, file: start, isRegular: false };
     let path = root;
     for (const step of steps) {
       path = path === "." ? step : `${path}/${step}`;
       const file = this.#fileOf(path);
       if (file === undefined && !this.#foldersWithCode().has(this.project.real(path))) break;
-      Object.assign(descent, { depth: descent.depth + 1, file, isRegular: descent.isRegular || file !== undefined });
+      Object.assign(lookup, { depth: lookup.depth + 1, file, isRegular: lookup.isRegular || file !== undefined });
       if (file !== undefined && !isPackage(file)) break;
     }
-    return descent;
+    return lookup;
   }
 
-  #outcome({ root, depth, file }: Descent, steps: string[], moduleLength: number, packages: string[]): Resolution {
+  #outcome({ root, depth, file }: Lookup, steps: string[], moduleLength: number, packages: string[]): Resolution {
     const next = steps[depth];
     if (
       file !== undefined &&
@@ -125,8 +125,8 @@ export class PythonResolver {
   }
 
   #fileOf(path: string, isFolder = false): string | undefined {
-    return MODULE_FILES.filter((ending) => !isFolder || isPackage(ending))
-      .map((ending) => (path + ending).replace(/^\.\//, ""))
+    return MODULE_FILES.filter((extension) => !isFolder || isPackage(extension))
+      .map((extension) => (path + extension).replace(/^\.\//, ""))
       .find((file) => this.project.isFile(file));
   }
 }

@@ -19,7 +19,7 @@ const AUTOMATIC_TARGET = /^(build\.rs|src\/main\.rs|(src\/bin|tests|examples|ben
 
 const inCode = (name: string) => name.replaceAll("-", "_");
 
-/** What the repository's Cargo.toml files say. A package goes by its folder. */
+/** What the repository's Cargo.toml files say. A package is identified by its folder. */
 export class Cargo {
   constructor(private readonly project: SourceTree) {}
 

@@ -46,7 +46,7 @@ export class ModuleTree {
     const roots = home === undefined ? this.#rootsAbove(file) : this.cargo.rootsOf(home);
     if (roots.includes(file)) return this.crateAt(file);
     const crates = roots.map(this.crateAt);
-    // Going only where the path points spares parsing the whole package. `#[path]` can lead from anywhere, though.
+    // Following only the modules on the file's path avoids parsing the whole package. `#[path]` can lead from anywhere, though.
     const near = this.#search(crates, file, (module) => isInside(module.folder, file));
     const found = near.some(({ isTest }) => !isTest) ? near : this.#search(crates, file, () => true);
     return found.find(({ isTest }) => !isTest) ?? found[0] ?? this.#byLayout(file, crates);

@@ -10,13 +10,13 @@ import { RUST_GRAMMAR } from "./grammar.js";
 import { DECLARES, isItem, wrappedItems } from "./macros.js";
 import { isBalanced, pathsAmong, type Token, tokensOf } from "./tokens.js";
 
-// Each node that crosses from the parser costs as much as parsing a line, so the dull ones are left behind.
+// Each node that crosses from the parser costs as much as parsing a line, so only the relevant ones are fetched.
 const NODES: Rule = {
   any: [
     anyKind("mod_item", "use_declaration", "extern_crate_declaration", "scoped_identifier", "scoped_type_identifier"),
     { ...anyKind("attribute_item", "inner_attribute_item"), regex: "test" },
     { ...anyKind("token_tree", "visibility_modifier"), regex: "::|(mod|use|extern)[ \\t\\n]" },
-    // A body that the parser was spared.
+    // A function body that was removed before parsing.
     { kind: "block", regex: "^\\{ \\}$" },
     { kind: "macro_invocation", not: { regex: "^(assert(_eq|_ne)?|format|vec|e?println|write(ln)?|panic|matches)!" } },
   ],
@@ -28,43 +28,43 @@ export function parseRust(text: string): RustFile {
   const { code, inFile } = outlineOf(text);
   const outline = parseSyntax(RUST_GRAMMAR, code);
   const { root, problem } = outline.problem ? parseSyntax(RUST_GRAMMAR, text) : outline;
-  const bodies = problem ? flawedBodies(text, root) : [];
+  const bodies = problem ? bodiesWithErrors(text, root) : [];
   const file = { ...emptyFile(), problem: bodies ? undefined : problem };
-  const reading = { text, lineAt: lineFinder(text), file };
-  readCode(reading, root, outline.problem ? (offset) => offset : inFile, []);
+  const state = { text, lineAt: lineFinder(text), file };
+  readCode(state, root, outline.problem ? (offset) => offset : inFile, []);
   for (const body of bodies ?? []) {
     const modules = body.ancestors().filter((node) => node.is("mod_item"));
-    addPaths(reading, kindOf(body), tokensOf(text, spanOf(body)), modules.map(nameOf).reverse().join("::"));
+    addPaths(state, kindOf(body), tokensOf(text, spanOf(body)), modules.map(nameOf).reverse().join("::"));
   }
   return file;
 }
 
 /**
- * The grammar lags behind the language. Where it stumbles only inside functions and macros whose brackets match, their
- * tokens still give every path. Undefined when the damage goes further.
+ * The grammar lags behind the language. Where it fails only inside functions and macros whose brackets match, their
+ * tokens still give every path. Undefined when there are errors elsewhere.
  */
-function flawedBodies(text: string, root: SgNode): SgNode[] | undefined {
-  const bodies = syntaxErrorsIn(root).map((flaw) => flaw.ancestors().findLast((node) => BODIES.test(kindOf(node))));
+function bodiesWithErrors(text: string, root: SgNode): SgNode[] | undefined {
+  const bodies = syntaxErrorsIn(root).map((error) => error.ancestors().findLast((node) => BODIES.test(kindOf(node))));
   const distinct = uniqueBy(bodies, (body) => body?.id());
-  const sound = distinct
+  const balanced = distinct
     .filter((body) => body !== undefined)
     .filter((body) => isBalanced(tokensOf(text, spanOf(body))));
-  return sound.length === distinct.length ? sound : undefined;
+  return balanced.length === distinct.length ? balanced : undefined;
 }
 
 function nameOf(module: SgNode): string {
   return module.field("name")?.text().replace(/^r#/, "") ?? "";
 }
 
-interface Reading {
+interface ParseState {
   text: string;
   lineAt(offset: number): number;
   file: RustFile;
 }
 
 /** Reads a file, or the items in a macro within it. `outer` names the inline modules around them. */
-function readCode(reading: Reading, root: SgNode, inFile: Outline["inFile"], outer: readonly string[]): void {
-  const { text, lineAt, file } = reading;
+function readCode(state: ParseState, root: SgNode, inFile: Outline["inFile"], outer: readonly string[]): void {
+  const { text, lineAt, file } = state;
   const shift = ([start, end]: Span): Span => [inFile(start), inFile(end)];
   const nodes = root.findAll({ rule: NODES }).map((node) => ({ node, kind: kindOf(node) }));
   for (const { node, kind } of nodes) {
@@ -93,18 +93,18 @@ function readCode(reading: Reading, root: SgNode, inFile: Outline["inFile"], out
       // `pub(in crate::a)` names a module without using it.
       if (kind === "visibility_modifier") continue;
       const wrapped = kind === "token_tree" && DECLARES.test(text.slice(start, end)) ? wrappedItems(node) : [];
-      for (const items of wrapped) readCode(reading, items.root, (offset) => inFile(items.span[0] + offset), names);
+      for (const items of wrapped) readCode(state, items.root, (offset) => inFile(items.span[0] + offset), names);
       const taken = wrapped.map(({ span }) => shift(span));
       const tokens = tokensOf(text, [start, end]).filter(({ offset }) => !isWithin(taken, offset));
       const parent = kind.endsWith("declaration") ? node.parent() : null;
       const block = parent?.is("block") ? shift(spanOf(parent)) : undefined;
-      addPaths(reading, kind, tokens, place.inside, block);
+      addPaths(state, kind, tokens, place.inside, block);
     }
   }
 }
 
 /** To the parser the arguments of a macro are only tokens, so paths are put together from tokens everywhere. */
-function addPaths({ file, lineAt }: Reading, kind: string, tokens: Token[], inside: string, block?: Span): void {
+function addPaths({ file, lineAt }: ParseState, kind: string, tokens: Token[], inside: string, block?: Span): void {
   const isImport = kind.endsWith("declaration");
   const keyword = isImport ? tokens.findIndex(({ text }) => text === "use" || text === "extern") : 0;
   for (const { steps, binds } of pathsAmong(tokens.slice(keyword))) {

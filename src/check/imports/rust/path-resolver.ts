@@ -64,17 +64,17 @@ export class PathResolver {
   #first(module: Module, name: string, path: RustPath): PathTarget[] {
     if (name === "crate") return [inModule(crateRootOf(module))];
     if (name === "self" || name === "super") return this.#step(inModule(module), name, path);
-    const isInSight = (use: RustPath) => use !== path && (!use.block || isWithin([use.block], path.offset));
+    const isVisible = (use: RustPath) => use !== path && (!use.block || isWithin([use.block], path.offset));
     const isDependency = this.#dependencies(module).has(name);
     // `use anyhow::anyhow` brings in a macro, and leaves the crate's name as it was.
-    const imported = this.#imported(module, name, path, isInSight)
+    const imported = this.#imported(module, name, path, isVisible)
       .filter((place) => !isDependency || isModule(place) || this.#isRenaming(place, name))
       .map((place) => ({ ...place, through: place }));
     const declared = this.#declared(module, name, path);
     if (declared.length > 0) return [...declared, ...imported.filter(isModule)];
     if (imported.length > 0) return imported;
     if (!isDependency && (!mayBeModule(name) || PRIMITIVE.test(name))) return [];
-    const globs = [...this.#imported(module, "*", path, isInSight), ...(module.host ? [inModule(module.host)] : [])];
+    const globs = [...this.#imported(module, "*", path, isVisible), ...(module.host ? [inModule(module.host)] : [])];
     const seen = new Set([module]);
     const globbed = globs.flatMap((glob) =>
       isModule(glob) && glob.module ? this.#member(glob.module, name, path, seen) : [],
@@ -94,7 +94,7 @@ export class PathResolver {
   #crate(module: Module, name: string, globs: readonly PathTarget[], path?: RustPath): PathTarget[] {
     const listed = this.#dependencies(module).get(name);
     if (listed) return [this.#inCrate(listed)];
-    // The root's modules and `extern crate` names are in sight everywhere in the 2015 edition.
+    // The root's modules and `extern crate` names are visible everywhere in the 2015 edition.
     const root = crateRootOf(module);
     const renamed = (this.#uses(root).get(name) ?? []).filter(
       (use) => use !== path && /^(::\w+|crate)$/.test(use.specifier),
@@ -162,10 +162,10 @@ export class PathResolver {
     return (path.isTest || real.length === 0 ? all : real).map(inModule);
   }
 
-  #imported(module: Module, name: string, path: RustPath, isInSight: (use: RustPath) => boolean): PathTarget[] {
+  #imported(module: Module, name: string, path: RustPath, isVisible: (use: RustPath) => boolean): PathTarget[] {
     const uses = this.#uses(module).get(name) ?? [];
     return uses
-      .filter((use) => isInSight(use) && (path.isTest || !use.isTest))
+      .filter((use) => isVisible(use) && (path.isTest || !use.isTest))
       .flatMap((use) => this.follow(module, use));
   }
 

@@ -43,14 +43,14 @@ export function tokensOf(text: string, [start, end]: Span): Token[] {
 
 /** Rust's block comments nest. */
 function endOfComment(text: string, from: number): number {
-  const marks = /\/\*|\*\//g;
-  marks.lastIndex = from;
+  const delimiters = /\/\*|\*\//g;
+  delimiters.lastIndex = from;
   for (let depth = 1; depth > 0; ) {
-    const mark = marks.exec(text);
-    if (!mark) return text.length;
-    depth += mark[0] === "/*" ? 1 : -1;
+    const delimiter = delimiters.exec(text);
+    if (!delimiter) return text.length;
+    depth += delimiter[0] === "/*" ? 1 : -1;
   }
-  return marks.lastIndex;
+  return delimiters.lastIndex;
 }
 
 export function isBalanced(tokens: readonly Token[]): boolean {
