@@ -42,7 +42,7 @@ export function resolveScope(snapshot: Snapshot, globs: readonly string[], exclu
   const plain = snapshot.paths.filter(
     (path) => isInScope(path) && snapshot.kindOf(path) === "file" && !isExcluded(path),
   );
-  const linked = snapshot.gateways
+  const linked = snapshot.linksAndSubmodules
     .filter((path) => !isExcluded(path) && (isInScope(path) || mayHoldMatch(globs, path)))
     .flatMap((path) =>
       snapshot.kindOf(path) === "link" ? linkedPathsOf(snapshot, path, isExcluded) : [{ name: path, path }],

@@ -28,8 +28,7 @@ export class Snapshot {
   readonly tree: string | null;
   /** Sorted, relative to the repository root, with forward slashes. */
   readonly paths: readonly string[];
-  /** The paths that are links or submodules. */
-  readonly gateways: readonly string[];
+  readonly linksAndSubmodules: readonly string[];
   #targets?: Map<string, Loaded | undefined>;
   readonly #source: SnapshotSource;
   readonly #contents = new Map<string, Content>();
@@ -39,7 +38,7 @@ export class Snapshot {
     this.commit = source.commit;
     this.tree = source.tree;
     this.paths = [...source.entries.keys()].sort(compareText);
-    this.gateways = this.paths.filter((path) => source.entries.get(path) !== "file");
+    this.linksAndSubmodules = this.paths.filter((path) => source.entries.get(path) !== "file");
   }
 
   static fromFiles(files: Readonly<Record<string, string>>): Snapshot {
@@ -109,7 +108,7 @@ export class Snapshot {
 
   #targetOf(link: string): Loaded | undefined {
     if (!this.#targets) {
-      const links = this.gateways.filter((path) => this.kindOf(path) === "link");
+      const links = this.linksAndSubmodules.filter((path) => this.kindOf(path) === "link");
       const loaded = this.#source.load(links);
       this.#targets = new Map(links.map((path, index) => [path, loaded[index]]));
     }

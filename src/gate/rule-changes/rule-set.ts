@@ -36,7 +36,7 @@ export function matchRuleFiles(
 ): PathTest {
   const matches = matchRules(spec);
   const isNamed = (path: string) => matches(path) || more.includes(path);
-  const links = snapshot.gateways.flatMap((name) => {
+  const links = snapshot.linksAndSubmodules.flatMap((name) => {
     const target = snapshot.kindOf(name) === "link" ? snapshot.realPath(name) : null;
     return target === null ? [] : [{ name, target }];
   });
