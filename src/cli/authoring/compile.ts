@@ -101,7 +101,7 @@ function nextStep({ results, written, session }: Compilation): string {
     const advice = isFailing ? " Fix the violations, or record them with `invariants baseline`." : "";
     return `Added ${checks} to ${written}.${advice}`;
   }
-  const isKept = session.answerFolder !== undefined || (session.disk !== undefined && !session.disk.trouble);
+  const isKept = session.answerFolder !== undefined || (session.disk !== undefined && !session.disk.writeError);
   const caveat = isKept ? "" : " Nothing was cached, so that run asks the model again, and the answer may differ.";
   return `To add ${checks} to the spec, run this again with --write.${caveat}`;
 }

@@ -21,7 +21,7 @@ export async function withProgress<T>(
 
 /** Warns about results that were not cached, and about requests that still need an answer. */
 export function printSessionWarnings({ disk, answerFolder }: Session): void {
-  if (disk?.trouble) printToStderr(`Warning: results were not cached. ${disk.trouble}`);
+  if (disk?.writeError) printToStderr(`Warning: results were not cached. ${disk.writeError}`);
   if (answerFolder && answerFolder.pending.size > 0) {
     printToStderr(
       `${count(answerFolder.pending.size, "request")} to answer: see ${join(answerFolder.folder, "pending.md")}. Then run this again.`,

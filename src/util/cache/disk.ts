@@ -16,7 +16,7 @@ const OUR_FILE = /^[0-9a-f]{2}[\\/][0-9a-f]{62}(\..+\.tmp)?$/;
  */
 export class DiskCache implements Cache {
   /** Why something could not be stored, if that happened. */
-  trouble: string | undefined;
+  writeError: string | undefined;
   readonly #folder: string;
   readonly #limit: number;
   /** A line for each write, so that the size is known without walking the folder. */
@@ -48,7 +48,7 @@ export class DiskCache implements Cache {
       appendFileSync(this.#sizeLog, `${onDisk(Buffer.byteLength(json) + 65)}\n`);
       writeAtomically(this.#fileOf(key), `${sha256(key + json)}\n${json}`, 0o600);
     } catch (error) {
-      this.trouble ??= messageOf(error);
+      this.writeError ??= messageOf(error);
     }
   }
 
