@@ -1,6 +1,8 @@
 import { UserError } from "../../util/errors.js";
+import { MIB } from "../../util/files.js";
 import { blobSizes, readBlobs } from "../../util/git/blobs.js";
 import { git, nulSeparated } from "../../util/git/git.js";
+import { RecentObjects } from "../../util/git/recent.js";
 import { findCommit } from "../../util/git/repository.js";
 import { FILE_LIMIT } from "./content.js";
 import { type EntryKind, type Loaded, Snapshot } from "./snapshot.js";
@@ -19,12 +21,17 @@ export interface IndexEntry extends GitEntry {
   isUnwatched: boolean;
 }
 
+const recentTrees = new RecentObjects<[listing: string, tree: string]>(8 * MIB);
+
 /** A commit, without checking it out. `commit` is a full id. */
 export async function commitSnapshot(root: string, commit: string): Promise<Snapshot> {
-  const [listing, tree] = await Promise.all([
-    git(root, ["ls-tree", "-r", "-z", "--full-tree", commit]),
-    git(root, ["rev-parse", `${commit}^{tree}`]),
-  ]);
+  const [listing, tree] =
+    recentTrees.get(root, commit) ??
+    (await Promise.all([
+      git(root, ["ls-tree", "-r", "-z", "--full-tree", commit]),
+      git(root, ["rev-parse", `${commit}^{tree}`]),
+    ]));
+  recentTrees.set(root, commit, [listing, tree], listing.length);
   const entries = nulSeparated(listing).map((row) => {
     const { fields, path } = splitRow(row);
     return { path, kind: kindOf(fields[0]), id: fields[2] ?? "" };
