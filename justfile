@@ -7,3 +7,7 @@ invariants *args:
 # Run the tests
 test *args:
     @npm test --silent -- "$@"
+
+# Run the unit tests, which need no build and no stand-in server
+unit *args:
+    @npm run --silent test:unit -- "$@"

@@ -22,9 +22,11 @@ function compileValidators() {
   }
 }
 
-rmSync("dist", { recursive: true, force: true });
 compileValidators();
 writeFileSync("generated/build-id.js", `export default "${buildId()}";\n`);
+// The unit tests run the source, which needs only generated/.
+if (process.argv.includes("--generated-only")) process.exit();
+rmSync("dist", { recursive: true, force: true });
 await bundle();
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "-p", "tsconfig.build.json"], {
   stdio: ["ignore", 2, 2],

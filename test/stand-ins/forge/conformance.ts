@@ -1,5 +1,6 @@
 // Holds what the product sent and what a stand-in answered against the forge's own description of its API.
-// GitHub's comes from @octokit/openapi. Gitea's is used when VITEST_GITEA_SWAGGER names it. GitLab has no complete one.
+// scripts/api-description.js installs GitHub's. Gitea's is used when VITEST_GITEA_SWAGGER names it.
+// GitLab has no complete one.
 import { readFileSync } from "node:fs";
 import { Ajv, type ValidateFunction } from "ajv";
 import formats from "ajv-formats";
@@ -9,8 +10,8 @@ import { listAt, textAt, valueAt } from "../../../src/util/json.js";
 import { matchPath } from "./route.js";
 import type { Exchange, StandInForge } from "./server.js";
 
-const FILES: Partial<Record<ForgeKind, string | URL>> = {
-  github: new URL("../../../node_modules/@octokit/openapi/generated/api.github.com.json", import.meta.url),
+const FILES: Partial<Record<ForgeKind, string>> = {
+  github: process.env.VITEST_GITHUB_OPENAPI,
   gitea: process.env.VITEST_GITEA_SWAGGER,
 };
 const ajv = new Ajv({ strict: false, logger: false, validateSchema: false, code: { optimize: false } });
@@ -23,7 +24,7 @@ class Description {
 
   constructor(
     readonly kind: ForgeKind,
-    file: string | URL,
+    file: string,
   ) {
     this.#document = JSON.parse(readFileSync(file, "utf8"));
     // A fixed step wins over a parameter.
@@ -122,7 +123,7 @@ const descriptions = new Map<ForgeKind, Description>();
 
 function describedProblems(kind: ForgeKind, exchange: Exchange): string[] {
   const file = FILES[kind];
-  if (!file) return [];
+  if (!file) return kind === "github" ? ["GitHub's API description is not installed. Run `npm test`."] : [];
   const description = descriptions.get(kind) ?? new Description(kind, file);
   descriptions.set(kind, description);
   return description.problemsOf(exchange);
