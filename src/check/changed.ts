@@ -2,11 +2,12 @@
 
 import type { Finding, Result } from "../core/report/report.js";
 import { commitSnapshot } from "../core/scope/committed.js";
+import { withStrict } from "../core/spec/spec.js";
 import { InvalidFileError, UserError } from "../util/errors.js";
 import { mergeBase, renamesBetween, requireCommit } from "../util/git/repository.js";
 import { oneLine } from "../util/text.js";
 import { gradeChecks } from "./grade.js";
-import type { ProjectOptions } from "./options.js";
+import type { CheckOptions } from "./options.js";
 import { type PreparedCheck, prepareChecks } from "./prepare.js";
 import type { CheckSubject, Project } from "./project.js";
 import { requireGit } from "./root.js";
@@ -24,7 +25,7 @@ export interface MergeBase {
   renames(): Promise<Map<string, string>>;
 }
 
-export async function openMergeBase(project: Project, ref: string, options: ProjectOptions): Promise<MergeBase> {
+export async function openMergeBase(project: Project, ref: string, options: CheckOptions): Promise<MergeBase> {
   requireGit(project, "--changed");
   const { root, files, ruleFiles, spec, baseline } = project;
   const head = project.snapshot.commit;
@@ -42,7 +43,13 @@ export async function openMergeBase(project: Project, ref: string, options: Proj
   });
   // A spec that is kept outside the repository is no part of the change.
   const rules = files.spec.path === null ? underOurRules : own;
-  const withOwnRules = rules && { ...rules, snapshot, trusted: snapshot, ruleFiles };
+  const withOwnRules = rules && {
+    ...rules,
+    spec: withStrict(rules.spec, options),
+    snapshot,
+    trusted: snapshot,
+    ruleFiles,
+  };
   return {
     commit,
     withOwnRules,

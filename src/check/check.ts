@@ -1,5 +1,6 @@
 import { summarise } from "../core/report/outcome.js";
 import type { Report } from "../core/report/report.js";
+import { withStrict } from "../core/spec/spec.js";
 import { redactor } from "../util/secrets.js";
 import { markInherited, openMergeBase, unchangedSince } from "./changed.js";
 import { gradeChecks } from "./grade.js";
@@ -28,7 +29,7 @@ export interface CheckRun {
 export async function checkProject(opened: Project, options: SessionOptions): Promise<CheckRun> {
   const skips = skipsOf(opened.spec, options);
   const session = await openSession(opened, opened.spec.model, options);
-  const spec = { ...opened.spec, exclude: [...opened.spec.exclude, ...session.ownFiles] };
+  const spec = { ...withStrict(opened.spec, options), exclude: [...opened.spec.exclude, ...session.ownFiles] };
   const project = { ...opened, spec };
   const base = options.changed === undefined ? null : await openMergeBase(project, options.changed, options);
 

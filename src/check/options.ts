@@ -20,6 +20,8 @@ export interface CheckOptions extends ProjectOptions, ModelOptions, CacheOptions
   only?: readonly string[];
   /** Skip the invariants that need a model. */
   exactOnly?: boolean;
+  /** As `strict = true` in the spec. False leaves the spec's value as it is. */
+  strict?: boolean;
   /** Compare with the merge base of this ref: skip what is unchanged, and mark findings as new or inherited. */
   changed?: string;
   /** Split the invariants into `count` shards, and check only shard `index`, counting from 1. */

@@ -49,7 +49,7 @@ export async function prepareChecks(
   });
 }
 
-function rulesOf({ baseline }: CheckSubject, { invariant, permissions }: Task): unknown {
+function rulesOf({ baseline, spec }: CheckSubject, { invariant, permissions }: Task): unknown {
   const relevantFields = ({ statement, hint, scope, context, severity, votes, check }: Invariant) => {
     return [statement, hint, scope, context, severity, votes, check];
   };
@@ -58,6 +58,7 @@ function rulesOf({ baseline }: CheckSubject, { invariant, permissions }: Task): 
     relevantFields(invariant),
     permissions.map((permission) => relevantFields(permission.invariant)),
     baselineEntries,
+    spec.strict,
   ];
 }
 

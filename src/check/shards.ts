@@ -20,6 +20,7 @@ export function digestOfInput(subject: CheckSubject, ...settings: unknown[]): st
   const { files } = readScope(snapshot, [...new Set(musts.flatMap(({ scope }) => scope.paths))]);
   return digestOf(
     spec.digest,
+    spec.strict,
     baseline,
     files.filter(({ text }) => !REPORT_START.test(text)).map(({ path, text }) => [path, sha256(text)]),
     settings,

@@ -6,6 +6,7 @@ import { openProject } from "../../check/project.js";
 import { findRoot } from "../../check/root.js";
 import { locateRules, specOnDisk } from "../../check/rules.js";
 import { openSession, type Session } from "../../check/session.js";
+import { withStrict } from "../../core/spec/spec.js";
 import { memoryCache } from "../../util/cache/cache.js";
 import { UserError } from "../../util/errors.js";
 import { exampleCases } from "./examples.js";
@@ -31,7 +32,7 @@ export async function evaluate(options: EvalOptions): Promise<{ score: Score; se
   const limit = pLimit(CASES_AT_ONCE);
   const scores = await Promise.all(
     cases.map((labelled, index) =>
-      limit(async () => scoreCase(labelled, await runTrials(labelled, index, session, options.repeat ?? 1))),
+      limit(async () => scoreCase(labelled, await runTrials(labelled, index, session, options))),
     ),
   );
   session.close();
@@ -49,14 +50,21 @@ async function findCases(options: EvalOptions) {
   return { root, cases: pairCases(pairs, only, root.cwd, options), settings };
 }
 
-async function runTrials(labelled: LabelledCase, index: number, session: Session, repeat: number): Promise<EvalRun[]> {
-  const subject = await labelled.open().catch((error: unknown) => {
+async function runTrials(
+  labelled: LabelledCase,
+  index: number,
+  session: Session,
+  options: EvalOptions,
+): Promise<EvalRun[]> {
+  const { repeat = 1 } = options;
+  const opened = await labelled.open().catch((error: unknown) => {
     if (error instanceof UserError) return error;
     throw error;
   });
-  if (subject instanceof UserError) {
-    return Array.from({ length: repeat }, () => ({ grade: "error", rationale: subject.message, findings: [] }));
+  if (opened instanceof UserError) {
+    return Array.from({ length: repeat }, () => ({ grade: "error", rationale: opened.message, findings: [] }));
   }
+  const subject = { ...opened, spec: withStrict(opened.spec, options) };
   const prepared = await prepareChecks(subject, [labelled.invariant], session.cache);
   const { judgeConfig, disk, answerFolder } = session;
   const trials = Array.from({ length: repeat }, (_, trial) => {

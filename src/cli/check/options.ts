@@ -1,4 +1,4 @@
-import { type Command, InvalidArgumentError } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { EXPLORING_BACKEND_NAMES } from "../../adapters/models/backends.js";
 import { addCacheOptions, addModelOptions, collect, specOption, wholeNumber } from "../arguments.js";
 
@@ -22,6 +22,8 @@ export function addSelectionOptions(command: Command): Command {
 /** The flags that affect the content of requests, whether a backend or an answer folder answers them. */
 export function addRequestOptions(command: Command): Command {
   return command
+    .optionsGroup("Options:")
+    .addOption(strictOption())
     .optionsGroup("Model:")
     .option(
       "--budget <bytes>",
@@ -50,6 +52,10 @@ export function addJudgeOptions(command: Command): Command {
       wholeNumber(0),
     );
   return addCacheOptions(command).optionsGroup("Options:");
+}
+
+export function strictOption(): Option {
+  return new Option("--strict", "as strict = true in the spec: a doubt about a rule's reach makes it undecided");
 }
 
 function parseShard(text: string): { index: number; count: number } {

@@ -13,6 +13,7 @@ type WrittenInvariant = Pick<Invariant, "id" | "kind" | "statement"> &
 
 interface WrittenSpec {
   name?: string;
+  strict?: boolean;
   exclude?: string[];
   model?: ModelSettings;
   invariant: WrittenInvariant[];
@@ -26,10 +27,11 @@ export async function loadSpec(file: string): Promise<Spec> {
 /** As `loadSpec`, for decoded text. `file` is the name to give in errors. */
 export async function parseSpec(text: string, file: string): Promise<Spec> {
   const format = { schema, validate, inspect: inspectSpec, idAt: invariantIdAt };
-  const { name, exclude = [], model = {}, invariant } = await parseToml<WrittenSpec>(text, file, format);
+  const { name, strict, exclude = [], model = {}, invariant } = await parseToml<WrittenSpec>(text, file, format);
   return {
     version: 1,
     name: name || "unnamed",
+    ...(strict && { strict }),
     exclude,
     model,
     invariants: invariant.map(({ example = [], ...written }) => ({

@@ -39,9 +39,19 @@ export interface ModelSettings {
 export interface Spec {
   version: 1;
   name: string;
+  /**
+   * Whether a doubt about a rule's reach makes the rule undecided. In a check this is the effective value: the key, or
+   * `--strict`.
+   */
+  strict?: boolean;
   exclude: string[];
   model: ModelSettings;
   invariants: Invariant[];
   /** SHA-256 of the decoded text, so the same for every encoding and line end. */
   digest: string;
+}
+
+/** The option can turn `strict` on, and never off. */
+export function withStrict(spec: Spec, { strict }: { strict?: boolean }): Spec {
+  return strict ? { ...spec, strict } : spec;
 }

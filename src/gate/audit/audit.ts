@@ -42,7 +42,7 @@ export async function audit(options: AuditOptions = {}): Promise<AuditReport> {
   try {
     const gate = await openGatedHistory(sources, target.commit, origin);
     const decision = await auditRange(sources, gate, target, options);
-    const isAsked = options.report !== undefined || options.check || gate.policy.requireReport;
+    const isAsked = options.report !== undefined || options.check || options.strict || gate.policy.requireReport;
     const tree = isAsked
       ? await (await import("./tree-verdict.js")).verifyTree(root, target.commit, options)
       : undefined;

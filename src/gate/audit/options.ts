@@ -19,6 +19,8 @@ export interface AuditOptions extends ForgeOptions, HttpOptions, ModelOptions, C
   report?: string;
   /** Make that report now. */
   check?: boolean;
+  /** Make that report as `check --strict` does. It implies `check`. */
+  strict?: boolean;
   /** Gitea: look for changes of base however many requests that takes. */
   timelines?: boolean;
   /** The remote whose tags count as released, where that is not the forge's. */

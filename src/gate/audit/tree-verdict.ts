@@ -17,10 +17,11 @@ export async function verifyTree(root: string, commit: string, options: AuditOpt
   if (!rules) return { status: "fail", reason: `the released commit has no ${SPEC_PATH}` };
   if (saved) return treeVerdictOf(saved, snapshot.tree, rules.spec);
   const { check } = await import("../../check/check.js");
-  const { backend, model, command, timeout, env, log, cache, cacheDir, signal } = options;
+  const { strict, backend, model, command, timeout, env, log, cache, cacheDir, signal } = options;
   const report = await check({
     cwd: root,
     at: commit,
+    strict,
     backend,
     model,
     command,

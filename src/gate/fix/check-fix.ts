@@ -10,7 +10,7 @@ import { digestOf } from "../../util/digest.js";
 import type { FixOptions } from "./options.js";
 import type { FixRun } from "./record.js";
 
-export type FixTask = Pick<FixRun, "start" | "spec" | "only" | "exact_only">;
+export type FixTask = Pick<FixRun, "start" | "spec" | "only" | "exact_only" | "strict">;
 
 export interface FixCheck {
   project: Project;
@@ -31,7 +31,14 @@ export function digestOfRules({ spec, baseline }: Project): string {
 
 export async function checkFix(project: Project, task: FixTask, options: FixOptions): Promise<FixCheck> {
   const check = async (subject: Project, more: CheckOptions) =>
-    (await checkProject(subject, { ...options, exactOnly: task.exact_only, ...more })).report;
+    (
+      await checkProject(subject, {
+        ...options,
+        exactOnly: task.exact_only,
+        strict: task.strict || options.strict,
+        ...more,
+      })
+    ).report;
   const report = await check(project, { only: task.only });
   // An invariant that is named is to be fixed, even if it is only a warning.
   const wanted = report.results.map((result): Result => (task.only ? { ...result, severity: "error" } : result));

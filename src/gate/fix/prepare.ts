@@ -42,7 +42,7 @@ export async function prepareFix(root: string, options: FixOptions): Promise<Fix
     );
   }
   const spec = options.spec === undefined ? undefined : resolve(options.cwd ?? ".", options.spec);
-  const task = { start: head, spec, only: options.only, exact_only: options.exactOnly };
+  const task = { start: head, spec, only: options.only, exact_only: options.exactOnly, strict: options.strict };
   // Without this, a missing spec would be told as a fault of --rules-from.
   await specOnDisk(locateRules({ cwd: root, root, isGit: true }, spec).spec);
   const start = await checkFix(await openAt(root, task, head), task, options);

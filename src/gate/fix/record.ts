@@ -27,6 +27,7 @@ export interface FixRun {
   rules: string;
   only?: readonly string[];
   exact_only?: boolean;
+  strict?: boolean;
   tested?: boolean;
   ids: string[];
   work: string;

@@ -1,6 +1,7 @@
 import { Argument, type Command, Option } from "commander";
 import { FORGE_KINDS, tokenVariablesOf } from "../../../adapters/forges/names.js";
 import { addCacheOptions, addModelOptions, collect, examples, formatOptionFor, GROUPS } from "../../arguments.js";
+import { strictOption } from "../../check/options.js";
 import { AUDIT_FORMATS } from "./audit-formats.js";
 import { addForgeOptions } from "./forge-options.js";
 
@@ -25,12 +26,14 @@ export function addReleaseCommands(program: Command): void {
     .option("--timelines", "on Gitea, look for changes of base in a large release too, at a request each")
     .option("--report <file>", "also require this invariants report to be a pass for the released tree")
     .addOption(new Option("--check", "also check the released tree's invariants now").conflicts("report"))
+    .addOption(strictOption().conflicts("report"))
     .addOption(
       new Option("--set-baseline", "record the head in the policy: history up to it is not audited").conflicts([
         "from",
         "tag",
         "report",
         "check",
+        "strict",
       ]),
     );
   addCacheOptions(addModelOptions(addForgeOptions(audit)))
