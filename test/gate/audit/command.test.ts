@@ -43,7 +43,7 @@ PASS: 1 of 1 pull request approved, 0 direct pushes.
 
   const blocked = await invariants(["audit", ...flags, "--format", "json"], { cwd, env });
   const report = JSON.parse(blocked.stdout);
-  expect([blocked.code, validate(report)]).toEqual([1, true]);
+  expect({ code: blocked.code, fitsSchema: validate(report) }).toEqual({ code: 1, fitsSchema: true });
   expect(report).toMatchObject({
     version: 1,
     passed: false,
@@ -54,7 +54,7 @@ PASS: 1 of 1 pull request approved, 0 direct pushes.
 
   forge.intercept = ({ headers }) => ({ status: 403, body: { message: `Refused ${headers.authorization}` } });
   const unknown = await invariants(["audit", ...flags, "--format", "json", "--verbose"], { cwd, env });
-  expect([unknown.code, JSON.parse(unknown.stdout).passed]).toEqual([2, false]);
+  expect({ code: unknown.code, passed: JSON.parse(unknown.stdout).passed }).toEqual({ code: 2, passed: false });
   expect(unknown.stderr).toContain("403 Refused token [redacted]");
   expect(unknown.stdout + unknown.stderr).not.toContain(env.GITEA_ACCESS_TOKEN);
 });

@@ -67,7 +67,7 @@ test("with no git, forge or policy, it checks what applies", async () => {
   writeFiles(cwd, EXACT);
   const { code, stdout } = await invariants(["doctor", "--format", "json"], { cwd });
   const states = JSON.parse(stdout).checks.map(({ state }: { state: string }) => state);
-  expect([code, ...states]).toEqual([0, "ok", "skipped", "skipped", "skipped", "skipped"]);
+  expect({ code, states }).toEqual({ code: 0, states: ["ok", "skipped", "skipped", "skipped", "skipped"] });
 });
 
 test("the model is asked only on request", async () => {
@@ -77,7 +77,10 @@ test("the model is asked only on request", async () => {
   expect(await backend({ backend: "claude" })).toMatch(/^problem: There is no claude on PATH/);
   expect(await backend({ backend: "openai" })).toMatch(/^problem: .*OPENAI_API_KEY/);
   const command = `touch asked; echo '{"ready": true}'`;
-  expect([await backend({ command }), existsSync(repo.path("asked"))]).toEqual([saying(/Nothing was sent/), false]);
+  expect({ said: await backend({ command }), wasAsked: existsSync(repo.path("asked")) }).toEqual({
+    said: saying(/Nothing was sent/),
+    wasAsked: false,
+  });
   expect(await backend({ command, askModel: true })).toMatch(/^ok: .*answered/);
   expect(await backend({ command: "echo hello", askModel: true })).toMatch(/^problem: .*JSON/);
 });

@@ -20,7 +20,10 @@ test("builds on each attempt, makes one conventional commit, and leaves the chec
   expect(prompt(2)).not.toContain("src/domain/order.ts:1");
   expect(repo.git("log", "--format=%s", `main..${BRANCH}`)).toBe("fix(invariants): restore CORE-001");
   expect(repo.git("diff", "--name-only", "main", BRANCH)).toBe("src/domain/order.ts\nsrc/web/cart.ts");
-  expect([checkoutOf(repo), refsOf(repo)]).toEqual([before, [`refs/heads/${BRANCH}`, "refs/heads/main"]]);
+  expect({ checkout: checkoutOf(repo), refs: refsOf(repo) }).toEqual({
+    checkout: before,
+    refs: [`refs/heads/${BRANCH}`, "refs/heads/main"],
+  });
 });
 
 const ignore = "sed -i.bak '1s|$| // invariants-ignore CORE-001: fine|' src/domain/order.ts; rm src/domain/*.bak";
@@ -53,7 +56,7 @@ test.each([
     { step: "rejected", text: expect.stringContaining(reason) },
     { step: "failed" },
   ]);
-  expect([checkoutOf(repo), refsOf(repo)]).toEqual([before, ["refs/heads/main"]]);
+  expect({ checkout: checkoutOf(repo), refs: refsOf(repo) }).toEqual({ checkout: before, refs: ["refs/heads/main"] });
 });
 
 test("a rejected attempt is rolled back, and the next is told why", async () => {
@@ -88,7 +91,7 @@ test("a rule in English is judged by the model again, on the commit", async () =
 test("a check that cannot be decided is no success, before or after", async () => {
   const repo = Repo.create(SHOP);
   const run = await fix({ cwd: repo.root, agent: "echo 'import {' > src/domain/order.ts", attempts: 1 });
-  expect([run?.state, run?.commit]).toEqual(["stopped", undefined]);
+  expect({ state: run?.state, commit: run?.commit }).toEqual({ state: "stopped", commit: undefined });
   repo.commit(specFile([LAYERS, { id: "PROSE-001" }]));
   await expect(fix({ cwd: repo.root, agent: MEND })).rejects.toThrow(/PROSE-001 is undecided.*--exact-only/);
   expect((await fix({ cwd: repo.root, agent: MEND, exactOnly: true }))?.state).toBe("done");
@@ -104,7 +107,10 @@ test("--only leaves other findings, but may add none, and failing tests go back 
   );
   const run = await fix({ cwd: repo.root, agent, only: ["CORE-001"], test: "echo junk > junk; cat tested" });
   expect(run).toMatchObject({ state: "done", used: 3 });
-  expect([prompt(2)?.includes("src/web/new.ts:1"), prompt(2)?.includes("old.ts")]).toEqual([true, false]);
+  expect({ showsNew: prompt(2)?.includes("src/web/new.ts:1"), showsOld: prompt(2)?.includes("old.ts") }).toEqual({
+    showsNew: true,
+    showsOld: false,
+  });
   expect(prompt(3)).toMatch(/exited with 1.*\n.*\ncat: .*tested/);
   expect(repo.git("diff", "--name-only", "main", run?.branch ?? "")).toBe("src/domain/order.ts\ntested");
 });
@@ -152,5 +158,5 @@ test("it starts no run on a dirty tree, with no agent, with nothing to fix, or f
   await expect(fix({ cwd, agent: MEND })).rejects.toThrow(/clean tree.*src\/domain\/order.ts/);
   repo.commit();
   expect(await fix({ cwd, agent: "exit 1" })).toBeNull();
-  expect([(await listRuns(cwd)).runs, refsOf(repo)]).toEqual([[], ["refs/heads/main"]]);
+  expect({ runs: (await listRuns(cwd)).runs, refs: refsOf(repo) }).toEqual({ runs: [], refs: ["refs/heads/main"] });
 });

@@ -49,7 +49,11 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
     expect(run).toMatchObject({ state: "done", used: 2, pull: { number: 1 } });
     expect(prompt(2)).toContain("total is not 2");
     expect(repo.pulls.map((pull) => [pull.state, repo.commitsOf(pull)])).toEqual([["merged", [run?.commit]]]);
-    expect([checkoutOf(local), refsOf(local), repo.bare.tip(BRANCH)]).toEqual([before, ["refs/heads/main"], null]);
+    expect({ checkout: checkoutOf(local), refs: refsOf(local), branchTip: repo.bare.tip(BRANCH) }).toEqual({
+      checkout: before,
+      refs: ["refs/heads/main"],
+      branchTip: null,
+    });
     local.git("pull", "--quiet");
     expect((await audit({ cwd: local.root, env, from })).passed).toBe(true);
   });
@@ -80,10 +84,10 @@ test("silence after a CI failure is no pass, and a resumed run needs no agent to
   const resumed = { ...options, agent: undefined, merge: true };
   expect((await resumeFix(undefined, { ...resumed, waitTimeout: 0.1 })).steps.at(-1)?.text).toContain("no approval");
   for (const pull of repo.pulls) repo.approve(pull);
-  expect([(await resumeFix(undefined, resumed)).state, repo.pulls.map(({ state }) => state)]).toEqual([
-    "done",
-    ["merged"],
-  ]);
+  expect({
+    state: (await resumeFix(undefined, resumed)).state,
+    pullStates: repo.pulls.map(({ state }) => state),
+  }).toEqual({ state: "done", pullStates: ["merged"] });
 });
 
 test("someone else's push, green and approved, is not merged", async () => {
@@ -101,7 +105,10 @@ test("a pull request whose opening went unanswered is found, not opened twice", 
   server.intercept = async (sent) => (sent.method === "POST" && (await server.answer(sent)) ? "drop" : undefined);
   expect((await fix(options))?.state).toBe("stopped");
   server.intercept = null;
-  expect([(await resumeFix(undefined, options)).state, repo.pulls.length]).toEqual(["done", 1]);
+  expect({ state: (await resumeFix(undefined, options)).state, pullCount: repo.pulls.length }).toEqual({
+    state: "done",
+    pullCount: 1,
+  });
 });
 
 test("commits that were never pushed are not published along with the fix", async () => {

@@ -25,7 +25,11 @@ test.each(["SIGINT", "SIGKILL"] as const)(
     child.kill(signal);
     const { code, stdout } = await done;
     if (signal === "SIGINT")
-      expect([code, stdout, checkoutOf(repo)]).toEqual([2, expect.stringContaining("--resume"), before]);
+      expect({ code, stdout, checkout: checkoutOf(repo) }).toEqual({
+        code: 2,
+        stdout: expect.stringContaining("--resume"),
+        checkout: before,
+      });
 
     expect((await invariants(["fix", "--list"], { cwd })).stdout).toMatch(/stopped.*1 of 3 attempts/);
     const env = { INVARIANTS_AGENT: "rm src/domain/cart.ts" };
@@ -67,5 +71,8 @@ test("a record's word that its work passed is not taken, and the user's commits 
   repo.write({ ".git/invariants/fix/00000000/run.json": '{"version": 2}' });
   await discardFix(run?.id.slice(0, 5) ?? "", { cwd });
   expect(await listRuns(cwd)).toEqual({ runs: [], unreadable: [expect.stringContaining("Upgrade")] });
-  expect([repo.git("rev-parse", "invariants-fix/main"), refsOf(repo).length]).toEqual([mine, 2]);
+  expect({ branchTip: repo.git("rev-parse", "invariants-fix/main"), refCount: refsOf(repo).length }).toEqual({
+    branchTip: mine,
+    refCount: 2,
+  });
 });

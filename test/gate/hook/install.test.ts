@@ -24,14 +24,20 @@ function project() {
 
 test("installing twice is the same as once, and uninstalling leaves nothing", async () => {
   const { repo, options, isGated } = project();
-  const before = [readdirSync(repo.path(".git/hooks")), repo.read(".git/config")];
+  const gitFiles = () => ({ hooks: readdirSync(repo.path(".git/hooks")), config: repo.read(".git/config") });
+  const before = gitFiles();
   expect(await installHook({ cwd: repo.path("invariants") }, BIN)).toMatchObject({ isChanged: true, warnings: [] });
   const once = repo.read(".git/hooks/pre-push");
   expect((await installHook(options, BIN)).isChanged).toBe(false);
   expect(repo.read(".git/hooks/pre-push")).toBe(once);
-  expect([await isGated(), (await hookState(repo.root)).isInstalled]).toEqual([true, true]);
-  expect([(await uninstallHook(options)).isChanged, (await uninstallHook(options)).isChanged]).toEqual([true, false]);
-  expect([readdirSync(repo.path(".git/hooks")), repo.read(".git/config")]).toEqual(before);
+  expect({ isGated: await isGated(), isInstalled: (await hookState(repo.root)).isInstalled }).toEqual({
+    isGated: true,
+    isInstalled: true,
+  });
+  expect({ first: (await uninstallHook(options)).isChanged, second: (await uninstallHook(options)).isChanged }).toEqual(
+    { first: true, second: false },
+  );
+  expect(gitFiles()).toEqual(before);
 });
 
 test("a shell hook keeps its name, arguments, stdin and say, and comes back byte for byte", async () => {
@@ -68,17 +74,20 @@ test("a linked hook is not edited, and one that was switched off stays off", asy
   symlinkSync("../../tools/hook", linked.repo.path(".git/hooks/pre-push"));
   await installHook(linked.options, BIN);
   await linked.push("refs/heads/a");
-  expect([linked.repo.read("tools/hook"), existsSync(linked.repo.path("seen"))]).toEqual([
-    `#!/bin/sh\n${RECORDER}`,
-    true,
-  ]);
+  expect({ hook: linked.repo.read("tools/hook"), hasRun: existsSync(linked.repo.path("seen")) }).toEqual({
+    hook: `#!/bin/sh\n${RECORDER}`,
+    hasRun: true,
+  });
   await uninstallHook(linked.options);
   expect(lstatSync(linked.repo.path(".git/hooks/pre-push")).isSymbolicLink()).toBe(true);
 
   const off = project();
   off.script(".git/hooks/pre-push", "#!/bin/sh\nexit 1\n", 0o644);
   await installHook(off.options, BIN);
-  expect([(await off.push("refs/heads/a")).code, await off.isGated()]).toEqual([0, true]);
+  expect({ code: (await off.push("refs/heads/a")).code, isGated: await off.isGated() }).toEqual({
+    code: 0,
+    isGated: true,
+  });
 });
 
 test("core.hooksPath is respected", async () => {
@@ -134,7 +143,10 @@ test("under husky 8, which runs the file a second time, the audit comes after th
   await installHook(options, BIN);
   expect(repo.read(".husky/pre-push").slice(0, opening.length)).toBe(opening);
   await push("refs/heads/a");
-  expect([repo.read("seen"), await isGated()]).toEqual([`pre-push origin\n${line("refs/heads/a")}`, true]);
+  expect({ seen: repo.read("seen"), isGated: await isGated() }).toEqual({
+    seen: `pre-push origin\n${line("refs/heads/a")}`,
+    isGated: true,
+  });
 });
 
 test("a global hook gates every repository, and keeps each one's own hooks running", async () => {
@@ -143,10 +155,10 @@ test("a global hook gates every repository, and keeps each one's own hooks runni
   const hook = (action: string) => invariants(["hook", action, "--global"], { cwd: env.HOME, env });
   script(".git/hooks/pre-push", `#!/bin/sh\n${RECORDER}`);
   script(".git/hooks/pre-commit", "#!/bin/sh\nexit 1\n");
-  expect([(await hook("install")).code, (await hook("install")).stdout]).toEqual([
-    0,
-    expect.stringContaining("already"),
-  ]);
+  expect({ code: (await hook("install")).code, stdout: (await hook("install")).stdout }).toEqual({
+    code: 0,
+    stdout: expect.stringContaining("already"),
+  });
   await push("refs/heads/a", env);
   expect(repo.read("seen")).toBe(`pre-push origin\n${line("refs/heads/a")}`);
   expect(await isGated(env)).toBe(true);

@@ -37,8 +37,15 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
     expect((await mergePull(clone, 1, { force: true })).outcome).toBe("refused");
     expect(await act("show")).toMatchObject({ outcome: "error", problems: [expect.stringContaining("admin")] });
     guard.roles.delete("dev");
-    expect([(await act("restore")).outcome, (await act("restore")).outcome]).toEqual(["changed", "unchanged"]);
-    expect([await settings(), guard.rules.size, guard.approvalRules]).toEqual([before, 0, []]);
+    expect({ first: (await act("restore")).outcome, second: (await act("restore")).outcome }).toEqual({
+      first: "changed",
+      second: "unchanged",
+    });
+    expect({ settings: await settings(), ruleCount: guard.rules.size, approvalRules: guard.approvalRules }).toEqual({
+      settings: before,
+      ruleCount: 0,
+      approvalRules: [],
+    });
   });
 
   test("allowlists narrow, and widen only on request", async () => {
@@ -204,5 +211,8 @@ test("serves a list past a broken repository, and restores only a sound backup o
   expect(await restore(saved.replace(server.url, "https://other.invalid"))).toMatchObject(refusal("is a backup of"));
   expect(await restore(saved.replace('"version": 1', '"version": 2'))).toMatchObject(refusal("Upgrade"));
   expect(guard.rules.size).toBe(1);
-  expect([(await restore(`\uFEFF${saved}`)).code, guard.rules.size]).toEqual([0, 0]);
+  expect({ code: (await restore(`\uFEFF${saved}`)).code, ruleCount: guard.rules.size }).toEqual({
+    code: 0,
+    ruleCount: 0,
+  });
 });

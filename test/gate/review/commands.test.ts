@@ -21,10 +21,10 @@ test("review previews, posts as the bot beside a person's token, and exits by th
   expect(await review(`${s.repo.url}/pulls/1`)).toMatchObject({ code: 1, stderr: "" });
   s.repo.push(pull, FIX);
   const { code, stdout } = await review("1", "--format", "json");
-  expect([code, JSON.parse(stdout)]).toMatchObject([
-    0,
-    { reviewer: BOT, action: "posted", verdict: "approved", head: pull.head },
-  ]);
+  expect({ code, report: JSON.parse(stdout) }).toMatchObject({
+    code: 0,
+    report: { reviewer: BOT, action: "posted", verdict: "approved", head: pull.head },
+  });
   s.repo.close(pull);
   expect(await review("1")).toMatchObject({ code: 2, stderr: expect.stringContaining("#1 is closed") });
 });
@@ -51,7 +51,7 @@ test.each([
 ])("%j is refused with its mend", async (args, words) => {
   const s = await site("gitea");
   const { code, stderr } = await invariants(args, { cwd: s.local.root, env: { ...s.env, GITEA_TOKEN: "" } });
-  expect([code, stderr]).toEqual([2, expect.stringContaining(words)]);
+  expect({ code, stderr }).toEqual({ code: 2, stderr: expect.stringContaining(words) });
   expect(stderr).not.toContain("pasted");
   expect(s.server.exchanges).toEqual([]);
 });
@@ -96,9 +96,9 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
       { number: approved.number, state: "approved", waiting: false },
     ]);
     const { code, stdout } = await queue("--reviewer", "@Lead");
-    expect([code, stdout]).toEqual([
-      0,
-      expect.stringMatching(/#4 +approved +Red \\u001b.*\n4 open pull requests, 3 waiting/),
-    ]);
+    expect({ code, stdout }).toEqual({
+      code: 0,
+      stdout: expect.stringMatching(/#4 +approved +Red \\u001b.*\n4 open pull requests, 3 waiting/),
+    });
   });
 });

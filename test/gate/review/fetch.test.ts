@@ -51,7 +51,10 @@ test("the token is offered to the forge alone, and is stored nowhere", async () 
 
   await expect(fetchFrom(other.url)).rejects.toThrow("Cannot fetch from");
   expect(await fetchFrom(own.url)).toBe(s.repo.tip());
-  expect([[...own.offered], [...other.offered]]).toEqual([[TOKEN], []]);
+  expect({ offeredToOwn: [...own.offered], offeredToOther: [...other.offered] }).toEqual({
+    offeredToOwn: [TOKEN],
+    offeredToOther: [],
+  });
   expect(existsSync(clone.path("stored"))).toBe(false);
   expect(clone.read(".git/config")).not.toContain(TOKEN);
 });

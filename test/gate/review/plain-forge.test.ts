@@ -102,16 +102,19 @@ describe.each(["gitea", "github"])("%s", (kind) => {
   test("review, status and merge need no optional route", async () => {
     const { push, run, pull, reviews, statuses } = await plainForge(kind);
     push(VIOLATION);
-    expect([await run("review", "1"), statuses[0]?.state]).toMatchObject([{ code: 1, stderr: "" }, "failure"]);
+    expect({ run: await run("review", "1"), status: statuses[0]?.state }).toMatchObject({
+      run: { code: 1, stderr: "" },
+      status: "failure",
+    });
     push(FIX);
     expect((await run("review", "1")).code).toBe(0);
     expect((await run("review", "1")).code).toBe(0);
-    expect([reviews.map(({ state }) => state), statuses[0]?.state]).toEqual([
-      [STATES[kind]?.REQUEST_CHANGES, "APPROVED"],
-      "success",
-    ]);
+    expect({ reviews: reviews.map(({ state }) => state), status: statuses[0]?.state }).toEqual({
+      reviews: [STATES[kind]?.REQUEST_CHANGES, "APPROVED"],
+      status: "success",
+    });
     expect((await run("status", "1")).code).toBe(0);
-    expect([(await run("merge", "1")).code, pull.merged]).toEqual([0, true]);
+    expect({ code: (await run("merge", "1")).code, merged: pull.merged }).toEqual({ code: 0, merged: true });
   });
 });
 
@@ -121,9 +124,12 @@ test("a token that may not ask whose it is needs --login, and a wrong one is fou
   const refusal = (words: string) => ({ code: 2, stderr: expect.stringContaining(words) });
   expect(await limited.run("review", "1")).toMatchObject(refusal("--login NAME"));
   expect(await limited.run("review", "1", "--login", "typo")).toMatchObject(refusal(`posted as ${BOT}`));
-  expect([(await limited.run("review", "1", "--login", BOT)).code, limited.reviews.length]).toEqual([0, 1]);
-  expect([await usual.run("review", "1", "--login", "typo"), usual.reviews]).toMatchObject([
-    refusal(`belongs to ${BOT}`),
-    [],
-  ]);
+  expect({
+    code: (await limited.run("review", "1", "--login", BOT)).code,
+    reviewCount: limited.reviews.length,
+  }).toEqual({ code: 0, reviewCount: 1 });
+  expect({ run: await usual.run("review", "1", "--login", "typo"), reviews: usual.reviews }).toMatchObject({
+    run: refusal(`belongs to ${BOT}`),
+    reviews: [],
+  });
 });

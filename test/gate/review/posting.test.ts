@@ -34,7 +34,11 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
     const results = await Promise.all([s.review(pull), s.review(pull), s.review(pull)]);
     expect(results.map(({ action }) => action).sort()).toEqual(["kept", "kept", "posted"]);
     expect(s.writes().filter(isReviewPost)).toHaveLength(1);
-    expect([threadsOf(pull).length, s.status(pull), s.forgeCountsApproval(pull)]).toEqual([threads, status, !threads]);
+    expect({
+      threadCount: threadsOf(pull).length,
+      status: s.status(pull),
+      forgeCountsApproval: s.forgeCountsApproval(pull),
+    }).toEqual({ threadCount: threads, status, forgeCountsApproval: !threads });
   });
 
   test("posts nothing when the head moves during the check", async () => {
@@ -50,7 +54,10 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
     const pull = s.open(FIX);
     s.server.intercept = (sent) => void (isReviewPost(sent) && s.repo.push(pull, VIOLATION));
     await expect(s.review(pull)).rejects.toThrow(/review was discarded/);
-    expect([s.forgeCountsApproval(pull), s.status(pull)]).toEqual([false, undefined]);
+    expect({ forgeCountsApproval: s.forgeCountsApproval(pull), status: s.status(pull) }).toEqual({
+      forgeCountsApproval: false,
+      status: undefined,
+    });
   });
 
   test("does not post again when only the reply was lost", async () => {
@@ -59,7 +66,11 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
     s.server.intercept = async (sent) =>
       isReviewPost(sent) ? s.server.answer(sent).then(() => "drop" as const) : undefined;
     await s.review(pull);
-    expect([(await s.posted(pull)).length, threadsOf(pull).length, s.status(pull)]).toEqual([1, 1, "red"]);
+    expect({
+      postCount: (await s.posted(pull)).length,
+      threadCount: threadsOf(pull).length,
+      status: s.status(pull),
+    }).toEqual({ postCount: 1, threadCount: 1, status: "red" });
   });
 
   test("keeps the findings in the body when inline comments are refused", async () => {
@@ -69,7 +80,10 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
       JSON.stringify(body ?? "").includes("invariant-gate:finding") ? { status: 422, body: {} } : undefined;
     await s.review(pull);
     expect(await s.posted(pull)).toMatchObject([{ review: { body: expect.stringContaining("src/domain/cart.ts:1") } }]);
-    expect([threadsOf(pull), s.warnings]).toEqual([[], [expect.stringContaining("no inline comments")]]);
+    expect({ threads: threadsOf(pull), warnings: s.warnings }).toEqual({
+      threads: [],
+      warnings: [expect.stringContaining("no inline comments")],
+    });
   });
 
   test("says a finding once, though its line moves, and again if it comes back", async () => {
@@ -99,7 +113,10 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
       "src/shared/b.ts": BAD_IMPORT,
     });
     await s.review(pull);
-    expect([threadsOf(pull).map(({ line }) => line), s.warnings]).toEqual([[1], []]);
+    expect({ threadLines: threadsOf(pull).map(({ line }) => line), warnings: s.warnings }).toEqual({
+      threadLines: [1],
+      warnings: [],
+    });
     expect((await s.posted(pull))[0]?.review.body).toContain("src/domain/cart.ts:13");
   });
 
@@ -154,7 +171,10 @@ test.each(["clean", "violations"])(
     }
     setStatus(s.repo, pull.head, "build", "failure", { isJob: true });
     await s.review(pull, { withholdsOnCiFailure: true });
-    expect([s.forgeCountsApproval(pull), s.status(pull)]).toEqual([false, "red"]);
+    expect({ forgeCountsApproval: s.forgeCountsApproval(pull), status: s.status(pull) }).toEqual({
+      forgeCountsApproval: false,
+      status: "red",
+    });
   },
 );
 
@@ -177,7 +197,11 @@ test("GitHub without GraphQL gets one review for a head, and no finding twice", 
   await s.review(pull);
   s.repo.push(pull, { "a.txt": "a" });
   await s.review(pull);
-  expect([pull.reviews.length, threadsOf(pull).length, s.warnings]).toEqual([2, 1, []]);
+  expect({ reviewCount: pull.reviews.length, threadCount: threadsOf(pull).length, warnings: s.warnings }).toEqual({
+    reviewCount: 2,
+    threadCount: 1,
+    warnings: [],
+  });
 });
 
 test("Gitea: the draft that a failed post left is not published, nor is a person's", async () => {
@@ -190,7 +214,10 @@ test("Gitea: the draft that a failed post left is not published, nor is a person
     return { status: 500, body: {} };
   };
   await s.review(pull);
-  expect([pull.reviews.map(({ verdict }) => verdict), commentsOf(pull)]).toEqual([["changes-requested"], []]);
+  expect({ verdicts: pull.reviews.map(({ verdict }) => verdict), comments: commentsOf(pull) }).toEqual({
+    verdicts: ["changes-requested"],
+    comments: [],
+  });
 
   s.repo.push(pull, FIX);
   const review = s.repo.review(pull, BOT, "pending");
@@ -205,7 +232,7 @@ test("Forgejo, which cannot resolve a thread, still gets its approval", async ()
   await s.review(pull);
   s.repo.push(pull, FIX);
   await s.review(pull);
-  expect([await s.approval(pull), s.warnings]).toEqual(["approved", []]);
+  expect({ approval: await s.approval(pull), warnings: s.warnings }).toEqual({ approval: "approved", warnings: [] });
 });
 
 test("GitLab: an account that may not approve says so, and approves later with no second note", async () => {
@@ -216,7 +243,11 @@ test("GitLab: an account that may not approve says so, and approves later with n
   expect(s.status(pull)).toBe("red");
   guardOf(s.repo).roles.set(BOT, "write");
   await s.review(pull);
-  expect([(await s.posted(pull)).length, await s.approval(pull), s.status(pull)]).toEqual([1, "approved", "success"]);
+  expect({
+    postCount: (await s.posted(pull)).length,
+    approval: await s.approval(pull),
+    status: s.status(pull),
+  }).toEqual({ postCount: 1, approval: "approved", status: "success" });
 });
 
 test("GitLab: a person's drafts stay drafts", async () => {
@@ -235,5 +266,5 @@ test("GitLab: a commit that only a fork's branch holds still gets its status", a
       ? { status: 404, body: { message: "404 References for commit Not Found" } }
       : undefined;
   await s.review(pull);
-  expect([s.status(pull), s.warnings]).toEqual(["success", []]);
+  expect({ status: s.status(pull), warnings: s.warnings }).toEqual({ status: "success", warnings: [] });
 });

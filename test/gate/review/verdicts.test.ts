@@ -22,17 +22,23 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
       },
     ]);
     expect(threadsOf(pull)).toMatchObject([{ path: "src/domain/cart.ts", line: 1 }]);
-    expect([s.status(pull), await s.approval(pull)]).toEqual(["red", "blocked"]);
+    expect({ status: s.status(pull), approval: await s.approval(pull) }).toEqual({
+      status: "red",
+      approval: "blocked",
+    });
 
     s.repo.push(pull, FIX);
     await s.review(pull);
-    expect([s.status(pull), await s.approval(pull)]).toEqual(["success", "approved"]);
+    expect({ status: s.status(pull), approval: await s.approval(pull) }).toEqual({
+      status: "success",
+      approval: "approved",
+    });
     expect(threadsOf(pull)).toMatchObject([{ resolver: { login: BOT } }]);
 
     const before = s.writes().length;
     expect(await s.review(pull)).toMatchObject({ action: "kept" });
     expect(await s.review(pull, { again: true })).toMatchObject({ action: "kept" });
-    expect([s.writes().length, s.warnings]).toEqual([before, []]);
+    expect({ writeCount: s.writes().length, warnings: s.warnings }).toEqual({ writeCount: before, warnings: [] });
   });
 
   test("takes back its approval when the next head violates", async () => {
@@ -41,10 +47,16 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
     await s.review(pull);
     s.repo.push(pull, VIOLATION, { amend: true });
     await s.review(pull);
-    expect([s.forgeCountsApproval(pull), await s.approval(pull)]).toEqual([false, "blocked"]);
+    expect({ forgeCountsApproval: s.forgeCountsApproval(pull), approval: await s.approval(pull) }).toEqual({
+      forgeCountsApproval: false,
+      approval: "blocked",
+    });
     s.repo.push(pull, FIX, { amend: true });
     await s.review(pull);
-    expect([s.forgeCountsApproval(pull), await s.approval(pull)]).toEqual([true, "approved"]);
+    expect({ forgeCountsApproval: s.forgeCountsApproval(pull), approval: await s.approval(pull) }).toEqual({
+      forgeCountsApproval: true,
+      approval: "approved",
+    });
   });
 
   test("an undecided head loses the older approvals, is said once, and is decided later", async () => {
@@ -64,14 +76,20 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
     await s.review(pull, options);
     expect(s.writes()).toHaveLength(writes);
     expect(await onHead()).toMatchObject([{ outcome: "undecided", review: { state: "commented" } }]);
-    expect([s.status(pull), s.forgeCountsApproval(pull)]).toEqual(["red", false]);
+    expect({ status: s.status(pull), forgeCountsApproval: s.forgeCountsApproval(pull) }).toEqual({
+      status: "red",
+      forgeCountsApproval: false,
+    });
 
     isDown = false;
     await s.review(pull, options);
     // GitHub cannot delete the comment, which is no verdict.
     const outcomes = (await onHead()).map(({ outcome }) => outcome);
     expect(outcomes).toEqual(kind === "github" ? ["undecided", "clean"] : ["clean"]);
-    expect([s.status(pull), await s.approval(pull)]).toEqual(["success", "approved"]);
+    expect({ status: s.status(pull), approval: await s.approval(pull) }).toEqual({
+      status: "success",
+      approval: "approved",
+    });
   });
 
   test("only comments on its own pull request", async () => {
@@ -99,7 +117,10 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
     s.repo.retarget(pull, "main");
     await s.review(pull);
     expect((await s.posted(pull)).at(-1)).toMatchObject({ outcome: "violations", record: { base: "main" } });
-    expect([s.status(pull), s.forgeCountsApproval(pull)]).toEqual(["red", false]);
+    expect({ status: s.status(pull), forgeCountsApproval: s.forgeCountsApproval(pull) }).toEqual({
+      status: "red",
+      forgeCountsApproval: false,
+    });
   });
 
   test("leaves a change to the rules to a maintainer, with nothing of its own in the way", async () => {
@@ -112,7 +133,10 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
     expect(last).toMatchObject({ outcome: "needs-person", review: { state: "commented" } });
     expect(last?.review.body).toMatch(/changes the rules:\*\* `invariants\/invariants.toml`.*maintainer \(`lead`\)/s);
     expect(pull.reviews.filter(({ verdict, isDismissed }) => verdict !== "commented" && !isDismissed)).toEqual([]);
-    expect([s.status(pull), await s.approval(pull, ["lead"])]).toEqual(["success", "blocked"]);
+    expect({ status: s.status(pull), approval: await s.approval(pull, ["lead"]) }).toEqual({
+      status: "success",
+      approval: "blocked",
+    });
     s.repo.approve(pull, "lead");
     expect(await s.approval(pull, ["lead"])).toBe("approved");
   });
@@ -128,7 +152,10 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
     expect(s.status(pull)).toBe("success");
     approval.isDismissed = true;
     await s.review(pull);
-    expect([s.status(pull), (await s.posted(pull)).length]).toEqual(["red", 1]);
+    expect({ status: s.status(pull), postCount: (await s.posted(pull)).length }).toEqual({
+      status: "red",
+      postCount: 1,
+    });
   });
 
   test("writes nothing in a dry run", async () => {
@@ -146,7 +173,10 @@ test("a GitHub App learns its name without GET /user, and knows its own review a
   s.repo.push(pull, { "a.txt": "a" });
   await s.review(pull);
   expect(await s.review(pull)).toMatchObject({ action: "kept" });
-  expect([pull.reviews.length, threadsOf(pull).length]).toEqual([2, 1]);
+  expect({ reviewCount: pull.reviews.length, threadCount: threadsOf(pull).length }).toEqual({
+    reviewCount: 2,
+    threadCount: 1,
+  });
   expect(s.warnings[0]).toContain("does not list gate[bot]");
 });
 
@@ -180,5 +210,8 @@ test("a pass into a laxer branch does not turn the same commit green for main", 
   const lax = s.repo.openPull({ base: "lax", branch: strict.branch });
   await s.review(strict);
   await s.review(lax);
-  expect([await s.approval(lax), s.status(strict)]).toEqual(["approved", "red"]);
+  expect({ laxApproval: await s.approval(lax), strictStatus: s.status(strict) }).toEqual({
+    laxApproval: "approved",
+    strictStatus: "red",
+  });
 });

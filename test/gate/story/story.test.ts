@@ -48,13 +48,13 @@ test.each(FORGE_KINDS)(
     // A further push makes that stale, and the refusal names both commits.
     const last = await commitAndPush({ "src/domain/order.ts": "export const order = 2;\n" }, "One more thing");
     const refused = await run("merge", "1");
-    expect([refused.code, pull.state]).toEqual([1, "open"]);
+    expect({ code: refused.code, state: pull.state }).toEqual({ code: 1, state: "open" });
     expect(refused.stdout).toMatch(new RegExp(`stale.*${fixed.slice(0, 10)}.*${last.slice(0, 10)}`));
 
     // It is reviewed again, this time by `watch`, and merged.
     expect(await run("watch", "--once", "--token-env", "BOT_TOKEN")).toMatchObject({ code: 0, stderr: "" });
     expect((await posted(pull)).map(({ outcome }) => outcome)).toEqual(["violations", "clean", "clean"]);
-    expect([status(pull), pull.labels]).toEqual(["success", ["ai-reviewed"]]);
+    expect({ status: status(pull), labels: pull.labels }).toEqual({ status: "success", labels: ["ai-reviewed"] });
     expect(await run("merge", "1")).toMatchObject({ code: 0 });
 
     // The release goes out, and its audit shows the grades of the review.
@@ -68,7 +68,10 @@ test.each(FORGE_KINDS)(
     // After a direct push, the next one is blocked.
     await commitAndPush({ "src/web/page.ts": "export const page = 2;\n" }, "A quick fix");
     const blocked = await release("2026.4.3");
-    expect([blocked.code, blocked.stdout + blocked.stderr]).toEqual([1, expect.stringContaining("A quick fix")]);
+    expect({ code: blocked.code, output: blocked.stdout + blocked.stderr }).toEqual({
+      code: 1,
+      output: expect.stringContaining("A quick fix"),
+    });
     expect(releases()).toEqual(["2026.4.1", "2026.4.2"]);
   },
 );

@@ -90,7 +90,10 @@ test.each(FORGE_KINDS)(
     };
     // A restart runs in this process, which is quicker. All that it inherits is the state folder and the forge.
     const finish = async ({ s, pull }: Awaited<ReturnType<typeof open>>) => {
-      expect([await watcher(s).once({ stateDir }), s.warnings]).toEqual([true, []]);
+      expect({ succeeded: await watcher(s).once({ stateDir }), warnings: s.warnings }).toEqual({
+        succeeded: true,
+        warnings: [],
+      });
       return stateOf(s, pull);
     };
 

@@ -19,12 +19,20 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
     expect(pull.labels).toEqual(["bug", "ai-changes-requested"]);
     s.repo.push(pull, FIX);
     await once();
-    expect([pull.labels, await s.approval(pull)]).toEqual([["bug", "ai-reviewed"], "approved"]);
+    expect({ labels: pull.labels, approval: await s.approval(pull) }).toEqual({
+      labels: ["bug", "ai-reviewed"],
+      approval: "approved",
+    });
     expect(labelEventsOf(pull).filter(({ name, isAdded }) => isAdded && name === "ai-reviewing")).toHaveLength(2);
 
     const writes = s.writes().length;
     await once();
-    expect([s.writes().length, said.length, await s.posted(draft), s.warnings]).toEqual([writes, 2, [], []]);
+    expect({
+      writeCount: s.writes().length,
+      lineCount: said.length,
+      postedOnDraft: await s.posted(draft),
+      warnings: s.warnings,
+    }).toEqual({ writeCount: writes, lineCount: 2, postedOnDraft: [], warnings: [] });
   });
 
   test("withdraws its approval when CI fails, and gives it back only once CI has passed", async () => {
@@ -51,7 +59,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
     setLabel(s.repo, young, "ai-reviewing", true, Date.now() - 55 * MINUTE);
     setLabel(s.repo, old, "ai-reviewing", true, Date.now() - 65 * MINUTE);
     await watcher(s).once();
-    expect([young.labels, await s.posted(young)]).toEqual([["ai-reviewing"], []]);
+    expect({ labels: young.labels, posted: await s.posted(young) }).toEqual({ labels: ["ai-reviewing"], posted: [] });
     expect(old.labels).toEqual(["ai-changes-requested"]);
   });
 });
@@ -72,7 +80,11 @@ test("--max-prs caps a round, and a pull request that stays undecided does not u
     await once({ maxPrs: 1 });
     return pulls.map(({ reviews }) => reviews.length).join();
   };
-  expect([await round(), await round(), await round()]).toEqual(["1,0,0", "1,1,0", "1,1,1"]);
+  expect({ first: await round(), second: await round(), third: await round() }).toEqual({
+    first: "1,0,0",
+    second: "1,1,0",
+    third: "1,1,1",
+  });
 });
 
 test("a dry run writes nothing, and labels that are refused cost no review", async () => {
@@ -80,9 +92,15 @@ test("a dry run writes nothing, and labels that are refused cost no review", asy
   const pull = s.open(FIX);
   const { once, said } = watcher(s);
   await once({ review: { dryRun: true, judge: { cache: false } } });
-  expect([s.writes(), said]).toEqual([[], [expect.stringContaining('would post "approved"')]]);
+  expect({ writes: s.writes(), said }).toEqual({
+    writes: [],
+    said: [expect.stringContaining('would post "approved"')],
+  });
   s.server.intercept = ({ path }) => (path.includes("/labels") ? { status: 403, body: {} } : undefined);
-  expect([await once(), await s.approval(pull)]).toEqual([true, "approved"]);
+  expect({ succeeded: await once(), approval: await s.approval(pull) }).toEqual({
+    succeeded: true,
+    approval: "approved",
+  });
 });
 
 test("a repository that fails or hangs does not stall another", async () => {
@@ -102,7 +120,10 @@ test("a repository that fails or hangs does not stall another", async () => {
       [gone, slow, s.repo].filter((repo) => repo !== undefined),
     ).once(),
   ).toBe(false);
-  expect([await s.approval(pull), s.warnings]).toEqual(["approved", [expect.stringMatching(/^acme\/gone: .*404/)]]);
+  expect({ approval: await s.approval(pull), warnings: s.warnings }).toEqual({
+    approval: "approved",
+    warnings: [expect.stringMatching(/^acme\/gone: .*404/)],
+  });
 });
 
 test("keeps trying an undecided head, with one comment, until it can decide", async () => {
@@ -112,5 +133,8 @@ test("keeps trying an undecided head, with one comment, until it can decide", as
   const { end } = watcher(s).run({ intervalMs: 100, review: { judge: { cache: false, env: model.env, model: "m" } } });
   await eventually(() => expect(pull.labels).toEqual(["ai-reviewed"]));
   await end();
-  expect([s.writes().filter(isReviewPost).length, await s.approval(pull)]).toEqual([2, "approved"]);
+  expect({ postCount: s.writes().filter(isReviewPost).length, approval: await s.approval(pull) }).toEqual({
+    postCount: 2,
+    approval: "approved",
+  });
 });

@@ -27,18 +27,18 @@ test.each<[string, (secret: string) => Record<string, string>]>([
   ["GitLab's signature", (secret) => gitlabSignature(secret, 0)],
 ])("%s: only the right secret is accepted", (_, sign) => {
   const signed = (given: string, known: string) => isSigned({ headers: sign(given), body: Buffer.from(BODY) }, known);
-  expect([signed(SECRET, SECRET), signed("another", SECRET), signed("", SECRET), signed("", "")]).toEqual([
-    true,
-    false,
-    false,
-    false,
-  ]);
+  expect({
+    rightSecret: signed(SECRET, SECRET),
+    wrongSecret: signed("another", SECRET),
+    emptySecret: signed("", SECRET),
+    bothEmpty: signed("", ""),
+  }).toEqual({ rightSecret: true, wrongSecret: false, emptySecret: false, bothEmpty: false });
 });
 
 test("GitLab's signing token is decoded, and its signature expires", () => {
   const token = `whsec_${btoa(SECRET)}`;
   const signed = (ageS: number) => isSigned({ headers: gitlabSignature(SECRET, ageS), body: Buffer.from(BODY) }, token);
-  expect([signed(10), signed(600)]).toEqual([true, false]);
+  expect({ recent: signed(10), old: signed(600) }).toEqual({ recent: true, old: false });
 });
 
 test("only a signed delivery within the limit wakes it early, and health tells the last poll", async () => {
@@ -56,7 +56,10 @@ test("only a signed delivery within the limit wakes it early, and health tells t
 
   const pull = s.open(FIX);
   const requests = s.server.exchanges.length;
-  expect([await deliver(BODY, "wrong"), await deliver(BODY.padEnd(DELIVERY_LIMIT + 1))]).toEqual([401, 413]);
+  expect({
+    wronglySigned: await deliver(BODY, "wrong"),
+    tooLarge: await deliver(BODY.padEnd(DELIVERY_LIMIT + 1)),
+  }).toEqual({ wronglySigned: 401, tooLarge: 413 });
   expect(await deliver(BODY.replace("Shop", "other"))).toBe(202);
   await new Promise((resolve) => setTimeout(resolve, 1500));
   expect(s.server.exchanges).toHaveLength(requests);
@@ -84,7 +87,11 @@ test("the lock names its holder, and a stop during a check leaves no claim, lock
   });
   first.child.kill("SIGTERM");
   expect((await first.done).code).toBe(0);
-  expect([pull.labels, pull.reviews, readdirSync(stateDir)]).toEqual([[], [], ["repositories"]]);
+  expect({ labels: pull.labels, reviews: pull.reviews, stateFiles: readdirSync(stateDir) }).toEqual({
+    labels: [],
+    reviews: [],
+    stateFiles: ["repositories"],
+  });
 });
 
 test("a stop lets a review that is being posted finish", async () => {
@@ -93,5 +100,9 @@ test("a stop lets a review that is being posted finish", async () => {
   const { child, done } = spawnWatch(s, scratchFolder(), []);
   s.server.intercept = (sent) => void (isReviewPost(sent) && child.kill("SIGTERM"));
   expect((await done).code).toBe(0);
-  expect([await s.approval(pull), s.status(pull), pull.labels]).toEqual(["approved", "success", ["ai-reviewed"]]);
+  expect({ approval: await s.approval(pull), status: s.status(pull), labels: pull.labels }).toEqual({
+    approval: "approved",
+    status: "success",
+    labels: ["ai-reviewed"],
+  });
 });
