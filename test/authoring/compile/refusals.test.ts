@@ -92,7 +92,7 @@ test.each<[string, Partial<ProposedCheck>, string, Files?]>([
     "no complying example shows that the permission OK-1",
     { [SPEC]: PERMISSION, ...BRIDGE },
   ],
-])("refuses a proposal that %s, after one request to mend it", async (_, changes, problem, files) => {
+])("refuses a proposal that %s, after one request to fix it", async (_, changes, problem, files) => {
   const result = await attempt(proposal(changes), files);
   expect(result).toMatchObject({ status: "refused", isWritten: false });
   expect(result.problems?.join("\n")).toContain(problem);

@@ -200,7 +200,7 @@ describe("warnings", () => {
     [{ forbid_packages: ["crate::web"] }, "belong in forbid_imports"],
     [{ forbid_imports: ["example.com/shop/web"] }, "belongs in forbid_packages"],
     [{ forbid_patterns: ["process.env.$name"] }, "in capitals: $NAME"],
-  ])("%j, which can match nothing, gets its mend", async (check, mend) => {
-    expect((await decide(emptyFiles("src/web/a.ts"), check)).warnings).toEqual([expect.stringContaining(mend)]);
+  ])("%j, which can match nothing, gets advice", async (check, advice) => {
+    expect((await decide(emptyFiles("src/web/a.ts"), check)).warnings).toEqual([expect.stringContaining(advice)]);
   });
 });

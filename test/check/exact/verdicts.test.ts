@@ -16,7 +16,7 @@ describe("a pass is earned", () => {
   test("source in another language is named", async () => {
     expect(await decide({ "A.java": "", "a.ts": "", "a.md": "" }, noFs)).toMatchObject({
       grade: "pass",
-      warnings: [expect.stringMatching(/^Not checked.*: A\.java\.$/)],
+      warnings: [expect.stringMatching(/^These files were not checked.*: A\.java\.$/)],
     });
   });
 
