@@ -1,5 +1,5 @@
 // Audits 1,000 commits in 300 pull requests, and ten times that, against loopback forges with 20 ms of latency.
-// The serial way is really run: one request for each commit and three for each pull request, one after another.
+// It is compared with a serial run of one request for each commit and three for each pull request.
 // Usage: node scripts/build.js && npx tsx bench/audit.ts [gitea] [github] [gitlab]
 
 import { rmSync } from "node:fs";
@@ -12,7 +12,7 @@ import { invariants } from "../test/support/cli.js";
 import { writeHistory } from "./audit-history.js";
 
 const LATENCY_MS = 20;
-const MOST_REQUESTS: Partial<Record<ForgeKind, number>> = { gitea: 350, github: 30 };
+const MAX_REQUESTS: Partial<Record<ForgeKind, number>> = { gitea: 350, github: 30 };
 // The binary gets the stand-in's settings and nothing of the caller's.
 for (const name of Object.keys(process.env)) if (!["PATH", "TMPDIR"].includes(name)) delete process.env[name];
 
@@ -21,8 +21,8 @@ async function timed<T>(work: () => Promise<T>): Promise<[T, number]> {
   return [await work(), (performance.now() - start) / 1000];
 }
 
-/** The stand-in answers these at once, so that its own work does not flatter the ratio. */
-async function serialWay(repo: HostedRepo, commits: number): Promise<void> {
+/** The stand-in answers these at once, so that its own work does not make the serial run look slower. */
+async function runSerialRequests(repo: HostedRepo, commits: number): Promise<void> {
   const { http, route } = rawApi(repo.forge, repo.slug);
   repo.forge.intercept = () => ({ body: {} });
   for (let sent = 0; sent < commits + 3 * repo.pulls.length; sent++) await http.get(route);
@@ -42,7 +42,7 @@ async function measure(kind: ForgeKind, scale: number) {
   if (run.code !== 0) throw new Error(`The audit did not pass: ${run.stderr}${run.stdout.slice(0, 2000)}`);
   const { commits, pulls }: AuditReport = JSON.parse(run.stdout);
   const requests = forge.exchanges.length;
-  const [, serial] = scale === 1 ? await timed(() => serialWay(repo, commits)) : [];
+  const [, serial] = scale === 1 ? await timed(() => runSerialRequests(repo, commits)) : [];
   await forge.close();
   for (const folder of [warmUp.root, clone.root, repo.bare.path]) rmSync(folder, { recursive: true });
   console.log(
@@ -51,18 +51,18 @@ async function measure(kind: ForgeKind, scale: number) {
   return { requests, seconds, serial: serial ?? 0 };
 }
 
-function expectAtMost(label: string, value: number, most: number | undefined): void {
-  const verdict = most === undefined ? "no target" : `at most ${most}: ${value <= most ? "met" : "MISSED"}`;
+function expectAtMost(label: string, value: number, limit: number | undefined): void {
+  const verdict = limit === undefined ? "no target" : `at most ${limit}: ${value <= limit ? "met" : "MISSED"}`;
   console.log(`  ${label}: ${Number(value.toFixed(3))} (${verdict})`);
-  if (most !== undefined && value > most) process.exitCode = 1;
+  if (limit !== undefined && value > limit) process.exitCode = 1;
 }
 
 for (const kind of FORGE_KINDS.filter((known) => process.argv.length === 2 || process.argv.includes(known))) {
-  const hasTargets = kind in MOST_REQUESTS;
+  const hasTargets = kind in MAX_REQUESTS;
   const small = await measure(kind, 1);
-  expectAtMost("requests", small.requests, MOST_REQUESTS[kind]);
+  expectAtMost("requests", small.requests, MAX_REQUESTS[kind]);
   expectAtMost(
-    `time against the serial way's ${small.serial.toFixed(1)} s`,
+    `time against the serial run's ${small.serial.toFixed(1)} s`,
     small.seconds / small.serial,
     hasTargets ? 0.1 : undefined,
   );

@@ -1,5 +1,7 @@
 // Decides whether a pull request is cleanly approved. It is pure, and shared by the audit, `status` and `merge`, so
 // they cannot disagree.
+
+import { shortId } from "../../util/git/short-id.js";
 import { count } from "../../util/text.js";
 import type { Pull, Retarget, Review } from "./pull.js";
 import { parseRecord, type ReviewRecord, trustedRecord } from "./record.js";
@@ -38,10 +40,6 @@ export interface Approval {
 
 export function isSameLogin(a: string | null, b: string | null): boolean {
   return a !== null && a.toLowerCase() === b?.toLowerCase();
-}
-
-export function shortId(commit: string): string {
-  return commit.slice(0, 10);
 }
 
 /** A reviewer's latest verdict. Comments do not count, and dismissing a verdict does not restore the one before it. */

@@ -1,35 +1,35 @@
 import type { Policy } from "./policy.js";
 
-/** One change to the policy file. `was` is null when there was no valid file before. */
+/** One change to the policy file. `before` is null when there was no valid file. */
 export interface PolicyEdit {
-  was: Policy | null;
-  now: Policy;
+  before: Policy | null;
+  after: Policy;
 }
 
 /**
  * Applies only what an edit changed. The file may also hold an earlier edit that nobody approved, which the
  * reviewers of this one never saw in their diff.
  */
-export function applyEdit(policy: Policy, { was, now }: PolicyEdit): Policy {
-  if (was === null) return now;
-  const value = <K extends keyof Policy>(key: K) => (was[key] === now[key] ? policy[key] : now[key]);
-  const list = <T>(of: (version: Policy) => T[], keyOf: (item: T) => string): T[] => {
-    const [inForce, before, after] = [policy, was, now].map((version) => new Set(of(version).map(keyOf)));
-    const kept = of(policy).filter((item) => !before?.has(keyOf(item)) && !after?.has(keyOf(item)));
-    return [...kept, ...of(now).filter((item) => inForce?.has(keyOf(item)) || !before?.has(keyOf(item)))];
+export function applyEdit(policy: Policy, { before, after }: PolicyEdit): Policy {
+  if (before === null) return after;
+  const mergeValue = <K extends keyof Policy>(key: K) => (before[key] === after[key] ? policy[key] : after[key]);
+  const mergeList = <T>(itemsOf: (version: Policy) => T[], keyOf: (item: T) => string): T[] => {
+    const [inForce, oldKeys, newKeys] = [policy, before, after].map((version) => new Set(itemsOf(version).map(keyOf)));
+    const kept = itemsOf(policy).filter((item) => !oldKeys?.has(keyOf(item)) && !newKeys?.has(keyOf(item)));
+    return [...kept, ...itemsOf(after).filter((item) => inForce?.has(keyOf(item)) || !oldKeys?.has(keyOf(item)))];
   };
   const lower = (login: string) => login.toLowerCase();
-  const tags = list((version) => version.tags, String);
+  const tags = mergeList((version) => version.tags, String);
   return {
-    forge: value("forge"),
-    branches: list((version) => version.branches, String),
-    reviewers: list((version) => version.reviewers, lower),
-    maintainers: list((version) => version.maintainers, lower),
-    approvals: value("approvals"),
+    forge: mergeValue("forge"),
+    branches: mergeList((version) => version.branches, String),
+    reviewers: mergeList((version) => version.reviewers, lower),
+    maintainers: mergeList((version) => version.maintainers, lower),
+    approvals: mergeValue("approvals"),
     tags: tags.length > 0 ? tags : policy.tags,
-    requireReport: value("requireReport"),
-    baseline: value("baseline"),
-    waivers: list(
+    requireReport: mergeValue("requireReport"),
+    baseline: mergeValue("baseline"),
+    waivers: mergeList(
       (version) => version.waivers,
       (waiver) => waiver.commit,
     ),

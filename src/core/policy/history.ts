@@ -14,16 +14,16 @@ export interface PolicyVersion {
   /** Null when it was deleted, or is not valid. */
   policy: Policy | null;
   problem: InvalidFileError | null;
-  /** It is not valid, and seems to set "tags". */
-  mayHideTags?: boolean;
+  /** Whether the file is invalid and appears to set "tags", so that any tag could be a release. */
+  maySetTags?: boolean;
 }
 
 export interface PolicyOrigin {
   /** The first valid policy. */
   first: Policy;
-  /** The commit that brought it. Null when it is not committed yet. */
+  /** The commit that added it. Null when it is not committed yet. */
   adoption: string | null;
-  /** Set when the policy was adopted on this other line of history, and not in that of the commit asked about. */
+  /** The tip of the default branch, when the policy was adopted there and not in the history of the audited commit. */
   trunk: string | null;
 }
 
@@ -33,7 +33,7 @@ interface Adopted {
 }
 
 // A clone that was made with `git init`, as in CI, has no origin/HEAD.
-const TRUNKS = ["HEAD", "main", "master", "trunk", "develop"];
+const DEFAULT_BRANCH_NAMES = ["HEAD", "main", "master", "trunk", "develop"];
 
 /** Reads each version of the policy once. */
 export class PolicyHistory {
@@ -43,17 +43,17 @@ export class PolicyHistory {
 
   constructor(readonly root: string) {}
 
-  /** The commits on the first-parent line of `tip` that changed the file, oldest first. */
+  /** The commits that changed the file, among `tip` and its first parents, oldest first. */
   versionsOf(tip: string): Promise<PolicyVersion[]> {
     const versions = this.#versions.get(tip) ?? this.#list("--first-parent", [tip]);
     this.#versions.set(tip, versions);
     return versions;
   }
 
-  async #list(reach: "--first-parent" | "--full-history", tips: readonly string[]): Promise<PolicyVersion[]> {
+  async #list(traversal: "--first-parent" | "--full-history", tips: readonly string[]): Promise<PolicyVersion[]> {
     if (tips.length === 0) return [];
     const order = ["--topo-order", "--reverse"];
-    const listing = await git(this.root, ["rev-list", reach, ...order, ...tips, "--", POLICY_PATH]);
+    const listing = await git(this.root, ["rev-list", traversal, ...order, ...tips, "--", POLICY_PATH]);
     return this.at(listing.split("\n").filter(Boolean));
   }
 
@@ -65,22 +65,22 @@ export class PolicyHistory {
     );
   }
 
-  /** Every version that could bear on `tip`: its own, the trunk's, and the file on disk. For when no forge is asked. */
+  /** Every version that could apply to `tip`: its own, the default branch's, or the file on disk. Needs no forge. */
   async candidates(tip: string | null, remote: string | null): Promise<Omit<PolicyVersion, "commit">[]> {
     const tips = [...(tip ? [tip] : []), ...(await this.#trunks(remote, true))];
     const versions = await this.#list("--full-history", tips);
     return versions.length > 0 ? versions : [await this.onDisk()].filter(({ policy, problem }) => policy ?? problem);
   }
 
-  /** Where the policy that judges `tip` began, or null when the repository has never had one. */
+  /** Where the policy that applies to `tip` was adopted, or null when the repository has never had one. */
   async origin(tip: string, remote: string | null): Promise<PolicyOrigin | null> {
     const own = await this.#adoptionOf(tip);
-    // A branch cut before the adoption cannot escape the policy, or adopt one of its own.
+    // A branch that was created before the adoption cannot escape the policy, or adopt one of its own.
     for (const trunk of await this.#trunks(remote, own === null)) {
-      const theirs = await this.#adoptionOf(trunk);
-      if (!theirs || theirs.adoption === own?.adoption) continue;
-      const isShared = (await git(this.root, ["rev-list", "-1", theirs.adoption, `^${tip}`])) === "";
-      if (!isShared) return { ...theirs, trunk };
+      const onTrunk = await this.#adoptionOf(trunk);
+      if (!onTrunk || onTrunk.adoption === own?.adoption) continue;
+      const isShared = (await git(this.root, ["rev-list", "-1", onTrunk.adoption, `^${tip}`])) === "";
+      if (!isShared) return { ...onTrunk, trunk };
     }
     if (own) return { ...own, trunk: null };
     const candidates = await this.candidates(tip, remote);
@@ -101,7 +101,8 @@ export class PolicyHistory {
     const version =
       (await this.versionsOf(tip)).find(isValid) ?? (await this.#list("--full-history", [tip])).find(isValid);
     if (!version?.policy) return null;
-    // A merge with its parents swapped can hide the real adoption from the first-parent line. A tag gives it away.
+    // A merge with its parents swapped can hide the real adoption from the chain of first parents. An earlier tag that
+    // holds a policy reveals it.
     const filters = [`--merged=${tip}`, `--no-contains=${version.commit}`];
     const listing = await git(this.root, ["for-each-ref", "--format=%(objectname)", ...filters, "refs/tags"]);
     const earlier = (await this.at(listing.split("\n").filter(Boolean))).find(isValid);
@@ -109,7 +110,7 @@ export class PolicyHistory {
   }
 
   async #trunks(remote: string | null, withHead: boolean): Promise<string[]> {
-    const names = remote === null ? [] : TRUNKS.map((name) => `refs/remotes/${remote}/${name}`);
+    const names = remote === null ? [] : DEFAULT_BRANCH_NAMES.map((name) => `refs/remotes/${remote}/${name}`);
     const input = ["HEAD", ...names].map((name) => `${name}^{commit}\n`).join("");
     const rows = (await git(this.root, ["cat-file", "--batch-check"], { input })).split("\n");
     const [head, ...tips] = rows.map((row) => /^(\w+) commit \d+$/.exec(row)?.[1]);
@@ -118,13 +119,13 @@ export class PolicyHistory {
 
   onDisk(): Promise<Omit<PolicyVersion, "commit">> {
     const file = join(this.root, POLICY_PATH);
-    return attempt(existsSync(file) ? loadPolicy(file) : null, () => readFile(file).catch(() => undefined));
+    return loadVersion(existsSync(file) ? loadPolicy(file) : null, () => readFile(file).catch(() => undefined));
   }
 
   #parse(blob: string | null | undefined, commit: string): Promise<Omit<PolicyVersion, "commit">> {
     const parsed =
       this.#parsed.get(blob ?? "") ??
-      attempt(blob ? policyInBlob(this.root, blob, commit) : null, async () =>
+      loadVersion(blob ? policyInBlob(this.root, blob, commit) : null, async () =>
         readBlobs(this.root, [blob ?? ""]).get(blob ?? ""),
       );
     this.#parsed.set(blob ?? "", parsed);
@@ -132,7 +133,7 @@ export class PolicyHistory {
   }
 }
 
-async function attempt(
+async function loadVersion(
   loading: Promise<Policy> | null,
   bytes: () => Promise<Buffer | undefined>,
 ): Promise<Omit<PolicyVersion, "commit">> {
@@ -141,7 +142,7 @@ async function attempt(
   } catch (error) {
     if (!(error instanceof InvalidFileError)) throw error;
     const text = (await bytes())?.toString("latin1").replaceAll("\0", "") ?? "";
-    return { policy: null, problem: error, mayHideTags: /^[^#\w\n]*tags?\b/im.test(text) };
+    return { policy: null, problem: error, maySetTags: /^[^#\w\n]*tags?\b/im.test(text) };
   }
 }
 

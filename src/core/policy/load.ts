@@ -3,6 +3,7 @@ import schema from "../../../schemas/gate.schema.json" with { type: "json" };
 import { decodeUserFile, MIB, readUserFile } from "../../util/files.js";
 import { readBlobs } from "../../util/git/blobs.js";
 import { git } from "../../util/git/git.js";
+import { shortId } from "../../util/git/short-id.js";
 import type { SchemaProblem } from "../../util/parsing/schema-problems.js";
 import { parseToml } from "../../util/parsing/toml.js";
 import { count } from "../../util/text.js";
@@ -36,7 +37,7 @@ export async function policyAt(root: string, commit: string): Promise<Policy | n
 
 /** The policy in a blob. `commit` holds the blob, and is named in errors. */
 export async function policyInBlob(root: string, blob: string, commit: string): Promise<Policy> {
-  const file = `${commit.slice(0, 10)}:${POLICY_PATH}`;
+  const file = `${shortId(commit)}:${POLICY_PATH}`;
   return parsePolicy(decodeUserFile(readBlobs(root, [blob]).get(blob) ?? Buffer.alloc(0), file, POLICY_LIMIT), file);
 }
 
@@ -57,17 +58,20 @@ export async function parsePolicy(text: string, file = POLICY_PATH): Promise<Pol
 }
 
 function inspect({ reviewers, maintainers = [], approvals = 1, tags }: Record<string, unknown>): SchemaProblem[] {
-  const complaints: SchemaProblem[] = [];
+  const problems: SchemaProblem[] = [];
   if (Array.isArray(tags) && tags.length > 0 && tags.every((glob) => String(glob).startsWith("!"))) {
-    complaints.push({ place: ["tags"], message: `"tags" only takes names away, so no tag is a release. Add a glob.` });
+    problems.push({
+      place: ["tags"],
+      message: `"tags" has only exclusions, so no tag is a release. Add a glob that does not start with "!".`,
+    });
   }
-  if (!Array.isArray(reviewers) || !Array.isArray(maintainers) || typeof approvals !== "number") return complaints;
+  if (!Array.isArray(reviewers) || !Array.isArray(maintainers) || typeof approvals !== "number") return problems;
   const listed = normaliseLogins([...reviewers, ...maintainers].map(String)).length;
   if (listed === 0) {
-    complaints.push({ place: ["reviewers"], message: `"reviewers" is empty. Add the login whose approval counts.` });
+    problems.push({ place: ["reviewers"], message: `"reviewers" is empty. Add the login whose approval counts.` });
   } else if (listed < approvals) {
     const message = `"approvals" is ${approvals}, but only ${count(listed, "login")} can approve. Lower it, or list more.`;
-    complaints.push({ place: ["approvals"], message });
+    problems.push({ place: ["approvals"], message });
   }
-  return complaints;
+  return problems;
 }

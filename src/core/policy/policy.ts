@@ -31,7 +31,7 @@ export function defaultPolicy(): Policy {
   return { branches: [], reviewers: [], maintainers: [], approvals: 1, tags, requireReport: false, waivers: [] };
 }
 
-/** Whether a branch or tag name is among those that the globs stand for. A `!` glob takes names away. */
+/** Whether a branch or tag name matches the globs. A glob that starts with `!` excludes names. */
 export function matchesRef(globs: readonly string[], name: string): boolean {
   const matches = (glob: string) => glob === name || (glob !== "" && picomatch.isMatch(name, glob, { dot: true }));
   return (
@@ -40,7 +40,7 @@ export function matchesRef(globs: readonly string[], name: string): boolean {
   );
 }
 
-/** Logins as forges spell them: with no @, and once each whatever their case. */
+/** Removes a leading @, and drops duplicates that differ only in case. */
 export function normaliseLogins(written: readonly string[]): string[] {
   const logins = written.map((login) => login.trim().replace(/^@/, "")).filter(Boolean);
   return [...new Map(logins.map((login) => [login.toLowerCase(), login])).values()];

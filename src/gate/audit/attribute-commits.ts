@@ -5,32 +5,35 @@ import { AttributionVerifier, type AuditSources, unknownReasonOf } from "./verif
 
 const DAY = 86_400_000;
 
-/** What some version of the policy would accept. It picks among claims. The decision is by the version in force. */
+/**
+ * What any version of the policy would accept. This only chooses among pull requests that name the same commit. The
+ * decision itself uses the version that is in force.
+ */
 export interface AttributionPreferences {
   isCoveredBranch(branch: string): boolean;
   isLikelyApproved(change: Change): boolean;
 }
 
-/** Accounts for commits: each one belongs to a merged pull request, or stands alone. */
+/** Attributes each commit to a merged pull request, or finds that it has none. */
 export class CommitAttributor {
   readonly #sources: AuditSources;
   readonly #graph: CommitGraph;
   readonly #preferences: AttributionPreferences;
-  readonly #examiner: AttributionVerifier;
+  readonly #verifier: AttributionVerifier;
   readonly #pages: AsyncIterator<Pull[]>;
   readonly #pulls = new Map<number, Pull>();
-  /** Merged pull requests, by the commit that they are said to have landed as. */
-  readonly #claims = new Map<string, Set<Pull>>();
-  readonly #examined = new Map<string, Map<Pull, Change>>();
-  /** For each commit that the forge was asked about, why that failed. */
-  readonly #lookups = new Map<string, string | null>();
+  /** Merged pull requests, by the commit that the forge says they landed as. */
+  readonly #pullsByLandedCommit = new Map<string, Set<Pull>>();
+  readonly #verified = new Map<string, Map<Pull, Change>>();
+  /** For each commit that was looked up on the forge: why the request failed, or null if it succeeded. */
+  readonly #lookupErrors = new Map<string, string | null>();
   #listedBackTo = Number.POSITIVE_INFINITY;
 
   constructor(sources: AuditSources, preferences: AttributionPreferences) {
     this.#sources = sources;
     this.#graph = sources.graph;
     this.#preferences = preferences;
-    this.#examiner = new AttributionVerifier(sources);
+    this.#verifier = new AttributionVerifier(sources);
     this.#pages = sources.forge.closedPulls()[Symbol.asyncIterator]();
   }
 
@@ -41,41 +44,44 @@ export class CommitAttributor {
 
   /** The changes that lead to the graph's tip and end in `range`, oldest first. Rejects when the listing fails. */
   async changesIn(range: ReadonlySet<string>): Promise<Change[]> {
-    await this.#list([...range].filter((id) => this.#graph.isOnLine(id)));
+    await this.#listBackTo([...range].filter((id) => this.#graph.isOnMainline(id)));
     for (;;) {
-      await Promise.all([...this.#claims.keys()].filter((id) => range.has(id)).map((id) => this.#examine(id)));
-      const changes = this.#walk(range);
-      // The listing stops by dates, which authors control, so nothing is called a direct push without asking.
-      const left = changes.filter(({ claim, commit }) => !claim && !this.#lookups.has(commit));
-      if (left.length === 0) return changes;
-      await Promise.all(left.map(({ commit }) => this.#lookUp(commit)));
+      await Promise.all(
+        [...this.#pullsByLandedCommit.keys()].filter((id) => range.has(id)).map((id) => this.#verifyPullsLandedAs(id)),
+      );
+      const changes = this.#collectChanges(range);
+      // The listing stops at a date, and authors control dates. So each commit is looked up before it is called a
+      // direct push.
+      const notLookedUp = changes.filter(({ attribution, commit }) => !attribution && !this.#lookupErrors.has(commit));
+      if (notLookedUp.length === 0) return changes;
+      await Promise.all(notLookedUp.map(({ commit }) => this.#lookUp(commit)));
     }
   }
 
   /** The change that holds a commit. `later` are its descendants along first parents, oldest first. */
   async changeHolding(commit: string, later: readonly string[]): Promise<Change> {
-    // From the cheapest to the dearest. The last is needed since on Gitea only the tip of a rebase answers a lookup.
-    const ways = [() => this.#firstPage(), () => this.#lookUp(commit), () => this.#list([commit])];
-    let doubt: string | null = null;
-    for (const learn of ways) {
-      await learn();
-      const landing = [commit, ...later].find((id) => this.#claimsOn(id).length > 0) ?? commit;
-      await this.#examine(landing);
+    // Cheapest first. The listing is needed because Gitea finds a rebased pull request only by its last commit.
+    const searches = [() => this.#firstPage(), () => this.#lookUp(commit), () => this.#listBackTo([commit])];
+    let unknownReason: string | null = null;
+    for (const search of searches) {
+      await search();
+      const landing = [commit, ...later].find((id) => this.#coveredPullsLandedAs(id).length > 0) ?? commit;
+      await this.#verifyPullsLandedAs(landing);
       const change = this.#changeAt(landing, null);
-      if (change.claim && change.commits.includes(commit)) return change;
-      doubt = unsettled(change);
+      if (change.attribution && change.commits.includes(commit)) return change;
+      unknownReason = untracedReasonOf(change);
     }
-    return this.#changeAt(commit, doubt);
+    return this.#changeAt(commit, unknownReason);
   }
 
-  /** Lists until pull requests are older than these commits, and no longer land as any of them. */
-  async #list(commits: readonly string[]): Promise<void> {
+  /** Lists pull requests until they are older than these commits and a page has none that landed as one of them. */
+  async #listBackTo(commits: readonly string[]): Promise<void> {
     const wanted = new Set(commits);
     const since = commits.reduce((least, id) => Math.min(least, this.#graph.get(id).time), Infinity) - DAY;
-    for (let isFruitful = false; isFruitful || this.#listedBackTo > since; ) {
+    for (let hadMatch = false; hadMatch || this.#listedBackTo > since; ) {
       const page = await this.#nextPage();
       if (!page) return;
-      isFruitful = page.some(({ landedAs }) => landedAs !== null && wanted.has(landedAs));
+      hadMatch = page.some(({ landedAs }) => landedAs !== null && wanted.has(landedAs));
     }
   }
 
@@ -86,7 +92,7 @@ export class CommitAttributor {
   async #nextPage(): Promise<Pull[] | null> {
     const next = await this.#pages.next();
     if (next.done) return null;
-    for (const pull of next.value) this.#note(pull, pull.landedAs);
+    for (const pull of next.value) this.#registerPull(pull, pull.landedAs);
     this.#listedBackTo = next.value.at(-1)?.updatedAt ?? this.#listedBackTo;
     return next.value;
   }
@@ -94,90 +100,109 @@ export class CommitAttributor {
   async #lookUp(commit: string): Promise<void> {
     try {
       for (const pull of await this.#sources.forge.pullsOf(commit)) {
-        // GitLab names no commit for a rebase that it fast-forwards. Then any commit that it associates may be the one.
+        // GitLab names no landed commit for a rebase that it fast-forwards, so each associated commit is a candidate.
         const isUnnamed = pull.landedAs === null || (pull.landedAs === pull.head && !this.#isReleased(pull.landedAs));
-        if (!isUnnamed) this.#note(pull, pull.landedAs);
-        else if (pull.state === "merged") await this.#guess(this.#note(pull, null), commit);
+        if (!isUnnamed) this.#registerPull(pull, pull.landedAs);
+        else if (pull.state === "merged") await this.#tryAsLandedCommit(this.#registerPull(pull, null), commit);
       }
-      this.#lookups.set(commit, null);
+      this.#lookupErrors.set(commit, null);
     } catch (error) {
-      this.#lookups.set(commit, unknownReasonOf(error));
+      this.#lookupErrors.set(commit, unknownReasonOf(error));
     }
   }
 
-  async #guess(pull: Pull, commit: string): Promise<void> {
+  async #tryAsLandedCommit(pull: Pull, commit: string): Promise<void> {
     if (!this.#preferences.isCoveredBranch(pull.base)) return;
-    const change = await this.#examiner.examine(pull, commit, (id) => this.#isTaken(id, pull));
-    if (change.claim?.mismatch === null) this.#record(commit, pull, change);
+    const change = await this.#verifier.verify(pull, commit, (id) => this.#isLandedByOtherPull(id, pull));
+    if (change.attribution?.mismatch === null) this.#storeVerified(commit, pull, change);
   }
 
   #isReleased(commit: string): boolean {
     return this.#graph.reaches(this.#graph.tip, commit);
   }
 
-  /** Gives the one object that stands for this pull request. */
-  #note(listed: Pull, landedAs: string | null): Pull {
+  /** Returns the same object each time for one pull request, so that it can be used as a key. */
+  #registerPull(listed: Pull, landedAs: string | null): Pull {
     if (listed.state !== "merged") return listed;
     const pull = this.#pulls.get(listed.number) ?? listed;
     this.#pulls.set(pull.number, pull);
-    if (landedAs) this.#claims.set(landedAs, (this.#claims.get(landedAs) ?? new Set()).add(pull));
+    if (landedAs)
+      this.#pullsByLandedCommit.set(landedAs, (this.#pullsByLandedCommit.get(landedAs) ?? new Set()).add(pull));
     return pull;
   }
 
-  /** A pull request into a branch that no policy covers accounts for nothing. */
-  #claimsOn(commit: string): Pull[] {
-    return [...(this.#claims.get(commit) ?? [])].filter(({ base }) => this.#preferences.isCoveredBranch(base));
+  /** A pull request into a branch that no policy covers does not count as a review of any commit. */
+  #coveredPullsLandedAs(commit: string): Pull[] {
+    return [...(this.#pullsByLandedCommit.get(commit) ?? [])].filter(({ base }) =>
+      this.#preferences.isCoveredBranch(base),
+    );
   }
 
-  /** A pull request into another branch may be a part of this one, stacked on it. */
-  #isTaken(commit: string, { base }: Pull): boolean {
-    return [...(this.#claims.get(commit) ?? [])].some((other) => other.base === base);
+  /** Only the same base counts, because a pull request into another branch may be stacked on this one. */
+  #isLandedByOtherPull(commit: string, { base }: Pull): boolean {
+    return [...(this.#pullsByLandedCommit.get(commit) ?? [])].some((other) => other.base === base);
   }
 
-  async #examine(commit: string): Promise<void> {
-    const waiting = this.#claimsOn(commit).filter((pull) => !this.#examined.get(commit)?.has(pull));
+  async #verifyPullsLandedAs(commit: string): Promise<void> {
+    const waiting = this.#coveredPullsLandedAs(commit).filter((pull) => !this.#verified.get(commit)?.has(pull));
     await Promise.all(
       waiting.map(async (pull) =>
-        this.#record(commit, pull, await this.#examiner.examine(pull, commit, (id) => this.#isTaken(id, pull))),
+        this.#storeVerified(
+          commit,
+          pull,
+          await this.#verifier.verify(pull, commit, (id) => this.#isLandedByOtherPull(id, pull)),
+        ),
       ),
     );
   }
 
-  #record(commit: string, pull: Pull, change: Change): void {
-    this.#examined.set(commit, (this.#examined.get(commit) ?? new Map()).set(pull, change));
+  #storeVerified(commit: string, pull: Pull, change: Change): void {
+    this.#verified.set(commit, (this.#verified.get(commit) ?? new Map()).set(pull, change));
   }
 
-  #changeAt(commit: string, inheritedDoubt: string | null): Change {
-    const claimed = [...(this.#examined.get(commit)?.values() ?? [])];
-    const [best] = claimed.sort((a, b) => this.#rank(b) - this.#rank(a) || b.commits.length - a.commits.length);
-    const doubt = this.#lookups.get(commit) ?? inheritedDoubt;
-    const [elsewhere] = this.#claims.get(commit) ?? [];
-    return best ?? { commit, commits: [commit], onto: this.#graph.get(commit).parents, claim: null, doubt, elsewhere };
+  #changeAt(commit: string, inheritedUnknownReason: string | null): Change {
+    const candidates = [...(this.#verified.get(commit)?.values() ?? [])];
+    const [best] = candidates.sort((a, b) => this.#rank(b) - this.#rank(a) || b.commits.length - a.commits.length);
+    const unknownReason = this.#lookupErrors.get(commit) ?? inheritedUnknownReason;
+    const [uncoveredPull] = this.#pullsByLandedCommit.get(commit) ?? [];
+    return (
+      best ?? {
+        commit,
+        commits: [commit],
+        onto: this.#graph.get(commit).parents,
+        attribution: null,
+        unknownReason,
+        uncoveredPull,
+      }
+    );
   }
 
   #rank(change: Change): number {
-    const merit = change.doubt === null ? 2 * Number(this.#preferences.isLikelyApproved(change)) : 1;
-    return 4 * Number(!change.claim?.mismatch) + merit;
+    const approvalScore = change.unknownReason === null ? 2 * Number(this.#preferences.isLikelyApproved(change)) : 1;
+    return 4 * Number(!change.attribution?.mismatch) + approvalScore;
   }
 
-  #walk(range: ReadonlySet<string>): Change[] {
+  #collectChanges(range: ReadonlySet<string>): Change[] {
     const changes: Change[] = [];
-    // Each commit to account for, with the doubt that hangs over it. A Map visits what is added while it is walked.
+    // The commits to attribute, each with the reason why its result may be unknown. Iterating over a Map also visits
+    // the entries that are added meanwhile.
     const pending = new Map<string, string | null>([[this.#graph.tip, null]]);
-    for (const [commit, inheritedDoubt] of pending) {
+    for (const [commit, inheritedUnknownReason] of pending) {
       if (!range.has(commit)) continue;
-      const change = this.#changeAt(commit, inheritedDoubt);
+      const change = this.#changeAt(commit, inheritedUnknownReason);
       changes.push(change);
-      const doubt = change.claim ? unsettled(change) : inheritedDoubt;
-      for (const next of change.onto) if (!pending.has(next)) pending.set(next, doubt);
+      const unknownReason = change.attribution ? untracedReasonOf(change) : inheritedUnknownReason;
+      for (const next of change.onto) if (!pending.has(next)) pending.set(next, unknownReason);
     }
-    const credited = new Set(changes.flatMap(({ claim, commits }) => (claim ? commits : [])));
-    const counted = changes.filter(({ claim, commit }) => claim || !credited.has(commit));
+    const credited = new Set(changes.flatMap(({ attribution, commits }) => (attribution ? commits : [])));
+    const counted = changes.filter(({ attribution, commit }) => attribution || !credited.has(commit));
     return this.#graph.oldestFirst(counted, ({ commit }) => commit);
   }
 }
 
-/** While a pull request's landing could not be traced, the commits below it may be its own. */
-function unsettled({ claim }: Change): string | null {
-  return claim && !claim.isTraced ? `it may be part of #${claim.pull.number}, which could not be traced` : null;
+/** If it is unknown how a pull request landed, the commits before it may belong to it. */
+function untracedReasonOf({ attribution }: Change): string | null {
+  return attribution && !attribution.isTraced
+    ? `it may be part of #${attribution.pull.number}, which could not be traced`
+    : null;
 }

@@ -24,11 +24,11 @@ import { releasedTags } from "./releases.js";
 import type { AuditReport, TreeVerdict } from "./report.js";
 import { MAX_TIMELINES } from "./retargets.js";
 import { type AuditTarget, resolveTarget } from "./target.js";
-import { loadInto } from "./verify-attribution.js";
+import { loadCommitsInto } from "./verify-attribution.js";
 
 /**
- * A release can be clean in itself and have been let through by a bypass, because of the one before. So earlier
- * releases are audited again until this many in a row, or this many commits, have proved clean.
+ * A release whose own commits are clean may still have needed a bypass, because of an earlier one. So earlier releases
+ * are audited again until this many in a row, or this many commits, are found clean.
  */
 const CLEAN_STREAK = { releases: 10, commits: 500 };
 
@@ -40,10 +40,11 @@ export async function audit(options: AuditOptions = {}): Promise<AuditReport> {
   const { sources, target, origin } = await prepare(options);
   const { root, forge } = sources;
   try {
-    const gate = await openGatedHistory(sources, target.commit, origin);
-    const decision = await auditRange(sources, gate, target, options);
-    const isAsked = options.report !== undefined || options.check || options.strict || gate.policy.requireReport;
-    const tree = isAsked
+    const gated = await openGatedHistory(sources, target.commit, origin);
+    const decision = await auditRanges(sources, gated, target, options);
+    const needsTreeCheck =
+      options.report !== undefined || options.check || options.strict || gated.policy.requireReport;
+    const tree = needsTreeCheck
       ? await (await import("./tree-verdict.js")).verifyTree(root, target.commit, options)
       : undefined;
     if (origin.adoption === null && !options.reviewers?.length) {
@@ -53,8 +54,15 @@ export async function audit(options: AuditOptions = {}): Promise<AuditReport> {
   } catch (error) {
     if (!(error instanceof ForgeError)) throw error;
     const rows = { pulls: [], direct_pushes: [], unknown_commits: [], waivers: [], exempt: [] };
-    const nothing = { ...rows, spans: 0, from: options.from ?? null, commits: 0, errors: [error.message], notes: [] };
-    return reportOf(forge, target, nothing, undefined, options);
+    const emptyDecision = {
+      ...rows,
+      rangeCount: 0,
+      from: options.from ?? null,
+      commits: 0,
+      errors: [error.message],
+      notes: [],
+    };
+    return reportOf(forge, target, emptyDecision, undefined, options);
   }
 }
 
@@ -72,7 +80,7 @@ async function prepare(
   const history = new PolicyHistory(root);
   const origin = await originOf(history, target, remote, options);
   const versions = await history.versionsOf(origin.trunk ?? target.commit);
-  // The oldest word on the forge's kind holds, so that an edit cannot choose which token is sent.
+  // The oldest policy that names a forge decides, so that a later edit cannot choose which token is sent.
   const kind = origin.first.forge ?? versions.find(({ policy }) => policy?.forge)?.policy?.forge;
   const forge = await connectForge(root, { ...options, remote: remote ?? undefined }, kind);
   return { sources: { root, remote, forge, history, options }, target, origin };
@@ -84,84 +92,84 @@ async function originOf(
   remote: string | null,
   options: AuditOptions,
 ): Promise<PolicyOrigin> {
-  const broken = (await history.versionsOf(target.commit)).at(-1)?.problem;
-  if (broken) throw broken;
+  const policyError = (await history.versionsOf(target.commit)).at(-1)?.problem;
+  if (policyError) throw policyError;
   const origin = await history.origin(target.commit, remote);
   if (origin) return origin;
   if (options.reviewers?.some((login) => login.trim())) return { first: defaultPolicy(), adoption: null, trunk: null };
-  throw new UserError(`Whose approval counts? Give --reviewer NAME, or list "reviewers" in ${POLICY_PATH}.`);
+  throw new UserError(`No reviewers are configured. Pass --reviewer NAME, or list "reviewers" in ${POLICY_PATH}.`);
 }
 
-async function auditRange(
+async function auditRanges(
   sources: GatedHistorySources,
-  gate: GatedHistory,
+  gated: GatedHistory,
   target: AuditTarget,
   options: AuditOptions,
 ): Promise<Decision> {
   const { root, remote, forge } = sources;
-  const { graph, policy } = gate;
+  const { graph, policy } = gated;
   const { commit, from } = target;
-  if (from) await loadInto(graph, root, [from.commit]);
+  if (from) await loadCommitsInto(graph, root, [from.commit]);
   if (from && from.commit !== commit && graph.reaches(from.commit, commit)) {
     throw new UserError(`--from ${from.name} comes after ${target.name}, so the range is empty. Swap them.`);
   }
   const tags = from ? [] : await releasedTags(root, options.releasedTo ?? remote, forge);
   const releases = tags.filter(({ name }) => matchesRef(policy.tags, name));
   const history: ReleaseHistory = { graph, releases, baseline: policy.baseline };
-  const spans: [ReleaseRange, ...ReleaseRange[]] = [
+  const ranges: [ReleaseRange, ...ReleaseRange[]] = [
     rangeSince(history, commit, from ?? previousRelease(history, commit, target.tag)),
   ];
-  const earlier = earlierRanges(history, spans[0], from ? null : gate.adoption);
+  const earlier = earlierRanges(history, ranges[0], from ? null : gated.adoption);
 
   let decision: Decision | undefined;
   for (;;) {
-    const hasGrown = extendStreak(spans, decision?.spans ?? 1, earlier);
+    const hasGrown = addEarlierRanges(ranges, decision?.rangeCount ?? 1, earlier);
     if (decision && !hasGrown) return decision;
-    const found = await gate.changesIn(new Set(spans.flatMap(({ commits }) => [...commits])));
-    const unread = new Set(options.timelines ? [] : spans.flatMap((span) => unreadTimelines(gate, span, found)));
+    const found = await gated.changesIn(new Set(ranges.flatMap(({ commits }) => [...commits])));
+    const skipped = new Set(options.timelines ? [] : ranges.flatMap((range) => skippedTimelines(gated, range, found)));
     const changes = await Promise.all(
-      found.map((change) => (unread.has(change) ? change : gate.retargets.apply(change))),
+      found.map((change) => (skipped.has(change) ? change : gated.retargets.apply(change))),
     );
-    decision = decide({ ...gate, spans, changes, commitUrl: forge.commitUrl });
-    if (unread.size > 0) {
-      const pulls = count(unread.size, "pull request");
+    decision = decide({ ...gated, ranges, changes, commitUrl: forge.commitUrl });
+    if (skipped.size > 0) {
+      const pulls = count(skipped.size, "pull request");
       decision.notes.push(
-        `A change of base after the approval was not looked for in ${pulls}. Add --timelines to do so.`,
+        `The audit did not check ${pulls} for a change of base branch after the approval. Add --timelines to check that.`,
       );
     }
     if (decision.from === null && tags.length > 0 && releases.length === 0) {
       const names = listSome(tags.map(({ name }) => name).reverse(), 3);
       decision.notes.push(
-        `No tag (${names}) matches ${JSON.stringify(policy.tags)}, so all history was audited. Give --from, or set "tags" in ${POLICY_PATH}.`,
+        `No tag (${names}) matches ${JSON.stringify(policy.tags)}, so all history was audited. Pass --from, or set "tags" in ${POLICY_PATH}.`,
       );
     }
   }
 }
 
-/** Decided for each release by itself, so that it gets the same verdict when it is audited again. */
-function unreadTimelines({ retargets }: GatedHistory, { commits }: ReleaseRange, changes: readonly InspectedChange[]) {
+/** The limit applies to each release separately, so that a release gets the same verdict when it is audited again. */
+function skippedTimelines({ retargets }: GatedHistory, { commits }: ReleaseRange, changes: readonly InspectedChange[]) {
   const needed = changes.filter((change) => commits.has(change.commit) && retargets.isNeeded(change));
   return needed.length > MAX_TIMELINES ? needed.filter(({ changesRules }) => !changesRules) : [];
 }
 
-/** Adds earlier spans until those from index `start` would make a clean streak. Tells whether it added any. */
-function extendStreak(spans: ReleaseRange[], start: number, earlier: Iterator<ReleaseRange>): boolean {
-  const before = spans.length;
+/** Adds earlier ranges until those from index `start` are enough for `CLEAN_STREAK`. Returns whether it added any. */
+function addEarlierRanges(ranges: ReleaseRange[], start: number, earlier: Iterator<ReleaseRange>): boolean {
+  const before = ranges.length;
   for (;;) {
-    const streak = spans.slice(start);
+    const streak = ranges.slice(start);
     if (streak.length >= CLEAN_STREAK.releases || sum(streak, ({ commits }) => commits.size) >= CLEAN_STREAK.commits)
       break;
     const next = earlier.next();
     if (next.done) break;
-    spans.push(next.value);
+    ranges.push(next.value);
   }
-  return spans.length > before;
+  return ranges.length > before;
 }
 
 function reportOf(
   { location }: Forge,
   target: AuditTarget,
-  { spans: _, from, commits, errors, notes, ...rows }: Decision,
+  { rangeCount: _, from, commits, errors, notes, ...rows }: Decision,
   tree: TreeVerdict | undefined,
   { env = process.env }: AuditOptions,
 ): AuditReport {

@@ -1,16 +1,16 @@
 import type { Pull, Review } from "../../adapters/forges/forge.js";
 import type { PolicyEdit } from "../../core/policy/edit.js";
 
-/** A merged pull request's claim to a commit, with what git and the forge had to say about it. */
+/** The merged pull request that a commit is attributed to, with what git and the forge report about it. */
 export interface PullAttribution {
   pull: Pull;
-  /** Null when the forge could not be asked, or does not say. */
+  /** The pull request's final head. Null when the request failed, or the forge does not report it. */
   head: string | null;
   /** Null when the request failed. */
   reviews: Review[] | null;
   /** False when what landed could not be compared with the head. */
   isTraced: boolean;
-  /** How the two differ. */
+  /** How what landed differs from the head. Null when it does not. */
   mismatch: string | null;
 }
 
@@ -21,19 +21,21 @@ export interface Change {
   commits: string[];
   /** What it landed on, the base branch's tip first. Empty for a root commit. */
   onto: string[];
-  claim: PullAttribution | null;
-  /** What could not be found out. */
-  doubt: string | null;
-  /** With no claim: a pull request that merged the commit into a branch that the policy does not cover. */
-  elsewhere?: Pull;
+  attribution: PullAttribution | null;
+  /** Why the change cannot be decided, such as a failed request. */
+  unknownReason: string | null;
+  /**
+   * When there is no attribution: a pull request that merged the commit into a branch that the policy does not cover.
+   */
+  uncoveredPull?: Pull;
 }
 
 /** A change, with all that the decision needs to know about the files it touches. */
 export interface InspectedChange extends Change {
   edit: PolicyEdit | null;
   changesRules: boolean;
-  /** It brings the first policy. */
+  /** Whether it adds the first policy. */
   isAdoption: boolean;
-  /** It brings the first policy, and touches nothing outside invariants/. */
+  /** Whether it adds the first policy and touches nothing outside invariants/. */
   isExempt: boolean;
 }

@@ -2,26 +2,28 @@ export interface Commit {
   id: string;
   tree: string;
   parents: string[];
-  /** The committer's word, in milliseconds. Good for saving requests, never for a decision. */
+  /** The commit date, in milliseconds. The committer can set it freely, so it may save requests but never decides. */
   time: number;
   subject: string;
 }
 
-/** What a commit off the line reaches: the commits between it and the line, and how far up the line. */
-interface Reach {
-  aside: Set<string>;
-  height: number;
+/** A commit's ancestors: those that are not on the mainline, and the index of the newest one that is. */
+interface Ancestry {
+  sideCommits: Set<string>;
+  mainlineIndex: number;
 }
 
-/** The history of one commit, in memory. "The line" is that commit's first-parent chain. */
+/** The history of one commit, in memory. The mainline is that commit's chain of first parents. */
 export class CommitGraph {
   /** Oldest first. */
-  readonly line: string[] = [];
+  readonly mainline: string[] = [];
   readonly #commits = new Map<string, Commit>();
   readonly #depths = new Map<string, number>();
-  /** For each commit, the index of the oldest commit on the line that reaches it. This makes ancestry a comparison. */
-  readonly #entered = new Map<string, number>();
-  readonly #reaches = new Map<string, Reach>();
+  /**
+   * For each commit, the index of the oldest mainline commit that reaches it. Ancestry is then a comparison of numbers.
+   */
+  readonly #firstReachedAt = new Map<string, number>();
+  readonly #ancestries = new Map<string, Ancestry>();
 
   /** `commits` lists parents before their children. */
   constructor(
@@ -29,10 +31,11 @@ export class CommitGraph {
     commits: readonly Commit[],
   ) {
     this.add(commits);
-    for (let id: string | undefined = tip; id; id = this.get(id).parents[0]) this.line.push(id);
-    this.line.reverse();
-    for (const [index, id] of this.line.entries()) {
-      for (const reached of this.walk([id], (other) => !this.#entered.has(other))) this.#entered.set(reached, index);
+    for (let id: string | undefined = tip; id; id = this.get(id).parents[0]) this.mainline.push(id);
+    this.mainline.reverse();
+    for (const [index, id] of this.mainline.entries()) {
+      for (const reached of this.walk([id], (other) => !this.#firstReachedAt.has(other)))
+        this.#firstReachedAt.set(reached, index);
     }
   }
 
@@ -59,15 +62,15 @@ export class CommitGraph {
     return this.#depths.get(id) ?? 0;
   }
 
-  isOnLine(id: string): boolean {
-    return this.line[this.#entered.get(id) ?? -1] === id;
+  isOnMainline(id: string): boolean {
+    return this.mainline[this.#firstReachedAt.get(id) ?? -1] === id;
   }
 
   /** Whether `older` is `newer` or one of its ancestors. False when either is not loaded. */
   reaches(newer: string, older: string): boolean {
     if (!this.has(newer)) return false;
-    const { aside, height } = this.#reachOf(newer);
-    return aside.has(older) || (this.#entered.get(older) ?? Number.POSITIVE_INFINITY) <= height;
+    const { sideCommits, mainlineIndex } = this.#ancestryOf(newer);
+    return sideCommits.has(older) || (this.#firstReachedAt.get(older) ?? Number.POSITIVE_INFINITY) <= mainlineIndex;
   }
 
   /** As `git rev-list tip ^excluded`, in no set order. */
@@ -78,12 +81,12 @@ export class CommitGraph {
   /** The commits that can be reached from `starts` through commits that pass the test. */
   walk(starts: readonly string[], passes: (id: string) => boolean): Set<string> {
     const found = new Set(starts.filter(passes));
-    // A Set visits what is added while it is walked.
+    // Iterating over a Set also visits the items that are added meanwhile.
     for (const id of found) for (const parent of this.get(id).parents) if (passes(parent)) found.add(parent);
     return found;
   }
 
-  /** Those that no other of them reaches, the deepest first. */
+  /** The commits that are not an ancestor of another of these, the deepest first. */
   newest(ids: Iterable<string>): string[] {
     const kept: string[] = [];
     for (const id of this.oldestFirst([...ids], String).reverse()) {
@@ -96,15 +99,21 @@ export class CommitGraph {
     return items.toSorted((a, b) => this.depthOf(idOf(a)) - this.depthOf(idOf(b)));
   }
 
-  #reachOf(id: string): Reach {
-    const known = this.#reaches.get(id);
+  #ancestryOf(id: string): Ancestry {
+    const known = this.#ancestries.get(id);
     if (known) return known;
-    const aside = this.walk([id], (other) => !this.isOnLine(other));
-    const edge = [id, ...[...aside].flatMap((other) => this.get(other).parents)].filter((other) =>
-      this.isOnLine(other),
+    const sideCommits = this.walk([id], (other) => !this.isOnMainline(other));
+    const mainlineAncestors = [id, ...[...sideCommits].flatMap((other) => this.get(other).parents)].filter((other) =>
+      this.isOnMainline(other),
     );
-    const reach = { aside, height: edge.reduce((most, other) => Math.max(most, this.#entered.get(other) ?? -1), -1) };
-    this.#reaches.set(id, reach);
-    return reach;
+    const ancestry = {
+      sideCommits,
+      mainlineIndex: mainlineAncestors.reduce(
+        (most, other) => Math.max(most, this.#firstReachedAt.get(other) ?? -1),
+        -1,
+      ),
+    };
+    this.#ancestries.set(id, ancestry);
+    return ancestry;
   }
 }

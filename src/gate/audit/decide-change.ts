@@ -1,6 +1,7 @@
-import { decideApproval, shortId } from "../../adapters/forges/approval.js";
+import { decideApproval } from "../../adapters/forges/approval.js";
 import { matchesRef, type Policy, type Waiver } from "../../core/policy/policy.js";
 import type { Grade } from "../../core/report/report.js";
+import { shortId } from "../../util/git/short-id.js";
 import type { Change, InspectedChange } from "./change.js";
 import type { AuditStatus } from "./report.js";
 
@@ -16,39 +17,44 @@ export function passes({ status }: ChangeDecision): boolean {
   return status !== "blocked" && status !== "unknown";
 }
 
-/** Judges one change by the policy that was in force before it. `waivers` are those in force at the release. */
+/** Decides one change by the policy that was in force before it. `waivers` are those in force at the release. */
 export function decideChange(change: InspectedChange, policy: Policy, waivers: readonly Waiver[]): ChangeDecision {
-  const judged = judgeReview(change, policy);
-  if (passes(judged)) return judged;
+  const decision = decideByReviews(change, policy);
+  if (passes(decision)) return decision;
   if (change.isExempt) return { status: "exempt", reason: "adds the gate policy, and touches only invariants/" };
-  // Naming the head vouches for the head, and so not for whatever else landed with it.
-  const { claim } = change;
-  const names = [change.commit, ...(claim?.isTraced && claim.mismatch === null ? [claim.head] : [])];
-  const waiver = waivers.find(({ commit }) => names.includes(commit));
-  return waiver ? { status: "waived", reason: `waived: ${waiver.reason}`, waiver } : judged;
+  // A waiver may name the head instead of the landed commit, but only if nothing else landed with the head.
+  const { attribution } = change;
+  const waivableCommits = [
+    change.commit,
+    ...(attribution?.isTraced && attribution.mismatch === null ? [attribution.head] : []),
+  ];
+  const waiver = waivers.find(({ commit }) => waivableCommits.includes(commit));
+  return waiver ? { status: "waived", reason: `waived: ${waiver.reason}`, waiver } : decision;
 }
 
-function judgeReview(change: InspectedChange, policy: Policy): ChangeDecision {
-  const { claim, doubt, changesRules } = change;
-  if (!claim && doubt !== null) return { status: "unknown", reason: doubt };
-  const merged = claim?.pull ?? change.elsewhere;
+function decideByReviews(change: InspectedChange, policy: Policy): ChangeDecision {
+  const { attribution, unknownReason, changesRules } = change;
+  if (!attribution && unknownReason !== null) return { status: "unknown", reason: unknownReason };
+  const merged = attribution?.pull ?? change.uncoveredPull;
   if (merged && !matchesRef(policy.branches, merged.base)) {
     const reason = `#${merged.number} merged it into ${merged.base}, but the policy covers ${policy.branches.join(", ")}`;
     return { status: "blocked", reason };
   }
-  if (!claim) return { status: "blocked", reason: "unreviewed direct push: no merged pull request accounts for it" };
-  const { pull, head, reviews, mismatch } = claim;
-  if (reviews === null || head === null) return { status: "unknown", reason: doubt ?? "the forge did not answer" };
+  if (!attribution)
+    return { status: "blocked", reason: "unreviewed direct push: no merged pull request accounts for it" };
+  const { pull, head, reviews, mismatch } = attribution;
+  if (reviews === null || head === null)
+    return { status: "unknown", reason: unknownReason ?? "the forge did not answer" };
 
   const approval = decideApproval({ ...pull, head }, reviews, policy, { changesRules });
   const grades = approval.reviewerStatuses.find(({ record }) => record?.head === head)?.record?.grades;
   const problems = [approval.outcome === "blocked" && approval.reason, mismatch].filter(Boolean);
   if (problems.length > 0) return { status: "blocked", reason: problems.join("; "), grades };
-  if (doubt !== null) return { status: "unknown", reason: doubt, grades };
+  if (unknownReason !== null) return { status: "unknown", reason: unknownReason, grades };
   const status = approval.outcome === "approved" ? "approved" : "unknown";
   return { status, reason: approval.reason, isInferred: approval.isInferred, grades };
 }
 
-export function describeChange({ claim, commit }: Change): string {
-  return claim ? `#${claim.pull.number}` : shortId(commit);
+export function describeChange({ attribution, commit }: Change): string {
+  return attribution ? `#${attribution.pull.number}` : shortId(commit);
 }

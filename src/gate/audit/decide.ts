@@ -1,4 +1,4 @@
-// The audit's decision: a pure function of what git and the forge said.
+// The audit's decision, as a pure function of the facts from git and the forge.
 
 import { POLICY_PATH } from "../../core/policy/policy.js";
 import { uniqueBy } from "../../util/collections.js";
@@ -9,83 +9,85 @@ import type { ReleaseRange } from "./range.js";
 import type { AuditReport, AuditRows, CommitRow, PullRow } from "./report.js";
 
 export interface AuditFacts extends PolicyFacts {
-  /** The release's own span, then those of the earlier releases that are audited again. */
-  spans: readonly [ReleaseRange, ...ReleaseRange[]];
-  /** Edits of the policy, however old. `changes` are those in the spans. */
+  /** The release's own range, then the ranges of the earlier releases that are audited again. */
+  ranges: readonly [ReleaseRange, ...ReleaseRange[]];
+  /** All edits of the policy, however old. `changes` holds only what is in the ranges. */
   edits: readonly InspectedChange[];
   commitUrl(commit: string): string;
 }
 
 export interface Decision extends AuditRows, Pick<AuditReport, "from" | "commits" | "errors" | "notes"> {
-  /** How many spans the range has grown to. */
-  spans: number;
+  /** How many releases the report covers, counting the earlier ones that it had to include. */
+  rangeCount: number;
 }
 
-interface Judged extends ChangeDecision {
+interface DecidedChange extends ChangeDecision {
   change: InspectedChange;
-  /** The index of its span. */
-  span: number;
+  /** The index of the range that holds it. */
+  rangeIndex: number;
 }
 
 export function decide(facts: AuditFacts): Decision {
-  const { graph, spans } = facts;
-  const inForce = resolveEffectivePolicy({ ...facts, changes: [...facts.changes, ...facts.edits] });
-  const { waivers } = inForce.after(graph.tip);
+  const { graph, ranges } = facts;
+  const effective = resolveEffectivePolicy({ ...facts, changes: [...facts.changes, ...facts.edits] });
+  const { waivers } = effective.after(graph.tip);
 
-  const judged = facts.changes.map((change): Judged => {
-    const span = spans.findIndex(({ commits }) => commits.has(change.commit));
-    return { ...decideChange(change, inForce.after(change.onto[0]), waivers), change, span };
+  const decided = facts.changes.map((change): DecidedChange => {
+    const rangeIndex = ranges.findIndex(({ commits }) => commits.has(change.commit));
+    return { ...decideChange(change, effective.after(change.onto[0]), waivers), change, rangeIndex };
   });
-  // The change that adopted the policy was released before there was a gate to hold it to.
-  const counted = judged.filter(({ change, span }) => span === 0 || !change.isAdoption);
-  const last = counted.reduce((most, row) => (passes(row) ? most : Math.max(most, row.span)), 0);
-  const shown = counted.filter(({ span }) => span <= last);
-  const range = spans.slice(0, last + 1);
+  // In an earlier release, the change that adopted the policy does not count, since no gate applied to it yet.
+  const counted = decided.filter(({ change, rangeIndex }) => rangeIndex === 0 || !change.isAdoption);
+  const lastRangeIndex = counted.reduce((most, row) => (passes(row) ? most : Math.max(most, row.rangeIndex)), 0);
+  const shown = counted.filter(({ rangeIndex }) => rangeIndex <= lastRangeIndex);
+  const reportedRanges = ranges.slice(0, lastRangeIndex + 1);
 
-  const commitRow = ({ change: { commit }, reason, waiver }: Judged): CommitRow => ({
+  const commitRow = ({ change: { commit }, reason, waiver }: DecidedChange): CommitRow => ({
     sha: commit,
     subject: graph.get(commit).subject,
     reason: waiver?.reason ?? reason,
     url: facts.commitUrl(commit),
   });
   const commitsIn = (status: ChangeDecision["status"]) =>
-    shown.filter((row) => row.status === status && !row.change.claim).map(commitRow);
-  const refused = [...inForce.refused].map(([change, { status, reason }]) => ({
+    shown.filter((row) => row.status === status && !row.change.attribution).map(commitRow);
+  const rejectedEdits = [...effective.rejectedEdits].map(([change, { status, reason }]) => ({
     status,
     text: `The edit of ${POLICY_PATH} in ${describeChange(change)} is not in force: ${reason}`,
   }));
-  const unclean = range
+  const uncleanReleases = reportedRanges
     .slice(0, -1)
     .flatMap(({ from }, index) =>
-      shown.some((row) => row.span === index + 1 && !passes(row)) && from ? [from.name] : [],
+      shown.some((row) => row.rangeIndex === index + 1 && !passes(row)) && from ? [from.name] : [],
     );
   return {
-    spans: range.length,
-    from: range.at(-1)?.from?.name ?? null,
-    commits: new Set(range.flatMap(({ commits }) => [...commits])).size,
+    rangeCount: reportedRanges.length,
+    from: reportedRanges.at(-1)?.from?.name ?? null,
+    commits: new Set(reportedRanges.flatMap(({ commits }) => [...commits])).size,
     pulls: shown.flatMap(pullRow),
     direct_pushes: commitsIn("blocked"),
     unknown_commits: commitsIn("unknown"),
-    // A waiver that clears an earlier release is shown too, since this release rests on it.
+    // A waiver for an earlier release is shown too, because this release passes only with it.
     waivers: uniqueBy(counted.filter(({ waiver }) => waiver).map(commitRow), ({ sha }) => sha),
     exempt: commitsIn("exempt"),
-    errors: refused.flatMap(({ status, text }) => (status === "unknown" ? [text] : [])),
+    errors: rejectedEdits.flatMap(({ status, text }) => (status === "unknown" ? [text] : [])),
     notes: [
-      ...unclean.map((name) => `The range reaches back past ${name}, since that release is not known to be clean.`),
-      ...refused.flatMap(({ status, text }) => (status === "unknown" ? [] : [`${text}.`])),
+      ...uncleanReleases.map(
+        (name) => `The range reaches back past ${name}, since that release is not known to be clean.`,
+      ),
+      ...rejectedEdits.flatMap(({ status, text }) => (status === "unknown" ? [] : [`${text}.`])),
     ],
   };
 }
 
-function pullRow(judged: Judged): PullRow[] {
-  const { change, status, reason, isInferred = false, grades } = judged;
-  if (!change.claim) return [];
-  const { number, title, url } = change.claim.pull;
-  const row = { number, title, passed: passes(judged), reason, status, url, commit: change.commit };
+function pullRow(decided: DecidedChange): PullRow[] {
+  const { change, status, reason, isInferred = false, grades } = decided;
+  if (!change.attribution) return [];
+  const { number, title, url } = change.attribution.pull;
+  const row = { number, title, passed: passes(decided), reason, status, url, commit: change.commit };
   return [{ ...row, commits: change.commits.length, inferred: isInferred, ...(grades && { grades }) }];
 }
 
-/** Whatever is unknown comes first: with it known, what now looks blocked might not be. */
+/** "unknown" outranks "fail", because the missing facts might clear a change that looks blocked. */
 export function auditOutcomeOf(found: AuditRows & Pick<AuditReport, "errors" | "report">): AuditReport["outcome"] {
   const hasPull = (wanted: PullRow["status"]) => found.pulls.some(({ status }) => status === wanted);
   if (found.errors.length + found.unknown_commits.length > 0 || hasPull("unknown")) return "unknown";

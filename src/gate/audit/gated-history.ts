@@ -40,36 +40,41 @@ export async function openGatedHistory(
   const [commits, versions] = await Promise.all([readCommits(root, [tip]), history.versionsOf(tip)]);
   const graph = new CommitGraph(tip, commits);
   const adoption = origin.trunk === null ? origin.adoption : null;
-  // A branch cut before the adoption takes the trunk's policy as it stands, with its waivers and later branches.
+  // A branch that was created before the policy was adopted inherits the default branch's current policy, including its
+  // waivers and covered branches.
   const inherited =
     origin.trunk === null
       ? origin.first
       : await requireEffectivePolicy(sources, origin.trunk, { ...origin, trunk: null });
   const hasMaintainers = [inherited, ...versions.map(({ policy }) => policy)].some((one) => one?.maintainers.length);
   const inspector = new ChangeInspector(history, graph, adoption, hasMaintainers);
-  const first = await inspector.pin(inherited);
+  const first = await inspector.withFullIds(inherited);
 
-  const known = [first, ...versions.flatMap(({ policy }) => policy ?? [])];
-  const adjust = await adjuster(sources, known);
-  const ledger = new CommitAttributor({ ...sources, graph }, preferencesOf(known.map(adjust)));
-  const retargets = new RetargetCheck({ ...sources, graph }, known.map(adjust), () => ledger.merged);
-  const traced = await inspector.inspect(await traceEdits(history, graph, ledger, adoption));
+  const knownPolicies = [first, ...versions.flatMap(({ policy }) => policy ?? [])];
+  const applyOverrides = await createOverrides(sources, knownPolicies);
+  const attributor = new CommitAttributor({ ...sources, graph }, preferencesOf(knownPolicies.map(applyOverrides)));
+  const retargets = new RetargetCheck(
+    { ...sources, graph },
+    knownPolicies.map(applyOverrides),
+    () => attributor.merged,
+  );
+  const traced = await inspector.inspect(await traceEdits(history, graph, attributor, adoption));
   const edits = await Promise.all(traced.map((change) => retargets.apply(change)));
-  const policy = resolveEffectivePolicy({ graph, first, changes: edits, adjust }).after(tip);
+  const policy = resolveEffectivePolicy({ graph, first, changes: edits, applyOverrides }).after(tip);
   if (policy.baseline !== undefined && !graph.has(policy.baseline)) {
     throw new UserError(
-      `The policy's baseline, ${policy.baseline}, names no one commit of this clone. Fetch it, or correct it.`,
+      `The policy's baseline, ${policy.baseline}, does not identify exactly one commit of this clone. Fetch it, or correct it.`,
     );
   }
   return {
     graph,
     first,
-    adjust,
+    applyOverrides,
     policy,
     edits,
     adoption: await adoptionAt(root, graph, adoption ?? versions.find((version) => version.policy)?.commit),
     retargets,
-    changesIn: async (range) => inspector.inspect(await ledger.changesIn(range)),
+    changesIn: async (range) => inspector.inspect(await attributor.changesIn(range)),
   };
 }
 
@@ -80,31 +85,32 @@ async function adoptionAt(root: string, graph: CommitGraph, commit: string | und
   return { commit, precedesAllCode: files?.every(({ path }) => isInRulesFolder(path)) ?? false };
 }
 
-/** The policy in force at `tip`. Rejects when the fate of an edit is unknown. */
+/** The policy in force at `tip`. Rejects when it is unknown whether an edit was approved. */
 export async function requireEffectivePolicy(
   sources: GatedHistorySources,
   tip: string,
   origin: PolicyOrigin,
 ): Promise<Policy> {
-  const gate = await openGatedHistory(sources, tip, origin);
-  const { refused } = resolveEffectivePolicy({ ...gate, changes: gate.edits });
-  const unknown = [...refused.values()].find(({ status }) => status === "unknown");
+  const gated = await openGatedHistory(sources, tip, origin);
+  const { rejectedEdits } = resolveEffectivePolicy({ ...gated, changes: gated.edits });
+  const unknown = [...rejectedEdits.values()].find(({ status }) => status === "unknown");
   if (unknown) throw new UserError(`Cannot tell which policy is in force: ${unknown.reason}`);
-  return gate.policy;
+  return gated.policy;
 }
 
-async function adjuster(
+async function createOverrides(
   { forge, options }: GatedHistorySources,
-  known: readonly Policy[],
-): Promise<GatedHistory["adjust"]> {
+  knownPolicies: readonly Policy[],
+): Promise<GatedHistory["applyOverrides"]> {
   const { reviewers = [], branches = [] } = options;
-  const isAsked = branches.length === 0 && known.some((policy) => policy.branches.length === 0);
-  const named = isAsked ? await forge.defaultBranch() : null;
+  const needsDefaultBranch = branches.length === 0 && knownPolicies.some((policy) => policy.branches.length === 0);
+  const defaultBranch = needsDefaultBranch ? await forge.defaultBranch() : null;
   return (policy) => ({
     ...policy,
     reviewers: reviewers.length > 0 ? normaliseLogins(reviewers) : policy.reviewers,
     branches: [
-      ...([branches, policy.branches].find((globs) => globs.length > 0) ?? (named ? [named] : ["main", "master"])),
+      ...([branches, policy.branches].find((globs) => globs.length > 0) ??
+        (defaultBranch ? [defaultBranch] : ["main", "master"])),
     ],
   });
 }
@@ -112,11 +118,12 @@ async function adjuster(
 function preferencesOf(policies: readonly Policy[]): AttributionPreferences {
   return {
     isCoveredBranch: (branch) => policies.some(({ branches }) => matchesRef(branches, branch)),
-    isLikelyApproved: ({ claim }) =>
+    isLikelyApproved: ({ attribution }) =>
       policies.some(
         (policy) =>
-          claim?.head &&
-          decideApproval({ ...claim.pull, head: claim.head }, claim.reviews ?? [], policy).outcome === "approved",
+          attribution?.head &&
+          decideApproval({ ...attribution.pull, head: attribution.head }, attribution.reviews ?? [], policy).outcome ===
+            "approved",
       ),
   };
 }
@@ -125,19 +132,20 @@ function preferencesOf(policies: readonly Policy[]): AttributionPreferences {
 async function traceEdits(
   history: PolicyHistory,
   graph: CommitGraph,
-  ledger: CommitAttributor,
+  attributor: CommitAttributor,
   adoption: string | null,
 ) {
   const changes: Change[] = [];
-  // Each step goes on from what the change landed on. First parents alone can lead through a pull request's inside.
+  // Each step continues from the commit that the change landed on. Following first parents alone could lead into a pull
+  // request's own commits.
   for (let tip: string | undefined = graph.tip; tip !== undefined; tip = changes.at(-1)?.onto[0]) {
-    const versions = await history.versionsOf(graph.isOnLine(tip) ? graph.tip : tip);
+    const versions = await history.versionsOf(graph.isOnMainline(tip) ? graph.tip : tip);
     const from = tip;
     const edited = versions.findLast(({ commit }) => graph.reaches(from, commit))?.commit;
     if (!edited || graph.reaches(adoption ?? "", edited)) break;
     const later: string[] = [];
     for (let id = tip; id !== edited; id = graph.get(id).parents[0] ?? edited) later.push(id);
-    changes.push(await ledger.changeHolding(edited, later.reverse()));
+    changes.push(await attributor.changeHolding(edited, later.reverse()));
   }
   return changes;
 }

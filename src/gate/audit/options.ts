@@ -12,12 +12,12 @@ export interface AuditOptions extends ForgeOptions, HttpOptions, ModelOptions, C
   to?: string;
   /** The name of the release. It is never its own starting point. */
   tag?: string;
-  /** These take the place of the policy's `reviewers` and `branch`. */
+  /** These override the policy's `reviewers` and `branch`. */
   reviewers?: readonly string[];
   branches?: readonly string[];
   /** A saved report that must be a pass for exactly the released tree. */
   report?: string;
-  /** Make that report now. */
+  /** Check the released tree now, instead of reading a saved report. */
   check?: boolean;
   /** Make that report as `check --strict` does. It implies `check`. */
   strict?: boolean;

@@ -1,4 +1,4 @@
-// Which commits a release answers for. Pure.
+// Works out which commits belong to a release. Does no I/O.
 import type { CommitGraph } from "./commit-graph.js";
 
 export interface Release {
@@ -40,7 +40,7 @@ export function rangeSince({ graph, baseline }: ReleaseHistory, tip: string, sta
   return { from: isLater ? { name: baseline, commit: baseline } : start, commits };
 }
 
-/** The nearest release that `tip` descends from. Dates and names do not order releases: branches make both lie. */
+/** The nearest release that `tip` descends from. Release branches make dates and names unreliable for this. */
 export function previousRelease({ graph, releases }: ReleaseHistory, tip: string, tag?: string): Release | null {
   // Two tags on one commit must not each be the other's start, so only the lower version counts.
   const isEarlier = ({ name, commit }: Release) =>
@@ -48,12 +48,12 @@ export function previousRelease({ graph, releases }: ReleaseHistory, tip: string
   const nearestFirst = releases
     .filter(isEarlier)
     .sort((a, b) => graph.depthOf(b.commit) - graph.depthOf(a.commit) || byVersion(b.name, a.name));
-  // A tag that was merged in from a branch is the start only if it holds this line's last release.
-  const onLine = nearestFirst.find(({ commit }) => graph.isOnLine(commit));
-  return nearestFirst.find(({ commit }) => !onLine || graph.reaches(commit, onLine.commit)) ?? null;
+  // A tag that was merged in from a branch is the start only if it contains the mainline's last release.
+  const onMainline = nearestFirst.find(({ commit }) => graph.isOnMainline(commit));
+  return nearestFirst.find(({ commit }) => !onMainline || graph.reaches(commit, onMainline.commit)) ?? null;
 }
 
-/** The spans before this one, the latest first, for as long as the gate was there to hold them. */
+/** The ranges of earlier releases, the latest first, as far back as they were made entirely under the policy. */
 export function* earlierRanges(
   history: ReleaseHistory,
   latest: ReleaseRange,
@@ -61,12 +61,12 @@ export function* earlierRanges(
 ): Generator<ReleaseRange> {
   const { graph, baseline = "" } = history;
   for (let { from } = latest; adoption !== null && from !== null && !graph.reaches(baseline, from.commit); ) {
-    const span = rangeSince(history, from.commit, previousRelease(history, from.commit));
-    const isOlder = (id: string) => graph.isOnLine(id) && !graph.reaches(id, adoption.commit);
+    const range = rangeSince(history, from.commit, previousRelease(history, from.commit));
+    const isOlder = (id: string) => graph.isOnMainline(id) && !graph.reaches(id, adoption.commit);
     // Code that is in the root commit along with the policy was not written under it.
-    const holdsOldCode = span.from === null && span.commits.has(adoption.commit) && !adoption.precedesAllCode;
-    if (!graph.reaches(from.commit, adoption.commit) || holdsOldCode || [...span.commits].some(isOlder)) return;
-    yield span;
-    from = span.from;
+    const holdsOldCode = range.from === null && range.commits.has(adoption.commit) && !adoption.precedesAllCode;
+    if (!graph.reaches(from.commit, adoption.commit) || holdsOldCode || [...range.commits].some(isOlder)) return;
+    yield range;
+    from = range.from;
   }
 }

@@ -7,7 +7,7 @@ import { unknownReasonOf } from "./verify-attribution.js";
 
 const TAGS = "refs/tags/";
 
-/** The tags that have gone out. A tag that only this clone has was never audited, so it is no starting point. */
+/** The tags that the remote has. A tag that only this clone has was never audited, so a range cannot start at it. */
 export async function releasedTags(root: string, remote: string | null, forge: Forge): Promise<Release[]> {
   try {
     // With no remote at all, the clone's own tags are the only ones there are.
@@ -21,7 +21,7 @@ export async function releasedTags(root: string, remote: string | null, forge: F
     // A CI job often has a token for the forge, and no credentials for git.
     const tags = await forge.tags().catch((other: unknown) => {
       throw new UserError(
-        `Cannot tell which tags were released. Give --from, or mend this: ${cause}\n${unknownReasonOf(other)}`,
+        `Cannot tell which tags were released. Pass --from, or fix this: ${cause}\n${unknownReasonOf(other)}`,
       );
     });
     return [...tags].map(([name, commit]) => ({ name, commit }));

@@ -2,7 +2,7 @@
 import type { ForgeKind } from "../../adapters/forges/location.js";
 import type { Grade } from "../../core/report/report.js";
 
-/** `unknown`: could not tell. `exempt`: it adopts the policy. */
+/** `unknown`: some facts were not available. `exempt`: the change adopts the policy, and needs no review. */
 export type AuditStatus = "approved" | "blocked" | "unknown" | "waived" | "exempt";
 
 export interface PullRow {
@@ -14,7 +14,7 @@ export interface PullRow {
   url: string;
   /** The commit that it landed as, which a waiver would name. */
   commit: string;
-  /** How many commits it accounts for. */
+  /** How many commits are attributed to it. */
   commits: number;
   /** Whether the approved commit is an inference, since the forge does not expose it. */
   inferred: boolean;
@@ -40,7 +40,7 @@ export interface AuditRows {
   pulls: PullRow[];
   /** Unreviewed and not waived. */
   direct_pushes: CommitRow[];
-  /** Commits of which the forge could not say whether they were reviewed. */
+  /** Commits for which it is unknown whether they were reviewed. */
   unknown_commits: CommitRow[];
   /** The waivers that were needed, for commits and for pull requests. */
   waivers: CommitRow[];
@@ -60,7 +60,7 @@ export interface AuditReport extends AuditRows {
   /** How many commits the range holds. */
   commits: number;
   report?: TreeVerdict;
-  /** What failed, apart from the rows. */
+  /** Failures that belong to no single row. */
   errors: string[];
   notes: string[];
 }

@@ -1,5 +1,6 @@
 // Gitea keeps an approval when the base branch is changed, though the new diff may hold commits that the old one hid.
-// Only each pull request's timeline tells, so reading them all would double the requests of a large audit.
+// Only a pull request's timeline shows such a change, and reading every timeline would double the requests of a large
+// audit.
 import { decideApproval, markRetargeted } from "../../adapters/forges/approval.js";
 import type { Pull, Retarget, Review } from "../../adapters/forges/forge.js";
 import type { Policy } from "../../core/policy/policy.js";
@@ -16,7 +17,7 @@ export class RetargetCheck {
   readonly #merged: () => Pull[];
   readonly #retargets = memo(async (pull: Pull) => (await this.#sources.forge.retargets?.(pull)) ?? []);
 
-  /** `policies` are all that may be in force, and `merged` gives the pull requests that are known so far. */
+  /** `policies` are all that may be in force, and `merged` returns the pull requests that are known so far. */
   constructor(sources: AuditSources, policies: readonly Policy[], merged: () => Pull[]) {
     this.#sources = sources;
     this.#policies = policies;
@@ -24,36 +25,36 @@ export class RetargetCheck {
   }
 
   /** Whether another base could have hidden some of its commits, and the verdict rests on an approval with no record. */
-  isNeeded({ claim, onto, changesRules }: InspectedChange): boolean {
+  isNeeded({ attribution, onto, changesRules }: InspectedChange): boolean {
     const { forge, graph } = this.#sources;
-    if (!forge.retargets || !claim?.head || !claim.reviews || !claim.isTraced) return false;
-    const { pull, head, reviews } = claim;
+    if (!forge.retargets || !attribution?.head || !attribution.reviews || !attribution.isTraced) return false;
+    const { pull, head, reviews } = attribution;
     const outdated = markRetargeted(reviews, [{ at: Number.POSITIVE_INFINITY }]);
     const outcome = (given: Review[], policy: Policy) =>
       decideApproval({ ...pull, head }, given, policy, { changesRules }).outcome;
-    const matters = this.#policies.some((policy) => outcome(reviews, policy) !== outcome(outdated, policy));
-    return matters && graph.between(head, onto).size > 1;
+    const affectsOutcome = this.#policies.some((policy) => outcome(reviews, policy) !== outcome(outdated, policy));
+    return affectsOutcome && graph.between(head, onto).size > 1;
   }
 
-  /** The change, with its outdated approvals marked. A failed request is its `doubt`. */
+  /** The change, with its outdated approvals marked. A failed request becomes its `unknownReason`. */
   async apply(change: InspectedChange): Promise<InspectedChange> {
-    const { claim } = change;
-    if (!claim?.reviews || !this.isNeeded(change)) return change;
+    const { attribution } = change;
+    if (!attribution?.reviews || !this.isNeeded(change)) return change;
     try {
-      const retargets = await this.#retargets(claim.pull);
-      const reviews = claim.reviews.flatMap((review) =>
+      const retargets = await this.#retargets(attribution.pull);
+      const reviews = attribution.reviews.flatMap((review) =>
         markRetargeted(
           [review],
           retargets.filter((retarget) => !this.#followsStack(retarget, review)),
         ),
       );
-      return { ...change, claim: { ...claim, reviews } };
+      return { ...change, attribution: { ...attribution, reviews } };
     } catch (error) {
-      return { ...change, doubt: change.doubt ?? unknownReasonOf(error) };
+      return { ...change, unknownReason: change.unknownReason ?? unknownReasonOf(error) };
     }
   }
 
-  /** When the old base was itself merged into the new one after the review, what it hid is judged there. */
+  /** If the old base was itself merged into the new one after the review, the commits that it hid are audited there. */
   #followsStack({ at, from, to }: Retarget, { submittedAt }: Review): boolean {
     return this.#merged().some(
       ({ headBranch, base, mergedAt }) =>

@@ -18,7 +18,9 @@ export interface BaselineSet {
 const BASELINE = /^([ \t]*["']?baseline["']?[ \t]*=[ \t]*)(["'])[^"'\n]*\2/im;
 const FIRST_TABLE = /(?:\n(?:[ \t]*(?:#.*)?\n)*)[ \t]*\[\[?[ \t]*\w+[ \t]*\]/;
 
-/** Records the head as the policy's baseline, and keeps the rest of the file. With `reviewers`, it can start one. */
+/**
+ * Records the head as the policy's baseline, and keeps the rest of the file. With `reviewers`, creates a missing file.
+ */
 export async function setBaseline(options: AuditOptions): Promise<BaselineSet> {
   const root = await repositoryRoot(resolve(options.cwd ?? "."));
   const commit = await requireCommit(root, options.to ?? "HEAD", "--to");
@@ -35,7 +37,7 @@ export async function setBaseline(options: AuditOptions): Promise<BaselineSet> {
   if (JSON.stringify(after) !== JSON.stringify({ ...before, baseline: commit })) {
     throw new UserError(`Cannot edit ${POLICY_PATH} safely. Add this line at its top: baseline = "${commit}"`);
   }
-  // With other line ends, the one line to approve would drown in the diff.
+  // Line endings are kept, so that the diff to approve is one line.
   const hasCrlf = existsSync(file) && readFileSync(file).includes("\r\n");
   writeUserFile(file, hasCrlf ? edited.replaceAll("\n", "\r\n") : edited);
   return { commit, isEdit: (await new PolicyHistory(root).versionsOf(commit)).some(({ policy }) => policy) };
@@ -43,7 +45,7 @@ export async function setBaseline(options: AuditOptions): Promise<BaselineSet> {
 
 function newPolicy({ reviewers = [], branches = [], forge }: AuditOptions): string {
   const logins = normaliseLogins(reviewers);
-  if (logins.length === 0) throw new UserError(`There is no ${POLICY_PATH}. Add --reviewer NAME to start one.`);
+  if (logins.length === 0) throw new UserError(`There is no ${POLICY_PATH}. Add --reviewer NAME to create it.`);
   const list = (items: readonly string[]) => `[${items.map((item) => JSON.stringify(item)).join(", ")}]`;
   const lines = [
     "version = 1",

@@ -1,10 +1,10 @@
 import { resolve } from "node:path";
-import { shortId } from "../../adapters/forges/approval.js";
 import { locateRules, rulesIn } from "../../check/rules.js";
 import { readReport } from "../../core/report/read.js";
 import type { Report } from "../../core/report/report.js";
 import { commitSnapshot } from "../../core/scope/committed.js";
 import { SPEC_PATH, type Spec } from "../../core/spec/spec.js";
+import { shortId } from "../../util/git/short-id.js";
 import { listSome } from "../../util/text.js";
 import type { AuditOptions } from "./options.js";
 import type { TreeVerdict } from "./report.js";
@@ -38,10 +38,11 @@ export async function verifyTree(root: string, commit: string, options: AuditOpt
 /** The exit code of the run that made a report proves nothing: a partial run exits with 0 too. */
 export function treeVerdictOf(report: Report, tree: string | null, spec: Spec): TreeVerdict {
   const fail = (reason: string): TreeVerdict => ({ status: "fail", reason });
-  const again = "Make it with `invariants check --at TAG --json-out FILE`";
-  if (report.tree === null) return fail(`the report was made with uncommitted changes. ${again}`);
-  if (report.tree !== tree) return fail(`the report is for another tree than the released one. ${again}`);
-  if (report.spec_digest !== spec.digest) return fail(`the report is for another spec than the released one. ${again}`);
+  const advice = "Make it with `invariants check --at TAG --json-out FILE`";
+  if (report.tree === null) return fail(`the report was made with uncommitted changes. ${advice}`);
+  if (report.tree !== tree) return fail(`the report is for another tree, not the released one. ${advice}`);
+  if (report.spec_digest !== spec.digest)
+    return fail(`the report is for another spec, not the released one. ${advice}`);
 
   const required = spec.invariants.filter(({ severity }) => severity === "error");
   const results = new Map(report.results.map((result) => [result.id, result]));
@@ -49,7 +50,7 @@ export function treeVerdictOf(report: Report, tree: string | null, spec: Spec): 
   const failed = graded("fail").map(({ id }) => `${id} (${results.get(id)?.evidence[0] ?? "no evidence given"})`);
   if (failed.length > 0) return fail(`the released tree violates ${listSome(failed)}`);
   const skipped = graded("skipped").map(({ id }) => id);
-  if (skipped.length > 0) return fail(`the report skipped ${listSome(skipped)}. ${again}`);
+  if (skipped.length > 0) return fail(`the report skipped ${listSome(skipped)}. ${advice}`);
   const undecided = graded("error").map(({ id }) => `${id} (${results.get(id)?.rationale})`);
   if (undecided.length > 0) return { status: "unknown", reason: `could not decide ${listSome(undecided, 2)}` };
   return { status: "pass", reason: `the released tree passes: ${report.summary}` };

@@ -4,7 +4,7 @@ import { InvalidFileError, UserError } from "../../util/errors.js";
 import { commonFolder } from "../../util/git/clone.js";
 import { GitError, git, nulSeparated, runGit } from "../../util/git/git.js";
 import { count, oneLine, shorten } from "../../util/text.js";
-import { checkFix, type FixCheck, openAt } from "./check-fix.js";
+import { checkFix, type FixCheck, openProjectAt } from "./check-fix.js";
 import { type CommandResult, runInWorktree, tailOf } from "./command.js";
 import { messageFor, promptFor, type TestFailure } from "./messages.js";
 import type { FixOptions } from "./options.js";
@@ -16,60 +16,70 @@ import type { Worktree } from "./worktree.js";
 export interface FixContext {
   root: string;
   run: FixRun;
-  journal: FixRecordWriter;
+  record: FixRecordWriter;
   worktree: Worktree;
-  /** The starting commit, judged. */
+  /** The check of the starting commit. */
   start: FixCheck;
   options: FixOptions;
 }
 
-/** Keeps an attempt that is on no branch from git's garbage collection. */
-export function workRef({ id }: FixRun): string {
+/** A ref that protects an attempt from git's garbage collection while it is on no branch. */
+export function attemptRef({ id }: FixRun): string {
   return `refs/invariants/fix/${id}`;
 }
 
-/** Runs the agent once. Gives the new work, judged, or null when the attempt was thrown away. */
+/** Runs the agent once. Returns the check of its commit, or null when the attempt was rejected. */
 export async function runAttempt(
-  bench: FixContext,
+  fixContext: FixContext,
   agent: string,
   current: FixCheck,
   failures: TestFailure[],
 ): Promise<FixCheck | null> {
-  const { root, run, journal, worktree, options } = bench;
+  const { root, run, record, worktree, options } = fixContext;
   const number = run.used + 1;
-  const prompt = journal.hide(promptFor(current, failures, run.setback));
+  const prompt = record.redactSecrets(promptFor(current, failures, run.setback));
   const env = {
     INVARIANTS_FIX_ATTEMPT: String(number),
-    INVARIANTS_FIX_PROMPT: journal.keep(`attempt-${number}.prompt.md`, prompt),
-    INVARIANTS_FIX_REPORT: journal.keep(`attempt-${number}.report.json`, JSON.stringify(current.report, null, 2)),
+    INVARIANTS_FIX_PROMPT: record.saveFile(`attempt-${number}.prompt.md`, prompt),
+    INVARIANTS_FIX_REPORT: record.saveFile(`attempt-${number}.report.json`, JSON.stringify(current.report, null, 2)),
   };
   await worktree.restore(run.commit ?? run.start, run.work);
-  journal.note("agent", `Attempt ${number} of ${run.attempts}: the agent is at work.`);
-  const putExcludesBack = await guardExcludes(root);
+  record.addStep("agent", `Attempt ${number} of ${run.attempts}: running the agent.`);
+  const restoreExcludes = await guardExcludes(root);
   let hasEditedExcludes = false;
-  const ran = await runInWorktree(agent, { root, folder: worktree.path, input: prompt, env }, options).finally(() => {
-    hasEditedExcludes = putExcludesBack();
+  const commandResult = await runInWorktree(
+    agent,
+    { root, folder: worktree.path, input: prompt, env },
+    options,
+  ).finally(() => {
+    hasEditedExcludes = restoreExcludes();
   });
-  const log = journal.keep(`attempt-${number}.log`, ran.output);
-  if (ran.cannotRun)
-    throw new UserError(`The agent cannot be run: ${lastWords(ran)} Check --agent or INVARIANTS_AGENT.`);
+  const log = record.saveFile(`attempt-${number}.log`, commandResult.output);
+  if (commandResult.cannotRun)
+    throw new UserError(
+      `The agent cannot be run: ${lastOutputLines(commandResult)} Check --agent or INVARIANTS_AGENT.`,
+    );
 
-  const result = ran.failure
-    ? `the agent ${ran.failure}`
+  const result = commandResult.failure
+    ? `the agent ${commandResult.failure}`
     : hasEditedExcludes
       ? "it edits .git/info/exclude"
-      : await weigh(bench);
+      : await commitAndCheck(fixContext);
   if (typeof result === "string") {
-    const said = ran.failure ? ` ${lastWords(ran)} See ${log}` : "";
-    journal.note("rejected", `Attempt ${number} is rejected: ${result}.${said}`, {
+    const details = commandResult.failure ? ` ${lastOutputLines(commandResult)} See ${log}` : "";
+    record.addStep("rejected", `Attempt ${number} is rejected: ${result}.${details}`, {
       used: number,
       setback: `The reason: ${result}.`,
     });
     return null;
   }
   const work = result.project.snapshot.commit ?? run.work;
-  await git(root, ["update-ref", workRef(run), work]);
-  journal.note("check", `Attempt ${number}: ${describeFixCheck(result)}.`, { used: number, work, setback: undefined });
+  await git(root, ["update-ref", attemptRef(run), work]);
+  record.addStep("check", `Attempt ${number}: ${describeFixCheck(result)}.`, {
+    used: number,
+    work,
+    setback: undefined,
+  });
   return result;
 }
 
@@ -83,12 +93,12 @@ export function describeFixCheck({ violated, undecided }: FixCheck): string {
   return parts.join(", ") || "the check passes";
 }
 
-function lastWords({ output }: CommandResult): string {
+function lastOutputLines({ output }: CommandResult): string {
   return oneLine(tailOf(output, 2000).split("\n").slice(-2).join(" "));
 }
 
-/** Makes the commit that would land, and judges that. Gives the reason when it is rejected. */
-async function weigh({ root, run, worktree, start, options }: FixContext): Promise<FixCheck | string> {
+/** Commits the worktree's files and checks that commit. Returns the reason instead when the attempt is rejected. */
+async function commitAndCheck({ root, run, worktree, start, options }: FixContext): Promise<FixCheck | string> {
   const tree = await worktree.capture().catch((error: unknown) => {
     if (error instanceof GitError) return error;
     throw error;
@@ -108,18 +118,27 @@ async function weigh({ root, run, worktree, start, options }: FixContext): Promi
   const commit = await git(root, ["commit-tree", ...signing, "-p", run.start, tree], {
     input: `${messageFor(start, tree)}\n`,
   });
-  const now = await openAt(root, run, commit).catch((error: unknown) => {
+  const attempted = await openProjectAt(root, run, commit).catch((error: unknown) => {
     if (error instanceof InvalidFileError) return null;
     throw error;
   });
-  if (!now) return "it breaks the spec or the baseline";
-  const rejection = rejectionOf({ start, now, changed, folder: worktree.path, ignored: await worktree.ignoredFiles() });
+  if (!attempted) return "it breaks the spec or the baseline";
+  const rejection = rejectionOf({
+    start,
+    attempted,
+    changed,
+    folder: worktree.path,
+    ignored: await worktree.ignoredFiles(),
+  });
   if (rejection) return rejection;
-  const judged = await checkFix(now, run, options);
-  return newUncheckedImport(start, judged) ?? judged;
+  const checked = await checkFix(attempted, run, options);
+  return newUncheckedImport(start, checked) ?? checked;
 }
 
-/** A worktree shares this file with the user's checkout. The result puts it back, and tells whether it had to. */
+/**
+ * A worktree shares .git/info/exclude with the user's checkout. The returned function restores that file, and returns
+ * whether it had changed.
+ */
 async function guardExcludes(root: string): Promise<() => boolean> {
   const file = join(await commonFolder(root), "info", "exclude");
   const read = () => (existsSync(file) ? readFileSync(file, "latin1") : null);
@@ -132,16 +151,21 @@ async function guardExcludes(root: string): Promise<() => boolean> {
   };
 }
 
-/** Runs the user's tests on the files of the work. */
-export async function runTests({ root, run, journal, worktree, options }: FixContext): Promise<TestFailure[]> {
+/** Runs the user's tests on the latest attempt. */
+export async function runTests({ root, run, record, worktree, options }: FixContext): Promise<TestFailure[]> {
   if (options.test === undefined) return [];
   await worktree.restore(run.commit ?? run.start, run.work);
-  const ran = await runInWorktree(options.test, { root, folder: worktree.path }, options);
-  const log = journal.keep(`attempt-${run.used}.test.log`, ran.output);
-  if (ran.cannotRun)
+  const commandResult = await runInWorktree(options.test, { root, folder: worktree.path }, options);
+  const log = record.saveFile(`attempt-${run.used}.test.log`, commandResult.output);
+  if (commandResult.cannotRun)
     throw new UserError(
-      `The tests cannot be run: ${lastWords(ran)} Check --test. A new worktree has no installed packages.`,
+      `The tests cannot be run: ${lastOutputLines(commandResult)} Check --test. A new worktree has no installed packages.`,
     );
-  journal.note("test", ran.failure ? `The test command ${ran.failure}. See ${log}` : "The tests pass.");
-  return ran.failure ? [{ title: `the test command ${ran.failure}`, output: tailOf(ran.output) }] : [];
+  record.addStep(
+    "test",
+    commandResult.failure ? `The test command ${commandResult.failure}. See ${log}` : "The tests pass.",
+  );
+  return commandResult.failure
+    ? [{ title: `the test command ${commandResult.failure}`, output: tailOf(commandResult.output) }]
+    : [];
 }

@@ -19,12 +19,12 @@ export interface FixCheck {
   undecided: Result[];
 }
 
-export function openAt(root: string, { start, spec }: FixTask, commit: string): Promise<Project> {
+export function openProjectAt(root: string, { start, spec }: FixTask, commit: string): Promise<Project> {
   const isOutside = locateRules({ cwd: root, root, isGit: true }, spec).spec.path === null;
   return openProject({ cwd: root, spec, at: commit, rulesFrom: isOutside ? undefined : start });
 }
 
-/** No commit pins a spec that is kept outside the repository, so it is compared by this. */
+/** A spec outside the repository belongs to no commit, so this digest is how a change to it is noticed. */
 export function digestOfRules({ spec, baseline }: Project): string {
   return digestOf(spec.digest, baseline);
 }
@@ -42,18 +42,21 @@ export async function checkFix(project: Project, task: FixTask, options: FixOpti
   const report = await check(project, { only: task.only });
   // An invariant that is named is to be fixed, even if it is only a warning.
   const wanted = report.results.map((result): Result => (task.only ? { ...result, severity: "error" } : result));
-  const judged = { project, report, violated: wanted.filter(isBlocking), undecided: wanted.filter(isUndecided) };
+  const checked = { project, report, violated: wanted.filter(isBlocking), undecided: wanted.filter(isUndecided) };
 
   const others = report.results.filter((result) => result.skipped_because === "not-selected").map(({ id }) => id);
-  if (others.length === 0 || project.snapshot.commit === task.start) return judged;
-  // What was left out need not be fixed, but must not get worse.
+  if (others.length === 0 || project.snapshot.commit === task.start) return checked;
+  // The invariants that were not selected need not be fixed, but must not get worse.
   const { results } = await check(project, { only: others, changed: task.start, at: project.snapshot.commit ?? "" });
-  const unsure = results.filter(isUndecided).map(({ id }) => id);
-  const before = unsure.length > 0 ? await check(await openAt(project.root, task, task.start), { only: unsure }) : null;
-  const wasUnsure = (id: string) => before?.results.some((result) => result.id === id && isUndecided(result));
-  judged.violated.push(...results.filter(isBlocking));
-  judged.undecided.push(...results.filter((result) => isUndecided(result) && !wasUnsure(result.id)));
-  return judged;
+  const undecidedIds = results.filter(isUndecided).map(({ id }) => id);
+  const before =
+    undecidedIds.length > 0
+      ? await check(await openProjectAt(project.root, task, task.start), { only: undecidedIds })
+      : null;
+  const wasUndecided = (id: string) => before?.results.some((result) => result.id === id && isUndecided(result));
+  checked.violated.push(...results.filter(isBlocking));
+  checked.undecided.push(...results.filter((result) => isUndecided(result) && !wasUndecided(result.id)));
+  return checked;
 }
 
 export function isFixed({ violated, undecided }: FixCheck): boolean {

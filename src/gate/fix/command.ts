@@ -7,14 +7,14 @@ import { withoutForgeTokens } from "../../util/process/environment.js";
 import type { FixOptions } from "./options.js";
 
 const DEFAULT_TIMEOUT = 1800;
-const OUTPUT_KEPT = 1_000_000;
+const MAX_OUTPUT_LENGTH = 1_000_000;
 /** What shells exit with for a program that cannot be run or is not there. */
 const CANNOT_RUN = [126, 127];
 
 export interface CommandResult {
-  /** Null when it succeeded. Else a clause such as "exited with 1". */
+  /** Null when it succeeded. Otherwise a phrase such as "exited with 1". */
   failure: string | null;
-  /** The end of both streams, as they came. */
+  /** The end of stdout and stderr, interleaved. */
   output: string;
   cannotRun: boolean;
 }
@@ -22,31 +22,31 @@ export interface CommandResult {
 /** Runs the agent or the tests in the worktree, with no forge token and no way to push by accident. */
 export async function runInWorktree(
   command: string,
-  place: { root: string; folder: string; input?: string; env?: NodeJS.ProcessEnv },
+  setup: { root: string; folder: string; input?: string; env?: NodeJS.ProcessEnv },
   options: FixOptions,
 ): Promise<CommandResult> {
   const { agentTimeout = DEFAULT_TIMEOUT, signal } = options;
   let output = "";
   const { ending, status } = await runChild(command, [], {
-    cwd: place.folder,
-    env: { ...(await environmentFor(place.root, options.env ?? process.env)), ...place.env, PWD: place.folder },
+    cwd: setup.folder,
+    env: { ...(await environmentFor(setup.root, options.env ?? process.env)), ...setup.env, PWD: setup.folder },
     shell: true,
-    input: place.input,
+    input: setup.input,
     timeoutMs: agentTimeout * 1000,
     signal,
     onOutput(text) {
       output += text;
-      if (output.length > 2 * OUTPUT_KEPT) output = output.slice(-OUTPUT_KEPT);
+      if (output.length > 2 * MAX_OUTPUT_LENGTH) output = output.slice(-MAX_OUTPUT_LENGTH);
       options.onOutput?.(text);
     },
   });
-  if (ending === "not started") throw new UserError(`Cannot start a shell in ${place.folder}. Check TMPDIR.`);
-  const endings = {
+  if (ending === "not started") throw new UserError(`Cannot start a shell in ${setup.folder}. Check TMPDIR.`);
+  const descriptions = {
     exited: `exited with ${status}`,
     killed: "was killed",
     "timed out": `took more than ${agentTimeout} s`,
   };
-  const failure = status === 0 ? null : ending === "printed too much" ? ending : endings[ending];
+  const failure = status === 0 ? null : ending === "printed too much" ? ending : descriptions[ending];
   return { failure, output: stripVTControlCharacters(output), cannotRun: CANNOT_RUN.includes(status ?? 0) };
 }
 
@@ -77,6 +77,6 @@ export async function hasCredentialInSettings(root: string): Promise<boolean> {
 }
 
 /** The last lines of a log. It is cut at a line end, so that no key is cut in two and then missed by redaction. */
-export function tailOf(text: string, most = 12_000): string {
-  return (text.length > most ? text.slice(-most).replace(/^.*\n/, "") : text).trim();
+export function tailOf(text: string, maxLength = 12_000): string {
+  return (text.length > maxLength ? text.slice(-maxLength).replace(/^.*\n/, "") : text).trim();
 }

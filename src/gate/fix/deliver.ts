@@ -1,6 +1,6 @@
 import { stripVTControlCharacters } from "node:util";
-import { shortId } from "../../adapters/forges/approval.js";
 import type { Ci } from "../../adapters/forges/ci.js";
+import { shortId } from "../../util/git/short-id.js";
 import type { Clone } from "../merge/clone.js";
 import { describeUnmet, exitCodeOfConditions } from "../merge/conditions.js";
 import { mergePull } from "../merge/merge.js";
@@ -17,43 +17,47 @@ export interface FixOutcome {
   text: string;
 }
 
-/** Sees a published commit through CI and, if asked, the merge. Gives CI's failures when the agent should go on. */
-export async function deliver(bench: FixContext, clone: Clone, number: number): Promise<FixOutcome | TestFailure[]> {
-  const { run, journal, options } = bench;
+/** Waits for CI on a pushed commit, and merges it if asked. Returns CI's failures when the agent should try again. */
+export async function deliver(
+  fixContext: FixContext,
+  clone: Clone,
+  number: number,
+): Promise<FixOutcome | TestFailure[]> {
+  const { run, record, options } = fixContext;
   const { reviewer, interval, signal, style, retryDelayMs } = options;
   const head = run.work;
-  // A force-push wipes the trace of earlier CI, and a repository that had CI a minute ago still has it.
+  // A force-push removes earlier CI results. Once CI has reported in this run, it is required.
   const requireCi = () => options.requireCi || run.saw_ci;
-  const noteCi = ({ ci }: WaitResult["readiness"]) => {
-    if (ci && ci.checks.length > 0 && !run.saw_ci) journal.save({ saw_ci: true });
+  const recordCiSeen = ({ ci }: WaitResult["readiness"]) => {
+    if (ci && ci.checks.length > 0 && !run.saw_ci) record.save({ saw_ci: true });
   };
 
   for (const ciOnly of run.goal === "merge" ? [true, false] : [true]) {
     const { readiness, stopReason } = await waitFor(clone, number, {
       ...{ head, ciOnly, reviewer, interval, signal, timeout: options.waitTimeout, requireCi: requireCi() },
       grace: options.grace ?? DEFAULT_GRACE,
-      // Results for an earlier attempt are stale by design, and no reason to give up.
+      // Results for an earlier attempt are expected to be stale, so the wait continues.
       waitsOnStale: true,
-      onPoll: noteCi,
+      onPoll: recordCiSeen,
       onWait: options.onStep,
     });
     const { pull, ci, conditions } = readiness;
-    noteCi(readiness);
+    recordCiSeen(readiness);
     if (ci?.state === "failed" && pull.head === head) {
-      journal.note("ci", `CI on ${shortId(head)} ${ci.reason}.`);
+      record.addStep("ci", `CI on ${shortId(head)} ${ci.reason}.`);
       return failuresOf(clone, ci);
     }
     const code = exitCodeOfConditions(conditions);
     const why = describeUnmet(conditions) || "no CI has reported";
-    if (stopReason === "timed out") return { state: "stopped", text: `Time ran out on #${number}: ${why}.` };
-    if (code !== 0) return { state: code === 1 ? "failed" : "stopped", text: `#${number} cannot go on: ${why}.` };
+    if (stopReason === "timed out") return { state: "stopped", text: `Timed out waiting for #${number}: ${why}.` };
+    if (code !== 0) return { state: code === 1 ? "failed" : "stopped", text: `#${number} is blocked: ${why}.` };
     if (pull.state === "merged") return { state: "done", text: `#${number} is already merged.` };
-    journal.note(ciOnly ? "ci" : "review", `#${number}: ${conditions.at(-1)?.reason}.`);
+    record.addStep(ciOnly ? "ci" : "review", `#${number}: ${conditions.at(-1)?.reason}.`);
   }
   if (run.goal !== "merge") return { state: "done", text: `#${number} is ready for review: ${run.pull?.url}` };
 
-  const order = { head, reviewer, style, retryDelayMs, requireCi: requireCi(), deleteBranch: true };
-  const { outcome, message, readiness } = await mergePull(clone, number, order);
+  const mergeOptions = { head, reviewer, style, retryDelayMs, requireCi: requireCi(), deleteBranch: true };
+  const { outcome, message, readiness } = await mergePull(clone, number, mergeOptions);
   if (outcome === "merged" || outcome === "already merged")
     return { state: "done", text: [message, ...readiness.notes].join(" ") };
   const state = outcome === "not ready" && exitCodeOfConditions(readiness.conditions) === 2 ? "stopped" : "failed";

@@ -1,13 +1,13 @@
 import { mkdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { shortId } from "../../adapters/forges/approval.js";
 import { findRoot, requireGit } from "../../check/root.js";
 import { UserError } from "../../util/errors.js";
 import { runGit } from "../../util/git/git.js";
 import { findCommit } from "../../util/git/repository.js";
+import { shortId } from "../../util/git/short-id.js";
 import { openClone } from "../merge/clone.js";
 import { describeFixCheck } from "./attempt.js";
-import { checkFix, digestOfRules, openAt } from "./check-fix.js";
+import { checkFix, digestOfRules, openProjectAt } from "./check-fix.js";
 import { promptFor } from "./messages.js";
 import type { FixOptions } from "./options.js";
 import { type FixStart, goalOf, prepareFix, requireForge } from "./prepare.js";
@@ -23,24 +23,24 @@ export async function fixRootOf({ cwd }: FixOptions): Promise<string> {
 }
 
 /**
- * Has an agent fix the findings of HEAD on a new branch. Null when there are none. A run that has begun always
- * resolves, with its `state`. It rejects with a `UserError` only before that.
+ * Has an agent fix the findings of HEAD on a new branch. Resolves to null when there are none. Once a run has started,
+ * it resolves with the run's `state`. It rejects with a `UserError` only before that.
  */
 export async function fix(options: FixOptions): Promise<FixRun | null> {
   const root = await fixRootOf(options);
-  const begun = await prepareFix(root, options);
-  const { run, start } = begun;
+  const prepared = await prepareFix(root, options);
+  const { run, start } = prepared;
   if (start.violated.length === 0) return null;
   requireAgent(options);
   if ((await runGit(root, ["var", "GIT_COMMITTER_IDENT"])).status !== 0) {
-    throw new UserError("Git does not know who would commit. Set user.name and user.email with `git config`.");
+    throw new UserError("Git has no committer identity. Set user.name and user.email with `git config`.");
   }
-  const journal = await journalOf(root, run, options);
-  mkdirSync(journal.folder, { recursive: true });
-  await journal.holding(async () => {
+  const record = await recordWriterOf(root, run, options);
+  mkdirSync(record.folder, { recursive: true });
+  await record.withLock(async () => {
     const text = `Run ${run.id}, from ${shortId(run.start)}: ${describeFixCheck(start)}.`;
-    journal.note("start", text, { tested: options.test !== undefined });
-    await continueRun(root, begun, journal, options);
+    record.addStep("start", text, { tested: options.test !== undefined });
+    await continueRun(root, prepared, record, options);
   });
   return run;
 }
@@ -51,35 +51,35 @@ export async function planFix(options: FixOptions): Promise<{ run: FixRun; promp
   return start.violated.length === 0 ? null : { run, prompt: promptFor(start, []) };
 }
 
-/** Goes on with a run. `attempts` sets a new total, and `pr` or `merge` takes it further than first asked. */
+/** Resumes a run. `attempts` sets a new total, and `pr` or `merge` extends the run's goal. */
 export async function resumeFix(id: string | undefined, options: FixOptions): Promise<FixRun> {
   const root = await fixRootOf(options);
-  const furthest = ({ goal }: FixRun) =>
+  const furthestGoal = ({ goal }: FixRun) =>
     GOALS.indexOf(goal) > GOALS.indexOf(goalOf(options)) ? goal : goalOf(options);
-  const isOver = (some: FixRun) => some.state === "done" && furthest(some) === some.goal;
-  const run = await findRun(root, id, isOver);
-  if (isOver(run)) return run;
+  const isFinished = (candidate: FixRun) => candidate.state === "done" && furthestGoal(candidate) === candidate.goal;
+  const run = await findRun(root, id, isFinished);
+  if (isFinished(run)) return run;
   if (run.tested && options.test === undefined) {
-    throw new UserError(`Run ${run.id} began with --test, and no command is ever recorded. Pass it again.`);
+    throw new UserError(`Run ${run.id} began with --test. Commands are not stored, so pass --test again.`);
   }
-  const journal = await journalOf(root, run, options);
-  await journal.holding(async () => {
+  const record = await recordWriterOf(root, run, options);
+  await record.withLock(async () => {
     Object.assign(run, {
-      goal: furthest(run),
+      goal: furthestGoal(run),
       attempts: options.attempts ?? run.attempts,
       tested: options.test !== undefined,
     });
-    const begun = await reopen(root, run, options);
-    journal.note("resume", `Run ${run.id} goes on, with ${run.used} of ${run.attempts} attempts used.`);
-    await continueRun(root, begun, journal, options);
+    const prepared = await reopen(root, run, options);
+    record.addStep("resume", `Run ${run.id} is resumed, with ${run.used} of ${run.attempts} attempts used.`);
+    await continueRun(root, prepared, record, options);
   });
   return run;
 }
 
 async function reopen(root: string, run: FixRun, options: FixOptions): Promise<FixStart> {
   if (!(await findCommit(root, run.work)))
-    throw new UserError(`The work of run ${run.id} is gone from this clone. Start a new run.`);
-  const project = await openAt(root, run, run.start);
+    throw new UserError(`The last commit of run ${run.id} is gone from this clone. Start a new run.`);
+  const project = await openProjectAt(root, run, run.start);
   if (digestOfRules(project) !== run.rules)
     throw new UserError(`The rules have changed since run ${run.id} began. Start a new run.`);
   const start = await checkFix(project, run, options);
@@ -90,16 +90,16 @@ async function reopen(root: string, run: FixRun, options: FixOptions): Promise<F
   return { run, start, clone };
 }
 
-/** Forgets a run. Its pull request, and a branch that holds its fix, stay. */
+/** Deletes a run's record. Its pull request, and a branch that holds its fix, are kept. */
 export async function discardFix(id: string, options: FixOptions): Promise<FixRun> {
   const root = await fixRootOf(options);
   const run = await findRun(root, id);
-  const journal = await journalOf(root, run, options);
-  await journal.holding(() => cleanUpRun(root, run));
-  rmSync(journal.folder, { recursive: true, force: true });
+  const record = await recordWriterOf(root, run, options);
+  await record.withLock(() => cleanUpRun(root, run));
+  rmSync(record.folder, { recursive: true, force: true });
   return run;
 }
 
-async function journalOf(root: string, run: FixRun, options: FixOptions): Promise<FixRecordWriter> {
+async function recordWriterOf(root: string, run: FixRun, options: FixOptions): Promise<FixRecordWriter> {
   return new FixRecordWriter(join(await runsFolder(root), run.id), run, options);
 }

@@ -23,7 +23,7 @@ export interface FixOptions extends JudgeOptions, CloneOptions {
   /** For each wait on CI or on a review. */
   waitTimeout?: number;
   interval?: number;
-  /** How long CI gets to start, before the repository is taken to have none. */
+  /** How long to wait for CI to start, before assuming that the repository has none. */
   grace?: number;
   /** Receives each step, and what is being waited for. */
   onStep?: (text: string) => void;

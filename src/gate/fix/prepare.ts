@@ -10,7 +10,7 @@ import { listSome } from "../../util/text.js";
 import { type Clone, fetchBranch, openClone } from "../merge/clone.js";
 import { basePolicy } from "../merge/policy.js";
 import { describeFixCheck } from "./attempt.js";
-import { checkFix, digestOfRules, type FixCheck, openAt } from "./check-fix.js";
+import { checkFix, digestOfRules, type FixCheck, openProjectAt } from "./check-fix.js";
 import type { FixOptions } from "./options.js";
 import { requirePublishable } from "./publish.js";
 import type { FixRun } from "./record.js";
@@ -43,13 +43,13 @@ export async function prepareFix(root: string, options: FixOptions): Promise<Fix
   }
   const spec = options.spec === undefined ? undefined : resolve(options.cwd ?? ".", options.spec);
   const task = { start: head, spec, only: options.only, exact_only: options.exactOnly, strict: options.strict };
-  // Without this, a missing spec would be told as a fault of --rules-from.
+  // Without this, a missing spec would be reported as an error in --rules-from.
   await specOnDisk(locateRules({ cwd: root, root, isGit: true }, spec).spec);
-  const start = await checkFix(await openAt(root, task, head), task, options);
+  const start = await checkFix(await openProjectAt(root, task, head), task, options);
   if (start.undecided.length > 0) {
     const why = describeFixCheck({ ...start, violated: [] });
     throw new UserError(
-      `No fix could be confirmed, since ${why}. Mend that, or leave it out with --only or --exact-only.`,
+      `No fix could be confirmed, since ${why}. Fix that, or leave it out with --only or --exact-only.`,
     );
   }
 
@@ -67,7 +67,7 @@ export async function prepareFix(root: string, options: FixOptions): Promise<Fix
     goal,
     ...task,
     base,
-    branch: await freeBranch(root, wanted, options.branch === undefined),
+    branch: await unusedBranchName(root, wanted, options.branch === undefined),
     attempts: options.attempts ?? DEFAULT_ATTEMPTS,
     used: 0,
     rules: digestOfRules(start.project),
@@ -93,14 +93,14 @@ export async function requireForge(clone: Clone, run: FixRun, options: FixOption
 
 async function requireBranchName(root: string, name: string, flag: string): Promise<void> {
   if (!/^-|^HEAD$/.test(name) && (await runGit(root, ["check-ref-format", `refs/heads/${name}`])).status === 0) return;
-  throw new UserError(`"${name}" cannot be a branch's name. Give another with ${flag}.`);
+  throw new UserError(`"${name}" is not a valid branch name. Choose another with ${flag}.`);
 }
 
-async function freeBranch(root: string, wanted: string, mayNumber: boolean): Promise<string> {
+async function unusedBranchName(root: string, wanted: string, mayAddNumber: boolean): Promise<string> {
   await requireBranchName(root, wanted, "--branch");
   for (let number = 1; ; number++) {
     const name = number === 1 ? wanted : `${wanted}-${number}`;
     if (!(await findCommit(root, `refs/heads/${name}`))) return name;
-    if (!mayNumber) throw new UserError(`The branch ${name} exists. Delete it, or give another --branch.`);
+    if (!mayAddNumber) throw new UserError(`The branch ${name} exists. Delete it, or pass another --branch.`);
   }
 }

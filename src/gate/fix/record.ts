@@ -1,4 +1,4 @@
-// The record of each run, kept in git's own folder: with the clone, and outside every checkout.
+// The record of each run. It is kept in the .git folder, so it belongs to the clone and is outside every checkout.
 import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
@@ -30,8 +30,10 @@ export interface FixRun {
   strict?: boolean;
   tested?: boolean;
   ids: string[];
+  /** The commit of the latest attempt that was not rejected, or the start. */
   work: string;
   commit?: string;
+  /** Why the last attempt was rejected. */
   setback?: string;
   pull?: { number: number; url: string };
   saw_ci?: boolean;
@@ -43,7 +45,7 @@ export async function runsFolder(root: string): Promise<string> {
   return join(await commonFolder(root), "invariants", "fix");
 }
 
-/** Oldest first. A run that no live process holds is `stopped`, whatever it last wrote. */
+/** Oldest first. A run whose lock no live process holds is `stopped`, even if its record says `running`. */
 export async function listRuns(root: string): Promise<{ runs: FixRun[]; unreadable: string[] }> {
   const folder = await runsFolder(root);
   const found = { runs: [] as FixRun[], unreadable: [] as string[] };
@@ -59,15 +61,15 @@ export async function listRuns(root: string): Promise<{ runs: FixRun[]; unreadab
   return found;
 }
 
-/** The run whose id starts so. With no id, the latest that has something left to do. */
+/** The run whose id starts with `id`. Without one, the latest unfinished run. */
 export async function findRun(
   root: string,
   id?: string,
-  isOver = (run: FixRun) => run.state === "done",
+  isFinished = (run: FixRun) => run.state === "done",
 ): Promise<FixRun> {
   const { runs, unreadable } = await listRuns(root);
   const wanted = id?.trim().toLowerCase();
-  const matches = runs.filter((run) => (wanted ? run.id.startsWith(wanted) : !isOver(run)));
+  const matches = runs.filter((run) => (wanted ? run.id.startsWith(wanted) : !isFinished(run)));
   const run = matches.at(-1);
   if (run && (!wanted || matches.length === 1)) return run;
   const why = run ? `Several runs start with ${id}.` : `There is no ${wanted ? `run ${id}` : "unfinished run"}.`;
@@ -80,11 +82,11 @@ function readRun(folder: string): FixRun {
     name: "fix record",
     advice: "Delete its folder.",
   });
-  return run.state === "running" && holderOf(folder) === null ? { ...run, state: "stopped" } : run;
+  return run.state === "running" && lockHolderOf(folder) === null ? { ...run, state: "stopped" } : run;
 }
 
-/** A process on another machine cannot be looked for, so it is taken to live. */
-function holderOf(folder: string): string | null {
+/** A process on another machine cannot be checked, so it is assumed to be running. */
+function lockHolderOf(folder: string): string | null {
   try {
     const [pid = "", host] = readFileSync(join(folder, "lock"), "utf8").split(" ");
     if (host === undefined || !(Number(pid) > 0)) return null;
@@ -103,11 +105,12 @@ export class FixRecordWriter {
     readonly options: Pick<FixOptions, "env" | "onStep">,
   ) {}
 
-  /** Does the work as the run's only holder. The folder must exist. */
-  async holding<T>(work: () => Promise<T>): Promise<T> {
+  /** Runs `work` while holding the run's lock. The folder must exist. */
+  async withLock<T>(work: () => Promise<T>): Promise<T> {
     const lock = join(this.folder, "lock");
-    const holder = holderOf(this.folder);
-    if (holder) throw new UserError(`Run ${this.run.id} is held by ${holder}. If that has ended, delete ${lock}.`);
+    const lockHolder = lockHolderOf(this.folder);
+    if (lockHolder)
+      throw new UserError(`Run ${this.run.id} is held by ${lockHolder}. If that has ended, delete ${lock}.`);
     try {
       rmSync(lock, { force: true });
       writeFileSync(lock, `${process.pid} ${hostname()}`, { flag: "wx" });
@@ -121,7 +124,7 @@ export class FixRecordWriter {
     }
   }
 
-  hide(text: string): string {
+  redactSecrets(text: string): string {
     return redact(text, this.options.env ?? process.env);
   }
 
@@ -130,17 +133,17 @@ export class FixRecordWriter {
     writeAtomically(join(this.folder, "run.json"), `${JSON.stringify(this.run, null, 2)}\n`);
   }
 
-  note(step: string, text: string, changes?: Partial<FixRun>): void {
-    this.run.steps.push({ at: new Date().toISOString(), step, text: this.hide(text) });
+  addStep(step: string, text: string, changes?: Partial<FixRun>): void {
+    this.run.steps.push({ at: new Date().toISOString(), step, text: this.redactSecrets(text) });
     this.save(changes);
-    // The caller tells the ending itself.
+    // The caller prints the final step itself.
     if (step !== this.run.state) this.options.onStep?.(text);
   }
 
-  /** Keeps a prompt, a report or a log beside the record. Gives its path. */
-  keep(name: string, text: string): string {
+  /** Saves a prompt, a report or a log beside the record, and returns its path. */
+  saveFile(name: string, text: string): string {
     const file = join(this.folder, name);
-    writeAtomically(file, this.hide(text), 0o600);
+    writeAtomically(file, this.redactSecrets(text), 0o600);
     return file;
   }
 }

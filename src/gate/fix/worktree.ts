@@ -4,7 +4,7 @@ import { git, nulSeparated, runGit } from "../../util/git/git.js";
 
 const OWN_INDEX = "invariants-index";
 /** The user's hooks and sparse patterns are for their own checkout. */
-const PLAIN = [
+const ISOLATING_SETTINGS = [
   "core.hooksPath=/dev/null",
   "core.sparseCheckout=false",
   "core.fsmonitor=false",
@@ -13,8 +13,8 @@ const PLAIN = [
 ].flatMap((setting) => ["-c", setting]);
 
 /**
- * The folder that the agent works in. Every git command names its folders outright, so that neither the environment
- * nor what the agent did to `.git` can turn one on the user's checkout.
+ * The folder that the agent works in. Every git command is given its folders explicitly, so that neither the
+ * environment nor the agent's edits to `.git` can redirect it to the user's checkout.
  */
 export class Worktree {
   private constructor(
@@ -25,15 +25,15 @@ export class Worktree {
 
   /** Adds it at `path`, with no files yet. The branch must exist. */
   static async add(root: string, path: string, branch: string): Promise<Worktree> {
-    await git(root, [...PLAIN, "worktree", "add", "--quiet", "--no-checkout", "--", path, branch]);
+    await git(root, [...ISOLATING_SETTINGS, "worktree", "add", "--quiet", "--no-checkout", "--", path, branch]);
     const gitDir = readFileSync(join(path, ".git"), "utf8").replace(/^gitdir: |\r?\n$/g, "");
     return new Worktree(path, branch, resolve(path, gitDir));
   }
 
-  /** Uses an index of our own, so no mark that the agent sets in its index can hide a file. */
+  /** Uses a separate index, so that a flag such as assume-unchanged in the agent's index cannot hide a file. */
   #git(...args: string[]): Promise<string> {
     const env = { GIT_DIR: this.gitDir, GIT_WORK_TREE: this.path, GIT_INDEX_FILE: join(this.gitDir, OWN_INDEX) };
-    return git(this.path, [...PLAIN, ...args], { env });
+    return git(this.path, [...ISOLATING_SETTINGS, ...args], { env });
   }
 
   /** Puts the branch at `head` and the files of `work` in the folder. Ignored files stay, such as installed packages. */

@@ -7,17 +7,24 @@ import { repositoryRoot } from "../../util/git/clone.js";
 import { git, runGit } from "../../util/git/git.js";
 import { findGitRoot } from "../../util/git/repository.js";
 import { listSome } from "../../util/text.js";
-import { addTo, editing, isInstalledAt, offerScript, removeFrom, removeScript } from "./hook-file.js";
+import {
+  addAuditBlock,
+  isInstalledAt,
+  removeAuditBlock,
+  removeScriptIfUnedited,
+  withFileErrors,
+  writeScriptIfAbsent,
+} from "./hook-file.js";
 import {
   activeHook,
   globalHook,
   type HookLocation,
   hooksPathIn,
-  lacksRunner,
+  lacksHuskyRunner,
   localHook,
   ownGlobalFolder,
 } from "./location.js";
-import { DISPLACED, FORWARDED, forwarder, withoutBlock } from "./scripts.js";
+import { FORWARDED_HOOKS, forwardingScript, RENAMED_HOOK, withoutBlock } from "./scripts.js";
 
 export interface HookOptions {
   cwd?: string;
@@ -27,79 +34,81 @@ export interface HookOptions {
 
 export interface HookChange {
   file: string;
-  /** False when it already was as asked. */
+  /** False when there was nothing to do. */
   isChanged: boolean;
   warnings: string[];
 }
 
 /** Whether a push from this repository runs the audit, and the file that decides it. */
 export async function hookState(cwd: string): Promise<{ file: string; isInstalled: boolean }> {
-  const place = await activeHook(await repositoryRoot(cwd));
-  return { file: place.file, isInstalled: isInstalledAt(place) && !lacksRunner(place) };
+  const location = await activeHook(await repositoryRoot(cwd));
+  return { file: location.file, isInstalled: isInstalledAt(location) && !lacksHuskyRunner(location) };
 }
 
 /** `bin` is the script that the hook should run. It is kept in git's settings, since a hook file may be shared. */
 export async function installHook(options: HookOptions, bin: string): Promise<HookChange> {
-  const { cwd, place, scope } = await locate(options);
-  const wasInstalled = isInstalledAt(place);
-  const folder = dirname(place.file);
+  const { cwd, location, scope } = await locate(options);
+  const wasInstalled = isInstalledAt(location);
+  const folder = dirname(location.file);
   if (folder === ownGlobalFolder()) {
-    editing(place, () => {
-      for (const name of FORWARDED) offerScript(join(folder, name), forwarder(name));
+    withFileErrors(location, () => {
+      for (const name of FORWARDED_HOOKS) writeScriptIfAbsent(join(folder, name), forwardingScript(name));
     });
     await git(cwd, ["config", scope, "core.hooksPath", folder]);
   }
-  const earlier = addTo(place);
+  const earlier = addAuditBlock(location);
   await git(cwd, ["config", scope, "invariants.bin", bin]);
   await git(cwd, ["config", scope, "invariants.node", process.execPath]);
 
   const warnings =
-    earlier === "displaced" ? [`The hook that was there is now ${DISPLACED}, and runs after the audit.`] : [];
+    earlier === "renamed" ? [`The hook that was there is now ${RENAMED_HOOK}, and runs after the audit.`] : [];
   const root = options.global ? await findGitRoot(cwd) : cwd;
   if (root !== null)
-    warnings.push(...(await placeWarnings(root, place, options)), ...(await policyWarnings(root, options)));
-  return { file: place.file, isChanged: !wasInstalled, warnings };
+    warnings.push(...(await locationWarnings(root, location, options)), ...(await policyWarnings(root, options)));
+  return { file: location.file, isChanged: !wasInstalled, warnings };
 }
 
 export async function uninstallHook(options: HookOptions): Promise<HookChange> {
-  const { cwd, place, scope } = await locate(options);
-  const folder = dirname(place.file);
-  const isChanged = removeFrom(place);
+  const { cwd, location, scope } = await locate(options);
+  const folder = dirname(location.file);
+  const isChanged = removeAuditBlock(location);
   if (isChanged && folder === ownGlobalFolder()) {
-    const isEmptied = editing(place, () => {
-      for (const name of FORWARDED) removeScript(join(folder, name), forwarder(name));
+    const isEmptied = withFileErrors(location, () => {
+      for (const name of FORWARDED_HOOKS) removeScriptIfUnedited(join(folder, name), forwardingScript(name));
       return readdirSync(folder).length === 0;
     });
-    // Hooks that the user has put there since still need the setting, and the others still need passing on.
+    // If the user has added hooks to the folder, it stays in use, and must keep forwarding the other hooks.
     if (isEmptied) {
       rmdirSync(folder);
       await runGit(cwd, ["config", scope, "--unset", "core.hooksPath"]);
-    } else for (const name of FORWARDED) offerScript(join(folder, name), withoutBlock(forwarder(name)));
+    } else
+      for (const name of FORWARDED_HOOKS) writeScriptIfAbsent(join(folder, name), withoutBlock(forwardingScript(name)));
   }
   for (const key of ["invariants.bin", "invariants.node"]) await runGit(cwd, ["config", scope, "--unset", key]);
   const isStillOn = !options.global && isInstalledAt(await activeHook(cwd));
   return {
-    file: place.file,
+    file: location.file,
     isChanged,
     warnings: isStillOn ? ["The global hook still runs here. Add --global to remove it."] : [],
   };
 }
 
-async function locate(options: HookOptions): Promise<{ cwd: string; place: HookLocation; scope: string }> {
+async function locate(options: HookOptions): Promise<{ cwd: string; location: HookLocation; scope: string }> {
   const given = resolve(options.cwd ?? ".");
-  if (options.global) return { cwd: given, place: await globalHook(given), scope: "--global" };
+  if (options.global) return { cwd: given, location: await globalHook(given), scope: "--global" };
   const cwd = await repositoryRoot(given);
-  return { cwd, place: await localHook(cwd), scope: "--local" };
+  return { cwd, location: await localHook(cwd), scope: "--local" };
 }
 
-async function placeWarnings(root: string, place: HookLocation, options: HookOptions): Promise<string[]> {
+async function locationWarnings(root: string, location: HookLocation, options: HookOptions): Promise<string[]> {
   const active = await activeHook(root);
   if (!isInstalledAt(active)) {
     return [
       "This repository sets its own core.hooksPath, which hides the global hook. Run `invariants hook install` in it.",
     ];
   }
-  if (lacksRunner(active)) return ["Husky is not set up in this folder, so git runs no hook here. Run `npx husky`."];
+  if (lacksHuskyRunner(active))
+    return ["Husky is not set up in this folder, so git runs no hook here. Run `npx husky`."];
   const folder = await hooksPathIn(root, null);
   const husky = { file: join(root, ".husky", "pre-push"), isHusky: true };
   if (!folder?.includes(".husky") && existsSync(dirname(husky.file)) && !isInstalledAt(husky)) {
@@ -113,14 +122,15 @@ async function placeWarnings(root: string, place: HookLocation, options: HookOpt
     return [`Each worktree has its own ${folder}. Run \`invariants hook install\` in the others too.`];
   }
   const shared = await hooksPathIn(root, "--global");
-  const isShared = !options.global && shared !== null && isAbsolute(shared) && resolve(shared) === dirname(place.file);
+  const isShared =
+    !options.global && shared !== null && isAbsolute(shared) && resolve(shared) === dirname(location.file);
   return isShared ? ["That folder is your global core.hooksPath, so other repositories run this hook too."] : [];
 }
 
 async function policyWarnings(root: string, options: HookOptions): Promise<string[]> {
   const history = new PolicyHistory(root);
   const onDisk = await history.onDisk();
-  if (onDisk.problem) return [`Releases will be blocked until this is mended: ${onDisk.problem.message}`];
+  if (onDisk.problem) return [`Releases will be blocked until this is fixed: ${onDisk.problem.message}`];
   const policy =
     onDisk.policy ??
     (await history.candidates(null, await defaultRemote(root))).findLast((version) => version.policy)?.policy;

@@ -13,7 +13,7 @@ export interface HookLocation {
 }
 
 /** Husky makes its runner on install, and git ignores it, so a new worktree has none and runs no hook. */
-export function lacksRunner({ file, isHusky }: HookLocation): boolean {
+export function lacksHuskyRunner({ file, isHusky }: HookLocation): boolean {
   return isHusky && !existsSync(join(dirname(file), "_", "pre-push"));
 }
 
@@ -50,6 +50,6 @@ export async function globalHook(cwd: string): Promise<HookLocation> {
   const folder = (await hooksPathIn(cwd, "--global")) ?? ownGlobalFolder();
   if (isAbsolute(folder)) return { file: join(resolve(folder), "pre-push"), isHusky: false };
   throw new UserError(
-    `The global core.hooksPath, ${folder}, is another folder in each repository. Install in each one, without --global.`,
+    `The global core.hooksPath, ${folder}, is relative, so it differs for each repository. Install the hook in each one, without --global.`,
   );
 }

@@ -29,27 +29,28 @@ export interface PushedRelease {
   object: string;
   /** Null when the tag is of a tree or a file. */
   commit: string | null;
-  /** False when only an older policy calls it a release. The forge then has to say whether the edit was approved. */
+  /** False when only an older policy counts it as a release. The forge is then asked whether the edit was approved. */
   isCertain: boolean;
 }
 
 /** The pushed tags that some version of the policy calls releases. */
 export async function pushedReleases({ root, refs }: Push): Promise<PushedRelease[]> {
-  // The local side comes first, and is whatever the user typed: it may hold spaces. A name may hold any but ASCII's.
+  // The local ref comes first, and is whatever the user typed, so it may hold spaces. A tag's name may hold any
+  // whitespace except ASCII's.
   const rows = [...refs.matchAll(/ ([0-9a-f]{40,64}) refs\/tags\/([^ \n]+) [0-9a-f]+\r?$/gm)];
   const tags = rows.flatMap(([, object = "", tag = ""]) => (/^0+$/.test(object) ? [] : [{ tag, object }]));
   if (tags.length === 0) return [];
   const history = new PolicyHistory(root);
-  const [remote, isCut] = await Promise.all([defaultRemote(root), isShallow(root)]);
+  const [remote, isShallowClone] = await Promise.all([defaultRemote(root), isShallow(root)]);
   const releases: PushedRelease[] = [];
   for (const { tag, object } of tags) {
     const commit = await findCommit(root, object);
     const versions = await history.candidates(commit, remote);
     const globs = versions.flatMap(({ policy }) => (policy ? [policy.tags] : []));
     // Neither a policy that cannot be read nor one that a shallow clone hides may let a release through.
-    if (versions.length > 0 && (isCut || globs.length === 0)) globs.unshift([...DEFAULT_TAGS]);
+    if (versions.length > 0 && (isShallowClone || globs.length === 0)) globs.unshift([...DEFAULT_TAGS]);
     // A broken file that sets "tags" may mean any tag. The audit then says what is wrong with it.
-    if (versions.at(-1)?.mayHideTags) globs.push(["**"]);
+    if (versions.at(-1)?.maySetTags) globs.push(["**"]);
     const matches = globs.map((list) => matchesRef(list, tag));
     if (matches.includes(true)) releases.push({ tag, object, commit, isCertain: matches.at(-1) === true });
   }
@@ -74,16 +75,16 @@ export async function auditPushed(
  * deploy target on another host, which has none and must not be sent the token.
  */
 async function forgeRemote({ root, remote }: Push): Promise<string> {
-  const usual = await defaultRemote(root);
-  const isChosen = (await runGit(root, ["config", "invariants.remote"])).status === 0;
-  if (usual === null || isChosen) return usual ?? remote;
-  const [pushed, known] = await Promise.all([addressOf(root, remote), addressOf(root, usual)]);
+  const defaultName = await defaultRemote(root);
+  const isConfigured = (await runGit(root, ["config", "invariants.remote"])).status === 0;
+  if (defaultName === null || isConfigured) return defaultName ?? remote;
+  const [pushed, known] = await Promise.all([addressOf(root, remote), addressOf(root, defaultName)]);
   const isSameHost = pushed.origin !== null && pushed.origin === known.origin;
   const isSameRepository = !(await listRemotes(root)).includes(remote) && pushed.steps.join() === known.steps.join();
-  return isSameHost && !isSameRepository ? remote : usual;
+  return isSameHost && !isSameRepository ? remote : defaultName;
 }
 
-/** Adds a line for each release to the clone's log of bypasses, and gives the log's path. */
+/** Adds a line for each release to the clone's log of bypasses, and returns the log's path. */
 export async function logBypass({ root, url }: Push, releases: readonly PushedRelease[]): Promise<string> {
   const file = join(await commonFolder(root), "invariants", "bypass.log");
   const who = (await runGit(root, ["config", "user.email"])).stdout.toString().trim() || "-";

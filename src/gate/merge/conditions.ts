@@ -1,8 +1,9 @@
 // What a merge needs, one condition at a time. Pure.
 
-import { type Approval, type ReviewerStatus, shortId } from "../../adapters/forges/approval.js";
+import type { Approval, ReviewerStatus } from "../../adapters/forges/approval.js";
 import type { Ci } from "../../adapters/forges/ci.js";
 import type { Pull } from "../../adapters/forges/forge.js";
+import { shortId } from "../../util/git/short-id.js";
 import { listSome } from "../../util/text.js";
 
 export interface Condition {

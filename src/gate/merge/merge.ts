@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { shortId } from "../../adapters/forges/approval.js";
 import { ForgeError, hasStatus } from "../../adapters/forges/errors.js";
 import type { Forge } from "../../adapters/forges/forge.js";
 import { chooseStyle, type MergeParameters, type MergeStyle } from "../../adapters/forges/merging.js";
 import { messageOf } from "../../util/errors.js";
+import { shortId } from "../../util/git/short-id.js";
 import type { PullWithHead } from "./approval.js";
 import type { Clone } from "./clone.js";
 import { describeMove, exitCodeOfConditions } from "./conditions.js";

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { shortId } from "../../adapters/forges/approval.js";
 import type { Ci } from "../../adapters/forges/ci.js";
 import { UserError } from "../../util/errors.js";
+import { shortId } from "../../util/git/short-id.js";
 import type { Clone } from "./clone.js";
 import { type Condition, describeUnmet } from "./conditions.js";
 import { checkReadiness, type MergeReadiness, type ReadinessOptions } from "./readiness.js";

@@ -1,8 +1,8 @@
-import { shortId } from "../../adapters/forges/approval.js";
 import type { PinnedPull } from "../../adapters/forges/forge.js";
 import { type ReviewRecord, withRecord } from "../../adapters/forges/record.js";
 import type { Report, Result } from "../../core/report/report.js";
 import { renderMarkdownWithin } from "../../reporters/markdown.js";
+import { shortId } from "../../util/git/short-id.js";
 import { markdownBlock, markdownCode, markdownText } from "../../util/markdown.js";
 import { count, listSome, shorten } from "../../util/text.js";
 import type { PullCheck } from "./check-pull.js";

@@ -1,4 +1,4 @@
-import { shortId } from "../../adapters/forges/approval.js";
+import { shortId } from "../../util/git/short-id.js";
 import { count, oneLine } from "../../util/text.js";
 import type { ReviewOutcome } from "./outcome.js";
 import type { ReviewResult } from "./review.js";

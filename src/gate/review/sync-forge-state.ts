@@ -1,10 +1,11 @@
 // Updates the approval, the older reviews and the commit status to match the current review. Every step is idempotent,
 // so the next run completes whatever a killed run left.
-import { decideApproval, isSameLogin, latestVerdict, shortId } from "../../adapters/forges/approval.js";
+import { decideApproval, isSameLogin, latestVerdict } from "../../adapters/forges/approval.js";
 import { hasStatus, unlessAbsent } from "../../adapters/forges/errors.js";
 import type { PinnedPull, Review } from "../../adapters/forges/forge.js";
 import type { OwnStatus } from "../../adapters/forges/own-status.js";
 import { policyAt } from "../../core/policy/load.js";
+import { shortId } from "../../util/git/short-id.js";
 import { fetchPull } from "./fetch.js";
 import { OUTCOMES } from "./outcome.js";
 import { postOnce } from "./post.js";

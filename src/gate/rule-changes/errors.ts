@@ -1,4 +1,5 @@
-// A change that is judged by the old rules may leave new ones under which no later check or audit can pass.
+// A change is checked against the old rules, so it could introduce new ones under which no later check or audit can
+// pass.
 
 import { locateRules, rulesIn } from "../../check/rules.js";
 import { policyAt } from "../../core/policy/load.js";
@@ -10,11 +11,15 @@ import { SPEC_PATH, type Spec } from "../../core/spec/spec.js";
 import { InvalidFileError, UserError } from "../../util/errors.js";
 import { GitError } from "../../util/git/git.js";
 import { findCommit } from "../../util/git/repository.js";
+import { shortId } from "../../util/git/short-id.js";
 import { listSome } from "../../util/text.js";
 
-/** Why the rules at a commit cannot be used, in words that do not depend on the commit. */
+/**
+ * Why the rules at a commit cannot be used. The messages leave out the commit's id, so that two commits' errors
+ * compare.
+ */
 export async function errorsInRules(root: string, commit: string): Promise<string[]> {
-  return (await Promise.all([flawsInSpec(root, commit), errorsInPolicy(root, commit)])).flat();
+  return (await Promise.all([errorsInSpec(root, commit), errorsInPolicy(root, commit)])).flat();
 }
 
 /** With any of these, the audit gives no verdict at all. */
@@ -22,14 +27,14 @@ export async function errorsInPolicy(root: string, commit: string): Promise<stri
   try {
     const baseline = (await policyAt(root, commit))?.baseline;
     if (baseline === undefined || (await findCommit(root, baseline))) return [];
-    return [`${POLICY_PATH}: the baseline ${baseline} is no commit of this repository.`];
+    return [`${POLICY_PATH}: the baseline ${baseline} is not a commit of this repository.`];
   } catch (error) {
-    if (error instanceof InvalidFileError) return [error.message.replaceAll(`${commit.slice(0, 10)}:`, "")];
+    if (error instanceof InvalidFileError) return [error.message.replaceAll(`${shortId(commit)}:`, "")];
     throw error;
   }
 }
 
-async function flawsInSpec(root: string, commit: string): Promise<string[]> {
+async function errorsInSpec(root: string, commit: string): Promise<string[]> {
   const snapshot = await commitSnapshot(root, commit);
   try {
     const rules = await rulesIn(snapshot, "", locateRules({ cwd: root, root, isGit: true }, undefined));
@@ -40,7 +45,7 @@ async function flawsInSpec(root: string, commit: string): Promise<string[]> {
   }
 }
 
-/** Either leaves an invariant undecided on every head. */
+/** A scope or a context that matches no file leaves the invariant undecided on every commit. */
 function emptyGlobsIn({ invariants, exclude }: Spec, snapshot: Snapshot): string[] {
   return invariants
     .filter(({ kind, severity }) => kind === "must" && severity === "error")

@@ -6,7 +6,7 @@ export interface UnmergedPull {
   /** The tip of the base branch. */
   base: string;
   head: string;
-  /** Their merge bases. With several, a change can hide from one of them. */
+  /** Their merge bases. All are compared, because an edit may be missing from the diff against one of them. */
   forks: readonly string[];
 }
 

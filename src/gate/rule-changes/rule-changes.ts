@@ -1,4 +1,4 @@
-// The one answer to "does this change alter the rules?", so that the review, the merge and the audit cannot disagree.
+// Decides whether a change alters the rules. The review, the merge and the audit all use this, so they cannot disagree.
 
 import { findIgnores, type Ignore } from "../../check/suppress/ignores.js";
 import { addedIgnores } from "../../check/suppress/trust.js";
@@ -12,7 +12,7 @@ import { type RuleSet, readRuleSet } from "./rule-set.js";
 export interface RuleChanges {
   /** Every path that the change touches. */
   touched: string[];
-  /** Those under invariants/, the context files, and whatever one of them links to. */
+  /** The touched rule files: those under invariants/, the context files, and whatever one of them links to. */
   files: string[];
   /** The inline ignores that it adds, or moves onto other code. */
   ignores: Ignore[];
@@ -31,40 +31,40 @@ export function altersRules({ files, ignores }: Omit<RuleChanges, "touched">): b
 
 /** Reads a long history with few processes, if its steps come oldest first. */
 export class RuleChangeReader {
-  readonly #rulebooks = new Map<string, RuleSet>();
+  readonly #ruleSets = new Map<string, RuleSet>();
   /** By the id of a blob and its path. */
   readonly #hasIgnore = new Map<string, boolean>();
 
-  /** Looking for ignores reads every changed file, so `seesIgnores` can leave it out where nothing depends on it. */
+  /** Looking for ignores reads every changed file, so turn `findsIgnores` off where nothing depends on them. */
   constructor(
     readonly root: string,
-    readonly seesIgnores = true,
+    readonly findsIgnores = true,
   ) {}
 
   async read(steps: readonly RuleStep[]): Promise<RuleChanges[]> {
     const lists = await changedFiles(this.root, steps);
-    if (this.seesIgnores) this.#scan(lists.flat());
+    if (this.findsIgnores) this.#scanForIgnores(lists.flat());
     const changes: RuleChanges[] = [];
     for (const [index, step] of steps.entries()) {
       const changed = lists[index] ?? [];
-      const rulebook = await this.#rulebookAt(step.rulesAt ?? step.from ?? step.to);
-      const keepsRulebook = !changed.some(({ path, isLink }) => isLink || path === rulebook.specPath);
-      if (keepsRulebook && step.rulesAt === undefined) this.#rulebooks.set(step.to, rulebook);
+      const ruleSet = await this.#ruleSetAt(step.rulesAt ?? step.from ?? step.to);
+      const keepsRuleSet = !changed.some(({ path, isLink }) => isLink || path === ruleSet.specPath);
+      if (keepsRuleSet && step.rulesAt === undefined) this.#ruleSets.set(step.to, ruleSet);
       const touched = changed.map(({ path }) => path);
-      const ignores = await this.#ignoresAddedBy(step, changed, rulebook);
-      changes.push({ touched, files: touched.filter(rulebook.isRuleFile), ignores });
+      const ignores = await this.#ignoresAddedBy(step, changed, ruleSet);
+      changes.push({ touched, files: touched.filter(ruleSet.isRuleFile), ignores });
     }
     return changes;
   }
 
-  async #rulebookAt(commit: string): Promise<RuleSet> {
-    const rulebook = this.#rulebooks.get(commit) ?? (await readRuleSet(await commitSnapshot(this.root, commit)));
-    this.#rulebooks.set(commit, rulebook);
-    return rulebook;
+  async #ruleSetAt(commit: string): Promise<RuleSet> {
+    const ruleSet = this.#ruleSets.get(commit) ?? (await readRuleSet(await commitSnapshot(this.root, commit)));
+    this.#ruleSets.set(commit, ruleSet);
+    return ruleSet;
   }
 
   /** Notes which files hold an ignore at all. Few do, so few steps need their commits read. */
-  #scan(files: readonly ChangedFile[]): void {
+  #scanForIgnores(files: readonly ChangedFile[]): void {
     const unseen = files.filter(
       (file) => file.blob && !isInRulesFolder(file.path) && !this.#hasIgnore.has(keyOf(file)),
     );
@@ -76,8 +76,13 @@ export class RuleChangeReader {
       );
       for (const [index, file] of batch.entries()) {
         const entries = new Map([[file.path, "file" as const]]);
-        const alone = new Snapshot({ commit: null, tree: null, entries, load: () => loaded.slice(index, index + 1) });
-        this.#hasIgnore.set(keyOf(file), ignoresIn(alone, [file.path]).length > 0);
+        const singleFile = new Snapshot({
+          commit: null,
+          tree: null,
+          entries,
+          load: () => loaded.slice(index, index + 1),
+        });
+        this.#hasIgnore.set(keyOf(file), ignoresIn(singleFile, [file.path]).length > 0);
       }
     }
   }

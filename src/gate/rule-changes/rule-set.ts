@@ -8,13 +8,13 @@ import { InvalidFileError } from "../../util/errors.js";
 /** What counts as the rules at one commit. */
 export interface RuleSet {
   isRuleFile: PathTest;
-  /** Only a change to this, or to a link, gives another rulebook. */
+  /** The rule set changes only when this file or a symbolic link does. */
   specPath: string | null;
-  /** In lower case. An ignore for any other id excuses nothing. */
+  /** The invariants' ids, in lower case. An ignore for any other id suppresses nothing. */
   ids: ReadonlySet<string>;
 }
 
-/** A spec that is missing or broken names no context files, and must not block the change that mends it. */
+/** A spec that is missing or invalid names no context files, and must not block the change that fixes it. */
 export async function readRuleSet(snapshot: Snapshot): Promise<RuleSet> {
   const specPath = snapshot.realPath(SPEC_PATH);
   const text = specPath === null ? null : snapshot.text(specPath);
@@ -47,7 +47,7 @@ export function matchRuleFiles(
     });
   // Twice, for a link that is itself in a linked folder.
   const isLinkedTo = (path: string) => aliasesOf(path).some((name) => isNamed(name) || aliasesOf(name).some(isNamed));
-  const isOnTheWay = (path: string) =>
+  const isLinkToRules = (path: string) =>
     links.some(({ name, target }) => name === path && snapshot.pathsAt(target).some(isLinkedTo));
-  return (path) => isNamed(path) || isLinkedTo(path) || isOnTheWay(path);
+  return (path) => isNamed(path) || isLinkedTo(path) || isLinkToRules(path);
 }

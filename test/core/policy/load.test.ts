@@ -41,7 +41,7 @@ test("the default tags are CalVer, not SemVer", () => {
 
 test("an edit carries only what it changed", () => {
   const inForce = { ...defaultPolicy(), reviewers: ["a", "b"], approvals: 2 };
-  const was = { ...inForce, reviewers: ["a", "mallory"], approvals: 1 };
-  const now = { ...was, reviewers: ["mallory", "c"], requireReport: true };
-  expect(applyEdit(inForce, { was, now })).toEqual({ ...inForce, reviewers: ["b", "c"], requireReport: true });
+  const before = { ...inForce, reviewers: ["a", "mallory"], approvals: 1 };
+  const after = { ...before, reviewers: ["mallory", "c"], requireReport: true };
+  expect(applyEdit(inForce, { before, after })).toEqual({ ...inForce, reviewers: ["b", "c"], requireReport: true });
 });

@@ -52,7 +52,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
       ...digest(report).direct,
     ];
     expect(blamed).toEqual(expect.arrayContaining(repo.pulls.map(({ merge }) => merge?.commit)));
-    expect(report.pulls[0]?.reason).toMatch(/is not what merging its head \w+ gives/);
+    expect(report.pulls[0]?.reason).toMatch(/is not what merging its head \w+ produces/);
   });
 
   test("does not let a crafted merge pass off a direct push as part of a pull request", async () => {

@@ -127,7 +127,7 @@ test("when git cannot reach the remote, the forge says which tags were released"
   clone.git("remote", "set-url", "origin", `${scratchFolder()}/acme/shop.git`);
   expect(await audit({ cwd: clone.root })).toMatchObject({ passed: true, from: "2026.1.0" });
   forge.intercept = ({ path }) => (path.endsWith("/tags") ? { status: 403 } : undefined);
-  await expect(audit({ cwd: clone.root })).rejects.toThrow("Cannot tell which tags were released. Give --from");
+  await expect(audit({ cwd: clone.root })).rejects.toThrow("Cannot tell which tags were released. Pass --from");
 });
 
 test("a range that cannot be audited is refused, with the mend", async () => {
@@ -148,5 +148,5 @@ test("when no tag is a release, the report says why it holds all history", async
   const repo = (await useForge("gitea")).createRepo({ a: "a" });
   repo.tag("v1.2.3");
   const { notes } = await sceneOf(repo).audit({ reviewers: ["review-bot"] });
-  expect(notes).toEqual([expect.stringMatching(/No tag \(v1\.2\.3\) matches .* Give --from/)]);
+  expect(notes).toEqual([expect.stringMatching(/No tag \(v1\.2\.3\) matches .* Pass --from/)]);
 });

@@ -1,7 +1,7 @@
 // A report's warnings are prose, and `fix` sorts them by their wording. Each kind is made by the real check here,
 // so that a rewording fails a test instead of changing which attempts are rejected.
 import { expect, test } from "vitest";
-import { checkFix, openAt } from "../../../src/gate/fix/check-fix.js";
+import { checkFix, openProjectAt } from "../../../src/gate/fix/check-fix.js";
 import { newUncheckedImport } from "../../../src/gate/fix/rejection.js";
 import { type Files, Repo } from "../../support/repo.js";
 import { specFile } from "../../support/spec.js";
@@ -13,7 +13,8 @@ const BASE: Files = { ...SHOP, "src/domain/order.ts": GOOD };
 /** The warnings at the end, and what `fix` makes of the change. */
 async function weighed(before: Files, change: Files) {
   const repo = Repo.create({ ...BASE, ...before });
-  const at = async (start: string) => checkFix(await openAt(repo.root, { start }, start), { start }, { cache: false });
+  const at = async (start: string) =>
+    checkFix(await openProjectAt(repo.root, { start }, start), { start }, { cache: false });
   const start = await at(repo.git("rev-parse", "HEAD"));
   const now = await at(repo.commit(change));
   return {

@@ -108,7 +108,7 @@ test("not being able to tell blocks too, and a bypass is loud, logged and does n
   const spec = ["origin", "HEAD:refs/tags/2026.2.0"];
   expect(await push(spec, { GITEA_TOKEN: "a-wrong-token" })).toMatchObject({
     code: 1,
-    stderr: expect.stringContaining("could not tell"),
+    stderr: expect.stringContaining("the audit is incomplete"),
   });
   expect((await push(["origin", "HEAD^{tree}:refs/tags/2026.2.0"])).stderr).toContain("not a tag of a commit");
   expect((await push(spec, { DEPLOY_AUDIT_BYPASS: "0" })).code).toBe(1);

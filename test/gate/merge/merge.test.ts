@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { shortId } from "../../../src/adapters/forges/approval.js";
 import { audit } from "../../../src/gate/audit/audit.js";
 import { mergePull } from "../../../src/gate/merge/merge.js";
 import { checkReadiness } from "../../../src/gate/merge/readiness.js";
 import { currentPullNumber, pullNumber } from "../../../src/gate/merge/reference.js";
+import { shortId } from "../../../src/util/git/short-id.js";
 import { guardOf } from "../../stand-ins/forge/protection.js";
 import { FORGE_KINDS } from "../../stand-ins/forge/server.js";
 import { specFile } from "../../support/spec.js";

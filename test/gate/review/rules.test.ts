@@ -61,7 +61,7 @@ test.each<[string, Files, Files, string, RegExp]>([
     "violations",
     /context docs.prices.md matches no/,
   ],
-  ["a baseline that is no commit", {}, policyFile(`baseline = "${"a".repeat(40)}"`), "violations", /is no commit/],
+  ["a baseline that is no commit", {}, policyFile(`baseline = "${"a".repeat(40)}"`), "violations", /is not a commit/],
   [
     "a new rule that cannot be decided",
     { "src/old/half.ts": "import {" },

@@ -24,11 +24,11 @@ const ROW_STATUSES: Record<FixRun["state"], ResultStatus> = {
   stopped: "warning",
   running: "skipped",
 };
-const PLANS = { commit: "commit", pr: "open a pull request", merge: "merge it through a pull request" };
+const GOAL_DESCRIPTIONS = { commit: "commit", pr: "open a pull request", merge: "merge it through a pull request" };
 
 export async function runFix({ dryRun, ...flags }: Flags): Promise<void> {
   if (flags.answers !== undefined)
-    throw new UserError("invariants fix cannot wait for --answers. Give it a --backend.");
+    throw new UserError("invariants fix does not support --answers. Choose a model with --backend.");
   if (flags.list) return printRuns(flags);
   if (flags.discard !== undefined) return printLine(`Discarded run ${(await discardFix(flags.discard, flags)).id}.`);
   if (dryRun) return printPlan(flags);
@@ -50,23 +50,23 @@ export async function runFix({ dryRun, ...flags }: Flags): Promise<void> {
   printLine(run?.steps.at(-1)?.text ?? "Nothing to fix.");
   if (run && run.state !== "done") {
     const more = run.used >= run.attempts ? ` --attempts ${run.attempts + 2}` : "";
-    printLine(`To go on: invariants fix --resume ${run.id}${more}, with the same --agent.`);
+    printLine(`To resume: invariants fix --resume ${run.id}${more}, with the same --agent.`);
   }
 }
 
 /** The first signal stops the agent and lets the run record that. A second one ends the process. */
 async function interruptibly<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
   const stop = new AbortController();
-  const forget = () => {
+  const removeHandlers = () => {
     for (const name of SIGNALS) process.off(name, onSignal);
   };
   const onSignal = () => {
     stop.abort(new UserError("Interrupted."));
     // Later, so that the exit handlers of this same signal still see that it is being handled.
-    setImmediate(forget);
+    setImmediate(removeHandlers);
   };
   for (const name of SIGNALS) process.on(name, onSignal);
-  return work(stop.signal).finally(forget);
+  return work(stop.signal).finally(removeHandlers);
 }
 
 /** Whole lines only, since a key that is split in two would not be hidden. */
@@ -86,7 +86,7 @@ async function printPlan(flags: Flags): Promise<void> {
   const { attempts, branch, goal } = plan.run;
   print(printable(plan.prompt));
   printToStderr(
-    `Would give the agent this task, up to ${count(attempts, "time")}, on ${branch}, and ${PLANS[goal]}. Nothing was changed.`,
+    `Would give the agent this task, up to ${count(attempts, "time")}, on ${branch}, and ${GOAL_DESCRIPTIONS[goal]}. Nothing was changed.`,
   );
 }
 
@@ -94,7 +94,7 @@ async function printRuns(flags: Flags): Promise<void> {
   const { runs, unreadable } = await listRuns(await fixRootOf(flags));
   for (const problem of unreadable) printToStderr(problem);
   if (flags.format === "json") return printJson({ version: 1, runs });
-  if (runs.length === 0) return printLine("There is no run in this clone.");
+  if (runs.length === 0) return printLine("This clone has no fix runs.");
   printRows(
     runs.map(({ id, state, steps, used, attempts, branch, pull }) => ({
       status: ROW_STATUSES[state],

@@ -1,5 +1,4 @@
 // `status`, `wait` and `merge`.
-import { shortId } from "../../../adapters/forges/approval.js";
 import type { ResultStatus } from "../../../core/report/outcome.js";
 import { type Clone, type CloneOptions, openClone } from "../../../gate/merge/clone.js";
 import { type Condition, describeUnmet, exitCodeOfConditions } from "../../../gate/merge/conditions.js";
@@ -7,6 +6,7 @@ import { type MergeOptions, mergePull } from "../../../gate/merge/merge.js";
 import { checkReadiness, type MergeReadiness, type ReadinessOptions } from "../../../gate/merge/readiness.js";
 import { currentPullNumber, pullNumber } from "../../../gate/merge/reference.js";
 import { type WaitOptions, waitFor } from "../../../gate/merge/wait.js";
+import { shortId } from "../../../util/git/short-id.js";
 import { printJson, printToStderr } from "../../output.js";
 import { printLine, printRows, safeLine } from "./rows.js";
 

@@ -6,8 +6,11 @@ import { AUDIT_FORMATS } from "./audit-formats.js";
 import { addForgeOptions } from "./forge-options.js";
 
 const AUDIT_HELP = `
-Tokens: ${FORGE_KINDS.map(tokenVariablesOf).join(", ")}.
-Exit 0: clean. 1: blocked. 2: could not tell.`;
+The token is read from the variable for your forge:
+  ${FORGE_KINDS.map(tokenVariablesOf).join("\n  ")}
+
+Exits with 0 if the release passes, 1 if it is blocked, and 2 if the audit could
+not be completed.`;
 
 export function addReleaseCommands(program: Command): void {
   const audit = program
@@ -21,20 +24,20 @@ export function addReleaseCommands(program: Command): void {
     .option("--to <ref>", "the commit to release (default: --tag, then HEAD)")
     .option("--from <ref>", "where the range starts (default: the previous release)")
     .optionsGroup("Policy:")
-    .option("--reviewer <name>", "whose approval counts, in place of the policy's reviewers; may be repeated", collect)
+    .option("--reviewer <name>", "whose approval counts, instead of the policy's reviewers; may be repeated", collect)
     .option("--branch <glob>", "the branch that pull requests must be merged into; may be repeated", collect)
-    .option("--timelines", "on Gitea, look for changes of base in a large release too, at a request each")
-    .option("--report <file>", "also require this invariants report to be a pass for the released tree")
+    .option(
+      "--timelines",
+      "on Gitea, check large releases too for a base branch changed after approval (one request per pull request)",
+    )
+    .option("--report <file>", "also require this saved JSON report to show that the released tree passes")
     .addOption(new Option("--check", "also check the released tree's invariants now").conflicts("report"))
     .addOption(strictOption().conflicts("report"))
     .addOption(
-      new Option("--set-baseline", "record the head in the policy: history up to it is not audited").conflicts([
-        "from",
-        "tag",
-        "report",
-        "check",
-        "strict",
-      ]),
+      new Option(
+        "--set-baseline",
+        "write the current commit to the policy as its baseline; history up to it is not audited",
+      ).conflicts(["from", "tag", "report", "check", "strict"]),
     );
   addCacheOptions(addModelOptions(addForgeOptions(audit)))
     .addOption(formatOptionFor(AUDIT_FORMATS))
@@ -57,13 +60,16 @@ export function addReleaseCommands(program: Command): void {
     .command("hook")
     .helpGroup(GROUPS.release)
     .summary("install or remove the pre-push hook that audits release tags")
-    .description("Manage the pre-push hook, which audits each release tag before it leaves this clone.")
+    .description("Manage the pre-push hook, which audits each release tag before it is pushed.")
     .helpCommand(false)
-    .addHelpText("after", "\nDEPLOY_AUDIT_BYPASS=1 lets a push through, with a warning and a line in a local log.")
+    .addHelpText(
+      "after",
+      "\nDEPLOY_AUDIT_BYPASS=1 skips the audit for a push. The hook prints a warning and\nrecords the bypass in .git/invariants/bypass.log.",
+    )
     .addHelpText("after", examples("invariants hook install", "invariants hook uninstall --global"));
   for (const [name, summary] of [
-    ["install", "add the audit to the pre-push hook, and keep what is there"],
-    ["uninstall", "take the audit out of the pre-push hook"],
+    ["install", "add the audit to the pre-push hook, keeping any existing hook"],
+    ["uninstall", "remove the audit from the pre-push hook"],
   ] as const) {
     hook
       .command(name)
@@ -74,9 +80,9 @@ export function addReleaseCommands(program: Command): void {
   }
   hook
     .command("run")
-    .description("what the hook runs: audit the release tags among the refs on stdin")
+    .description("audit the release tags among the refs on stdin (the installed hook calls this)")
     .addArgument(new Argument("<remote>", "the remote's name, as git passes it"))
-    .argument("[url]", "its URL")
+    .argument("[url]", "the remote's URL")
     .addHelpText("after", examples('invariants hook run -- "$@"'))
     .action(async (remote: string, url = remote) => (await import("./pre-push.js")).runPrePush(remote, url));
 }

@@ -6,7 +6,7 @@ import { repositoryRoot } from "../../../util/git/clone.js";
 import { printToStderr } from "../../output.js";
 import { AUDIT_FORMATS } from "./audit-formats.js";
 
-const RULE = "!".repeat(72);
+const BANNER_LINE = "!".repeat(72);
 
 export async function runPrePush(remote: string, url: string): Promise<void> {
   const push = { root: await repositoryRoot("."), remote, url, refs: await text(process.stdin) };
@@ -42,8 +42,8 @@ async function bypass(push: Push, releases: readonly PushedRelease[]): Promise<v
   const log = await logBypass(push, releases);
   const lines = [
     `WARNING: DEPLOY_AUDIT_BYPASS=1 is set, so the audit is BYPASSED for ${releases.map(({ tag }) => tag).join(", ")}.`,
-    "Whatever is unreviewed in it will block later releases until it is waived.",
+    "Its unreviewed commits will block later releases until they are waived.",
     `This is recorded in ${log}.`,
   ];
-  printToStderr([RULE, ...lines, RULE].join("\n"));
+  printToStderr([BANNER_LINE, ...lines, BANNER_LINE].join("\n"));
 }

@@ -1,10 +1,10 @@
-// What the text and the Markdown both say.
+// The wording that the text and Markdown formats share.
 
-import { shortId } from "../../../adapters/forges/approval.js";
 import { isCommitId } from "../../../adapters/forges/json.js";
 import { FORGES } from "../../../adapters/forges/table.js";
 import { POLICY_PATH } from "../../../core/policy/policy.js";
 import { groupBy } from "../../../util/collections.js";
+import { shortId } from "../../../util/git/short-id.js";
 import { count, listSome } from "../../../util/text.js";
 import type { AuditReport, AuditStatus, CommitRow, PullRow } from "../report.js";
 
@@ -53,7 +53,7 @@ function gradesOf({ grades }: PullRow): string {
 export function describeRange({ from, to, commit, commits, errors }: AuditReport): string {
   const name = (ref: string) => (isCommitId(ref) ? shortId(ref) : ref);
   const end = to === commit ? name(to) : `${to} (${shortId(commit)})`;
-  // When the forge failed before the range was known, there is none to tell.
+  // If a request failed before the range was known, only its end can be shown.
   if (commits === 0 && errors.length > 0) return `up to ${end}`;
   return `${from === null ? "all history up" : name(from)} to ${end}, ${count(commits, "commit")}`;
 }
@@ -68,18 +68,18 @@ export function describeAuditOutcome(report: AuditReport): string {
     report.waivers.length > 0 && `${report.waivers.length} waived`,
     exempt > 0 && `${exempt} exempt`,
     unknown > 0 && `${unknown} unknown`,
-    report.report && `invariants ${{ pass: "hold", fail: "not passed", unknown: "undecided" }[report.report.status]}`,
+    report.report && `invariants ${{ pass: "passed", fail: "not passed", unknown: "undecided" }[report.report.status]}`,
   ];
-  const word = { pass: "PASS", fail: "FAIL", unknown: "FAIL (could not tell)" }[report.outcome];
-  return `${word}: ${counts.filter(Boolean).join(", ")}.`;
+  const verdict = { pass: "PASS", fail: "FAIL", unknown: "FAIL (the audit is incomplete)" }[report.outcome];
+  return `${verdict}: ${counts.filter(Boolean).join(", ")}.`;
 }
 
-/** How to get a blocked release out, where a waiver would do it. */
-export function waiverAdviceOf({ pulls, direct_pushes }: AuditReport): { words: string; toml: string } | null {
+/** How to unblock the release with a waiver. Null when no change is blocked. */
+export function waiverAdviceOf({ pulls, direct_pushes }: AuditReport): { text: string; toml: string } | null {
   const commit = direct_pushes[0]?.sha ?? pulls.find(({ status }) => status === "blocked")?.commit;
   if (!commit) return null;
   return {
-    words: `Review each blocked change, then waive it in ${POLICY_PATH} through an approved pull request:`,
+    text: `Review each blocked change, then waive it in ${POLICY_PATH} through an approved pull request:`,
     toml: `[[waiver]]\ncommit = "${commit}"\nreason = "…"`,
   };
 }

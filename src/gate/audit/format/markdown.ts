@@ -8,14 +8,18 @@ export function auditMarkdown(report: AuditReport): string {
   const rows = auditLinesOf(report).map(
     (line) => `| ${line.status} | ${link(line)} | ${markdownText(line.title)} | ${markdownText(line.reason)} |`,
   );
-  const asides = [...(report.report ? [`Invariants: ${report.report.reason}`] : []), ...report.errors, ...report.notes];
-  const mend = waiverAdviceOf(report);
+  const remarks = [
+    ...(report.report ? [`Invariants: ${report.report.reason}`] : []),
+    ...report.errors,
+    ...report.notes,
+  ];
+  const advice = waiverAdviceOf(report);
   const paragraphs = [
     `## Audit of ${markdownCode(report.repository)}`,
     `Range: ${markdownText(describeRange(report))}`,
     rows.length > 0 && ["| Status | Change | Title | Reason |", "| --- | --- | --- | --- |", ...rows].join("\n"),
-    asides.map((aside) => `- ${markdownText(aside)}`).join("\n"),
-    mend && `${mend.words}\n\n${markdownBlock(mend.toml)}`,
+    remarks.map((remark) => `- ${markdownText(remark)}`).join("\n"),
+    advice && `${advice.text}\n\n${markdownBlock(advice.toml)}`,
     `**${describeAuditOutcome(report)}**`,
   ];
   return defuseCommands(`${paragraphs.filter(Boolean).join("\n\n")}\n`);

@@ -6,7 +6,7 @@ import { oneLine, shorten } from "../../../util/text.js";
 import type { AuditReport, AuditStatus } from "../report.js";
 import { auditLinesOf, describeAuditOutcome, describeRange, waiverAdviceOf } from "./lines.js";
 
-const STANDINGS: Record<AuditStatus | AuditReport["outcome"], ResultStatus> = {
+const RESULT_STATUSES: Record<AuditStatus | AuditReport["outcome"], ResultStatus> = {
   approved: "passed",
   pass: "passed",
   blocked: "failed",
@@ -17,28 +17,31 @@ const STANDINGS: Record<AuditStatus | AuditReport["outcome"], ResultStatus> = {
 };
 
 /** A row for each pull request and each commit that has none, and the verdict last. */
-export function auditText(report: AuditReport, view: Pick<RenderOptions, "colour" | "columns"> = {}): string {
-  const pen = createTextStyle(view);
-  const marked = (standing: ResultStatus, text: string) => {
-    const [first = "", ...rest] = pen.prose(text, 2);
-    return [`${pen.mark(standing)} ${first.slice(2)}`, ...rest];
+export function auditText(report: AuditReport, options: Pick<RenderOptions, "colour" | "columns"> = {}): string {
+  const style = createTextStyle(options);
+  const marked = (resultStatus: ResultStatus, text: string) => {
+    const [first = "", ...rest] = style.prose(text, 2);
+    return [`${style.mark(resultStatus)} ${first.slice(2)}`, ...rest];
   };
   const rows = auditLinesOf(report).flatMap(({ status, name, title, reason, url }) => [
-    `${pen.mark(STANDINGS[status])} ${pen.bold(name)} ${visible(shorten(oneLine(title), 200))}`.trimEnd(),
-    ...pen.prose(oneLine(reason), 4),
-    ...(url ? [`    ${pen.dim(visible(url))}`] : []),
+    `${style.mark(RESULT_STATUSES[status])} ${style.bold(name)} ${visible(shorten(oneLine(title), 200))}`.trimEnd(),
+    ...style.prose(oneLine(reason), 4),
+    ...(url ? [`    ${style.dim(visible(url))}`] : []),
   ]);
-  const mend = waiverAdviceOf(report);
+  const advice = waiverAdviceOf(report);
   const paragraphs = [
-    [pen.bold(visible(`Audit of ${report.repository} on ${report.forge}`)), visible(`Range: ${describeRange(report)}`)],
+    [
+      style.bold(visible(`Audit of ${report.repository} on ${report.forge}`)),
+      visible(`Range: ${describeRange(report)}`),
+    ],
     rows,
     [
-      ...(report.report ? marked(STANDINGS[report.report.status], `Invariants: ${report.report.reason}`) : []),
+      ...(report.report ? marked(RESULT_STATUSES[report.report.status], `Invariants: ${report.report.reason}`) : []),
       ...report.errors.flatMap((error) => marked("undecided", error)),
       ...report.notes.flatMap((note) => marked("warning", note)),
     ],
-    mend ? [...pen.prose(mend.words, 0), ...mend.toml.split("\n").map((line) => `  ${line}`)] : [],
-    [pen.paint(STANDINGS[report.outcome])(describeAuditOutcome(report))],
+    advice ? [...style.prose(advice.text, 0), ...advice.toml.split("\n").map((line) => `  ${line}`)] : [],
+    [style.paint(RESULT_STATUSES[report.outcome])(describeAuditOutcome(report))],
   ];
   return defuseCommands(
     `${paragraphs.flatMap((lines) => (lines.length > 0 ? [lines.join("\n")] : [])).join("\n\n")}\n`,

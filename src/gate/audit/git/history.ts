@@ -7,7 +7,7 @@ const asLines = (rows: readonly string[]) => rows.map((row) => `${row}\n`).join(
 /** The commits that `revisions` stand for, as in `git rev-list`, parents first. */
 export async function readCommits(root: string, revisions: readonly string[]): Promise<Commit[]> {
   const args = ["rev-list", "--stdin", "--topo-order", "--reverse", "--encoding=UTF-8", "--format=%T %ct %P%x00%s%x00"];
-  // Grafts would give commits other parents than their ids stand for.
+  // Grafts are turned off, because they replace a commit's real parents.
   const output = await git(root, args, { input: asLines(revisions), env: { GIT_GRAFT_FILE: "" } });
   return [...output.matchAll(/commit (\w+)\n(\w+) (\S*) ([^\0]*)\0([^\0]*)\0/g)].map(
     ([, id = "", tree = "", time, parents = "", subject = ""]) => ({
@@ -20,7 +20,7 @@ export async function readCommits(root: string, revisions: readonly string[]): P
   );
 }
 
-/** The one commit whose id starts so. A ref of that name does not count, and neither does a second, crafted match. */
+/** The commit whose id starts with `prefix`, or null unless exactly one does. A ref with that name is ignored. */
 export async function expandId(root: string, prefix: string): Promise<string | null> {
   const matches = await git(root, ["rev-parse", `--disambiguate=${prefix}`]);
   const [only, another] = await presentCommits(root, matches.split("\n").filter(Boolean));

@@ -9,21 +9,21 @@ import { batched } from "./batch.js";
 export interface Merger {
   /** The tree of merging `head` into `base`, or null on a conflict. */
   merge(base: string, head: string): Promise<string | null>;
-  /** Equal for commits that change the same lines in the same way, wherever they stand. */
+  /** Equal for commits that change the same lines in the same way, whatever the line numbers. */
   patchId(commit: string): Promise<string>;
 }
 
 // Git keeps some memory for each merge until it exits.
-const MERGES_A_PROCESS = 500;
+const MERGES_PER_PROCESS = 500;
 
 export function createMerger(root: string): Merger {
-  const placesOf = memo((cwd: string) =>
+  const gitFoldersOf = memo((cwd: string) =>
     git(cwd, ["rev-parse", "--path-format=absolute", "--git-dir", "--git-path", "objects"]),
   );
   const inOneProcess = batched(async (pairs: string[]) => {
     const trees: (string | null)[] = [];
-    for (let at = 0; at < pairs.length; at += MERGES_A_PROCESS) {
-      trees.push(...(await mergeAll(await placesOf(root), pairs.slice(at, at + MERGES_A_PROCESS))));
+    for (let at = 0; at < pairs.length; at += MERGES_PER_PROCESS) {
+      trees.push(...(await mergeAll(await gitFoldersOf(root), pairs.slice(at, at + MERGES_PER_PROCESS))));
     }
     return trees;
   });
@@ -37,8 +37,8 @@ export function createMerger(root: string): Merger {
   };
 }
 
-async function mergeAll(places: string, pairs: readonly string[]): Promise<(string | null)[]> {
-  const [gitDir, objects] = places.split("\n");
+async function mergeAll(gitFolders: string, pairs: readonly string[]): Promise<(string | null)[]> {
+  const [gitDir, objects] = gitFolders.split("\n");
   return withScratchFolder(async (scratch) => {
     mkdirSync(join(scratch, "objects"));
     const env = {
