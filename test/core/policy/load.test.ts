@@ -14,7 +14,13 @@ test("a committed policy reads the same however it was saved or typed", async ()
   const messy =
     '\uFEFFVersion = 1\r\nForge = " Forgejo "\r\nbranch = "refs/heads/main"\r\nReviewers = [" @ann ", "ann"]\r\nbaseline = "ABCDEF1"\r\n';
   const repo = Repo.create({ "invariants/gate.toml": Buffer.from(messy, "utf16le") });
-  const expected = { ...defaultPolicy(), forge: "gitea", branches: ["main"], reviewers: ["ann"], baseline: "abcdef1" };
+  const expected = {
+    ...defaultPolicy(),
+    forge: "forgejo",
+    branches: ["main"],
+    reviewers: ["ann"],
+    baseline: "abcdef1",
+  };
   expect(await policyAt(repo.root, "HEAD")).toEqual(expected);
   expect(await policyAt(repo.root, repo.commit({ "invariants/gate.toml": null }))).toBeNull();
 });
