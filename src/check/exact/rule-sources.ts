@@ -73,7 +73,7 @@ export class RuleSources {
 
   /** The imports of a file that count: not those that are permitted, in test code, or of ignored types. */
   readonly edgesFrom = memo((path: string): Edge[] => {
-    const { edges, members = [], warnings } = this.visit(path);
+    const { edges, members = [], warnings = [] } = this.visit(path);
     for (const warning of warnings) this.warnings.add(warning);
     const counted = [...edges, ...members].filter(
       (edge) =>

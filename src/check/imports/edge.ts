@@ -1,11 +1,39 @@
 /** The `id` of a row in the table of languages. */
 export type Language = string;
 
+/** Why a reader is unsure where an import leads. Each rule decides whether that could hide a violation. */
+export interface Doubt {
+  /**
+   * `alias`: the name looks local, and nothing says where it leads.
+   * `config`: a file that may say so is missing, or could not be read without running it.
+   * `computed`: the name is known only at run time.
+   * `guessed`: a convention led to a file, though no setting confirms it. The import counts as that file.
+   */
+  cause: "alias" | "config" | "computed" | "guessed";
+  /** What messages group by: the alias as `[aliases]` would take it, or the path of the config. */
+  subject?: string;
+  /** The files or folders that the target must be in. Without this, it could be any file of the repository. */
+  within?: string[];
+  /** Whether it could be an outside package of another name. By default only a computed name could. */
+  mayBePackage?: boolean;
+  /** A sentence that names the setting that settles it, where the default for the cause would not work. */
+  remedy?: string;
+}
+
+/** A doubt about a line that gives no edge. */
+export interface LineDoubt extends Doubt {
+  line: number;
+  specifier?: string;
+  isTypeOnly?: boolean;
+  isTest?: boolean;
+}
+
 /** Where an import leads. */
 export interface Resolution {
   /**
    * `local`: in the repository. `package`: outside it.
    * `unresolved`: written as a local import, but missing, ignored by git or computed.
+   * Its path is certain unless it has a `doubt`.
    */
   kind: "local" | "package" | "unresolved";
   /** A file, the folder of a Go or namespace package, a package's name, or the path that an unresolved import spells. */
@@ -18,6 +46,7 @@ export interface Resolution {
   packages: string[];
   /** For a path that starts with an imported name: the `packages` of the import that brought the name in. */
   through?: string[];
+  doubt?: Doubt;
 }
 
 export interface Edge extends Resolution {
@@ -40,8 +69,9 @@ export interface FileImports {
   edges: Edge[];
   /** In Python: each `os.system` that follows an `import os`. It can be forbidden, but is not followed. */
   members?: Edge[];
-  /** What could not be followed for certain, as whole sentences. */
-  warnings: string[];
+  doubts?: LineDoubt[];
+  /** Remarks that cannot affect a rule, as whole sentences. */
+  warnings?: string[];
   /** Why there may be more imports than these. Completes a sentence that starts with the path. */
   problem?: string;
   /** The code in this file that is compiled only for tests. */
@@ -77,8 +107,14 @@ export function externalPackage(target: string, packages = [target]): Resolution
   return { kind: "package", target, files: [], packages };
 }
 
+/** The path is certain, but no file is there. For a path that is only a guess, use `uncertain`. */
 export function unresolved(target: string, files: string[], packages: string[] = []): Resolution {
   return { kind: "unresolved", target, files, alias: target, packages };
+}
+
+/** The import looks local, but where it leads is not known. No glob matches it, and its name matches as a package. */
+export function uncertain(specifier: string, doubt: Doubt, packages = [specifier]): Resolution {
+  return { kind: "unresolved", target: specifier, files: [], packages, doubt };
 }
 
 export function isWithin(spans: readonly Span[], offset: number): boolean {
@@ -94,12 +130,27 @@ export function linkImports<T extends ParsedImport>(
 ): FileImports {
   const edges = parsed.imports.flatMap((written) => {
     const { specifier, isTypeOnly = false, isTest = false } = written;
-    return resolve(written).map(({ kind, target, files, alias, packages, through, line = written.line }) => {
-      return { from, line, language, specifier, isTypeOnly, isTest, kind, target, files, alias, packages, through };
+    return resolve(written).map(({ kind, target, files, alias, packages, through, doubt, line = written.line }) => {
+      return {
+        from,
+        line,
+        language,
+        specifier,
+        isTypeOnly,
+        isTest,
+        kind,
+        target,
+        files,
+        alias,
+        packages,
+        through,
+        doubt,
+      };
     });
   });
+  const doubts = parsed.computed.map((line): LineDoubt => ({ cause: "computed", line }));
   const warnings = parsed.computed.map(
     (line) => `${from}:${line} imports a name that is computed at run time, which cannot be checked.`,
   );
-  return { edges, warnings, problem: parsed.problem };
+  return { edges, doubts, warnings, problem: parsed.problem };
 }

@@ -55,6 +55,6 @@ export function javascriptReader(project: SourceTree): LanguageReader {
     };
     const resolve = resolverFor(origin.config)(origin.folder)(origin.isTypescript);
     const imports = linkImports(path, "javascript", parsed, ({ specifier }) => resolve(specifier));
-    return { ...imports, warnings: [...imports.warnings, ...resolutionWarnings(origin, imports.edges)] };
+    return { ...imports, warnings: [...(imports.warnings ?? []), ...resolutionWarnings(origin, imports.edges)] };
   };
 }
