@@ -80,10 +80,10 @@ export function decideApproval(
   const problemWith = (approvers: readonly ReviewerStatus[]): string | null => {
     const hasMaintainer = approvers.some((status) => status.isMaintainer);
     const objections = inState("changes-requested").filter((status) => status.isMaintainer || !hasMaintainer);
-    if (objections.length > 0) return reasonsOf(objections);
+    if (objections.length > 0) return joinReasons(objections);
     if (approvers.length < rules.approvals) {
       const progress = `${approvers.length} of ${count(rules.approvals, "approval")}`;
-      const why = reasonsOf(reviewerStatuses) || describeMissingApproval(reviews, listed);
+      const why = joinReasons(reviewerStatuses) || describeMissingApproval(reviews, listed);
       return rules.approvals > 1 ? `${progress}: ${why}` : why;
     }
     if (!changesRules || rules.maintainers.length === 0 || hasMaintainer) return null;
@@ -95,14 +95,14 @@ export function decideApproval(
   const isInferred = clean.some(({ review }) => review.isInferred);
   if (problem === null) {
     const overruled = inState("changes-requested").map(({ reviewer }) => `, overruling ${reviewer}`);
-    return { outcome: "approved", reason: reasonsOf(clean) + overruled.join(""), reviewerStatuses, isInferred };
+    return { outcome: "approved", reason: joinReasons(clean) + overruled.join(""), reviewerStatuses, isInferred };
   }
   return problemWith(inState("approved", "unclear")) === null
-    ? { outcome: "unclear", reason: reasonsOf(inState("unclear")), reviewerStatuses, isInferred }
+    ? { outcome: "unclear", reason: joinReasons(inState("unclear")), reviewerStatuses, isInferred }
     : { outcome: "blocked", reason: problem, reviewerStatuses, isInferred };
 }
 
-function reasonsOf(reviewerStatuses: readonly ReviewerStatus[]): string {
+function joinReasons(reviewerStatuses: readonly ReviewerStatus[]): string {
   return reviewerStatuses.map(({ reason }) => reason).join("; ");
 }
 
@@ -151,7 +151,7 @@ function classifyReview(pull: ReviewedPull, review: Review, reviewer: string): [
   const basis =
     review.precedesForcePush === undefined
       ? "from the time of the approval"
-      : "from the review alone: this server does not tell of force-pushes";
+      : "from the review alone: this server does not report force-pushes";
   const inference = review.isInferred ? ` (the commit is inferred ${basis})` : "";
   return ["approved", `approved by ${reviewer} at ${shortId(pull.head)}${inference}`];
 }

@@ -59,7 +59,7 @@ export interface CiReader {
 export function namesCheck(required: string, name: string, { isGlob = false } = {}): boolean {
   if (required === name) return true;
   const flat = (text: string) => text.replaceAll("/", "\u001f");
-  // Gitea's names hold round brackets, as in "ci / test (push)", which its globs take literally.
+  // Gitea's check names contain parentheses, as in "ci / test (push)", which its globs match literally.
   const glob = flat(required).replace(/[()|+@]|^!/g, "\\$&");
   return isGlob && glob !== "" && picomatch.isMatch(flat(name), glob, { dot: true });
 }

@@ -32,11 +32,11 @@ export interface HistoryReader {
   pull(number: number): Promise<Pull>;
   openPulls(): Promise<Pull[]>;
   /**
-   * Pages of pull requests that hold every merged one, the latest updated first. Leave the loop to stop paging.
-   * `headBranch` and `labels` may be left empty.
+   * Pages that include every merged pull request, most recently updated first. Break out of the loop to stop paging.
+   * `headBranch` and `labels` may be empty.
    */
   closedPulls(): AsyncIterable<Pull[]>;
-  /** What the forge associates with a commit. They may be unmerged or unrelated: this is a hint, not proof. */
+  /** The pull requests that the forge associates with a commit. They may be unmerged or unrelated, so verify them. */
   pullsOf(commit: string): Promise<Pull[]>;
   /** Oldest first. */
   reviews(pull: Pull): Promise<Review[]>;

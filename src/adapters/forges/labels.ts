@@ -1,6 +1,6 @@
 export interface Label {
   name: string;
-  /** Such as "#0e8a16". It and the description serve where the label has to be created first. */
+  /** Such as "#0e8a16". The colour and the description are used only if the label has to be created. */
   colour: string;
   description: string;
 }
@@ -9,6 +9,6 @@ export interface Label {
 export interface Labels {
   add(number: number, label: Label): Promise<void>;
   remove(number: number, name: string): Promise<void>;
-  /** When the label was last put on. Null when the forge does not tell. */
+  /** When the label was last added. Null when the forge does not report it. */
   addedAt(number: number, name: string): Promise<number | null>;
 }

@@ -35,7 +35,7 @@ export function locate(hints: LocationHints): ForgeLocation {
   const address = parseUrl(givenUrl || hints.remote?.origin);
   const kind = detectKind(address, Boolean(givenUrl), hints);
   const { urls } = FORGES[kind];
-  const segments = hints.remote?.steps ?? [];
+  const segments = hints.remote?.segments ?? [];
   const remotePath = urls.leadingSegments === "sub-path" ? ["", ...segments.slice(0, -2)].join("/") : "";
   const path = givenUrl ? withoutApiPath(address.pathname) : remotePath;
   const hasGroups = urls.leadingSegments === "groups";
@@ -86,17 +86,17 @@ function detectKind(
 }
 
 function slugOf(remote: RemoteAddress | null, subPath: string, hasGroups: boolean): string {
-  if (!remote || remote.steps.length < 2)
+  if (!remote || remote.segments.length < 2)
     throw new UserError("Cannot find the repository's name in a git remote. Give it as owner/repo.");
-  if (!hasGroups || remote.origin === null) return remote.steps.slice(-2).join("/");
-  const path = `/${remote.steps.join("/")}`;
+  if (!hasGroups || remote.origin === null) return remote.segments.slice(-2).join("/");
+  const path = `/${remote.segments.join("/")}`;
   return path.slice(path.startsWith(`${subPath}/`) ? subPath.length + 1 : 1);
 }
 
 function checkSlug(written: string, hasGroups: boolean): string {
   const slug = written.trim().replace(/^\/|(\.git)?\/?$/g, "");
-  const steps = slug.split("/");
-  const hasRightLength = hasGroups ? steps.length >= 2 : steps.length === 2;
-  if (hasRightLength && steps.every((step) => /^(?!\.+$)[\w.+-]+$/.test(step))) return slug;
+  const segments = slug.split("/");
+  const hasRightLength = hasGroups ? segments.length >= 2 : segments.length === 2;
+  if (hasRightLength && segments.every((segment) => /^(?!\.+$)[\w.+-]+$/.test(segment))) return slug;
   throw new UserError(`"${written}" is not a repository's name. Write it as owner/repo.`);
 }

@@ -27,7 +27,7 @@ export interface TightenedProtection {
 }
 
 export interface Protector {
-  /** Whether a rule can be named by this glob. If not, each branch that it matches today gets a rule. */
+  /** Whether a rule can have this glob as its name. If not, each existing branch that matches gets its own rule. */
   supportsGlob(glob: string): boolean;
   /** The rules that exist, where a forge lists them. */
   ruleNames(): Promise<string[]>;
@@ -59,7 +59,7 @@ export function differences(current: ProtectionSettings, wanted: ProtectionSetti
     .map(([setting, to]) => ({ setting, from: current[setting] ?? null, to }));
 }
 
-export function listOf(settings: ProtectionSettings, name: string): string[] {
+export function listSetting(settings: ProtectionSettings, name: string): string[] {
   const value = settings[name];
   return Array.isArray(value) ? value : [];
 }

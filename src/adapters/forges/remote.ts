@@ -6,7 +6,7 @@ export interface RemoteAddress {
   /** The web origin that goes with it. Null for a path on this machine. */
   origin: string | null;
   /** The segments of its path, without the `.git` suffix. */
-  steps: string[];
+  segments: string[];
 }
 
 const WEB_HOSTS = new Map(Object.values(FORGES).flatMap(({ urls }) => Object.entries(urls.sshHosts ?? {})));
@@ -16,14 +16,17 @@ export function parseRemote(written: string): RemoteAddress {
   const scp = /^(?:[^@/]+@)?(\[[^\]]+\]|[^:/\\]{2,}):(?!\/\/|:)(.*)$/.exec(written.trim());
   const text = scp ? `ssh://${scp[1]}/${scp[2]}` : written.trim();
   const url = /^(https?|git|ssh|git\+ssh|ssh\+git):\/\//i.test(text) && URL.canParse(text) ? new URL(text) : null;
-  if (!url) return { origin: null, steps: stepsOf(text.replace(/^file:\/\//, "")) };
+  if (!url) return { origin: null, segments: segmentsOf(text.replace(/^file:\/\//, "")) };
   // An SSH port says nothing about the web port.
   const hostname = url.hostname.toLowerCase();
   const host = WEB_HOSTS.get(hostname) ?? hostname;
-  return { origin: url.protocol.startsWith("http") ? url.origin : `https://${host}`, steps: stepsOf(url.pathname) };
+  return {
+    origin: url.protocol.startsWith("http") ? url.origin : `https://${host}`,
+    segments: segmentsOf(url.pathname),
+  };
 }
 
-function stepsOf(path: string): string[] {
+function segmentsOf(path: string): string[] {
   return path
     .replace(/[/\\]?\.git[/\\]*$/, "")
     .split(/[/\\]/)

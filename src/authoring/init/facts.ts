@@ -45,7 +45,7 @@ export async function readRepositoryFacts(root: Root): Promise<RepositoryFacts> 
   const branch = remoteHead?.slice(`refs/remotes/${remote}/`.length) ?? usual ?? current ?? "main";
   return {
     ...root,
-    name: (address?.origin && address.steps.at(-1)) || basename(root.root),
+    name: (address?.origin && address.segments.at(-1)) || basename(root.root),
     forge: forgeAt(address) ?? marked,
     branch,
     tip: await findCommit(root.root, remoteHead ?? `refs/heads/${branch}`),

@@ -80,7 +80,8 @@ async function forgeRemote({ root, remote }: Push): Promise<string> {
   if (defaultName === null || isConfigured) return defaultName ?? remote;
   const [pushed, known] = await Promise.all([addressOf(root, remote), addressOf(root, defaultName)]);
   const isSameHost = pushed.origin !== null && pushed.origin === known.origin;
-  const isSameRepository = !(await listRemotes(root)).includes(remote) && pushed.steps.join() === known.steps.join();
+  const isSameRepository =
+    !(await listRemotes(root)).includes(remote) && pushed.segments.join() === known.segments.join();
   return isSameHost && !isSameRepository ? remote : defaultName;
 }
 

@@ -38,7 +38,7 @@ export async function basePolicy(
   throw new UserError(`${branch} has no ${POLICY_PATH} to say whose approval counts. Add one, or give --reviewer.`);
 }
 
-/** Only what the remote holds counts. The checkout may be the pull request's own. */
+/** Reads only what the remote has, because the checkout may be the pull request itself. */
 async function findPolicyInForce(clone: Clone, branch: string, tip: string): Promise<BasePolicy | null> {
   const history = new PolicyHistory(clone.root);
   let commit = tip;

@@ -95,7 +95,7 @@ async function applyRule(forge: Forge, plan: ProtectionPlan, rule: RulePlan): Pr
   const shown = await protector.read(name);
   const remaining = await plan.remaining(rule, shown);
   if (remaining.length === 0 || current.protected || !shown.protected) return remaining;
-  // Only a rule that exists shows which settings this server has.
+  // The server reveals which settings it supports only once the rule exists, so a new rule may need a second write.
   await protector.write(name, shown, {
     ...shown,
     ...Object.fromEntries(remaining.map(({ setting, to }) => [setting, to])),
@@ -115,7 +115,7 @@ async function fromPolicy(target: TargetRepo, options: ProtectOptions): Promise<
   return [source, await planPolicy(target.forge, policy, options)];
 }
 
-/** The default branch's policy comes before the checkout's, which may be a pull request's. */
+/** The default branch's policy takes precedence over the checkout's, which may come from a pull request. */
 async function findPolicy({ forge, root }: TargetRepo, options: ProtectOptions): Promise<[string, Policy]> {
   if (options.policy !== undefined) return [options.policy, await loadPolicy(options.policy)];
   const branch = await requireDefaultBranch(forge);

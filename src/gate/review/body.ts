@@ -27,11 +27,11 @@ export function recordOf(
   earlier?: ReviewRecord,
 ): ReviewRecord {
   if (!checked) return { specDigest: "", grades: {}, ...earlier, head, base, verdict };
-  return { head, base, verdict, specDigest: checked.report.spec_digest, grades: gradesOf(checked.report) };
+  return { head, base, verdict, specDigest: checked.report.spec_digest, grades: gradesForRecord(checked.report) };
 }
 
 /** The grades that fit in the record. With many hundreds of invariants, passes are dropped first. */
-function gradesOf({ results }: Report): ReviewRecord["grades"] {
+function gradesForRecord({ results }: Report): ReviewRecord["grades"] {
   // A character that the record escapes takes six bytes.
   const sizeOf = ({ id }: Result) => Buffer.byteLength(id.replace(/[<>@"\\]|-(?=-)/g, "______")) + 13;
   const isBad = ({ grade }: Result) => Number(grade === "fail" || grade === "error");

@@ -65,7 +65,7 @@ export async function checkPull(
 ): Promise<PullCheck> {
   const { root } = clone;
   const forks = await mergeBases(root, base, pull.head);
-  if (forks.length === 0) return undecided(`This head shares no history with ${pull.base}.`);
+  if (forks.length === 0) return undecidedBecause(`This head shares no history with ${pull.base}.`);
   const proposed = await proposedRuleChanges(root, { base, head: pull.head, forks });
   const { merged, touched, files, ignores } = proposed;
   const errorsAt = async (commit: string): Promise<string[]> => (files.length > 0 ? errorsInRules(root, commit) : []);
@@ -104,10 +104,13 @@ async function checkAgainstBase(
       checkHeadAndMerge(clone, pull, base, proposed, { ...options, signal }),
     );
     if (found) return { ...found, ...outcomeOfReport(found.checked.report, altersRules(proposed), policy), policy };
-    return { ...undecided("The check ran out of time. The results so far are cached for the next run."), policy };
+    return {
+      ...undecidedBecause("The check ran out of time. The results so far are cached for the next run."),
+      policy,
+    };
   } catch (error) {
     if (!(error instanceof InvalidFileError)) throw error;
-    return { ...undecided(`The rules on ${pull.base} cannot be read.\n${error.message}`), policy };
+    return { ...undecidedBecause(`The rules on ${pull.base} cannot be read.\n${error.message}`), policy };
   }
 }
 
@@ -117,7 +120,7 @@ async function undecidableRules(root: string, at: string, { cache, cacheDir, env
   return results.filter(isUndecided).map(({ id, incomplete, rationale }) => `${id}: ${incomplete ?? rationale}`);
 }
 
-function undecided(reason: string): PullCheck {
+function undecidedBecause(reason: string): PullCheck {
   return { outcome: "undecided", reason };
 }
 
@@ -151,7 +154,7 @@ function outcomeOfReport(report: Report, changesRules: boolean, policy: Policy |
   if (code === 2) return { outcome: "undecided" };
   const musts = report.results.filter(({ kind }) => kind === "must");
   if (musts.length > 0 && musts.every(({ skipped_because }) => skipped_because === "exact-only")) {
-    return undecided("Every invariant needs a model, so --exact-only left nothing to check.");
+    return undecidedBecause("Every invariant needs a model, so --exact-only left nothing to check.");
   }
   return { outcome: changesRules && policy?.maintainers.length ? "needs-person" : "clean" };
 }

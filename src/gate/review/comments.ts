@@ -33,10 +33,12 @@ export async function planThreads(
   threads: readonly Thread[],
   login: string,
 ): Promise<ThreadPlan> {
-  const ours = threads.filter(({ author, body }) => isSameLogin(author, login) && findingKeyOf(body) !== null);
+  const ownThreads = threads.filter(({ author, body }) => isSameLogin(author, login) && findingKeyOf(body) !== null);
   // A person who resolved a thread has read it. If the bot resolved it, the finding has come back and needs a new
   // comment.
-  const reported = ours.filter(({ isResolved, resolver }) => !isResolved || !isSameLogin(resolver ?? login, login));
+  const reported = ownThreads.filter(
+    ({ isResolved, resolver }) => !isResolved || !isSameLogin(resolver ?? login, login),
+  );
   const reportedKeys = new Set(reported.map(({ body }) => findingKeyOf(body)));
   const found = keyedFindings(report, snapshot).filter(({ finding }) => finding.status !== "inherited");
 
@@ -55,7 +57,10 @@ export async function planThreads(
   const undecidedRules = report.results.filter(isUndecided).map(ruleKey);
   const present = new Set(found.map(({ key }) => key));
   const isGone = (key: string) => !present.has(key) && !undecidedRules.some((rule) => key.startsWith(rule));
-  return { comments, obsolete: ours.filter(({ isResolved, body }) => !isResolved && isGone(findingKeyOf(body) ?? "")) };
+  return {
+    comments,
+    obsolete: ownThreads.filter(({ isResolved, body }) => !isResolved && isGone(findingKeyOf(body) ?? "")),
+  };
 }
 
 function ruleKey({ id }: Result): string {

@@ -77,7 +77,9 @@ async function runRemoteGit(
   throw new GitError(redact(`Cannot fetch from ${remote}: ${why}`, env));
 }
 
-/** The token stays in git's environment. The empty setting turns off other helpers, which would store it. */
+/**
+ * The token is passed in git's environment. The empty setting turns off other credential helpers, which would store it.
+ */
 function credentialSettings({ location, definition }: Forge): string[] {
   const key = `credential.${new URL(location.url).origin}.helper`;
   const answer = `printf 'username=${definition.gitUser}\\npassword=%s\\n' "$${TOKEN_VARIABLE}"`;

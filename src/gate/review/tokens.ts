@@ -27,7 +27,7 @@ export function tokensFor(
     const matching = choices.filter((choice) => specificityOf(choice, location) > 0);
     const choice = matching.sort((a, b) => specificityOf(a, location) - specificityOf(b, location)).at(-1);
     const token = choice ? variable(env, choice.name) : tokenFor(location.kind, env);
-    // The name is left out, in case the token itself was given for it.
+    // The message omits the variable's name, in case the user passed the token itself.
     if (token === undefined)
       throw new UserError(`The variable that --token-env names for ${location.slug} is not set.`);
     if (token === null) continue;

@@ -13,7 +13,10 @@ export function folderOf(stateDir: string, { url, slug }: ForgeLocation): string
   );
 }
 
-/** Makes an empty repository at `root`, unless one is there. `commit` is any of its ids, which tells its hash. */
+/**
+ * Creates an empty repository at `root`, unless one exists. `commit` is any commit id, whose length gives the hash
+ * algorithm.
+ */
 export async function ensureClone(root: string, commit: string): Promise<void> {
   if (existsSync(join(root, ".git", "HEAD"))) return;
   // It is created under another name and then renamed, so that a kill never leaves a partial repository.

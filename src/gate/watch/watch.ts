@@ -65,7 +65,7 @@ export async function watch(targets: readonly WatchTarget[], options: WatchOptio
   return !once || repositories.every(({ lastPoll }) => lastPoll?.isOk);
 }
 
-/** It may be reached through the same proxy as the webhook, so it holds no error's text. */
+/** The health check may be public through the same proxy as the webhook, so it includes no error messages. */
 function healthOf(repositories: readonly WatchedRepository[], signal: AbortSignal) {
   const failing = repositories.filter(({ lastPoll }) => lastPoll?.isOk === false).length;
   const running = failing === 0 ? "ok" : failing < repositories.length ? "degraded" : "failing";

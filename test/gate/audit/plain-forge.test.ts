@@ -24,7 +24,7 @@ test.each(["gitea", "github"] as const)("flags suffice on a %s that serves only 
   const run = await invariants(["audit", ...flags], { cwd: local.root, env });
   expect(digest(JSON.parse(run.stdout))).toEqual({ outcome: "pass", pulls, direct: [] });
   expect(run.code).toBe(0);
-  expect(run.stdout.includes("does not tell of force-pushes")).toBe(kind === "github");
+  expect(run.stdout.includes("does not report force-pushes")).toBe(kind === "github");
 
   // Git cannot reach the remote, as in a job that has a token and no SSH key.
   const keyless = clone();

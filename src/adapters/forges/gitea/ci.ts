@@ -37,7 +37,7 @@ async function combinedStatuses(http: RepositoryApi["http"], path: string): Prom
   return [...seen.values()];
 }
 
-/** The branch tells any reader what it requires. The protection rules themselves need an admin. */
+/** Read from the branch, which any reader may see. The protection rules themselves need an admin's token. */
 async function readRequiredChecks({ http, route }: RepositoryApi, branch: string): Promise<string[] | null> {
   const branchInfo = await unlessHidden(http.get(`${route}/branches/${encodeURIComponent(branch)}`));
   if (branchInfo === null) return null;

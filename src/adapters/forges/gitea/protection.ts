@@ -11,7 +11,7 @@ import {
   atLeast,
   type DesiredProtection,
   differences,
-  listOf,
+  listSetting,
   type ProtectionSettings,
   type ProtectionValue,
   type Protector,
@@ -24,7 +24,7 @@ const READ_ONLY = ["rule_name", "branch_name", "created_at", "updated_at"];
 const LIST = /_(usernames?|teams|contexts)$/;
 /** Gitea's name, and Forgejo's. */
 const ADMIN_SWITCHES = ["block_admin_merge_override", "apply_to_admins"];
-/** The server reads the later switches of each row only when the first comes with them. */
+/** The server ignores the later settings in each row unless the first one is sent with them. */
 const SENT_TOGETHER = [
   ["enable_push", "enable_push_whitelist", "push_whitelist_deploy_keys"],
   ["enable_force_push", "enable_force_push_allowlist", "force_push_allowlist_deploy_keys"],
@@ -40,7 +40,7 @@ export function giteaProtector({ http, route }: RepositoryApi): Protector {
     async read(name) {
       const all = await rules();
       const own = all.find((rule) => nameOf(rule) === name);
-      // Only one rule holds for a branch, so a new one must keep all that the glob it displaces asked for.
+      // Only one rule applies to a branch, so a new rule starts from the settings of the glob rule that it replaces.
       const rule = own ?? all.find((other) => covers(nameOf(other), name));
       return { ...(rule ? settingsOf(rule) : { enable_push: true }), protected: own !== undefined };
     },
@@ -90,7 +90,7 @@ function tighten(current: ProtectionSettings, desired: DesiredProtection): Tight
     ...(desired.requiresStatus && statuses(current)),
     ...allowlists(current, desired, notes),
   };
-  // Dismissal comes a moment after the push. This closes that gap, on servers that have it.
+  // Stale approvals are dismissed a moment after the push. This setting closes that gap, on servers that have it.
   if ("ignore_stale_approvals" in current || !current.protected) settings.ignore_stale_approvals = true;
   const switches = ADMIN_SWITCHES.filter((name) => name in current);
   if (desired.includesAdmins && (switches.length > 0 || !current.protected)) {
@@ -98,7 +98,7 @@ function tighten(current: ProtectionSettings, desired: DesiredProtection): Tight
   } else if (!switches.some((name) => current[name])) {
     notes.push(desired.includesAdmins ? "This server cannot apply these rules to admins." : ADMINS_NOTE);
   }
-  if (settings.enable_push) notes.push(...pushersNote(membersOf(settings, "push")));
+  if (settings.enable_push) notes.push(...pushersNote(allowlistMembers(settings, "push")));
   if (current.unprotected_file_patterns) {
     notes.push(`Any writer may push to ${current.unprotected_file_patterns} directly. The audit blocks such commits.`);
   }
@@ -111,7 +111,7 @@ function approvals(
   notes: string[],
 ): Record<string, ProtectionValue> {
   const required_approvals = atLeast(current, "required_approvals", desired.approvals);
-  const counted = current.enable_approvals_whitelist ? membersOf(current, "approvals") : null;
+  const counted = current.enable_approvals_whitelist ? allowlistMembers(current, "approvals") : null;
   const approvers = approversFor(counted, required_approvals, desired, notes);
   if (required_approvals <= approvers.length) {
     const list = { approvals_whitelist_username: approvers, approvals_whitelist_teams: [] };
@@ -120,21 +120,21 @@ function approvals(
   notes.push(
     `Kept ${required_approvals} required approvals. The policy lists too few people to give that many, so approvals from other people count too.`,
   );
-  return { approvals_whitelist_username: union(listOf(current, "approvals_whitelist_username"), approvers) };
+  return { approvals_whitelist_username: union(listSetting(current, "approvals_whitelist_username"), approvers) };
 }
 
 function statuses(current: ProtectionSettings): Record<string, ProtectionValue> {
-  const named = listOf(current, "status_check_contexts");
-  // With no name, every status must pass. Naming ours alone would let the others fail.
+  const named = listSetting(current, "status_check_contexts");
+  // An empty list means that every status must pass. Listing only `invariants` would allow the others to fail.
   const kept = current.enable_status_check && named.length === 0 ? ["*"] : named;
   return { enable_status_check: true, status_check_contexts: [...new Set([...kept, STATUS_NAME])] };
 }
 
-function membersOf(settings: ProtectionSettings, action: "push" | "merge" | "approvals"): string[] {
-  const teams = listOf(settings, `${action}_whitelist_teams`).map((team) => `team ${team}`);
+function allowlistMembers(settings: ProtectionSettings, action: "push" | "merge" | "approvals"): string[] {
+  const teams = listSetting(settings, `${action}_whitelist_teams`).map((team) => `team ${team}`);
   const keys = action === "push" && settings.push_whitelist_deploy_keys ? ["deploy keys"] : [];
   const users = action === "approvals" ? "approvals_whitelist_username" : `${action}_whitelist_usernames`;
-  return [...listOf(settings, users), ...teams, ...keys];
+  return [...listSetting(settings, users), ...teams, ...keys];
 }
 
 function allowlists(
@@ -143,7 +143,7 @@ function allowlists(
   notes: string[],
 ): Record<string, ProtectionValue> {
   const listed = (action: "push" | "merge") =>
-    current[`enable_${action}_whitelist`] ? membersOf(current, action) : null;
+    current[`enable_${action}_whitelist`] ? allowlistMembers(current, action) : null;
   const pushers = allowlistToSet("push", current.enable_push ? listed("push") : [], desired, notes);
   const mergers = allowlistToSet("merge", listed("merge"), desired, notes);
   return {

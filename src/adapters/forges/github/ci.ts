@@ -26,7 +26,7 @@ async function readChecks({ http, route }: RepositoryApi, commit: string): Promi
     unlessAbsent(list(`commits/${commit}/check-runs`, "check_runs")),
     unlessHidden(list("actions/runs", "workflow_runs", { head_sha: commit })),
   ]);
-  // Starting a workflow anew leaves the check runs of its earlier start on the commit.
+  // Re-running a workflow leaves the check runs of the earlier run on the commit.
   const current = newestOfEach(workflows ?? [], (run) => `${numberAt(run, "workflow_id")} ${textAt(run, "event")}`);
   const suiteOf = (workflow: unknown) => numberAt(workflow, "check_suite_id");
   const replaced = new Set(
@@ -38,18 +38,18 @@ async function readChecks({ http, route }: RepositoryApi, commit: string): Promi
   );
   // A job that waits for another has no check run yet, and a workflow that could not start never has one.
   const unexplained = current.filter((workflow) => {
-    const { state } = readRun(workflow);
+    const { state } = readCheckRun(workflow);
     const own = jobs.filter((job) => numberAt(job, "check_suite.id") === suiteOf(workflow));
-    return state !== "passed" && !own.some((job) => readRun(job).state === state);
+    return state !== "passed" && !own.some((job) => readCheckRun(job).state === state);
   });
   return [
     ...newestOfEach(statuses, (item) => textAt(item, "context")).map(readCommitStatus),
-    ...[...jobs, ...unexplained].map(readRun),
+    ...[...jobs, ...unexplained].map(readCheckRun),
   ];
 }
 
 /** A check run, or a run of a workflow. */
-function readRun(run: unknown): CiCheck {
+function readCheckRun(run: unknown): CiCheck {
   const word = textAt(run, "conclusion") ?? textAt(run, "status") ?? "unknown";
   const output = ["title", "summary", "text"].flatMap((field) => textAt(run, `output.${field}`) ?? []);
   return {

@@ -3,7 +3,7 @@ import { oneLine, shorten } from "../../../util/text.js";
 import { ForgeError, hasStatus } from "../errors.js";
 import type { Http } from "../http/http.js";
 
-/** GraphQL is not served, or its schema lacks what we ask for. REST may still do. */
+/** The server has no GraphQL API, or its schema lacks a field in the query. The caller can fall back to REST. */
 export class NoGraphqlError extends ForgeError {
   override name = "NoGraphqlError";
 }

@@ -3,7 +3,7 @@
 
 import { listAt, numberAt, textAt, textsAt, valueAt } from "../../../util/json.js";
 import { STATUS_NAME } from "../checks.js";
-import { listOf, type ProtectionSettings, type ProtectionValue } from "../protection.js";
+import { listSetting, type ProtectionSettings, type ProtectionValue } from "../protection.js";
 
 export const REVIEWS = "required_pull_request_reviews";
 export const CHECKS = "required_status_checks";
@@ -61,7 +61,7 @@ export function requireFromApp(context: string, app: number | null): string[] {
 
 export function protectionBody(settings: ProtectionSettings) {
   const actors = (place: string) => {
-    const all = listOf(settings, `${place}.actors`);
+    const all = listSetting(settings, `${place}.actors`);
     return {
       users: all.filter((name) => !name.startsWith(TEAM) && !name.endsWith(APP)),
       teams: all.filter((name) => name.startsWith(TEAM)).map((name) => name.slice(TEAM.length)),
@@ -73,7 +73,7 @@ export function protectionBody(settings: ProtectionSettings) {
     required_approving_review_count: settings[`${REVIEWS}.required_approving_review_count`],
     // A personal repository refuses these, even when they are empty.
     ...(settings[DISMISSERS] && { dismissal_restrictions: actors(DISMISSERS) }),
-    ...(listOf(settings, `${BYPASS}.actors`).length > 0 && { bypass_pull_request_allowances: actors(BYPASS) }),
+    ...(listSetting(settings, `${BYPASS}.actors`).length > 0 && { bypass_pull_request_allowances: actors(BYPASS) }),
   };
   return {
     ...Object.fromEntries(SWITCHES.map((name) => [name, settings[name] === true])),
@@ -88,8 +88,8 @@ function checksBody(settings: ProtectionSettings): {
   contexts: string[];
   checks?: { context: string; app_id: number }[];
 } {
-  const contexts = listOf(settings, `${CHECKS}.contexts`);
-  const pins = listOf(settings, `${CHECKS}.apps`);
+  const contexts = listSetting(settings, `${CHECKS}.contexts`);
+  const pins = listSetting(settings, `${CHECKS}.apps`);
   if (pins.length === 0 && contexts.every((context) => context === STATUS_NAME)) return { contexts };
   const checks = contexts.flatMap((context) => {
     const apps = pins

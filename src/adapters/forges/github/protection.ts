@@ -7,7 +7,7 @@ import {
   allowlistToSet,
   atLeast,
   type DesiredProtection,
-  listOf,
+  listSetting,
   type ProtectionSettings,
   type Protector,
   pushersNote,
@@ -53,7 +53,7 @@ export function githubProtector({ http, route }: RepositoryApi): Protector {
       if (!wanted.protected) return void (await http.send("DELETE", path));
       const body = protectionBody(wanted);
       await http.send("PUT", path, body).catch((error: unknown) => {
-        // The description demands `contexts`, yet servers are reported to refuse it beside `checks`.
+        // GitHub's API description requires `contexts`, but servers are reported to reject it when `checks` is present.
         if (!hasStatus(error, 422) || !/oneOf/.test(error.detail) || !body[CHECKS]?.checks) throw error;
         return http.send("PUT", path, { ...body, [CHECKS]: { ...body[CHECKS], contexts: undefined } });
       });
@@ -79,25 +79,30 @@ function tighten(current: ProtectionSettings, desired: DesiredProtection, app: n
     [`${REVIEWS}.require_last_push_approval`]: true,
   };
   if (desired.requiresStatus) {
-    const pins = listOf(current, `${CHECKS}.apps`);
+    const pins = listSetting(current, `${CHECKS}.apps`);
     const isPinned = pins.some((one) => one.replace(/^\d+ /, "") === STATUS_NAME);
     settings[CHECKS] = true;
-    settings[`${CHECKS}.contexts`] = [...new Set([...listOf(current, `${CHECKS}.contexts`), STATUS_NAME])];
+    settings[`${CHECKS}.contexts`] = [...new Set([...listSetting(current, `${CHECKS}.contexts`), STATUS_NAME])];
     settings[`${CHECKS}.apps`] = isPinned ? pins : [...pins, ...requireFromApp(STATUS_NAME, app)];
     if (!isPinned && app === null)
       notes.push(`Any writer can post the "${STATUS_NAME}" status, unless the reviewer is an App.`);
   }
 
-  const pushers = allowlistToSet("push", current[REVIEWS] ? listOf(current, `${BYPASS}.actors`) : null, desired, notes);
+  const pushers = allowlistToSet(
+    "push",
+    current[REVIEWS] ? listSetting(current, `${BYPASS}.actors`) : null,
+    desired,
+    notes,
+  );
   const mergers = allowlistToSet(
     "merge",
-    current.restrictions ? listOf(current, "restrictions.actors") : null,
+    current.restrictions ? listSetting(current, "restrictions.actors") : null,
     desired,
     notes,
   );
   if (pushers) settings[`${BYPASS}.actors`] = pushers;
-  const bypassers = listOf(settings, `${BYPASS}.actors`);
-  // One list says who may move the branch at all, by a merge or by a push.
+  const bypassers = listSetting(settings, `${BYPASS}.actors`);
+  // GitHub has one list for who may update the branch at all, whether by a merge or by a push.
   if (mergers)
     Object.assign(settings, {
       restrictions: true,

@@ -38,7 +38,7 @@ async function readChecks(api: RepositoryApi, commit: string, number?: number): 
   const pipeline = await newestPipelineFor(api, commit, pipelines ?? []);
   // "[skip ci]" leaves a skipped pipeline, in which nothing was tested.
   if (!pipeline || textAt(pipeline, "status") === "skipped") return checks;
-  // An external status joins the commit's pipeline, so ours would fail it, or hold it back.
+  // An external status joins the commit's pipeline, so the `invariants` status would make the pipeline fail or wait.
   const includesOwnStatus =
     commitAt(pipeline, "sha") === commit &&
     checks.some((check) => check.isOwn && check.state !== "passed") &&

@@ -11,7 +11,7 @@ import {
   atLeast,
   type DesiredProtection,
   differences,
-  listOf,
+  listSetting,
   type ProtectionSettings,
   type Protector,
   pushersNote,
@@ -50,7 +50,7 @@ export function gitlabProtector(api: RepositoryApi): Protector {
     const own = `${path}/${encodeURIComponent(name)}`;
     if (!wanted.protected) return void (await http.send("DELETE", own));
     const lowest = (action: string) =>
-      listOf(wanted, `${action}_access_levels`).filter(isRole).map(roleLevel).sort()[0] ?? 0;
+      listSetting(wanted, `${action}_access_levels`).filter(isRole).map(roleLevel).sort()[0] ?? 0;
     const { allow_force_push } = wanted;
     const created = { name, push_access_level: lowest("push"), merge_access_level: lowest("merge"), allow_force_push };
     // An existing rule is edited in place, so that the branch is never unprotected in between.
@@ -59,7 +59,7 @@ export function gitlabProtector(api: RepositoryApi): Protector {
       valueAt(rule, "allow_force_push") === allow_force_push ? {} : { allow_force_push };
     for (const action of ACTIONS) {
       const [levels, had] = [listAt(rule, `${action}_access_levels`), await namesIn(rule, action)];
-      const entries = listOf(wanted, `${action}_access_levels`);
+      const entries = listSetting(wanted, `${action}_access_levels`);
       const added = await Promise.all(
         entries.filter((entry) => !had.includes(entry)).map((entry) => levelOfName(http, entry)),
       );
@@ -77,7 +77,7 @@ export function gitlabProtector(api: RepositoryApi): Protector {
     const path = `${route}/approval_rules`;
     const rule = ourRule(await approvalRules(), name);
     const own = `${path}/${numberAt(rule, "id")}`;
-    if (wanted[COUNT] === 0 && listOf(wanted, APPROVERS).length === 0)
+    if (wanted[COUNT] === 0 && listSetting(wanted, APPROVERS).length === 0)
       return void (rule && (await http.send("DELETE", own)));
     const branch = numberAt(await ruleNamed(name), "id");
     if (branch === null)
@@ -85,7 +85,7 @@ export function gitlabProtector(api: RepositoryApi): Protector {
     await http.send(rule ? "PUT" : "POST", rule ? own : path, {
       name: ourRuleName(name),
       approvals_required: wanted[COUNT],
-      user_ids: await Promise.all(listOf(wanted, APPROVERS).map((login) => userId(http, login))),
+      user_ids: await Promise.all(listSetting(wanted, APPROVERS).map((login) => userId(http, login))),
       protected_branch_ids: [branch],
     });
   }
@@ -101,7 +101,7 @@ export function gitlabProtector(api: RepositoryApi): Protector {
         approvalRules(),
       ]);
       const own = all.find((rule) => textAt(rule, "name") === name);
-      // The most permissive of the matching rules holds, so a new one must allow no more than a glob did.
+      // GitLab applies the most permissive matching rule, so a new rule must not allow more than the glob rule did.
       const rule = own ?? matchingGlobRules(all, name)[0];
       const settings: ProtectionSettings = {
         protected: own !== undefined,
@@ -154,9 +154,9 @@ function tighten(current: ProtectionSettings, desired: DesiredProtection): Tight
   const isPaid = COUNT in current;
   if (isPaid) {
     const required = atLeast(current, COUNT, desired.approvals);
-    const approvers = approversFor(listOf(current, APPROVERS), required, desired, notes);
+    const approvers = approversFor(listSetting(current, APPROVERS), required, desired, notes);
     settings[COUNT] = required;
-    settings[APPROVERS] = required > approvers.length ? union(listOf(current, APPROVERS), approvers) : approvers;
+    settings[APPROVERS] = required > approvers.length ? union(listSetting(current, APPROVERS), approvers) : approvers;
     for (const [name, value] of Object.entries(APPROVAL_SETTINGS)) if (name in current) settings[name] = value;
   } else {
     notes.push(
@@ -175,12 +175,12 @@ function tighten(current: ProtectionSettings, desired: DesiredProtection): Tight
 
   const asked = isPaid ? desired : { ...desired, pushers: undefined, mergers: undefined };
   for (const action of ACTIONS) {
-    const entries = listOf(current, `${action}_access_levels`);
+    const entries = listSetting(current, `${action}_access_levels`);
     const isOpen = entries.includes("role developer") || (action === "push" && entries.some(isRole));
     const list = allowlistToSet(action, isOpen ? null : entries, asked, notes);
-    // Closing a branch to roles leaves alone the users and keys that someone chose to name.
+    // Removing push access from roles keeps the users and deploy keys that were allowed by name.
     const named = action === "push" && !asked.pushers ? entries.filter((entry) => !isRole(entry)) : [];
     if (list) settings[`${action}_access_levels`] = [...list, ...named];
   }
-  return { settings, notes: [...notes, ...pushersNote(listOf(settings, "push_access_levels"))] };
+  return { settings, notes: [...notes, ...pushersNote(listSetting(settings, "push_access_levels"))] };
 }

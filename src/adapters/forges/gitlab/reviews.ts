@@ -19,7 +19,7 @@ export function reviewsOf(replies: MergeRequestReplies): Review[] {
   const notes = replies.notes.map(readNote).sort((a, b) => bySubmissionTime(a, b) || a.id - b.id);
   const recordNotes = notes.filter((note) => !note.isSystem && parseRecord(note.body) !== null).map(asReview);
   const events = notes.filter((note) => note.isSystem);
-  const approvals = replies.approvers.map((item) => readApproval(item, recordNotes, events, replies.versions));
+  const approvals = replies.approvers.map((item) => approvalAsReview(item, recordNotes, events, replies.versions));
   const objections = events
     .filter(({ body }) => /^requested changes/.test(body))
     .map((note): Review => ({ ...asReview(note), state: "changes-requested", body: "" }));
@@ -65,7 +65,7 @@ function asReview({ isSystem: _, ...note }: Note): Review {
   return { ...note, state, commit: record?.head ?? null };
 }
 
-function readApproval(item: unknown, recordNotes: Review[], events: Note[], versions: unknown[]): Review {
+function approvalAsReview(item: unknown, recordNotes: Review[], events: Note[], versions: unknown[]): Review {
   const reviewer = textAt(item, "user.username");
   const isOwn = (note: Review) => isSameLogin(note.reviewer, reviewer);
   // Older servers give no time, but leave a system note.

@@ -21,11 +21,11 @@ tool=$(mktemp -d)
 export const CHECK = `if [ -z "$base" ]; then
   invariants check "$@"
 elif echo "$base:${SPEC_PATH}" | git cat-file --batch-check --follow-symlinks | grep -q ' missing$'; then
-  echo "The base has no spec yet, so this change is held to its own."
+  echo "The base has no spec yet, so this change is checked against its own spec."
   invariants check "$@"
 else
   invariants check "$@" --changed "$base" --rules-from "$base"
-  # Rules that this change edits apply from the next one, so they must load and hold too.
+  # Rules that this change edits apply from the next one, so they must load and pass too.
   git diff --quiet "$base...HEAD" -- ${RULES_FOLDER} || invariants check --exact-only --no-cache
 fi`;
 

@@ -13,7 +13,8 @@ export function addMergeCommands(program: Command): void {
   addPullOptions(status)
     .addHelpText(
       "after",
-      "\nExits with 0 if it is ready or already merged, 1 if it is not ready, and 2 if that could not\nbe determined.",
+      "\nExits with 0 if it is ready or already merged, 1 if it is not ready, and 2 if" +
+        "\nthat could not be determined.",
     )
     .addHelpText("after", examples("invariants status 12", "invariants status 12 --format json"))
     .action(async (pr: string | undefined, flags) => (await import("./pull.js")).runStatus(pr, flags));
@@ -30,7 +31,8 @@ export function addMergeCommands(program: Command): void {
   addPullOptions(wait)
     .addHelpText(
       "after",
-      "\nExits with 0 if it is ready or already merged, 1 if CI or the approval failed or is stale,\nand 2 on a timeout or if the state could not be read.",
+      "\nExits with 0 if it is ready or already merged, 1 if CI or the approval failed or" +
+        "\nis stale, and 2 on a timeout or if the state could not be read.",
     )
     .addHelpText(
       "after",
@@ -50,7 +52,7 @@ export function addMergeCommands(program: Command): void {
   addPullOptions(merge)
     .addHelpText(
       "after",
-      "\nExits with 0 if it was merged, 1 if the merge was refused, and 2 if the state could not be read.",
+      "\nExits with 0 if it was merged, 1 if the merge was refused, and 2 if the state" + "\ncould not be read.",
     )
     .addHelpText("after", examples("invariants merge 12", "invariants merge 12 --style squash --delete-branch"))
     .action(async (pr: string | undefined, flags) => (await import("./pull.js")).runMerge(pr, flags));
@@ -69,7 +71,7 @@ export function addMergeCommands(program: Command): void {
   addModelOptions(addForgeOptions(doctor))
     .addHelpText(
       "after",
-      "\nExits with 0 if there is no problem, 1 if there is one, and 2 if something could not be checked.",
+      "\nExits with 0 if there is no problem, 1 if there is one, and 2 if something could" + "\nnot be checked.",
     )
     .addHelpText("after", examples("invariants doctor", "invariants doctor --backend claude --ask-model"))
     .action(async (flags) => (await import("./doctor.js")).runDoctor(flags));

@@ -9,7 +9,10 @@ export function addProtectCommands(program: Command): void {
     .summary("make the forge enforce the gate policy")
     .description("Show, apply or restore the branch protection that makes the forge enforce the gate policy.")
     .helpCommand(false)
-    .addHelpText("after", "\nExits with 0 on success, 1 if the forge did not apply every setting, and 2 on an error.")
+    .addHelpText(
+      "after",
+      "\nExits with 0 on success, 1 if the forge did not apply every setting, and 2 on an" + "\nerror.",
+    )
     .addHelpText(
       "after",
       examples(

@@ -20,7 +20,7 @@ export function printLine(text: string): void {
   print(safeLine(text) || "\n");
 }
 
-/** Marked rows, with their texts in one column. */
+/** Prints rows with a status mark and a label, and aligns their texts in one column. */
 export function printRows(rows: readonly Row[]): void {
   const style = createTextStyle({ colour: wantsColour(process.stdout) });
   const width = Math.max(...rows.map(({ label }) => label.length));

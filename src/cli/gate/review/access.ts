@@ -41,7 +41,7 @@ export function forgeTokensFromFlags(locations: readonly ForgeLocation[], flags:
   return tokensFor(locations, flags.tokenEnv ?? [], process.env);
 }
 
-export async function connect(
+export async function connectWithToken(
   location: ForgeLocation,
   tokens: ForgeTokens,
   { verbose }: AccessFlags,
@@ -58,8 +58,8 @@ export async function remoteFor({ url, slug }: ForgeLocation, flags: ForgeOption
   const root = await findGitRoot(process.cwd());
   const name = root && (flags.remote ?? (await defaultRemote(root)));
   if (!root || !name) return null;
-  const { origin, steps } = await addressOf(root, name);
-  const isSameSlug = `/${steps.join("/")}`.toLowerCase().endsWith(`/${slug.toLowerCase()}`);
+  const { origin, segments } = await addressOf(root, name);
+  const isSameSlug = `/${segments.join("/")}`.toLowerCase().endsWith(`/${slug.toLowerCase()}`);
   // One forge may have another name for SSH, and a mirror on this machine has any path.
   const isSameHost = origin !== null && new URL(origin).hostname === new URL(url).hostname;
   const isSameRepository = isOnlyRepository ? isSameSlug || origin === null : isSameSlug && isSameHost;
@@ -78,7 +78,7 @@ export async function fetchUrlFor(
   return url.includes(":") || isAbsolute(url) ? url : resolve(remote.root, url);
 }
 
-/** `--dry-run` is about the forge here, so it must not reach the check. Nor may the secrets reach a model's backend. */
+/** Here `--dry-run` applies to the forge, so it is not passed to the check. Secrets are kept from the model backend. */
 export function judgeOptionsOf({ dryRun: _, ...flags }: ReviewerFlags, ...secrets: string[]): JudgeOptions {
   const names = [...(flags.tokenEnv ?? []).map(({ name }) => name), ...secrets];
   const cacheDir = flags.cacheDir ?? process.env.INVARIANTS_CACHE_DIR?.trim();

@@ -20,7 +20,8 @@ export function addReviewCommands(program: Command): void {
   addReviewerOptions(review)
     .addHelpText(
       "after",
-      "\nExits with 0 if there is no new violation, 1 if changes are requested, and 2 if the review is\nundecided or could not be posted.",
+      "\nExits with 0 if there is no new violation, 1 if changes are requested, and 2 if" +
+        "\nthe review is undecided or could not be posted.",
     )
     .addHelpText(
       "after",
@@ -50,7 +51,8 @@ export function addReviewCommands(program: Command): void {
   addReviewerOptions(watch)
     .addHelpText(
       "after",
-      "\nExits with 0 when it is stopped, or after a successful round with --once. Exits with 2 if it\ncould not start, or if that round had an error.",
+      "\nExits with 0 when it is stopped, or after a successful round with --once. Exits" +
+        "\nwith 2 if it could not start, or if that round had an error.",
     )
     .addHelpText(
       "after",
@@ -84,7 +86,7 @@ function addAccessOptions(command: Command): Command {
     .optionsGroup("Forge:")
     .option(
       "--token-env <[place=]name>",
-      "the variable that holds the token; a host, owner or repository before = limits it to that",
+      "the variable that holds the token, optionally for just one host, owner or repository",
       tokenChoice,
     )
     .optionsGroup("Options:");
@@ -119,7 +121,10 @@ function positiveSeconds(text: string): number {
   throw new InvalidArgumentError("Give a time above 0.");
 }
 
-/** Commander would print a value that is refused here, and that may be the token itself. So any name is let through. */
+/**
+ * Commander prints a rejected value, which could be the token itself if it was passed by mistake. So any name is
+ * accepted.
+ */
 function tokenChoice(text: string, earlier: readonly TokenChoice[] = []): TokenChoice[] {
   const equals = text.indexOf("=");
   const place = equals === -1 ? null : text.slice(0, equals).trim();

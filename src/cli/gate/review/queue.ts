@@ -6,7 +6,7 @@ import { UserError } from "../../../util/errors.js";
 import { count, oneLine } from "../../../util/text.js";
 import { printJson } from "../../output.js";
 import { printLine, printRows } from "../merge/rows.js";
-import { type AccessFlags, connect, forgeTokensFromFlags, locationsOf, warn } from "./access.js";
+import { type AccessFlags, connectWithToken, forgeTokensFromFlags, locationsOf, warn } from "./access.js";
 
 interface Flags extends AccessFlags {
   reviewer?: string;
@@ -30,7 +30,7 @@ export async function runQueue(names: string[], flags: Flags): Promise<void> {
   const unread: string[] = [];
   const read = async (location: ForgeLocation) => {
     try {
-      const { forge } = await connect(location, tokens, flags);
+      const { forge } = await connectWithToken(location, tokens, flags);
       if (!given && !forge.hasToken) throw new UserError("There is no token. Name the reviewer with --reviewer.");
       return await queueOf(forge, given ?? (await forge.accounts.ownLogin()));
     } catch (error) {

@@ -10,7 +10,14 @@ import { withProgress } from "../../check/with-progress.js";
 import { print, printJson } from "../../output.js";
 import { emitReport } from "../../report-output.js";
 import { printLine, safeLine } from "../merge/rows.js";
-import { connect, forgeTokensFromFlags, judgeOptionsOf, type ReviewerFlags, remoteFor, warn } from "./access.js";
+import {
+  connectWithToken,
+  forgeTokensFromFlags,
+  judgeOptionsOf,
+  type ReviewerFlags,
+  remoteFor,
+  warn,
+} from "./access.js";
 
 interface Flags extends ReviewerFlags {
   repo?: string;
@@ -23,7 +30,7 @@ export async function runReview(pr: string, flags: Flags): Promise<void> {
   const { location } = here.forge;
   const number = pullNumber(pr, location);
   const remote = (await remoteFor(location, flags, true))?.name ?? cloneUrl(location);
-  const { forge, token } = await connect(location, forgeTokensFromFlags([location], flags), flags);
+  const { forge, token } = await connectWithToken(location, forgeTokensFromFlags([location], flags), flags);
   const reviewer = await openReviewer(forge, { root: here.root, remote, token }, { login: flags.login, warn });
 
   const { again, dryRun } = flags;

@@ -6,7 +6,7 @@ import { variable } from "../../../util/process/environment.js";
 import { stateFolder } from "../../../util/state.js";
 import { printLine } from "../merge/rows.js";
 import {
-  connect,
+  connectWithToken,
   fetchUrlFor,
   forgeTokensFromFlags,
   judgeOptionsOf,
@@ -40,7 +40,7 @@ export async function runWatch(names: string[], flags: Flags): Promise<void> {
   const tokens = forgeTokensFromFlags(locations, flags);
   const targets = [];
   for (const location of locations) {
-    const { forge, token } = await connect(location, tokens, flags, abortRequests.signal);
+    const { forge, token } = await connectWithToken(location, tokens, flags, abortRequests.signal);
     requireToken(forge);
     targets.push({ forge, token, remote: await fetchUrlFor(location, flags, locations.length === 1) });
   }
