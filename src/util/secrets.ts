@@ -1,5 +1,5 @@
 const SECRET_NAME = /(KEY|TOKEN|SECRET|PASSWORD)(_|$)/i;
-const MIN_SECRET_LENGTH = 8;
+const SHORTEST_SECRET = 8;
 
 /** Hides the environment's keys and tokens, and passwords in URLs, in text that is about to be shown or stored. */
 export function redact(text: string, env: NodeJS.ProcessEnv, more: readonly string[] = []): string {
@@ -8,9 +8,7 @@ export function redact(text: string, env: NodeJS.ProcessEnv, more: readonly stri
 
 /** As `redact`, for many texts: reading the environment is slow. */
 export function redactor(env: NodeJS.ProcessEnv, more: readonly string[] = []): (text: string) => string {
-  const fromEnv = Object.entries(env).flatMap(([name, value = ""]) =>
-    SECRET_NAME.test(name) && value.trim().length >= MIN_SECRET_LENGTH ? [value.trim()] : [],
-  );
+  const fromEnv = secretVariables(env).map(([, value]) => value);
   const secrets = [...fromEnv, ...more.filter(Boolean)].sort((a, b) => b.length - a.length);
   return (text) =>
     secrets
@@ -18,12 +16,43 @@ export function redactor(env: NodeJS.ProcessEnv, more: readonly string[] = []): 
       .replace(/\b(https?:\/\/)[^\s/@]+@/g, "$1[redacted]@");
 }
 
+/** The secrets in an environment, longest first, including those in the query of a variable such as OPENAI_BASE_URL. */
+export function secretVariables(env: NodeJS.ProcessEnv): [name: string, value: string][] {
+  const variables = Object.entries(env).flatMap(([name, value = ""]): [string, string][] =>
+    name.endsWith("_BASE_URL") ? [...(URL.parse(value.trim())?.searchParams ?? [])] : [[name, value.trim()]],
+  );
+  return variables
+    .filter(([name, value]) => SECRET_NAME.test(name) && value.length >= SHORTEST_SECRET)
+    .sort(([, a], [, b]) => b.length - a.length);
+}
+
+const PEM_MARKER = /-----(?:BEGIN [A-Z0-9 ]{0,40}PRIVATE KEY(?: BLOCK)?-----|(END) )/g;
+const LONGEST_PEM = 20_000;
+
 /** Blanks the body of PEM private keys that sit inside source. Line numbers, and any code in between, stay. */
 export function maskPrivateKeys(text: string): string {
   if (!text.includes("PRIVATE KEY")) return text;
-  return text.replace(
-    /(-----BEGIN [A-Z0-9 ]*PRIVATE KEY(?: BLOCK)?-----)([\s\S]{0,20000}?)(?=-----END )/g,
-    (_, begin: string, body: string) =>
-      begin + body.replace(/[A-Za-z0-9+/]{40,}={0,2}|[A-Za-z0-9+/]{8,}={0,2}(?=(\\n|[\s"',+])*$)/g, "[private key]"),
-  );
+  let masked = "";
+  let copied = 0;
+  let bodyStart: number | undefined;
+  for (const { 0: marker, 1: isEnd, index } of text.matchAll(PEM_MARKER)) {
+    if (bodyStart !== undefined && index - bodyStart > LONGEST_PEM) bodyStart = undefined;
+    if (!isEnd) bodyStart ??= index + marker.length;
+    else if (bodyStart !== undefined) {
+      masked += text.slice(copied, bodyStart) + maskBase64(text.slice(bodyStart, index));
+      copied = index;
+      bodyStart = undefined;
+    }
+  }
+  return masked + text.slice(copied);
+}
+
+/** Masks the full lines of a key, and its shorter last one. */
+function maskBase64(body: string): string {
+  let end = body.length;
+  while (/[\s"',+]/.test(body.charAt(end - 1)) || body.endsWith("\\n", end)) end -= body[end - 1] === "n" ? 2 : 1;
+  return body.replace(/([A-Za-z0-9+/]{8,})={0,2}/g, (run, letters: string, at: number) => {
+    const isCalled = body[at + run.length] === "(";
+    return !isCalled && (letters.length >= 40 || at + run.length >= end) ? "[private key]" : run;
+  });
 }

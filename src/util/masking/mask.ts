@@ -1,0 +1,82 @@
+// Replaces secrets in source with a placeholder that names their kind, so that a rule about hard-coded secrets can
+// still fail. Lines keep their numbers.
+import { maskPrivateKeys, redactor, secretVariables } from "../secrets.js";
+import { CONTEXT_PATTERNS, type SecretPattern, TOKEN_PATTERNS, URL_PATTERNS } from "./patterns.js";
+import { findKnownTokens } from "./secretlint.js";
+
+export type Mask = (text: string) => string;
+
+const WORD = /[\w+/=.:-]{16,}/g;
+const LONGEST_TOKEN = 2000;
+
+/** Masks secrets of known forms, and the keys in this environment. */
+export function secretMasker(env: NodeJS.ProcessEnv): Mask {
+  const maskOwnKeys = ownKeyMasker(env);
+  return (text) => maskSecrets(maskOwnKeys(text));
+}
+
+/** For text that is shown or stored, where even a value that may be an ordinary word is hidden. */
+export function secretHider(env: NodeJS.ProcessEnv): Mask {
+  const redact = redactor(env);
+  return (text) => maskSecrets(redact(text));
+}
+
+/** Masks the keys in this environment. A value such as "postgres" is left, or it would vanish from ordinary code. */
+export function ownKeyMasker(env: NodeJS.ProcessEnv): Mask {
+  let keys: [name: string, value: string][] | undefined;
+  const isKey = ([name, value]: [string, string]) =>
+    !/_(FILE|PATH|DIR|NAME|URL|TYPE|HEADER)$/i.test(name) &&
+    !/\s|^[~.]?\/[a-z.]+\//.test(value) &&
+    (value.length >= 16 || (/\d/.test(value) && /[a-z]/i.test(value)));
+  return (text) => {
+    keys ??= secretVariables(env).filter(isKey);
+    return keys.reduce((masked, [name, value]) => masked.replaceAll(value, () => placeholder(`key in ${name}`)), text);
+  };
+}
+
+/** Masks secrets of known forms. The result depends on the text alone. */
+export function maskSecrets(text: string): string {
+  let masked = maskPrivateKeys(text);
+  // Most files have no word that could be a token, and a run on those never loads the rule set.
+  const words = [...new Set(masked.match(WORD))].filter(mayBeToken);
+  if (words.length > 0) masked = TOKEN_PATTERNS.reduce(maskPattern, maskKnownTokens(masked, words));
+  return [...URL_PATTERNS, ...CONTEXT_PATTERNS].reduce(maskPattern, masked);
+}
+
+function placeholder(kind: string): string {
+  return `[masked secret: ${kind}]`;
+}
+
+function mayBeToken(word: string): boolean {
+  const runs = word.match(/[\w-]{16,}/g) ?? [];
+  return runs.some((run) => (run.length >= 20 && /\d/.test(run)) || /[A-Z]{20}|[_-][A-Za-z]{16}|^\w{35}/.test(run));
+}
+
+/** The rules see only single words, so they can neither mask a statement nor take long on a long line. */
+function maskKnownTokens(text: string, words: readonly string[]): string {
+  const content = words
+    .filter((word) => word.length <= LONGEST_TOKEN)
+    .join("\n")
+    .replaceAll("=", "\n");
+  const replacements = new Map<string, string>();
+  for (const { start, end, kind } of findKnownTokens(content)) {
+    const from = content.lastIndexOf("\n", start) + 1;
+    const [word = ""] = content.slice(from, from + LONGEST_TOKEN).split("\n", 1);
+    const secret = content.slice(start, end);
+    // Dotted names can have the form of a token.
+    if (secret.includes(".") && !/\d/.test(secret)) continue;
+    const masked = (replacements.get(word) ?? word).replace(secret, placeholder(kind));
+    replacements.set(word, masked);
+  }
+  if (replacements.size === 0) return text;
+  return text.replace(/[\w+/.:-]{16,}/g, (word, at: number) =>
+    text[at + word.length] === "(" ? word : (replacements.get(word) ?? word),
+  );
+}
+
+function maskPattern(text: string, { kind, pattern, isSecret }: SecretPattern): string {
+  return text.replace(pattern, (match, secret: string, at: number) => {
+    const isCalled = text[at + match.length] === "(";
+    return isCalled || isSecret?.(secret) === false ? match : match.slice(0, -secret.length) + placeholder(kind);
+  });
+}
