@@ -2,9 +2,11 @@
 
 import type { Finding, Result } from "../core/report/report.js";
 import { commitSnapshot } from "../core/scope/committed.js";
+import type { Snapshot } from "../core/scope/snapshot.js";
 import { withStrict } from "../core/spec/spec.js";
 import { InvalidFileError, UserError } from "../util/errors.js";
 import { mergeBase, renamesBetween, requireCommit } from "../util/git/repository.js";
+import { secretMasker } from "../util/masking/mask.js";
 import { oneLine } from "../util/text.js";
 import { gradeChecks } from "./grade.js";
 import type { CheckOptions } from "./options.js";
@@ -17,6 +19,7 @@ import { fingerprinter, pairFingerprints } from "./suppress/fingerprint.js";
 
 export interface MergeBase {
   commit: string;
+  snapshot: Snapshot;
   /** The merge base with its own rules. Null when it had none that can be read. */
   withOwnRules: CheckSubject | null;
   /** The merge base under the rules that decide what is inherited. A rule that the change adds inherits nothing. */
@@ -36,7 +39,9 @@ export async function openMergeBase(project: Project, ref: string, options: Chec
     );
   }
   const snapshot = await commitSnapshot(root, commit);
-  const underOurRules = { snapshot, ruleFiles, spec, baseline };
+  // Generated code that the change edits is sent on both sides, so that its old findings are inherited.
+  const side = { snapshot, ruleFiles, env: project.env, loadOtherSide: async () => project.snapshot };
+  const underOurRules = { ...side, spec, baseline };
   const own = await rulesIn(snapshot, ref, files).catch((error: unknown) => {
     if (error instanceof InvalidFileError) return null;
     throw error;
@@ -45,13 +50,13 @@ export async function openMergeBase(project: Project, ref: string, options: Chec
   const rules = files.spec.path === null ? underOurRules : own;
   const withOwnRules = rules && {
     ...rules,
+    ...side,
     spec: withStrict(rules.spec, options),
-    snapshot,
     trusted: snapshot,
-    ruleFiles,
   };
   return {
     commit,
+    snapshot,
     withOwnRules,
     forInheritance: options.rulesFrom === undefined ? withOwnRules : { ...underOurRules, trusted: project.trusted },
     renames: () => renamesBetween(root, commit, options.at === undefined ? null : head),
@@ -95,10 +100,11 @@ export async function markInherited(
   // Where every finding is on a line that the base lacks, there is no need to pay for judging the base.
   const before = base.forInheritance;
   before?.snapshot.preload(failed.flatMap(({ findings }) => findings.map(({ path }) => oldPath(path))));
+  const mask = secretMasker(project.env ?? process.env);
   const mayInherit = ({ findings, decided_by }: Result) =>
     decided_by === "exact" ||
     findings.some(({ path, quote }) =>
-      oneLine(before?.snapshot.text(oldPath(path)) ?? "").includes(oneLine(quote?.split("\n")[0] ?? "")),
+      oneLine(mask(before?.snapshot.text(oldPath(path)) ?? "")).includes(oneLine(quote?.split("\n")[0] ?? "")),
     );
   const ids = new Set(failed.filter(mayInherit).map(({ id }) => id));
   const earlier = before

@@ -1,12 +1,13 @@
 import { summarise } from "../core/report/outcome.js";
 import type { Report } from "../core/report/report.js";
+import type { Snapshot } from "../core/scope/snapshot.js";
 import { withStrict } from "../core/spec/spec.js";
-import { redactor } from "../util/secrets.js";
+import { secretHider } from "../util/masking/mask.js";
 import { markInherited, openMergeBase, unchangedSince } from "./changed.js";
 import { gradeChecks } from "./grade.js";
 import type { CheckOptions } from "./options.js";
 import { prepareChecks } from "./prepare.js";
-import { openProject, type Project } from "./project.js";
+import { beforeChange, openProject, type Project } from "./project.js";
 import { skippedResult, withoutKeys } from "./results.js";
 import { skipsOf } from "./select.js";
 import { openSession, type Session, type SessionOptions } from "./session.js";
@@ -30,7 +31,8 @@ export async function checkProject(opened: Project, options: SessionOptions): Pr
   const skips = skipsOf(opened.spec, options);
   const session = await openSession(opened, opened.spec.model, options);
   const spec = { ...withStrict(opened.spec, options), exclude: [...opened.spec.exclude, ...session.ownFiles] };
-  const project = { ...opened, spec };
+  const loadOtherSide = async (): Promise<Snapshot> => base?.snapshot ?? beforeChange(opened);
+  const project: Project = { ...opened, spec, env: options.env, loadOtherSide };
   const base = options.changed === undefined ? null : await openMergeBase(project, options.changed, options);
 
   const prepared = await prepareChecks(
@@ -45,7 +47,7 @@ export async function checkProject(opened: Project, options: SessionOptions): Pr
     session.judgeConfig,
   );
   const marked = base ? await markInherited(base, project, graded, session) : graded;
-  const hide = redactor(options.env ?? process.env);
+  const hide = secretHider(options.env ?? process.env);
   const shown = new Map(marked.map((result) => [result.id, withoutKeys(result, hide)]));
   session.close();
 

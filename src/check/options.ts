@@ -32,6 +32,8 @@ export interface CheckOptions extends ProjectOptions, ModelOptions, CacheOptions
   concurrency?: number;
   /** Send nothing that would take the run past this many tokens. */
   maxTokens?: number;
+  /** Send nothing that would take the run past this many US dollars. The model's price must be known. */
+  maxCost?: number;
   /** Overrides the spec's `votes`. */
   votes?: number;
   /** A stronger model that must confirm a fail. */

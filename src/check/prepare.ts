@@ -2,6 +2,7 @@ import type { Invariant } from "../core/spec/spec.js";
 import type { Cache } from "../util/cache/cache.js";
 import { digestOf } from "../util/digest.js";
 import { listSome } from "../util/text.js";
+import { generatedCodeAmong } from "./model/judge/generated-files.js";
 import { type ModelInput, modelInputBuilder } from "./model/judge/model-input.js";
 import type { CheckSubject } from "./project.js";
 import { taskBuilder } from "./tasks.js";
@@ -19,7 +20,7 @@ export async function prepareChecks(
   invariants: readonly Invariant[],
   cache: Cache,
 ): Promise<PreparedCheck[]> {
-  const { snapshot, trusted, ruleFiles, spec } = subject;
+  const { snapshot, trusted, ruleFiles, spec, env } = subject;
   const tasks = invariants.map(taskBuilder(subject));
   const exactTasks = tasks.filter(
     ({ invariant, scope }) => invariant.kind === "must" && invariant.check && scope.paths.length > 0,
@@ -28,7 +29,10 @@ export async function prepareChecks(
     exactTasks.length === 0
       ? []
       : await (await import("./exact/exact.js")).checkExactly(exactTasks, { snapshot, cache, exclude: spec.exclude });
-  const modelInputOf = modelInputBuilder({ snapshot, trusted, ruleFiles, exclude: spec.exclude });
+  const judged = tasks.filter(({ invariant }) => invariant.kind === "must" && !invariant.check);
+  const hasGeneratedCode = judged.some(({ scope }) => generatedCodeAmong(snapshot, scope.paths).length > 0);
+  const otherSide = hasGeneratedCode ? await subject.loadOtherSide?.() : undefined;
+  const modelInputOf = modelInputBuilder({ snapshot, trusted, ruleFiles, exclude: spec.exclude, otherSide, env });
 
   return tasks.map((task): PreparedCheck => {
     const settled = (verdict: Verdict) => ({ task, verdict, inputs: () => null });

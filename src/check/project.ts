@@ -16,6 +16,10 @@ export interface CheckSubject extends Rules {
   trusted: Snapshot;
   /** The paths of the spec and the baseline, where they are in the repository. */
   ruleFiles: string[];
+  /** Loads the other side of the change. Generated code is kept from a model only if it is the same there. */
+  loadOtherSide?(): Promise<Snapshot>;
+  /** Its keys are masked in what a model is sent. The default is `process.env`. */
+  env?: NodeJS.ProcessEnv;
 }
 
 export interface Project extends Root, CheckSubject {
@@ -45,6 +49,12 @@ export async function openProject(options: ProjectOptions): Promise<Project> {
   const own = hasOwnRules ? await rulesIn(await taking, options.at ?? "", files) : null;
   const [snapshot, rules] = await Promise.all([taking, own ?? rulesOnDisk(files)]);
   return { ...root, files, ruleFiles, snapshot, trusted: snapshot, ...rules };
+}
+
+/** Without a merge base, the change is what differs from the trusted commit, or else whatever is not committed. */
+export async function beforeChange({ root, snapshot, trusted }: Project): Promise<Snapshot> {
+  const isUncommitted = trusted === snapshot && snapshot.tree === null;
+  return isUncommitted && snapshot.commit !== null ? commitSnapshot(root, snapshot.commit) : trusted;
 }
 
 /** With `--rules-from`: the error in the checked content's own spec or baseline, or null if there is none. */

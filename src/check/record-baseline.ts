@@ -6,7 +6,7 @@ import { type CheckRun, checkProject } from "./check.js";
 import type { CheckOptions } from "./options.js";
 import { openProject } from "./project.js";
 import { BASELINE_LIMIT, type BaselineEntry, formatBaseline } from "./suppress/baseline.js";
-import { fingerprinter } from "./suppress/fingerprint.js";
+import { fingerprinter, withoutSecrets } from "./suppress/fingerprint.js";
 
 export interface BaselineOptions extends CheckOptions {
   /** Only drop the entries that are fixed. Add none. */
@@ -40,7 +40,7 @@ export async function recordBaseline(options: BaselineOptions): Promise<Baseline
   const removed = project.baseline.length + added - entries.length;
 
   const { file, name } = project.files.baseline;
-  const text = formatBaseline(entries);
+  const text = formatBaseline(entries.map((entry) => ({ ...entry, text: withoutSecrets(entry.text) })));
   if (Buffer.byteLength(text) > BASELINE_LIMIT) {
     throw new UserError(
       `${name} would be ${formatBytes(Buffer.byteLength(text))}, past its limit of 4 MiB. Narrow the scopes, or record fewer invariants with --only.`,

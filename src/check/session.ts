@@ -1,11 +1,14 @@
 // The one place where the real backends, cache and dispatcher are built and joined.
+
 import { type Backend, BackendError } from "../adapters/models/backend.js";
 import { EXPLORING_BACKEND_NAMES } from "../adapters/models/backends.js";
+import { loadPrice } from "../adapters/models/prices.js";
 import { HOW_TO_GET_A_MODEL, selectBackend } from "../adapters/models/select.js";
 import type { Progress } from "../core/report/progress.js";
 import type { ModelSettings } from "../core/spec/spec.js";
 import { type Cache, memoryCache } from "../util/cache/cache.js";
 import { UserError } from "../util/errors.js";
+import { ownKeyMasker } from "../util/masking/mask.js";
 import { Dispatcher } from "./model/judge/dispatch.js";
 import type { JudgeConfig } from "./model/judge/judge.js";
 import type { CheckOptions } from "./options.js";
@@ -30,23 +33,31 @@ export interface Session extends Storage {
   close(): void;
 }
 
-/** Lets a dry run plan its requests on a machine that has no model. */
-const NO_BACKEND: Backend = {
-  identity: "none",
-  canExplore: true,
-  ask: () => Promise.reject(new BackendError(HOW_TO_GET_A_MODEL)),
-};
+/** Lets a dry run plan its requests, and price them, on a machine that has no backend. */
+function missingBackend(model: string | undefined): Backend {
+  return {
+    identity: model ?? "none",
+    canExplore: true,
+    loadPrice: () => loadPrice({ model }),
+    ask: () => Promise.reject(new BackendError(HOW_TO_GET_A_MODEL)),
+  };
+}
 
 export async function openSession(root: Root, settings: ModelSettings, options: SessionOptions): Promise<Session> {
-  const { env = process.env, maxTokens, dryRun, signal, log, explore = false } = options;
+  const { env = process.env, maxTokens, maxCost, dryRun, signal, log, explore = false } = options;
   const storage = await openStorage(root, options);
   const cache = storage.disk ?? memoryCache();
   const states = new Map<string, Progress["invariants"][number]["state"]>();
   const onChange = () => {
-    const { planned, finished, usage } = dispatcher;
+    const { planned, finished, countsById, usage } = dispatcher;
     if (planned.length === 0 || dryRun || storage.answerFolder) return;
     const invariants = [...states].map(([id, state]) => ({ id, state }));
-    options.onProgress?.({ invariants, requests: { done: finished, total: planned.length }, usage: { ...usage } });
+    options.onProgress?.({
+      invariants,
+      requests: { done: finished, total: planned.length },
+      requestsById: Object.fromEntries(countsById),
+      usage: { ...usage },
+    });
   };
   const concurrency = inRange(
     "--concurrency",
@@ -54,11 +65,13 @@ export async function openSession(root: Root, settings: ModelSettings, options: 
     1,
     64,
   );
-  const dispatcher = new Dispatcher({ concurrency, maxTokens, dryRun, signal, log, onChange });
+  const maskOwnKeys = ownKeyMasker(env);
+  const dispatcher = new Dispatcher({ concurrency, maxTokens, maxCost, dryRun, maskOwnKeys, signal, log, onChange });
 
   const choose = (model: string | undefined) =>
     storage.answerFolder ?? selectBackend({ ...options, cwd: root.root, model }, settings);
-  const backend = options.exactOnly ? null : (choose(options.model) ?? (dryRun ? NO_BACKEND : null));
+  const named = options.model ?? (env.INVARIANTS_MODEL?.trim() || settings.name);
+  const backend = options.exactOnly ? null : (choose(options.model) ?? (dryRun ? missingBackend(named) : null));
   if (explore && backend && !backend.canExplore)
     throw new UserError(`--explore needs an agent. Add --backend ${EXPLORING_BACKEND_NAMES.join(" or --backend ")}.`);
   const model = options.confirmModel ?? (env.INVARIANTS_CONFIRM_MODEL?.trim() || settings.confirm);
@@ -77,6 +90,10 @@ export async function openSession(root: Root, settings: ModelSettings, options: 
       onChange();
     },
   };
+  // An unknown price must stop the run before anything is spent, even if it is only the confirming model's.
+  if (judgeConfig && maxCost !== undefined) {
+    for (const one of [judgeConfig, judgeConfig.confirmer]) if (one) await dispatcher.spending.priceOf(one.backend);
+  }
   const close = () => {
     storage.disk?.trim();
     storage.answerFolder?.writePending();

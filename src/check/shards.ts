@@ -1,7 +1,8 @@
 import { summarise } from "../core/report/outcome.js";
 import type { Report, Result } from "../core/report/report.js";
+import { totalUsage } from "../core/report/usage.js";
 import { readScope } from "../core/scope/scope.js";
-import { groupBy, sum } from "../util/collections.js";
+import { groupBy } from "../util/collections.js";
 import { digestOf, sha256 } from "../util/digest.js";
 import { UserError } from "../util/errors.js";
 import { listSome } from "../util/text.js";
@@ -40,13 +41,12 @@ export function mergeReports(shards: readonly ShardReport[]): Report {
   const reports = shards.map(({ report }) => report);
   const { shard: _, ...common } = first.report;
   const results = common.results.map(({ id }) => resultFor(id, reports));
-  const total = (key: keyof Report["usage"]) => sum(reports, ({ usage }) => usage[key]);
   return {
     ...common,
     tree: reports.every(({ tree }) => tree === common.tree) ? common.tree : null,
     summary: summarise(results),
     results,
-    usage: { requests: total("requests"), input_tokens: total("input_tokens"), output_tokens: total("output_tokens") },
+    usage: totalUsage(reports.map(({ usage }) => usage)),
   };
 }
 

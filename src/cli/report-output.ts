@@ -4,7 +4,7 @@ import { type Command, InvalidArgumentError } from "commander";
 import type { Report } from "../core/report/report.js";
 import { FORMATS, type FormatName } from "../reporters/formats.js";
 import type { CheckedFiles } from "../reporters/render-options.js";
-import { redact } from "../util/secrets.js";
+import { secretHider } from "../util/masking/mask.js";
 import { formatOptionFor, parseFormat } from "./arguments.js";
 import type { ReportFile } from "./report-writer.js";
 
@@ -35,13 +35,13 @@ export async function emitReport(report: Report, flags: ReportFlags, source?: Ch
   });
 }
 
-/** A code frame shows the lines around a finding, where a key of this environment may be written. */
+/** A code frame shows the lines around a finding, where a secret may be written. */
 function withoutKeys(source: CheckedFiles): CheckedFiles {
   return {
     specPath: source.specPath,
     textOf(path) {
       const text = source.textOf(path);
-      return text && redact(text, process.env);
+      return text && secretHider(process.env)(text);
     },
   };
 }

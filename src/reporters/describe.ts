@@ -1,6 +1,7 @@
 // The wording that formats share. All of it is plain text, which each format escapes in its own way.
 
 import type { Coverage, Finding, Report, Result, SkipReason, SuppressedFinding, Usage } from "../core/report/report.js";
+import { formatCost } from "../core/report/usage.js";
 import type { Omission } from "../core/scope/content.js";
 import { groupBy, uniqueBy } from "../util/collections.js";
 import { count, formatBytes, formatNumber, listSome, oneLine } from "../util/text.js";
@@ -20,6 +21,10 @@ const OMISSIONS: Record<Omission, string> = {
   link: "link that leaves the repository",
   secret: "likely secret",
   rules: "the rules themselves",
+  lockfile: "lockfile",
+  image: "image or font",
+  minified: "minified",
+  generated: "generated",
 };
 
 /** "ID: statement". A report saved by another version may have no statement. */
@@ -106,8 +111,9 @@ export function warningsOf(results: readonly Result[]): ReportWarning[] {
   }));
 }
 
-export function describeUsage({ requests, input_tokens, output_tokens }: Usage): string {
-  const tokens = `${formatNumber(input_tokens)} tokens in, ${formatNumber(output_tokens)} out`;
+export function describeUsage({ requests, input_tokens, output_tokens, cost_usd }: Usage): string {
+  const cost = cost_usd === undefined ? "" : `, about ${formatCost(cost_usd)}`;
+  const tokens = `${formatNumber(input_tokens)} tokens in, ${formatNumber(output_tokens)} out${cost}`;
   // A command backend may not count tokens, and "0 tokens" would say that it was free.
   return `${count(requests, "request")}${input_tokens + output_tokens > 0 ? ` (${tokens})` : ""}`;
 }

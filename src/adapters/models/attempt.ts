@@ -21,8 +21,13 @@ export interface BackendConfig {
 }
 
 export interface TokenCounts {
+  /** All of the prompt, whether it was cached or not. */
   input: number;
   output: number;
+  /** The part of `input` that was read from the server's prompt cache. */
+  cached?: number;
+  /** The part of `input` that was written to that cache. */
+  written?: number;
 }
 
 /** Tells an attempt when to stop, and records its cost, which counts even if the attempt fails. */
@@ -46,19 +51,29 @@ export class AttemptError extends Error {
   readonly retryAfterMs: number;
   /** Whether it ends the run, once no retry is left. */
   readonly isFatal: boolean;
+  /** Whether requests that ran at the same time may have filled a context window that they share. */
+  readonly mayNeedFewerAtOnce: boolean;
+  /** What the server said, where it may object to a part of the request. */
+  readonly rejection: string | undefined;
 
   constructor(
     message: string,
     readonly extent: FailureExtent = "request",
-    { retryAfterMs = 0, isFatal = extent === "run" } = {},
+    details: Partial<Pick<AttemptError, "retryAfterMs" | "isFatal" | "mayNeedFewerAtOnce" | "rejection">> = {},
   ) {
     super(message);
-    this.retryAfterMs = retryAfterMs;
-    this.isFatal = isFatal;
+    this.retryAfterMs = details.retryAfterMs ?? 0;
+    this.isFatal = details.isFatal ?? extent === "run";
+    this.mayNeedFewerAtOnce = details.mayNeedFewerAtOnce ?? false;
+    this.rejection = details.rejection;
   }
 }
 
 /** The token counts that the server reported, with an estimate for any that it left out. */
 export function tokenCountsOf(prompt: string, answer: string, reported: Partial<TokenCounts> = {}): TokenCounts {
-  return { input: reported.input || estimateTokens(prompt), output: reported.output || estimateTokens(answer) };
+  return {
+    ...reported,
+    input: reported.input || estimateTokens(prompt),
+    output: reported.output || estimateTokens(answer),
+  };
 }

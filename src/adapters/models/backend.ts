@@ -8,7 +8,7 @@ export interface ModelRequest {
   schema: Record<string, unknown>;
   /** For an agent that explores: the only files that it may see. */
   files?: readonly SourceFile[];
-  /** Distinguishes requests with the same text whose answers must be independent. */
+  /** Distinguishes requests with the same text whose answers must be independent. It ends in the vote's number, from 0. */
   sample?: string;
 }
 
@@ -19,6 +19,9 @@ export interface ModelReply {
   usage: Usage;
 }
 
+/** What one request costs, in US dollars. */
+export type Price = (usage: Usage) => number;
+
 /** Something that answers a prompt. It has its own deadline and retries, and leaves nothing behind. */
 export interface Backend {
   /** Everything about this backend that can change an answer: kind, model, server or command. Never a key. */
@@ -27,6 +30,8 @@ export interface Backend {
   readonly canExplore: boolean;
   /** What is missing and how to add it, found without sending a request. Null when nothing is. */
   missingSetup?(): string | null;
+  /** Null when the model's price is not known. */
+  loadPrice?(): Promise<Price | null>;
   /** Rejects with a `BackendError` for a failure, a refusal, a cut-off answer or a truncated prompt. */
   ask(request: ModelRequest, signal?: AbortSignal): Promise<ModelReply>;
 }
@@ -38,11 +43,17 @@ export class BackendError extends UserError {
   readonly usage: Usage;
   /** True when every other request would fail in the same way, as with a wrong key. */
   readonly isFatal: boolean;
+  /** True when it may succeed with fewer requests under way. */
+  readonly mayNeedFewerAtOnce: boolean;
 
-  constructor(message: string, details: { usage?: Usage; isFatal?: boolean; cause?: unknown } = {}) {
+  constructor(
+    message: string,
+    details: { usage?: Usage; isFatal?: boolean; mayNeedFewerAtOnce?: boolean; cause?: unknown } = {},
+  ) {
     super(message, { cause: details.cause });
     this.usage = details.usage ?? { requests: 0, input_tokens: 0, output_tokens: 0 };
     this.isFatal = details.isFatal ?? false;
+    this.mayNeedFewerAtOnce = details.mayNeedFewerAtOnce ?? false;
   }
 }
 

@@ -1,6 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import pRetry from "p-retry";
+import type { Usage } from "../../core/report/report.js";
+import { addUsage } from "../../core/report/usage.js";
 import { UserError } from "../../util/errors.js";
+import { redact } from "../../util/secrets.js";
 import { formatBytes, formatNumber, printable, shorten } from "../../util/text.js";
 import {
   type Attempt,
@@ -11,7 +14,6 @@ import {
   RETRIES,
 } from "./attempt.js";
 import { BackendError, type ModelReply, type ModelRequest } from "./backend.js";
-import { hideKeys } from "./keys.js";
 
 const FIRST_WAIT_MS = 400;
 
@@ -23,7 +25,7 @@ export async function askWithinDeadline(
   cancel?: AbortSignal,
 ): Promise<ModelReply> {
   cancel?.throwIfAborted();
-  const usage = { requests: 0, input_tokens: 0, output_tokens: 0 };
+  const usage: Usage = { requests: 0, input_tokens: 0, output_tokens: 0 };
   const stop = new AbortController();
   let previous: AttemptError | undefined;
   function noteRetry(after: AttemptError): void {
@@ -37,9 +39,9 @@ export async function askWithinDeadline(
       usage.requests++;
       noteRetry(after);
     },
-    countTokens({ input, output }) {
-      usage.input_tokens += input;
-      usage.output_tokens += output;
+    countTokens({ input, output, cached, written }) {
+      const cache = { cached_input_tokens: cached, cache_write_tokens: written };
+      addUsage(usage, { requests: 0, input_tokens: input, output_tokens: output, ...cache });
     },
   };
   const abort = () => stop.abort();
@@ -73,8 +75,13 @@ export async function askWithinDeadline(
     cancel?.throwIfAborted();
     const failure = stop.signal.aborted ? timeoutError(config.timeout, previous) : error;
     if (!(failure instanceof AttemptError || failure instanceof UserError)) throw failure;
-    const message = shorten(printable(hideKeys(failure.message, config.env)), 1000);
-    throw new BackendError(message, { usage, isFatal: failure instanceof UserError || failure.isFatal });
+    const message = shorten(printable(redact(failure.message, config.env)), 1000);
+    if (failure instanceof UserError) throw new BackendError(message, { usage, isFatal: true });
+    throw new BackendError(message, {
+      usage,
+      isFatal: failure.isFatal,
+      mayNeedFewerAtOnce: failure.mayNeedFewerAtOnce,
+    });
   } finally {
     clearTimeout(timer);
     cancel?.removeEventListener("abort", abort);

@@ -1,4 +1,5 @@
 import type { Attempt, BackendConfig } from "./attempt.js";
+import type { Billing } from "./prices.js";
 
 /**
  * Describes one kind of backend, for the table in backends.ts. Definitions are loaded on every run, so they import
@@ -20,6 +21,8 @@ export interface BackendDefinition {
 export interface ConfiguredBackend {
   /** Every setting that can change an answer, such as the model and the server. Cache keys and reports show them. */
   identity: (string | undefined)[];
+  /** What to look up in the price table. Without this, the model's name alone is looked up. */
+  billing?: Billing;
   /** Called before the first request, so a fully cached run never loads the backend's code. */
   load(): Promise<Attempt>;
 }

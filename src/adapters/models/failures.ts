@@ -1,7 +1,9 @@
 // The error messages that all backends share.
 import type { ChildResult } from "../../util/process/child.js";
+import { redact } from "../../util/secrets.js";
 import { AttemptError } from "./attempt.js";
-import { hideKeys, redactedExcerpt } from "./keys.js";
+import { redactedExcerpt } from "./keys.js";
+import { waitHintMs } from "./wait-hint.js";
 
 /** An error from a model's server, received directly or passed on by an agent CLI. */
 export interface ServerError {
@@ -20,34 +22,42 @@ export interface ServerError {
 const OVERFLOW =
   /context[_ ](length|size|window)|maximum context|prompt[_ ](is )?too[_ ]long|input[_ ](is )?too[_ ](long|large)|exceeds the maximum length|request too large/i;
 const NO_CREDIT = /insufficient_quota|exceeded your current quota|quota exceeded|credit balance|usage limit/i;
-const RETRY_HINT = /retry in \d/i;
+/** llama.cpp's slots share one context window, and all fail when it is full. */
+const SHARED_CONTEXT = /context size has been exceeded|\bkv cache/i;
+/** From a router such as OpenRouter, when the model exists but none of its providers takes the request's parameters. */
+export const NO_PROVIDER = /no (endpoints?|providers?)\b.{0,60}\b(parameters|support)/i;
+const NO_ALLOWED_PROVIDER = /no (allowed providers|endpoints\b.{0,60}\b(policy|restrictions))/i;
+/** A quota that is renewed sooner than this is a rate limit. */
+const LONGEST_RATE_LIMIT_MS = 3_600_000;
 const NO_LOGIN = /invalid_api_key|authentication_(error|failed)|not logged in|(log|sign) ?in again/i;
 const NO_MODEL = /model_not_found|\bmodel\b.{0,80}(not found|not exist|is required|not supported)|invalid model/i;
 const TEMPORARY = /server_error|rate_limit|overloaded/i;
 
-export function serverFailure({
-  sender,
-  status,
-  detail,
-  code = "",
-  retryAfterMs,
-  howToSignIn,
-}: ServerError): AttemptError {
+export function serverFailure(error: ServerError): AttemptError {
+  const { sender, status, detail, code = "", howToSignIn } = error;
+  const retryAfterMs = error.retryAfterMs || waitHintMs(detail);
   const summary = `${sender} failed${status ? ` with HTTP ${status}` : ""}${detail ? `: ${detail}` : ""}.`;
   const mentions = (pattern: RegExp) => pattern.test(`${code} ${detail}`);
   if (status === 401 || mentions(NO_LOGIN)) return new AttemptError(`${summary} ${howToSignIn}`, "run");
   // Some servers call a per-minute rate limit a quota, but then they also say when to retry.
-  const isPermanent =
-    mentions(NO_CREDIT) && (code.includes("insufficient_quota") || !(retryAfterMs || mentions(RETRY_HINT)));
-  if (status === 402 || isPermanent)
+  const isRenewed = retryAfterMs > 0 && retryAfterMs < LONGEST_RATE_LIMIT_MS && !code.includes("insufficient_quota");
+  if (status === 402 || (mentions(NO_CREDIT) && !isRenewed))
     return new AttemptError(`${summary} Check the account's credit and limits.`, "run");
+  if (mentions(SHARED_CONTEXT) || ((status ?? 0) >= 500 && mentions(OVERFLOW)))
+    return new AttemptError(contextOverflowError(summary).message, "request", { mayNeedFewerAtOnce: true });
   if (status === 413 || mentions(OVERFLOW)) return contextOverflowError(summary);
+
+  const rejection = [401, 403, 408, 429].includes(status ?? 0) ? undefined : detail;
+  if (mentions(NO_PROVIDER) || mentions(NO_ALLOWED_PROVIDER)) {
+    const advice = "No provider of this model takes the request. Check the account's provider settings.";
+    return new AttemptError(`${summary} ${advice}`, "run", { rejection });
+  }
   if (status === 404 || mentions(NO_MODEL))
-    return new AttemptError(`${summary} Check --model and the server's URL.`, "run");
+    return new AttemptError(`${summary} Check --model and the server's URL.`, "run", { rejection });
   // Other requests may still succeed: a firewall or a content filter may reject only this prompt.
   if (status === 403) return new AttemptError(`${summary} Check that the account may use this model.`);
   const isTemporary = status === undefined ? mentions(TEMPORARY) : status >= 500 || [408, 409, 429].includes(status);
-  return isTemporary ? new AttemptError(summary, "attempt", { retryAfterMs }) : new AttemptError(summary);
+  return new AttemptError(summary, isTemporary ? "attempt" : "request", { retryAfterMs, rejection });
 }
 
 export function isOverflow(detail: string): boolean {
@@ -75,6 +85,6 @@ export function describeExit(sender: string, { ending, status, stderr }: ChildRe
     "timed out": "timed out",
     "printed too much": "printed too much",
   }[ending];
-  const detail = redactedExcerpt(hideKeys(stderr, env).trim().slice(-400), env);
+  const detail = redactedExcerpt(redact(stderr, env).trim().slice(-400), env);
   return `${sender} ${how}${detail ? `: ${detail}` : ""}.`;
 }

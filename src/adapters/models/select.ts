@@ -2,12 +2,13 @@ import { resolve } from "node:path";
 import type { ModelSettings } from "../../core/spec/spec.js";
 import { UserError } from "../../util/errors.js";
 import { variable } from "../../util/process/environment.js";
+import { redact } from "../../util/secrets.js";
 import { printable } from "../../util/text.js";
 import type { Attempt, BackendConfig } from "./attempt.js";
 import type { Backend } from "./backend.js";
 import { BACKEND_NAMES, BACKENDS } from "./backends.js";
-import { hideKeys } from "./keys.js";
 import type { ModelOptions } from "./options.js";
+import { loadPrice } from "./prices.js";
 
 export const HOW_TO_GET_A_MODEL =
   "No model is set up. Set OPENAI_API_KEY, or OPENAI_BASE_URL for a local server; install the Codex CLI; " +
@@ -32,16 +33,17 @@ export function selectBackend(options: ModelOptions, settings: ModelSettings): B
     command: options.command?.trim() || variable(env, "INVARIANTS_COMMAND"),
     isExplicit: explicit !== undefined,
     timeout: checkedTimeout(options.timeout ?? DEFAULT_TIMEOUT),
-    log: (line) => options.log?.(printable(hideKeys(line, env))),
+    log: (line) => options.log?.(printable(redact(line, env))),
     env,
     cwd,
   };
   const configured = definition.configure(config);
   let loading: Promise<Attempt> | undefined;
   return {
-    identity: hideKeys([name, ...configured.identity].filter(Boolean).join(" "), env),
+    identity: redact([name, ...configured.identity].filter(Boolean).join(" "), env),
     canExplore: definition.canExplore,
     missingSetup: () => definition.missingSetup?.(config) ?? null,
+    loadPrice: () => loadPrice(configured.billing ?? { model: config.model }),
     async ask(request, signal) {
       loading ??= configured.load();
       const [attempt, { askWithinDeadline }] = await Promise.all([loading, import("./deadline.js")]);

@@ -70,10 +70,14 @@ function choose(spec: Spec, ids: readonly string[]): Invariant[] {
   return spec.invariants.filter((invariant) => named.includes(invariant));
 }
 
-function compiler(project: Project, { judgeConfig, cache, answerFolder }: Session, { write, fresh }: CompileOptions) {
+function compiler(
+  project: Project,
+  { judgeConfig, cache, answerFolder }: Session,
+  { write, fresh, env }: CompileOptions,
+) {
   const { snapshot, spec, root } = project;
   const graph = new ImportGraph(snapshot, cache);
-  const inputOf = modelInputBuilder({ ...project, exclude: spec.exclude });
+  const inputOf = modelInputBuilder({ ...project, exclude: spec.exclude, env });
   // It is unknown who wrote the answers in an answer folder, so they are not put in the shared cache.
   const proposalCache = answerFolder ? memoryCache() : cache;
 

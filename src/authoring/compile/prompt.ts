@@ -10,6 +10,7 @@ import { CHECK_KEYS, MUST_KEYS } from "../../core/spec/check-keys.js";
 import type { Invariant } from "../../core/spec/spec.js";
 import { groupBy } from "../../util/collections.js";
 import { digestOf } from "../../util/digest.js";
+import { maskSecrets } from "../../util/masking/mask.js";
 import { count } from "../../util/text.js";
 import { PROPOSAL_SCHEMA } from "./proposal.js";
 
@@ -46,6 +47,7 @@ export interface CompilePromptInput {
 
 export function renderCompilePrompt({ input, paths, edges }: CompilePromptInput): string {
   const { invariant, permissions } = input.subject;
+  const masked = (_: string, value: unknown) => (typeof value === "string" ? maskSecrets(value) : value);
   return [
     INSTRUCTIONS,
     `# Rule\n${renderInvariant({ invariant, permissions: [] })}`,
@@ -55,8 +57,11 @@ export function renderCompilePrompt({ input, paths, edges }: CompilePromptInput)
       ...sourceBlocks(input.context.map(wholeOf), "context"),
       { label: "code in the repository", body: listFiles(paths, [], LISTING_BYTES).join("\n") },
       { label: "files in the scope", body: listFiles([...input.sources.keys()], [], LISTING_BYTES / 2).join("\n") },
-      { label: "what the scope imports", body: listTargets(edges).join("\n") },
-      ...invariant.examples.map((example) => ({ label: "the author's example", body: JSON.stringify(example) })),
+      { label: "what the scope imports", body: maskSecrets(listTargets(edges).join("\n")) },
+      ...invariant.examples.map((example) => ({
+        label: "the author's example",
+        body: JSON.stringify(example, masked),
+      })),
       ...sourceBlocks(sampleOf(input).map(wholeOf), "sample"),
     ].map(delimit),
     `# Answer\nThe material ends here. Give the JSON object for ${invariant.id} now.`,

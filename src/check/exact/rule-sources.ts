@@ -2,6 +2,7 @@ import type { Finding } from "../../core/report/report.js";
 import { includesOf, matchGlobs, type PathTest } from "../../core/scope/globs.js";
 import type { Check } from "../../core/spec/spec.js";
 import { linesOf } from "../../util/decode.js";
+import { secretMasker } from "../../util/masking/mask.js";
 import { memo } from "../../util/memo.js";
 import { shorten } from "../../util/text.js";
 import { type Edge, type FileImports, isWithin } from "../imports/edge.js";
@@ -133,8 +134,11 @@ export class RuleSources {
   }
 
   finding(path: string, line: number, details: Pick<Finding, "note" | "target" | "chain">): Finding {
-    return { path, line, quote: shorten(this.#lines(path)[line - 1]?.trim() ?? "", MAX_QUOTE_LENGTH), ...details };
+    // Masked here, because the quote is cached, and a secret that is cut short cannot be recognised.
+    const text = this.#mask(this.#lines(path)[line - 1]?.trim() ?? "");
+    return { path, line, quote: shorten(text, MAX_QUOTE_LENGTH), ...details };
   }
 
+  readonly #mask = secretMasker(process.env);
   readonly #lines = memo((path: string) => linesOf(this.graph.project.snapshot.text(path) ?? ""));
 }

@@ -3,6 +3,7 @@ import type { Snapshot } from "../../core/scope/snapshot.js";
 import { groupBy } from "../../util/collections.js";
 import { linesOf } from "../../util/decode.js";
 import { sha256 } from "../../util/digest.js";
+import { maskSecrets } from "../../util/masking/mask.js";
 import { maskPrivateKeys } from "../../util/secrets.js";
 import { oneLine } from "../../util/text.js";
 
@@ -36,12 +37,20 @@ export function fingerprinter(snapshot: Snapshot): (place: Pick<Finding, "path" 
   };
 }
 
+/** A line as a baseline stores it. The digest keeps a new secret on the same line from matching an old entry. */
+export function withoutSecrets(text: string | null): string | null {
+  if (text === null) return null;
+  const masked = maskSecrets(text);
+  return masked === text ? text : `${masked} ${sha256(text).slice(0, 6)}`;
+}
+
 /** Pairs current fingerprints with old ones, each at most once, so a second copy of an old violation stays unpaired. */
 export function pairFingerprints<Old extends Fingerprint>(
   current: readonly Fingerprint[],
   old: readonly Old[],
 ): (Old | undefined)[] {
-  const keyOf = ({ path, text, target }: Fingerprint) => JSON.stringify([path, text, target]).normalize("NFC");
+  const keyOf = ({ path, text, target }: Fingerprint) =>
+    JSON.stringify([path, withoutSecrets(text), target]).normalize("NFC");
   const candidates = groupBy(current.entries(), ([, fingerprint]) => keyOf(fingerprint));
   const matches: (Old | undefined)[] = current.map(() => undefined);
   const pair = (entry: Old, fits: (fingerprint: Fingerprint) => boolean): boolean => {

@@ -6,7 +6,6 @@ import type { SessionOptions } from "../../check/session.js";
 import { exitCodeOf } from "../../core/report/outcome.js";
 import { UserError } from "../../util/errors.js";
 import { suggest } from "../../util/parsing/schema-problems.js";
-import { maskPrivateKeys } from "../../util/secrets.js";
 import { printToStderr } from "../output.js";
 import { emitReport, filesOf, type ReportFlags } from "../report-output.js";
 import { printSessionWarnings, withProgress } from "./with-progress.js";
@@ -21,10 +20,7 @@ export async function runCheck(flags: SessionOptions & ReportFlags, command: Com
   process.exitCode = exitCodeOf(checked.report);
   await emitReport(checked.report, flags, {
     specPath: project.files.spec.path ?? project.files.spec.name,
-    textOf(path) {
-      const text = project.snapshot.text(path);
-      return text === null ? null : maskPrivateKeys(text);
-    },
+    textOf: (path) => project.snapshot.text(path),
   });
   printSessionWarnings(checked.session);
   const rulesError = await errorInOwnRules(project);

@@ -22,7 +22,7 @@ export function addCheckCommands(program: Command): void {
     .option("--exact-only", "skip the invariants that need a model");
   addReportOptions(addJudgeOptions(check))
     .optionsGroup("Cost:")
-    .option("--dry-run", "list the model requests and their estimated tokens without sending them")
+    .option("--dry-run", "list the model requests and their estimated tokens and cost, without sending them")
     .allowExcessArguments()
     .addHelpText("after", EXIT_CODES)
     .addHelpText(

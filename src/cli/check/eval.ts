@@ -1,5 +1,6 @@
 import { type EvalOptions, evaluate } from "../../authoring/eval/evaluate.js";
 import { type CaseScore, LINE_TOLERANCE, type Score } from "../../authoring/eval/score.js";
+import { formatCost } from "../../core/report/usage.js";
 import { count, formatNumber, oneLine, printable } from "../../util/text.js";
 import { print, printJson } from "../output.js";
 import { printSessionWarnings, withProgress } from "./with-progress.js";
@@ -49,6 +50,7 @@ function describeTotals(score: Score): string[] {
       "Tokens",
       `${formatNumber(usage.input_tokens)} in, ${formatNumber(usage.output_tokens)} out, over ${count(usage.requests, "request")}`,
     ],
+    ...(usage.cost_usd === undefined ? [] : [["Cost", `about ${formatCost(usage.cost_usd)}`] as [string, string]]),
   ];
   return rows.map(([label, value]) => `${label.padEnd(16)}${value}`);
 }

@@ -50,12 +50,19 @@ export function addJudgeOptions(command: Command): Command {
       "--max-tokens <n>",
       "stop sending requests at this many tokens; the remaining invariants are undecided",
       wholeNumber(0),
-    );
+    )
+    .option("--max-cost <usd>", "stop sending requests at this cost in US dollars, at list prices", parseDollars);
   return addCacheOptions(command).optionsGroup("Options:");
 }
 
 export function strictOption(): Option {
   return new Option("--strict", "as strict = true in the spec: a doubt about a rule's reach makes it undecided");
+}
+
+function parseDollars(text: string): number {
+  const [, amount] = /^\s*\$?(\d+\.?\d*|\.\d+)\s*$/.exec(text) ?? [];
+  if (amount !== undefined) return Number(amount);
+  throw new InvalidArgumentError("Give an amount in US dollars, such as 0.50.");
 }
 
 function parseShard(text: string): { index: number; count: number } {

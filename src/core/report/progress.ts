@@ -6,5 +6,14 @@ export interface Progress {
   invariants: { id: string; state: "reading" | "deciding" | Grade }[];
   /** `total` grows as later rounds and repairs are added. */
   requests: { done: number; total: number };
+  /** The requests that concern each invariant, by its id. Invariants may share a request. */
+  requestsById?: Record<string, RequestCounts>;
   usage: Usage;
+}
+
+export interface RequestCounts {
+  total: number;
+  /** Sent, and not answered yet. */
+  active: number;
+  done: number;
 }

@@ -66,6 +66,12 @@ export interface Usage {
   requests: number;
   input_tokens: number;
   output_tokens: number;
+  /** The part of `input_tokens` that was read from the server's prompt cache. */
+  cached_input_tokens?: number;
+  /** The part of `input_tokens` that was written to that cache. */
+  cache_write_tokens?: number;
+  /** At list prices. Absent unless the price of every model that was asked is known. */
+  cost_usd?: number;
 }
 
 export interface Report {

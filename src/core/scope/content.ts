@@ -2,11 +2,12 @@ import { posix } from "node:path";
 import { decodeText, firstUndecodableLine } from "../../util/decode.js";
 import { MIB } from "../../util/files.js";
 import { formatBytes } from "../../util/text.js";
+import type { GeneratedKind } from "./generated.js";
 
 export const FILE_LIMIT = 4 * MIB;
 
 /** Why a file in a scope is left unread on purpose. */
-export type Omission = "binary" | "submodule" | "link" | "secret" | "rules";
+export type Omission = "binary" | "submodule" | "link" | "secret" | "rules" | GeneratedKind;
 
 export type Content =
   | { kind: "text"; text: string }

@@ -1,5 +1,6 @@
 import type { ModelOptions } from "../../adapters/models/options.js";
 import { HOW_TO_GET_A_MODEL, selectBackend } from "../../adapters/models/select.js";
+import { extractAnswer } from "../../check/model/verdict/extract.js";
 import { deciderOf } from "../../check/results.js";
 import type { Spec } from "../../core/spec/spec.js";
 import { isRecord } from "../../util/collections.js";
@@ -34,7 +35,7 @@ export async function examineBackend(
   const missing = backend.missingSetup?.();
   if (missing) return problem(missing);
   if (!options.askModel) return ok(`${backend.identity}. Nothing was sent; to try it, pass --ask-model.`);
-  const answer = tryJson((await backend.ask(PROBE)).text);
+  const answer = tryJson(extractAnswer((await backend.ask(PROBE)).text, PROBE.schema, ""));
   return isRecord(answer) && answer.ready === true
     ? ok(`${backend.identity} answered.`)
     : problem(`${backend.identity} did not answer with the JSON that was asked for. Choose another --model.`);

@@ -7,8 +7,8 @@ import { compareText } from "../../util/collections.js";
 import { codeOf, UserError } from "../../util/errors.js";
 import { describeFileError, writeAtomically } from "../../util/files.js";
 import { commonFolder } from "../../util/git/clone.js";
+import { secretHider } from "../../util/masking/mask.js";
 import { readVersioned } from "../../util/parsing/versioned.js";
-import { redact } from "../../util/secrets.js";
 import type { FixOptions } from "./options.js";
 
 /** schemas/fix-run.schema.json describes each field. */
@@ -125,7 +125,7 @@ export class FixRecordWriter {
   }
 
   redactSecrets(text: string): string {
-    return redact(text, this.options.env ?? process.env);
+    return secretHider(this.options.env ?? process.env)(text);
   }
 
   save(changes: Partial<FixRun> = {}): void {

@@ -27,7 +27,7 @@ describe.each(["chat", "responses"])("the real SDK over %s", (api) => {
     const { server, backend } = await connect(() => reply.withUsage(ANSWER, { input: 900, cached: 300, output: 80 }));
     expect(await backend.ask(REQUEST)).toEqual({
       text: TEXT,
-      usage: { requests: 1, input_tokens: 900, output_tokens: 80 },
+      usage: { requests: 1, input_tokens: 900, cached_input_tokens: 300, output_tokens: 80 },
     });
     expect(server.requests).toMatchObject([
       { api, ...REQUEST, model: "some-model", headers: { authorization: `Bearer ${KEY}` } },

@@ -52,6 +52,8 @@ export function claudeAttempt(config: BackendConfig, server: URL | undefined): A
           CLAUDE_CODE_MAX_RETRIES: String(RETRIES),
           // Compaction would have the model judge a summary instead of the source.
           DISABLE_COMPACT: copy ? undefined : "1",
+          // Writing to the prompt cache costs extra, and without tools there is no later turn to read it.
+          ...(!copy && { DISABLE_PROMPT_CACHING: "1" }),
         },
       }),
       retriedFailure(event) {
@@ -85,6 +87,8 @@ function parseOutput(events: readonly unknown[], env: NodeJS.ProcessEnv): AgentO
     tokens: {
       input: used("input_tokens") + used("cache_read_input_tokens") + used("cache_creation_input_tokens"),
       output: used("output_tokens"),
+      cached: used("cache_read_input_tokens"),
+      written: used("cache_creation_input_tokens"),
     },
     toolOutputs: succeeded.map((block) => textAt(block, "content") ?? ""),
   };

@@ -67,6 +67,8 @@ function parseOutput(events: readonly unknown[], env: NodeJS.ProcessEnv): AgentO
     tokens: {
       input: numberAt(completed, "usage.input_tokens") ?? 0,
       output: numberAt(completed, "usage.output_tokens") ?? 0,
+      cached: numberAt(completed, "usage.cached_input_tokens") ?? 0,
+      written: numberAt(completed, "usage.cache_write_input_tokens") ?? 0,
     },
     toolOutputs: commands
       .filter((run) => valueAt(run, "exit_code") === 0)

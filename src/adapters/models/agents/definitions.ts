@@ -23,8 +23,10 @@ export const claudeBackend: BackendDefinition = {
   missingSetup: (config) => missingProgram("claude", config),
   configure(config) {
     const server = serverFrom(config.env, "ANTHROPIC_BASE_URL");
+    const model = config.model ?? variable(config.env, "ANTHROPIC_MODEL");
     return {
-      identity: [config.model ?? variable(config.env, "ANTHROPIC_MODEL"), server && displayUrlOf(server)],
+      identity: [model, server && displayUrlOf(server)],
+      billing: { model, server },
       load: async () => (await import("./claude.js")).claudeAttempt(config, server),
     };
   },

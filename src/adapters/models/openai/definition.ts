@@ -14,6 +14,7 @@ export const openaiBackend: BackendDefinition = {
     const endpoint = endpointFrom(config);
     return {
       identity: [endpoint.model, displayUrlOf(endpoint.url), endpoint.api],
+      billing: { model: endpoint.model, server: endpoint.url },
       load: async () => (await import("./openai.js")).openaiAttempt(config, endpoint),
     };
   },

@@ -1,9 +1,10 @@
 import { APIConnectionError, APIError } from "openai";
 import { codeOf, messageOf } from "../../../util/errors.js";
-import { numberAt, textAt } from "../../../util/json.js";
+import { listAt, numberAt, textAt, tryJson, valueAt } from "../../../util/json.js";
 import { AttemptError } from "../attempt.js";
 import { serverFailure } from "../failures.js";
 import { redactedExcerpt } from "../keys.js";
+import { waitHintMs } from "../wait-hint.js";
 
 /** Converts an SDK error to an `AttemptError`. Any other error is returned unchanged. */
 export function failureFrom(error: unknown, url: URL, env: NodeJS.ProcessEnv): unknown {
@@ -13,7 +14,7 @@ export function failureFrom(error: unknown, url: URL, env: NodeJS.ProcessEnv): u
     const target = redactedExcerpt(error.headers?.get("location") ?? "another address", env);
     return new AttemptError(`${url.host} redirects to ${target}. Set OPENAI_BASE_URL to the final address.`, "run");
   }
-  const body = { message: error.message.replace(/^\d+ (status code \(no body\))?/, ""), ...codesOf(error) };
+  const body = error.error || error.message.replace(/^\d+ (status code \(no body\))?/, "");
   return bodyFailure(body, url, env, error.status, retryAfterMs(error.headers));
 }
 
@@ -25,18 +26,26 @@ export function bodyFailure(
   status = numberAt(error, "code") || undefined,
   wait = 0,
 ): AttemptError {
+  // OpenRouter says only "Provider returned error", and passes on the provider's own reply beside that.
+  const raw = valueAt(error, "metadata.raw");
+  const reply = typeof raw === "string" ? (tryJson(raw) ?? raw) : raw;
+  const upstream = Array.isArray(reply) ? reply[0] : reply;
+  const causes = [error, valueAt(upstream, "error") ?? upstream].filter(Boolean);
+  const message = causes.map(wordsOf).join(": ");
+  // Gemini gives the wait in a field of its own.
+  const delays = causes.flatMap((cause) => listAt(cause, "details")).map((one) => textAt(one, "retryDelay"));
   return serverFailure({
     sender: url.host,
     status,
-    detail: redactedExcerpt(textAt(error, "message") || (typeof error === "string" ? error : ""), env),
-    code: Object.values(codesOf(error)).join(" "),
-    retryAfterMs: wait,
+    detail: redactedExcerpt(message, env),
+    code: causes.flatMap((cause) => [textAt(cause, "code"), textAt(cause, "type")]).join(" "),
+    retryAfterMs: wait || waitHintMs(message) || waitHintMs(`retry in ${delays.find(Boolean)}`),
     howToSignIn: "Check OPENAI_API_KEY.",
   });
 }
 
-function codesOf(error: unknown): { code: string; type: string } {
-  return { code: textAt(error, "code") ?? "", type: textAt(error, "type") ?? "" };
+function wordsOf(error: unknown): string {
+  return typeof error === "string" ? error : (textAt(error, "message") ?? JSON.stringify(error));
 }
 
 function connectionFailure(error: Error, url: URL, env: NodeJS.ProcessEnv): AttemptError {

@@ -1,5 +1,5 @@
 import type OpenAI from "openai";
-import { APIError } from "openai";
+import { isRecord } from "../../../util/collections.js";
 import { listAt, textAt, tryJson, valueAt } from "../../../util/json.js";
 import { listSome } from "../../../util/text.js";
 import { type Attempt, type AttemptContext, AttemptError, type BackendConfig, tokenCountsOf } from "../attempt.js";
@@ -12,8 +12,12 @@ import { API_STYLES, type Completion, type CompletionRequest } from "./api-style
 import { createClient } from "./client.js";
 import type { Endpoint } from "./endpoint.js";
 import { bodyFailure, failureFrom } from "./errors.js";
+import { refuseShiftedContext } from "./ollama.js";
+import { assumedCapabilities, fallbackFor, parametersFor } from "./parameters.js";
 
 const PADDING = "\nThis line only tests the size of the context window.".repeat(8);
+/** Reasons to stop that are the server's own trouble, and may be over by the next attempt. */
+const SERVER_TROUBLE = /error|abort|insufficient|failed/i;
 
 export function openaiAttempt(config: BackendConfig, endpoint: Endpoint): Attempt {
   const { env, log } = config;
@@ -22,7 +26,7 @@ export function openaiAttempt(config: BackendConfig, endpoint: Endpoint): Attemp
   let client: OpenAI | undefined;
   // What earlier responses revealed about the server, kept for later requests.
   let { model } = endpoint;
-  let takesSchema = true;
+  let capabilities = assumedCapabilities(endpoint);
 
   function connect(): OpenAI {
     client ??= createClient(endpoint, env);
@@ -32,11 +36,19 @@ export function openaiAttempt(config: BackendConfig, endpoint: Endpoint): Attemp
   async function complete(completionRequest: CompletionRequest, context: AttemptContext): Promise<Completion> {
     const sending = apiStyle.send(connect(), completionRequest, context.signal);
     context.countRequest();
-    const raw = await (await sending).text();
+    const response = await sending.catch((error: unknown) => {
+      throw failureFrom(error, url, env);
+    });
+    const raw = await response.text();
     const body = tryJson(raw);
-    const error = valueAt(body, "error") || valueAt(listAt(body, "choices")[0], "error");
-    if (error) throw bodyFailure(error, url, env);
     const completion = apiStyle.read(body);
+    const error = valueAt(body, "error") || valueAt(listAt(body, "choices")[0], "error");
+    if (error || SERVER_TROUBLE.test(completion?.stoppedBy ?? "")) {
+      if (completion) context.countTokens(completion.tokens);
+      const stopped = `it stopped in the middle of the answer (${completion?.stoppedBy})`;
+      const cause = isRecord(error) ? error : { message: error || stopped };
+      throw bodyFailure(completion?.stoppedBy ? { type: "server_error", ...cause } : cause, url, env);
+    }
     if (!completion) {
       const sent = redactedExcerpt(raw, env) || "nothing";
       throw new AttemptError(
@@ -47,34 +59,29 @@ export function openaiAttempt(config: BackendConfig, endpoint: Endpoint): Attemp
     return completion;
   }
 
-  /** Sends the request. If the server rejects the schema or requires a model name, adapts it and sends it again. */
+  /** Sends the request. If the server rejects a part of it or requires a model name, adapts it and sends it again. */
   async function completeWithFallbacks(
-    { prompt, schema }: ModelRequest,
+    request: ModelRequest,
     context: AttemptContext,
   ): Promise<[CompletionRequest, Completion]> {
-    const promptWithSchema = () =>
-      `${prompt}\n\nAnswer with JSON alone, matching this schema:\n${JSON.stringify(schema)}`;
-    const completionRequest = takesSchema
-      ? { model, prompt, schema }
-      : { model, prompt: promptWithSchema(), schema: undefined };
+    const sent = capabilities;
+    const completionRequest = { model, ...parametersFor(request, sent) };
     try {
       return [completionRequest, await complete(completionRequest, context)];
     } catch (error) {
-      if (isOpenai) throw error;
-      if (
-        completionRequest.schema &&
-        isRejectionOf(/response_format|json_schema|text\.format|structured output/i, error)
-      ) {
-        log(`${url.host} does not take a schema, so it goes in the prompt`);
-        takesSchema = false;
-      } else if (
-        completionRequest.model === undefined &&
-        isRejectionOf(/\bmodel\b(?!'s)/i, error, /context|too long/i)
-      ) {
+      if (!(error instanceof AttemptError)) throw error;
+      const fallback = fallbackFor(error, sent, request.schema, endpoint);
+      if (fallback) {
+        // Requests that run at the same time get the same rejection, which must count only once.
+        if (capabilities === sent) {
+          log(`${url.host} ${fallback.why}`);
+          capabilities = fallback.capabilities;
+        }
+      } else if (completionRequest.model === undefined && isRejectionOf(/\bmodel\b(?!'s)/i, error)) {
         model ??= await onlyModel(connect(), url, context.signal);
         log(`${url.host} has one model: ${model}`);
       } else throw error;
-      return completeWithFallbacks({ prompt, schema }, context);
+      return completeWithFallbacks(request, context);
     }
   }
 
@@ -101,23 +108,20 @@ export function openaiAttempt(config: BackendConfig, endpoint: Endpoint): Attemp
   }
 
   return async (request, context) => {
-    try {
-      const [completionRequest, { text, refusal, stoppedBy, tokens }] = await completeWithFallbacks(request, context);
-      if (refusal !== undefined) throw refusalError(redactedExcerpt(refusal, env));
-      if (isTokenCountTooLow(tokens.input, request.prompt)) throw truncationError(tokens.input);
-      if (stoppedBy === "content_filter") throw refusalError("the server's content filter stopped it");
-      if (stoppedBy !== undefined) throw cutOffError(redactedExcerpt(stoppedBy, env));
-      if (await hasFilledWindow(completionRequest, tokens.input, context)) throw truncationError(tokens.input);
-      return text;
-    } catch (error) {
-      throw failureFrom(error, url, env);
-    }
+    const [completionRequest, completion] = await completeWithFallbacks(request, context);
+    const { text, refusal, stoppedBy, tokens } = completion;
+    if (refusal !== undefined) throw refusalError(redactedExcerpt(refusal, env));
+    if (isTokenCountTooLow(tokens.input, request.prompt)) throw truncationError(tokens.input);
+    if (stoppedBy === "content_filter") throw refusalError("the server's content filter stopped it");
+    if (stoppedBy !== undefined) throw cutOffError(redactedExcerpt(stoppedBy, env));
+    await refuseShiftedContext(connect(), completion, context.signal);
+    if (await hasFilledWindow(completionRequest, tokens.input, context)) throw truncationError(tokens.input);
+    return text;
   };
 }
 
-function isRejectionOf(subject: RegExp, error: unknown, unless?: RegExp): boolean {
-  if (!(error instanceof APIError) || ![400, 404, 422].includes(error.status)) return false;
-  return subject.test(error.message) && !unless?.test(error.message);
+function isRejectionOf(subject: RegExp, error: unknown): boolean {
+  return error instanceof AttemptError && error.extent !== "attempt" && subject.test(error.rejection ?? "");
 }
 
 async function onlyModel(client: OpenAI, url: URL, signal: AbortSignal): Promise<string> {

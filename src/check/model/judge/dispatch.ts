@@ -1,9 +1,13 @@
 import pLimit from "p-limit";
 import { type Backend, BackendError, estimateTokens, type ModelRequest } from "../../../adapters/models/backend.js";
 import { NotSentError } from "../../../adapters/models/not-sent.js";
+import type { RequestCounts } from "../../../core/report/progress.js";
 import type { Usage } from "../../../core/report/report.js";
+import type { Mask } from "../../../util/masking/mask.js";
 import { formatNumber } from "../../../util/text.js";
 import type { Stage } from "../prompt/question.js";
+import { extractAnswer } from "../verdict/extract.js";
+import { Spending, type SpendingLimits } from "./spending.js";
 
 /** A request as `--dry-run` and `--verbose` list it. */
 export interface PlannedRequest {
@@ -14,82 +18,117 @@ export interface PlannedRequest {
   estimated_tokens: number;
 }
 
-export interface DispatchOptions {
+export interface DispatchOptions extends SpendingLimits {
   concurrency: number;
-  maxTokens?: number;
   /** Record the requests and send none. */
   dryRun?: boolean;
+  /** Keeps the run's own keys out of every prompt, whichever part of it holds them. */
+  maskOwnKeys?: Mask;
   signal?: AbortSignal;
   onChange?: () => void;
   log?: (line: string) => void;
 }
 
-/** Tokens reserved for an answer, whose size is not known when the request is sent. */
-const ANSWER_ALLOWANCE = 500;
-
 /** Every request to a backend goes through here. It limits concurrency and spending, and counts usage. */
 export class Dispatcher {
-  readonly usage: Usage = { requests: 0, input_tokens: 0, output_tokens: 0 };
   readonly planned: PlannedRequest[] = [];
+  readonly spending: Spending;
+  /** The requests so far, by the id of each invariant that they are about. */
+  readonly countsById = new Map<string, RequestCounts>();
   finished = 0;
   readonly #options: DispatchOptions;
   readonly #limit: ReturnType<typeof pLimit>;
   readonly #fatal = new Map<Backend, BackendError>();
-  #reserved = 0;
+  /** For each request under way, the most that have been under way together with it, itself included. */
+  readonly #mostAtOnce = new Map<PlannedRequest, number>();
 
   constructor(options: DispatchOptions) {
     this.#options = options;
     this.#limit = pLimit(options.concurrency);
+    this.spending = new Spending(options);
   }
 
-  /** The answer's text, or why there is none. */
+  get usage(): Usage {
+    return this.spending.usage;
+  }
+
+  /** The answer's text, without any reasoning or prose around its JSON, or why there is none. */
   async send(
     backend: Backend,
     request: ModelRequest,
     about: Pick<PlannedRequest, "stage" | "ids" | "files">,
   ): Promise<string | BackendError> {
-    const text = request.prompt + JSON.stringify(request.schema);
+    const prompt = this.#options.maskOwnKeys?.(request.prompt) ?? request.prompt;
+    const text = prompt + JSON.stringify(request.schema);
     const plan = { ...about, bytes: Buffer.byteLength(text), estimated_tokens: estimateTokens(text) };
     this.planned.push(plan);
     if (this.#options.dryRun) return new NotSentError("Not asked: this is a dry run.");
-    this.#options.onChange?.();
-    const outcome = await this.#limit(() => this.#ask(backend, request, plan));
+    this.#count(plan, "total", 1);
+    const outcome = await this.#askInTurn(backend, { ...request, prompt }, plan);
     this.finished++;
-    this.#options.onChange?.();
-    return outcome;
+    this.#count(plan, "done", 1);
+    if (outcome instanceof BackendError) return outcome;
+    // A repair request ends with the model's own first answer, which it may well repeat.
+    const material = about.stage === "repair" ? prompt.slice(0, prompt.lastIndexOf("\n# Repair\n")) : prompt;
+    return extractAnswer(outcome, request.schema, material);
+  }
+
+  /** Waits for a free slot. A request that may have failed because of the others is sent again, with fewer at once. */
+  async #askInTurn(backend: Backend, request: ModelRequest, plan: PlannedRequest): Promise<string | BackendError> {
+    for (let isFirst = true; ; isFirst = false) {
+      const { outcome, mayRetry } = await this.#limit(async () => {
+        this.#mostAtOnce.set(plan, 1);
+        for (const [other, most] of this.#mostAtOnce)
+          this.#mostAtOnce.set(other, Math.max(most, this.#mostAtOnce.size));
+        this.#count(plan, "active", 1);
+        const outcome = await this.#ask(backend, request, plan);
+        const atOnce = this.#mostAtOnce.get(plan) ?? 1;
+        this.#mostAtOnce.delete(plan);
+        this.#count(plan, "active", -1);
+        if (!(outcome instanceof BackendError && outcome.mayNeedFewerAtOnce)) return { outcome, mayRetry: false };
+        if (atOnce > 1) this.#lowerConcurrency(Math.floor(atOnce / 2));
+        // A request that ran alone is tried once more, since other clients may share the server.
+        return { outcome, mayRetry: atOnce > 1 || isFirst };
+      });
+      if (!mayRetry) return outcome;
+    }
+  }
+
+  #lowerConcurrency(to: number): void {
+    if (to >= this.#limit.concurrency) return;
+    this.#limit.concurrency = to;
+    this.#options.log?.(`The server ran out of context, so requests are sent ${to} at a time`);
   }
 
   async #ask(backend: Backend, request: ModelRequest, plan: PlannedRequest): Promise<string | BackendError> {
-    const { maxTokens = Number.POSITIVE_INFINITY, signal, log } = this.#options;
+    const { signal, log } = this.#options;
+    const price = await this.spending.priceOf(backend);
     signal?.throwIfAborted();
     const fatal = this.#fatal.get(backend);
     if (fatal) return fatal;
-    const cost = plan.estimated_tokens + ANSWER_ALLOWANCE;
-    if (this.usage.input_tokens + this.usage.output_tokens + this.#reserved + cost > maxTokens) {
-      return new NotSentError(
-        `Stopped at the limit of ${formatNumber(maxTokens)} tokens. Raise --max-tokens, or run again to continue from the cache.`,
-      );
-    }
+    const reservation = this.spending.reserve(plan.estimated_tokens, price);
+    if (typeof reservation === "string") return new NotSentError(reservation);
     log?.(`${plan.stage} request for ${plan.ids.join(", ")}: about ${formatNumber(plan.estimated_tokens)} tokens`);
-    this.#reserved += cost;
     try {
       const reply = await backend.ask(request, signal);
-      this.#charge(reply.usage);
+      this.spending.charge(reply.usage, price);
       return reply.text;
     } catch (error) {
       signal?.throwIfAborted();
       if (!(error instanceof BackendError)) throw error;
-      this.#charge(error.usage);
+      this.spending.charge(error.usage, price);
       if (error.isFatal) this.#fatal.set(backend, error);
       return error;
     } finally {
-      this.#reserved -= cost;
+      reservation.release();
     }
   }
 
-  #charge({ requests, input_tokens, output_tokens }: Usage): void {
-    this.usage.requests += requests;
-    this.usage.input_tokens += input_tokens;
-    this.usage.output_tokens += output_tokens;
+  #count({ ids }: PlannedRequest, key: keyof RequestCounts, change: number): void {
+    for (const id of ids) {
+      const counts = this.countsById.get(id) ?? { total: 0, active: 0, done: 0 };
+      this.countsById.set(id, { ...counts, [key]: counts[key] + change });
+    }
+    this.#options.onChange?.();
   }
 }

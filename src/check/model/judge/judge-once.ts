@@ -17,6 +17,8 @@ export interface JudgingStrategy {
   explore: boolean;
   /** Called when these invariants' parts are read, and only the decision is left. */
   onRead(modelInputs: readonly ModelInput[]): void;
+  /** Called as soon as an invariant has its judgement, while others may still wait for theirs. */
+  onJudged(modelInput: ModelInput, judgement: Judgement): void;
 }
 
 /** One voter's judgement of each invariant: from the cache, from a single request, or by reading the scope in parts. */
@@ -31,19 +33,23 @@ export async function judgeOnce(
     key: keyOf(voter, modelInput, "scope", modelInput.scopeKey, voter.budget, strategy.explore),
     excerpts: [],
   });
+  const settle = (modelInput: ModelInput, judgement: Judgement) => {
+    judgements.set(modelInput, judgement);
+    strategy.onJudged(modelInput, judgement);
+  };
   const keep = (modelInput: ModelInput, judgement: Judgement) => {
     const { mode, parts, quoted, warnings } = judgement;
     writeCache<Method>(voter, slotOf(modelInput), judgement, { mode, parts, quoted, warnings });
-    judgements.set(modelInput, judgement);
+    settle(modelInput, judgement);
   };
 
   const small: ModelInput[] = [];
   const large: ModelInput[] = [];
   for (const modelInput of modelInputs) {
     const cached = readCache<Method>(voter, slotOf(modelInput));
-    if (cached) judgements.set(modelInput, { ...cached, ...cached.extra });
+    if (cached) settle(modelInput, { ...cached, ...cached.extra });
     else if (roomFor(voter, modelInput) < voter.budget / 4)
-      judgements.set(modelInput, failedJudgement(describeHugeContext(modelInput)));
+      settle(modelInput, failedJudgement(describeHugeContext(modelInput)));
     else if (strategy.explore || weightOf([...modelInput.sources.values()]) <= roomFor(voter, modelInput))
       small.push(modelInput);
     else large.push(modelInput);

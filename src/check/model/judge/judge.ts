@@ -6,7 +6,7 @@ import { undecided, type Verdict } from "../../verdict.js";
 import { type ConfirmedJudgement, confirm } from "./confirm.js";
 import type { Dispatcher } from "./dispatch.js";
 import { judgeOnce } from "./judge-once.js";
-import { gradeOf } from "./judgement.js";
+import { gradeOf, type Judgement } from "./judgement.js";
 import type { ModelInput } from "./model-input.js";
 import type { Voter } from "./voter.js";
 import { countVotes } from "./votes.js";
@@ -47,25 +47,33 @@ export async function judge(
     for (const modelInput of some) judgeConfig.onState?.(idOf(modelInput), state);
   };
 
+  const needsConfirming = (modelInput: ModelInput, judgement: Judgement) =>
+    gradeOf(judgement) === "fail" && !judgement.isWaiting && modelInput.subject.invariant.severity === "error";
+  const cast = new Map<ModelInput, Judgement[]>();
+  const onJudged = (modelInput: ModelInput, vote: Judgement) => {
+    const votes = [...(cast.get(modelInput) ?? []), vote];
+    cast.set(modelInput, votes);
+    if (votes.length < votesOf(modelInput)) return;
+    const { judgement } = countVotes(votes);
+    const isFinal = !confirmer || !needsConfirming(modelInput, judgement);
+    judgeConfig.onState?.(idOf(modelInput), isFinal ? gradeOf(judgement) : "deciding");
+  };
+
   const earlierRequests = dispatcher.planned.length;
   announce("reading")(modelInputs);
   const rounds = await Promise.all(
     Array.from({ length: Math.max(0, ...modelInputs.map(votesOf)) }, (_, vote) => {
       const voting = modelInputs.filter((modelInput) => vote < votesOf(modelInput));
-      return judgeOnce(voterOf(judgeConfig.backend, vote), voting, { explore, onRead: announce("deciding") });
+      return judgeOnce(voterOf(judgeConfig.backend, vote), voting, { explore, onRead: announce("deciding"), onJudged });
     }),
   );
 
   const verdicts = modelInputs.map(async (modelInput): Promise<[ModelInput, Verdict]> => {
     const { judgement, votes } = countVotes(rounds.flatMap((round) => round.get(modelInput) ?? []));
-    const needsConfirming =
-      confirmer &&
-      gradeOf(judgement) === "fail" &&
-      !judgement.isWaiting &&
-      modelInput.subject.invariant.severity === "error";
-    const final = needsConfirming
-      ? await confirm(voterOf(confirmer.backend, 0), confirmer.model, modelInput, judgement)
-      : judgement;
+    const final =
+      confirmer && needsConfirming(modelInput, judgement)
+        ? await confirm(voterOf(confirmer.backend, 0), confirmer.model, modelInput, judgement)
+        : judgement;
     const wasAsked = dispatcher.planned.slice(earlierRequests).some(({ ids }) => ids.includes(idOf(modelInput)));
     const verdict = { ...toVerdict(modelInput, final), ...(votesOf(modelInput) > 1 && { votes }) };
     judgeConfig.onState?.(idOf(modelInput), verdict.grade);

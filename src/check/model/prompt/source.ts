@@ -2,7 +2,7 @@ import type { SourceFile } from "../../../core/scope/scope.js";
 import { sum } from "../../../util/collections.js";
 import { linesOf } from "../../../util/decode.js";
 import { sha256 } from "../../../util/digest.js";
-import { maskPrivateKeys } from "../../../util/secrets.js";
+import { type Mask, maskSecrets } from "../../../util/masking/mask.js";
 
 /** What a line number, its bar and the line end add to a line in a prompt. */
 export const LINE_OVERHEAD = 6;
@@ -12,17 +12,26 @@ export const FILE_OVERHEAD = 70;
 /** A file as a model sees it. What is costly is worked out on first use, since a cached run needs only the digest. */
 export class PromptSource implements SourceFile {
   readonly path: string;
-  readonly text: string;
   readonly digest: string;
   readonly bytes: number;
+  readonly #unmasked: string;
+  readonly #mask: Mask;
+  #text?: string;
   #lines?: string[];
   #parents?: number[];
 
-  constructor({ path, text }: SourceFile) {
+  constructor({ path, text }: SourceFile, mask: Mask = maskSecrets) {
     this.path = path;
-    this.text = maskPrivateKeys(text);
-    this.digest = sha256(this.text);
-    this.bytes = Buffer.byteLength(this.text);
+    this.digest = sha256(text);
+    this.bytes = Buffer.byteLength(text);
+    this.#unmasked = text;
+    this.#mask = mask;
+  }
+
+  /** With placeholders in place of secrets. */
+  get text(): string {
+    this.#text ??= this.#mask(this.#unmasked);
+    return this.#text;
   }
 
   get lines(): readonly string[] {
