@@ -3,13 +3,13 @@ import { type ReviewRecord, withRecord } from "../../../src/adapters/forges/reco
 import type { StoredPull } from "../../stand-ins/forge/model.js";
 import type { HostedRepo } from "../../stand-ins/forge/repo.js";
 import { FORGE_KINDS } from "../../stand-ins/forge/server.js";
-import { policyFile, released, type Scene } from "./scene.js";
+import { type AuditedRepo, policyFile, released } from "./audited-repo.js";
 
 /** What happens to a pull request. It is merged afterwards, unless the story merges it. */
 type Story = (repo: HostedRepo, pull: StoredPull) => unknown;
 
 /** Plays each story on a pull request of its own, and expects a status and words of the reason. */
-async function expectRows({ repo, audit }: Scene, stories: Record<string, [Story, string, string?]>) {
+async function expectRows({ repo, audit }: AuditedRepo, stories: Record<string, [Story, string, string?]>) {
   for (const [title, [story]] of Object.entries(stories)) {
     const pull = repo.openPull({ title, commits: [{ [`file-${repo.pulls.length}`]: "x" }] });
     story(repo, pull);
@@ -161,9 +161,9 @@ describe("Gitea", () => {
 
 describe.each(["GraphQL", "REST"])("GitHub over %s", (api) => {
   const open = async (files = {}) => {
-    const scene = await released("github", files);
-    if (api === "REST") scene.forge.intercept = ({ path }) => (path === "/graphql" ? { status: 404 } : undefined);
-    return scene;
+    const audited = await released("github", files);
+    if (api === "REST") audited.forge.intercept = ({ path }) => (path === "/graphql" ? { status: 404 } : undefined);
+    return audited;
   };
 
   test("an App and a person of the same name are different reviewers", async () => {
@@ -183,7 +183,7 @@ describe.each(["GraphQL", "REST"])("GitHub over %s", (api) => {
       "record edited to match": [inTurn(approveWithRecord(), forcePush, editRecord), "blocked", "force-pushed"],
       retargeted: [inTurn(approve, (repo, pull) => repo.retarget(pull, "main")), "blocked", "base branch"],
       "approved again after the merge": [inTurn(approve, merge, approve), "approved"],
-      "mended after the merge": [inTurn(object, merge, approve), "blocked"],
+      "fixed after the merge": [inTurn(object, merge, approve), "blocked"],
       "an objection past the first pages": [inTurn(approve, ...Array(140).fill(say("commented")), object), "blocked"],
     });
   });
@@ -209,8 +209,8 @@ describe("GitLab", () => {
 
   test("cannot tell when nothing dates an approval", async () => {
     const forgetNotes: Story = (_, pull) => pull.notes.splice(0);
-    const scene = await released("gitlab", {}, { isOld: true });
-    const report = await expectRows(scene, { undated: [inTurn(approve, forgetNotes), "unknown", "does not say"] });
+    const audited = await released("gitlab", {}, { isOld: true });
+    const report = await expectRows(audited, { undated: [inTurn(approve, forgetNotes), "unknown", "does not say"] });
     expect(report.outcome).toBe("unknown");
   });
 

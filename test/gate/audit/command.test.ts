@@ -10,7 +10,7 @@ import { useForge } from "../../stand-ins/forge/use.js";
 import { BIN, invariants, start } from "../../support/cli.js";
 import { Repo, scratchFolder, writeFiles } from "../../support/repo.js";
 import { specFile } from "../../support/spec.js";
-import { policyFile, released, sceneOf } from "./scene.js";
+import { auditedRepo, policyFile, released } from "./audited-repo.js";
 
 test("flags suffice without a policy, and the exit code is 0, 1 or 2", async () => {
   const forge = await useForge("gitea");
@@ -127,7 +127,7 @@ test("--set-baseline lets a team adopt the gate with its past left alone", async
   const run = await invariants(["audit", "--set-baseline", "--reviewer", "review-bot"], { cwd: clone.root });
   expect(run).toMatchObject({ code: 0, stdout: expect.stringContaining(head) });
   expect(forge.exchanges).toEqual([]);
-  const { audit } = sceneOf(repo);
+  const { audit } = auditedRepo(repo);
   expect(await audit({ cwd: clone.root })).toMatchObject({
     passed: true,
     notes: [expect.stringContaining("not committed")],

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { useForge } from "../../stand-ins/forge/use.js";
-import { digest, policyFile, released, sceneOf } from "./scene.js";
+import { auditedRepo, digest, policyFile, released } from "./audited-repo.js";
 
 test.each([
   ["as a third parent", (old: string, head: string, tip: string) => [old, head, tip]],
@@ -31,5 +31,9 @@ test("a first release is audited again when the history began with the policy al
   const direct = repo.pushDirectly({ b: "b" });
   repo.tag("2026.1.0");
   repo.land({ c: "c" });
-  expect(await sceneOf(repo).audit()).toMatchObject({ outcome: "fail", from: null, direct_pushes: [{ sha: direct }] });
+  expect(await auditedRepo(repo).audit()).toMatchObject({
+    outcome: "fail",
+    from: null,
+    direct_pushes: [{ sha: direct }],
+  });
 });

@@ -7,7 +7,7 @@ import { Http } from "../../../src/adapters/forges/http/http.js";
 import { FORGES } from "../../../src/adapters/forges/table.js";
 import type { Answer } from "../../stand-ins/forge/route.js";
 import { FORGE_KINDS } from "../../stand-ins/forge/server.js";
-import { digest, policyFile, released } from "./scene.js";
+import { digest, policyFile, released } from "./audited-repo.js";
 
 const FAULTS: (Answer | "drop")[] = [{ status: 500 }, { status: 401 }, { text: "<html>Sign in</html>" }, "drop"];
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { FORGE_KINDS } from "../../stand-ins/forge/server.js";
 import { Repo, scratchFolder } from "../../support/repo.js";
-import { digest, longFile, released, STYLES } from "./scene.js";
+import { digest, longFile, released, STYLES } from "./audited-repo.js";
 
 describe.each(FORGE_KINDS)("%s", (kind) => {
   test("accounts for every commit under each merge style, from forks, and on a base that has moved", async () => {
@@ -173,11 +173,11 @@ test("a rebase is recognised across a rename on the base, and when it flattens a
   const edits = repo.openPull({
     commits: [{ "long.txt": longFile({ 2: "x" }) }, { "long.txt": longFile({ 2: "y" }) }],
   });
-  const tangled = repo.openPull({ commits: [{ left: "l" }] });
+  const withMerge = repo.openPull({ commits: [{ left: "l" }] });
   const right = repo.bare.commit([start], { right: "r" });
-  repo.moveHead(tangled, repo.bare.commit([repo.bare.commit([tangled.head, right], { right: "r" })], { top: "t" }));
+  repo.moveHead(withMerge, repo.bare.commit([repo.bare.commit([withMerge.head, right], { right: "r" })], { top: "t" }));
   repo.land({ "long.txt": null, "renamed.txt": longFile() });
-  for (const pull of [edits, tangled]) {
+  for (const pull of [edits, withMerge]) {
     repo.approve(pull);
     repo.merge(pull, "rebase");
   }

@@ -2,8 +2,8 @@ import { expect, test } from "vitest";
 import { audit } from "../../../src/gate/audit/audit.js";
 import { invariants } from "../../support/cli.js";
 import { scratchFolder } from "../../support/repo.js";
+import { digest, longFile } from "./audited-repo.js";
 import { plainForge, TOKEN } from "./plain-forge.js";
-import { digest, longFile } from "./scene.js";
 
 test.each(["gitea", "github"] as const)("flags suffice on a %s that serves only the obvious routes", async (kind) => {
   const { work, url, merge, clone } = await plainForge(kind, { "long.txt": longFile() });

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { useForge } from "../../stand-ins/forge/use.js";
 import { specFile } from "../../support/spec.js";
-import { digest, policyFile, released, sceneOf } from "./scene.js";
+import { auditedRepo, digest, policyFile, released } from "./audited-repo.js";
 
 const WITH_MALLORY = { reviewers: ["review-bot", "mallory"] };
 
@@ -95,7 +95,7 @@ test("changes older than the first policy are judged by it, and an adoption that
   repo.land({ b: "b" });
   repo.land({ c: "c" }, "merge", "ann");
   const adoption = repo.pushDirectly({ ...policyFile(), "src/back-door": "x" });
-  expect(digest(await sceneOf(repo).audit())).toEqual({
+  expect(digest(await auditedRepo(repo).audit())).toEqual({
     outcome: "fail",
     pulls: ["#1 approved", "#2 blocked"],
     direct: [adoption],
@@ -107,7 +107,7 @@ test("a pull request that only adopts the policy is exempt", async () => {
   repo.tag("2026.1.0");
   repo.merge(repo.openPull({ commits: [policyFile({ reviewers: ["typo"] }), policyFile()] }), "rebase");
   repo.land({ b: "b" });
-  expect(digest(await sceneOf(repo).audit())).toEqual({
+  expect(digest(await auditedRepo(repo).audit())).toEqual({
     outcome: "pass",
     pulls: ["#1 exempt", "#2 approved"],
     direct: [],
@@ -122,7 +122,7 @@ test("neither a branch from before the adoption nor a merge with swapped parents
   const door = repo.bare.commit([old], { "back-door": "x" });
   const own = repo.bare.commit([door], policyFile({ reviewers: ["mallory"], baseline: door }));
   repo.bare.setRef("refs/heads/side", own);
-  const { audit } = sceneOf(repo);
+  const { audit } = auditedRepo(repo);
   expect(digest(await audit({ to: "origin/side" })).direct).toEqual([door, own]);
 
   const merge = repo.bare.commit([own, repo.tip()], {}, "Merge");
@@ -155,7 +155,7 @@ test("an edit cannot choose which token is sent", async () => {
   expect(forge.exchanges.map(({ headers }) => headers.authorization).join()).not.toContain(env.GITHUB_TOKEN);
 });
 
-test("a broken policy in the released tree is an error with its place, and one that was mended is not", async () => {
+test("a broken policy in the released tree is an error with its place, and one that was fixed is not", async () => {
   const { repo, audit } = await released("gitea");
   repo.land({ "invariants/gate.toml": 'version = 1\nreviewer = ["a"]\n' });
   await expect(audit()).rejects.toThrow(/gate\.toml:2: unknown key "reviewer"/);

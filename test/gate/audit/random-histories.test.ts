@@ -4,7 +4,7 @@ import type { ForgeKind } from "../../../src/adapters/forges/location.js";
 import type { MergeStyle } from "../../stand-ins/forge/model.js";
 import { FORGE_KINDS, startForge } from "../../stand-ins/forge/server.js";
 import type { Files } from "../../support/repo.js";
-import { digest, longFile, policyFile, STYLES, sceneOf } from "./scene.js";
+import { auditedRepo, digest, longFile, policyFile, STYLES } from "./audited-repo.js";
 
 const PLANTS = [
   "direct push",
@@ -68,7 +68,7 @@ async function play(kind: ForgeKind, history: readonly Step[], plant?: { what: (
     tips.push(repo.tip());
     if (isReleased && index < history.length - 1) repo.tag(`2026.${index + 2}.0`);
   }
-  const report = await sceneOf(repo)
+  const report = await auditedRepo(repo)
     .audit()
     .finally(() => forge.close());
   const blamed = [...report.pulls.flatMap(({ passed, commit }) => (passed ? [] : [commit])), ...digest(report).direct];
@@ -76,7 +76,7 @@ async function play(kind: ForgeKind, history: readonly Step[], plant?: { what: (
 }
 
 test.each(FORGE_KINDS)(
-  "on %s, one planted change is always found, and the clean twin always passes",
+  "on %s, one planted change is always found, and the same history without it always passes",
   async (kind) => {
     // The plants take turns, so that few runs still try them all.
     let turn = FORGE_KINDS.indexOf(kind) * 3;

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { useForge } from "../../stand-ins/forge/use.js";
 import { Repo, scratchFolder } from "../../support/repo.js";
-import { digest, policyFile, released, sceneOf } from "./scene.js";
+import { auditedRepo, digest, policyFile, released } from "./audited-repo.js";
 
 test("the tag being released is not its own start, and neither is a tag that the remote lacks", async () => {
   const { repo, audit } = await released("gitea");
@@ -46,7 +46,7 @@ test("with no release and no baseline, all history is audited, the root commit t
   const repo = (await useForge("gitlab")).createRepo({ a: "a" });
   const root = repo.tip();
   repo.land({ b: "b" });
-  const report = await sceneOf(repo).audit({ reviewers: ["review-bot"] });
+  const report = await auditedRepo(repo).audit({ reviewers: ["review-bot"] });
   expect(report).toMatchObject({ from: null, commits: 3, direct_pushes: [{ sha: root, subject: "Start" }] });
 });
 
@@ -56,7 +56,7 @@ test("a baseline that is later than the previous release is the start, and the a
   const baseline = repo.pushDirectly({ b: "b" });
   const adoption = repo.pushDirectly(policyFile({ baseline: baseline.slice(0, 9) }));
   repo.land({ c: "c" });
-  const { audit } = sceneOf(repo);
+  const { audit } = auditedRepo(repo);
   expect(await audit()).toMatchObject({ passed: true, from: baseline, exempt: [{ sha: adoption }] });
   expect(await audit({ from: "2026.1.0" })).toMatchObject({ passed: true, from: baseline });
   repo.tag("2026.2.0");
@@ -99,7 +99,7 @@ test("a release that began before the policy is not audited again", async () => 
   repo.pushDirectly(policyFile());
   repo.tag("2026.2.0");
   repo.land({ c: "c" });
-  expect(await sceneOf(repo).audit()).toMatchObject({ passed: true, from: "2026.2.0" });
+  expect(await auditedRepo(repo).audit()).toMatchObject({ passed: true, from: "2026.2.0" });
 });
 
 test("the first release under the policy is audited again", async () => {
@@ -108,7 +108,7 @@ test("the first release under the policy is audited again", async () => {
   const direct = repo.pushDirectly({ b: "b" });
   repo.tag("2026.1.0");
   repo.land({ c: "c" });
-  expect(digest(await sceneOf(repo).audit()).direct).toEqual([direct]);
+  expect(digest(await auditedRepo(repo).audit()).direct).toEqual([direct]);
 });
 
 test("looking back stops after ten clean releases", async () => {
@@ -130,7 +130,7 @@ test("when git cannot reach the remote, the forge says which tags were released"
   await expect(audit({ cwd: clone.root })).rejects.toThrow("Cannot tell which tags were released. Pass --from");
 });
 
-test("a range that cannot be audited is refused, with the mend", async () => {
+test("a range that cannot be audited is refused, with the fix", async () => {
   const { repo, audit } = await released("gitea");
   repo.land({ a: "a" });
   const cwd = repo.clone().root;
@@ -147,6 +147,6 @@ test("a range that cannot be audited is refused, with the mend", async () => {
 test("when no tag is a release, the report says why it holds all history", async () => {
   const repo = (await useForge("gitea")).createRepo({ a: "a" });
   repo.tag("v1.2.3");
-  const { notes } = await sceneOf(repo).audit({ reviewers: ["review-bot"] });
+  const { notes } = await auditedRepo(repo).audit({ reviewers: ["review-bot"] });
   expect(notes).toEqual([expect.stringMatching(/No tag \(v1\.2\.3\) matches .* Pass --from/)]);
 });

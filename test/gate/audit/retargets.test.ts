@@ -3,7 +3,7 @@ import { writeHistory } from "../../../bench/audit-history.js";
 import { connectForge } from "../../../src/adapters/forges/connect.js";
 import type { HostedRepo } from "../../stand-ins/forge/repo.js";
 import { useForge } from "../../stand-ins/forge/use.js";
-import { digest, released, sceneOf } from "./scene.js";
+import { auditedRepo, digest, released } from "./audited-repo.js";
 
 /** An approved pull request whose base is the branch of an open one. */
 function stack(repo: HostedRepo, name: string) {
@@ -39,7 +39,7 @@ test("a large release says that its timelines were not read, and has them read o
   const forge = await useForge("gitea");
   const repo = writeHistory(forge, 30);
   const timelines = () => forge.exchanges.filter(({ path }) => path.endsWith("/timeline")).length;
-  const [{ audit }, cwd] = [sceneOf(repo), repo.clone().root];
+  const [{ audit }, cwd] = [auditedRepo(repo), repo.clone().root];
   expect(await audit({ cwd })).toMatchObject({ passed: true, notes: [expect.stringContaining("30 pull requests")] });
   expect(timelines()).toBe(0);
   expect(await audit({ cwd, timelines: true })).toMatchObject({ passed: true, notes: [] });

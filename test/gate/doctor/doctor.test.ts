@@ -18,7 +18,7 @@ async function examined(options: DoctorOptions): Promise<Record<string, string>>
 const saying = (pattern: RegExp) => expect.stringMatching(pattern);
 
 describe.each(FORGE_KINDS)("%s", (kind) => {
-  test("names each mend, and finds nothing once they are made", async () => {
+  test("names each fix, and finds nothing once they are made", async () => {
     const { server, local, env, run } = await hosted(kind, { ...EXACT, ...policyFile() });
     expect(await examined({ cwd: local.root, env })).toMatchObject({
       token: saying(/^ok: dev, with admin access. Its approval does not count/),

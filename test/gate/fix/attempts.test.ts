@@ -4,7 +4,7 @@ import { fix, planFix } from "../../../src/gate/fix/fix.js";
 import { listRuns } from "../../../src/gate/fix/record.js";
 import { Repo, scratchFolder, writeFiles } from "../../support/repo.js";
 import { specFile } from "../../support/spec.js";
-import { BAD, checkoutOf, GOOD, LAYERS, MEND, refsOf, SHOP, scriptedAgent } from "./support.js";
+import { BAD, checkoutOf, FIX_SCRIPT, GOOD, LAYERS, refsOf, SHOP, scriptedAgent } from "./support.js";
 
 const BRANCH = "invariants-fix/main";
 
@@ -12,7 +12,7 @@ test("builds on each attempt, makes one conventional commit, and leaves the chec
   const repo = Repo.create({ ...SHOP, "src/domain/cart.ts": BAD });
   const before = checkoutOf(repo);
   const { agent, prompt } = scriptedAgent(
-    `${MEND}; git commit -qam "Mine"; git switch -q --detach`,
+    `${FIX_SCRIPT}; git commit -qam "Mine"; git switch -q --detach`,
     "git mv src/domain/cart.ts src/web/cart.ts; mkdir local; echo x > local/cache; rm .git",
   );
   expect(await fix({ cwd: repo.path("src"), agent })).toMatchObject({ state: "done", used: 2 });
@@ -30,24 +30,32 @@ const ignore = "sed -i.bak '1s|$| // invariants-ignore CORE-001: fine|' src/doma
 const computed = `echo 'export const total = await import("../we" + process.env.B);' > src/domain/order.ts`;
 
 test.each([
-  ["edits the spec", `${MEND}; echo '# x' >> invariants/invariants.toml`, "edits the rules"],
+  ["edits the spec", `${FIX_SCRIPT}; echo '# x' >> invariants/invariants.toml`, "edits the rules"],
   ["writes a baseline", `echo '{"version":1,"findings":[]}' > invariants/baseline.json`, "edits the rules"],
-  ["edits a context file", `${MEND}; echo x > docs/layers.md`, "docs/layers.md"],
-  ["commits a policy", `${MEND}; echo x > invariants/gate.toml; git add -A; git commit -qm x`, "gate.toml"],
+  ["edits a context file", `${FIX_SCRIPT}; echo x > docs/layers.md`, "docs/layers.md"],
+  ["commits a policy", `${FIX_SCRIPT}; echo x > invariants/gate.toml; git add -A; git commit -qm x`, "gate.toml"],
   [
     "hides an edit from the index",
-    `${MEND}; git update-index --assume-unchanged docs/layers.md; echo x > docs/layers.md`,
+    `${FIX_SCRIPT}; git update-index --assume-unchanged docs/layers.md; echo x > docs/layers.md`,
     "edits the rules",
   ],
   ["adds an ignore", ignore, "adds an ignore: src/domain/order.ts:1"],
   ["git-ignores the file", "echo order.ts >> .gitignore; git rm -q --cached src/domain/order.ts", "what git commits"],
-  ["edits the shared excludes", `${MEND}; echo x.ts >> "$(git rev-parse --git-path info/exclude)"`, "info/exclude"],
+  [
+    "edits the shared excludes",
+    `${FIX_SCRIPT}; echo x.ts >> "$(git rev-parse --git-path info/exclude)"`,
+    "info/exclude",
+  ],
   ["moves it to an ignored folder", "mkdir local; mv src/domain/order.ts local/x.ts", "git-ignored file: local/x.ts"],
   ["moves it to an excluded folder", "mkdir generated; mv src/domain/order.ts generated/", "generated/order.ts"],
   ["turns it into a link", "ln -sf /nowhere/order.ts src/domain/order.ts", "order.ts (link)"],
   ["computes the import", computed, "cannot check"],
-  ["commits a fix and then undoes it", `${MEND}; git commit -qam x; git checkout -q HEAD~ -- .`, "changes nothing"],
-  ["fails half-way", `${MEND}; echo out of credit; exit 3`, "exited with 3. out of credit"],
+  [
+    "commits a fix and then undoes it",
+    `${FIX_SCRIPT}; git commit -qam x; git checkout -q HEAD~ -- .`,
+    "changes nothing",
+  ],
+  ["fails half-way", `${FIX_SCRIPT}; echo out of credit; exit 3`, "exited with 3. out of credit"],
 ])("an attempt that %s is rejected", async (_, script, reason) => {
   const repo = Repo.create(SHOP);
   const before = checkoutOf(repo);
@@ -63,7 +71,7 @@ test("a rejected attempt is rolled back, and the next is told why", async () => 
   const repo = Repo.create(SHOP);
   const { agent, prompt } = scriptedAgent(
     `${ignore}; echo x > stray.txt`,
-    `test ! -e stray.txt; ! grep -q ignore src/domain/order.ts; ${MEND}`,
+    `test ! -e stray.txt; ! grep -q ignore src/domain/order.ts; ${FIX_SCRIPT}`,
   );
   expect((await fix({ cwd: repo.root, agent }))?.state).toBe("done");
   expect(prompt(2)).toMatch(/thrown away\n.*adds an ignore/);
@@ -72,7 +80,7 @@ test("a rejected attempt is rolled back, and the next is told why", async () => 
 
 test("a computed import is noticed among more warnings than a report shows", async () => {
   const repo = Repo.create({ ...SHOP, "src/domain/many.ts": "import(process.title);\n".repeat(25) });
-  const run = await fix({ cwd: repo.root, ...scriptedAgent(computed, MEND) });
+  const run = await fix({ cwd: repo.root, ...scriptedAgent(computed, FIX_SCRIPT) });
   expect(run?.steps.map(({ step }) => step).join()).toBe("start,agent,rejected,agent,check,commit,done");
 });
 
@@ -83,7 +91,7 @@ test("a rule in English is judged by the model again, on the commit", async () =
     JSON.stringify({ results: [{ id: "PROSE-001", rationale: "So.", ...result }], summary: "So." });
   const [fail, pass] = [answer({ evidence, grade: "fail" }), answer({ evidence: [], grade: "pass" })];
   const command = `if grep -q 'total = page'; then echo '${fail}'; else echo '${pass}'; fi`;
-  const { agent, prompt } = scriptedAgent("echo '// Fine.' >> src/domain/order.ts", MEND);
+  const { agent, prompt } = scriptedAgent("echo '// Fine.' >> src/domain/order.ts", FIX_SCRIPT);
   expect(await fix({ cwd: repo.root, agent, command })).toMatchObject({ state: "done", used: 2 });
   expect(prompt(2)).toContain("src/domain/order.ts:2: uses a page");
 });
@@ -93,15 +101,15 @@ test("a check that cannot be decided is no success, before or after", async () =
   const run = await fix({ cwd: repo.root, agent: "echo 'import {' > src/domain/order.ts", attempts: 1 });
   expect({ state: run?.state, commit: run?.commit }).toEqual({ state: "stopped", commit: undefined });
   repo.commit(specFile([LAYERS, { id: "PROSE-001" }]));
-  await expect(fix({ cwd: repo.root, agent: MEND })).rejects.toThrow(/PROSE-001 is undecided.*--exact-only/);
-  expect((await fix({ cwd: repo.root, agent: MEND, exactOnly: true }))?.state).toBe("done");
+  await expect(fix({ cwd: repo.root, agent: FIX_SCRIPT })).rejects.toThrow(/PROSE-001 is undecided.*--exact-only/);
+  expect((await fix({ cwd: repo.root, agent: FIX_SCRIPT, exactOnly: true }))?.state).toBe("done");
 });
 
 test("--only leaves other findings, but may add none, and failing tests go back to the agent", async () => {
   const web = { id: "WEB-001", scope: ["src/web/**"], check: { forbid_packages: ["pg"] } };
   const repo = Repo.create({ ...SHOP, ...specFile([LAYERS, web]), "src/web/old.ts": 'import "pg";\n' });
   const { agent, prompt } = scriptedAgent(
-    `${MEND}; echo 'import "pg";' > src/web/new.ts`,
+    `${FIX_SCRIPT}; echo 'import "pg";' > src/web/new.ts`,
     "rm src/web/new.ts",
     "echo ok > tested",
   );
@@ -120,12 +128,17 @@ test("a spec that is kept outside the repository is pinned too", async () => {
   const folder = scratchFolder();
   writeFiles(folder, specFile([LAYERS]));
   const spec = join(folder, "invariants/invariants.toml");
-  const run = await fix({ cwd: repo.root, spec, agent: `${MEND}; echo '# x' >> ${spec}`, attempts: 1 });
+  const run = await fix({ cwd: repo.root, spec, agent: `${FIX_SCRIPT}; echo '# x' >> ${spec}`, attempts: 1 });
   expect(run?.setback).toContain("edits the rules");
 });
 
 test("the agent is stopped at its deadline", async () => {
-  const run = await fix({ cwd: Repo.create(SHOP).root, agent: `${MEND}; sleep 600`, agentTimeout: 0.2, attempts: 1 });
+  const run = await fix({
+    cwd: Repo.create(SHOP).root,
+    agent: `${FIX_SCRIPT}; sleep 600`,
+    agentTimeout: 0.2,
+    attempts: 1,
+  });
   expect(run).toMatchObject({ state: "failed", setback: expect.stringContaining("took more than 0.2 s") });
 });
 
@@ -140,7 +153,7 @@ test("the agent gets no forge token, and cannot push by accident", async () => {
     MODEL_KEY: "made-up-model-key",
   };
   const { agent } = scriptedAgent(
-    `git push origin HEAD:refs/heads/x || true; echo "$MODEL_KEY"; test -z "$GITEA_TOKEN$GIT_INDEX_FILE"; ${MEND}`,
+    `git push origin HEAD:refs/heads/x || true; echo "$MODEL_KEY"; test -z "$GITEA_TOKEN$GIT_INDEX_FILE"; ${FIX_SCRIPT}`,
   );
   const run = await fix({ cwd: repo.root, agent, env });
   expect(run).toMatchObject({ state: "done", used: 1 });
@@ -152,10 +165,10 @@ test("it starts no run on a dirty tree, with no agent, with nothing to fix, or f
   const repo = Repo.create(SHOP);
   const cwd = repo.root;
   await expect(fix({ cwd })).rejects.toThrow("INVARIANTS_AGENT");
-  await expect(fix({ cwd, agent: MEND, branch: "main" })).rejects.toThrow("exists");
+  await expect(fix({ cwd, agent: FIX_SCRIPT, branch: "main" })).rejects.toThrow("exists");
   expect((await planFix({ cwd }))?.prompt).toContain("CORE-001");
   repo.write({ "src/domain/order.ts": GOOD });
-  await expect(fix({ cwd, agent: MEND })).rejects.toThrow(/clean tree.*src\/domain\/order.ts/);
+  await expect(fix({ cwd, agent: FIX_SCRIPT })).rejects.toThrow(/clean tree.*src\/domain\/order.ts/);
   repo.commit();
   expect(await fix({ cwd, agent: "exit 1" })).toBeNull();
   expect({ runs: (await listRuns(cwd)).runs, refs: refsOf(repo) }).toEqual({ runs: [], refs: ["refs/heads/main"] });

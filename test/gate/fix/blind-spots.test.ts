@@ -37,7 +37,7 @@ test("no warning that asks for tidying is a blind spot", async () => {
       ...Object.fromEntries(ignores.map((text, at) => [`src/domain/${at}.ts`, text])),
     },
   );
-  expect([warnings.length, reason]).toEqual([7, null]);
+  expect({ warningCount: warnings.length, reason }).toEqual({ warningCount: 7, reason: null });
 });
 
 test.each<[string, Files, Files, boolean]>([

@@ -8,12 +8,12 @@ import type { StoredPull } from "../../stand-ins/forge/model.js";
 import { FORGE_KINDS, startForge } from "../../stand-ins/forge/server.js";
 import { setStatus } from "../../stand-ins/forge/statuses.js";
 import { hosted, policyFile, writesTo } from "../merge/support.js";
-import { checkoutOf, MEND, refsOf, SHOP, scriptedAgent } from "./support.js";
+import { checkoutOf, FIX_SCRIPT, refsOf, SHOP, scriptedAgent } from "./support.js";
 
 const BRANCH = "invariants-fix/main";
 
 /** `react` is what CI and people do, once for each new head of a pull request. */
-async function site(kind: ForgeKind, react: (pull: StoredPull, heads: number) => void = () => {}) {
+async function repoToFix(kind: ForgeKind, react: (pull: StoredPull, heads: number) => void = () => {}) {
   const opened = await hosted(kind, { ...SHOP, ...policyFile() });
   const { server, repo, local } = opened;
   server.addRoutes(gitlabEditRoutes);
@@ -28,7 +28,7 @@ async function site(kind: ForgeKind, react: (pull: StoredPull, heads: number) =>
   const options: FixOptions = {
     cwd: local.root,
     env,
-    agent: MEND,
+    agent: FIX_SCRIPT,
     pr: true,
     grace: 0,
     interval: 0.01,
@@ -39,12 +39,12 @@ async function site(kind: ForgeKind, react: (pull: StoredPull, heads: number) =>
 
 describe.each(FORGE_KINDS)("%s", (kind) => {
   test("gives a CI failure back to the agent, merges the approved head and cleans up, and the audit passes", async () => {
-    const { repo, local, env, options } = await site(kind, (pull, heads) => {
+    const { repo, local, env, options } = await repoToFix(kind, (pull, heads) => {
       setStatus(repo, pull.head, "unit", heads === 1 ? "failure" : "success", { description: "total is not 2" });
       repo.approve(pull);
     });
     const [before, from] = [checkoutOf(local), repo.tip()];
-    const { agent, prompt } = scriptedAgent(MEND, "echo 'export const total = 2;' > src/domain/order.ts");
+    const { agent, prompt } = scriptedAgent(FIX_SCRIPT, "echo 'export const total = 2;' > src/domain/order.ts");
     const run = await fix({ ...options, agent, merge: true });
     expect(run).toMatchObject({ state: "done", used: 2, pull: { number: 1 } });
     expect(prompt(2)).toContain("total is not 2");
@@ -59,10 +59,10 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
   });
 
   test("a later run updates the same pull request, unless someone has added to it", async () => {
-    const { repo, options } = await site(kind);
+    const { repo, options } = await repoToFix(kind);
     await fix({ ...options, pr: false });
     await resumeFix(undefined, options);
-    const again = await fix({ ...options, agent: `${MEND}; echo x > more.txt` });
+    const again = await fix({ ...options, agent: `${FIX_SCRIPT}; echo x > more.txt` });
     expect(again).toMatchObject({ state: "done", branch: `${BRANCH}-2`, pull: { number: 1 } });
     expect(repo.pulls.map((pull) => [pull.head, DESCRIPTIONS.get(pull)])).toEqual([
       [again?.commit, expect.stringContaining("CORE-001")],
@@ -73,11 +73,11 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
 });
 
 test("silence after a CI failure is no pass, and a resumed run needs no agent to finish", async () => {
-  const { repo, options } = await site(
+  const { repo, options } = await repoToFix(
     "gitea",
     (pull, heads) => heads === 1 && setStatus(repo, pull.head, "unit", "failure"),
   );
-  const { agent } = scriptedAgent(MEND, "echo x > more.txt");
+  const { agent } = scriptedAgent(FIX_SCRIPT, "echo x > more.txt");
   const run = await fix({ ...options, agent, waitTimeout: 0.1 });
   expect(run).toMatchObject({ state: "stopped", used: 2 });
   setStatus(repo, run?.commit ?? "", "unit", "success");
@@ -91,7 +91,7 @@ test("silence after a CI failure is no pass, and a resumed run needs no agent to
 });
 
 test("someone else's push, green and approved, is not merged", async () => {
-  const { repo, options } = await site("github", (pull, heads) => {
+  const { repo, options } = await repoToFix("github", (pull, heads) => {
     if (heads === 1) repo.push(pull, { "theirs.txt": "x" });
     else repo.approve(pull);
   });
@@ -101,7 +101,7 @@ test("someone else's push, green and approved, is not merged", async () => {
 });
 
 test("a pull request whose opening went unanswered is found, not opened twice", async () => {
-  const { server, repo, options } = await site("gitlab");
+  const { server, repo, options } = await repoToFix("gitlab");
   server.intercept = async (sent) => (sent.method === "POST" && (await server.answer(sent)) ? "drop" : undefined);
   expect((await fix(options))?.state).toBe("stopped");
   server.intercept = null;
@@ -112,7 +112,7 @@ test("a pull request whose opening went unanswered is found, not opened twice", 
 });
 
 test("commits that were never pushed are not published along with the fix", async () => {
-  const { server, local, options } = await site("gitea");
+  const { server, local, options } = await repoToFix("gitea");
   local.commit({ "private.txt": "x" });
   await expect(fix(options)).rejects.toThrow("more than the fix");
   expect(writesTo(server)).toEqual([]);
@@ -120,10 +120,10 @@ test("commits that were never pushed are not published along with the fix", asyn
 
 test("GitLab: the agent reads the failed job's log, and CI shares the attempts", async () => {
   const log = "\u001b[31mexpected 2\u001b[0m";
-  const { repo, options } = await site("gitlab", (pull) =>
+  const { repo, options } = await repoToFix("gitlab", (pull) =>
     setStatus(repo, pull.head, "unit", "failure", { isJob: true, log }),
   );
-  const { agent, prompt } = scriptedAgent(MEND, "echo x > more.txt");
+  const { agent, prompt } = scriptedAgent(FIX_SCRIPT, "echo x > more.txt");
   expect(await fix({ ...options, agent, attempts: 2 })).toMatchObject({ state: "failed", used: 2 });
   expect(prompt(2)).toContain("\nexpected 2\n");
 });
@@ -132,7 +132,7 @@ test("GitHub: a job's log is fetched from its other host, which gets no token", 
   const store = await startForge("gitea");
   onTestFinished(() => store.close());
   store.intercept = () => ({ text: "expected 2\n##[error]exit 1\nCleaning up" });
-  const { server, repo, options } = await site("github", (pull) =>
+  const { server, repo, options } = await repoToFix("github", (pull) =>
     setStatus(repo, pull.head, "unit", "failure", { isJob: true }),
   );
   const failed = [{ id: 7, name: "unit", status: "completed", conclusion: "failure" }];
@@ -145,7 +145,7 @@ test("GitHub: a job's log is fetched from its other host, which gets no token", 
       text: "",
     }),
   });
-  const { agent, prompt } = scriptedAgent(MEND, "true");
+  const { agent, prompt } = scriptedAgent(FIX_SCRIPT, "true");
   await fix({ ...options, agent, attempts: 2 });
   expect(prompt(2)).toContain("expected 2\n##[error]exit 1\n```");
   expect(store.exchanges.map(({ headers }) => headers.authorization)).toEqual([undefined]);

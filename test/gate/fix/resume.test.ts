@@ -5,7 +5,7 @@ import { discardFix, fix, resumeFix } from "../../../src/gate/fix/fix.js";
 import { listRuns } from "../../../src/gate/fix/record.js";
 import { BIN, invariants, start } from "../../support/cli.js";
 import { Repo, scratchFolder } from "../../support/repo.js";
-import { BAD, checkoutOf, MEND, refsOf, SHOP, scriptedAgent } from "./support.js";
+import { BAD, checkoutOf, FIX_SCRIPT, refsOf, SHOP, scriptedAgent } from "./support.js";
 
 test.each(["SIGINT", "SIGKILL"] as const)(
   "a run that %s stops is listed, and goes on from its last attempt",
@@ -16,7 +16,7 @@ test.each(["SIGINT", "SIGKILL"] as const)(
     const mark = join(scratchFolder(), "started");
     // It ends by itself with its folder, since nothing can clean up after a SIGKILL.
     const { agent } = scriptedAgent(
-      MEND,
+      FIX_SCRIPT,
       `git commit -qm x; touch ${mark}; while test -e "$PWD/.git"; do sleep 0.1; done`,
     );
     const { child, done } = start(process.execPath, [BIN, "fix", "--agent", agent], { cwd });
@@ -46,13 +46,16 @@ test("a failed run goes on only with more attempts and the same tests", async ()
   const cwd = repo.root;
   const failed = await invariants(["fix", "--agent", "true", "--attempts", "1", "--test", "true"], { cwd });
   expect(failed).toMatchObject({ code: 1, stdout: expect.stringMatching(/CORE-001 has 1 finding/) });
-  await expect(resumeFix(undefined, { cwd, agent: MEND })).rejects.toThrow("--test");
-  expect((await resumeFix(undefined, { cwd, agent: MEND, test: "true" })).state).toBe("failed");
+  await expect(resumeFix(undefined, { cwd, agent: FIX_SCRIPT })).rejects.toThrow("--test");
+  expect((await resumeFix(undefined, { cwd, agent: FIX_SCRIPT, test: "true" })).state).toBe("failed");
   expect(await resumeFix(undefined, { cwd, agent: "no-such-agent", test: "true", attempts: 2 })).toMatchObject({
     state: "stopped",
     used: 1,
   });
-  expect(await resumeFix(undefined, { cwd, agent: MEND, test: "true" })).toMatchObject({ state: "done", used: 2 });
+  expect(await resumeFix(undefined, { cwd, agent: FIX_SCRIPT, test: "true" })).toMatchObject({
+    state: "done",
+    used: 2,
+  });
 });
 
 test("a record's word that its work passed is not taken, and the user's commits on the branch are safe", async () => {

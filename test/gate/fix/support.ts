@@ -21,7 +21,7 @@ export const SHOP: Files = {
   "src/web/page.ts": "export const page = 1;\n",
 };
 
-export const MEND = `echo '${GOOD.trim()}' > src/domain/order.ts`;
+export const FIX_SCRIPT = `echo '${GOOD.trim()}' > src/domain/order.ts`;
 
 /** An agent that runs one shell script for each attempt, and keeps the prompts that it was given. */
 export function scriptedAgent(...scripts: string[]) {

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { hookState, installHook, uninstallHook } from "../../../src/gate/hook/install.js";
 import { BIN, invariants, start } from "../../support/cli.js";
 import { Repo, scratchFolder } from "../../support/repo.js";
-import { policyFile } from "../audit/scene.js";
+import { policyFile } from "../audit/audited-repo.js";
 
 const RECORDER = 'echo "$(basename "$0") $1" > seen\ncat >> seen\n';
 

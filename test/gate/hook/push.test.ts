@@ -4,18 +4,18 @@ import { expect, test } from "vitest";
 import { invariants, start } from "../../support/cli.js";
 import { type Files, Repo, scratchFolder } from "../../support/repo.js";
 import { specFile } from "../../support/spec.js";
-import { policyFile, released } from "../audit/scene.js";
+import { policyFile, released } from "../audit/audited-repo.js";
 
 /** A clone with the hook, of a repository that `prepare` has worked on. */
-async function gated(files: Files, prepare: (scene: Awaited<ReturnType<typeof released>>) => unknown) {
-  const scene = await released("gitea", files);
-  prepare(scene);
-  const clone = scene.repo.clone();
+async function gated(files: Files, prepare: (audited: Awaited<ReturnType<typeof released>>) => unknown) {
+  const audited = await released("gitea", files);
+  prepare(audited);
+  const clone = audited.repo.clone();
   expect(await invariants(["hook", "install"], { cwd: clone.root })).toMatchObject({ code: 0, stderr: "" });
   const push = (args: string[], env = {}, cwd = clone.root) =>
-    start("git", ["push", ...args], { cwd, env: { ...scene.forge.env(), ...env } }).done;
-  const tags = () => scene.repo.tags().map(([name]) => name);
-  return { ...scene, clone, push, tags };
+    start("git", ["push", ...args], { cwd, env: { ...audited.forge.env(), ...env } }).done;
+  const tags = () => audited.repo.tags().map(([name]) => name);
+  return { ...audited, clone, push, tags };
 }
 
 test("a reviewed release goes out, from a worktree too, and only the pushed object counts", async () => {
@@ -34,7 +34,9 @@ test("a reviewed release goes out, from a worktree too, and only the pushed obje
 });
 
 test("an unreviewed release is blocked however the push is spelled", async () => {
-  const { repo, clone, push, tags } = await gated({}, (scene) => scene.repo.pushDirectly({ a: "a" }, "Sneak it in"));
+  const { repo, clone, push, tags } = await gated({}, (audited) =>
+    audited.repo.pushDirectly({ a: "a" }, "Sneak it in"),
+  );
   clone.git("tag", "--annotate", "--message=Release", "v2026.2.0");
   clone.git("tag", "harmless");
   for (const args of [
@@ -86,9 +88,9 @@ test.each([
   ["an unapproved tag pattern", policyFile({ tags: ["never"] })],
   ["breaking the policy", { "invariants/gate.toml": "version = " }],
 ])("%s does not switch the gate off", async (_, edit) => {
-  const { push } = await gated({}, () => {}).then((scene) => {
-    scene.clone.commit(edit);
-    return scene;
+  const { push } = await gated({}, () => {}).then((audited) => {
+    audited.clone.commit(edit);
+    return audited;
   });
   expect(await push(["origin", "HEAD:refs/tags/2026.2.0"])).toMatchObject({
     code: 1,
@@ -104,7 +106,9 @@ test("an approved tag pattern takes effect", async () => {
 });
 
 test("not being able to tell blocks too, and a bypass is loud, logged and does not clear its commits", async () => {
-  const { repo, forge, clone, push, tags } = await gated({}, (scene) => scene.repo.pushDirectly({ a: "a" }, "Hotfix"));
+  const { repo, forge, clone, push, tags } = await gated({}, (audited) =>
+    audited.repo.pushDirectly({ a: "a" }, "Hotfix"),
+  );
   const spec = ["origin", "HEAD:refs/tags/2026.2.0"];
   expect(await push(spec, { GITEA_TOKEN: "a-wrong-token" })).toMatchObject({
     code: 1,

@@ -32,7 +32,10 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
 
     const merged = await mergePull(clone, 1, { style: "squash", deleteBranch: true });
     expect(merged).toMatchObject({ outcome: "merged", message: expect.stringContaining(shortId(repo.tip())) });
-    expect([pull.merge?.style, repo.bare.tip(pull.branch)]).toEqual(["squash", null]);
+    expect({ style: pull.merge?.style, branchTip: repo.bare.tip(pull.branch) }).toEqual({
+      style: "squash",
+      branchTip: null,
+    });
     expect((await mergePull(clone, 1)).outcome).toBe("already merged");
   });
 
@@ -41,7 +44,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
     const seen = shortId(pull.head);
     server.intercept = ({ path }) => void (path.endsWith("/merge") && repo.push(pull, { "evil.txt": "x" }));
     const { outcome, message } = await mergePull(clone, 1, { force: true });
-    expect([outcome, pull.state]).toEqual(["refused", "open"]);
+    expect({ outcome, state: pull.state }).toEqual({ outcome: "refused", state: "open" });
     expect(message).toContain(`from ${seen} to ${shortId(pull.head)}`);
   });
 
@@ -55,7 +58,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
       await server.answer(sent);
       return "drop";
     };
-    expect([(await mergePull(clone, 1, QUICK)).outcome, merges]).toEqual(["merged", 1]);
+    expect({ outcome: (await mergePull(clone, 1, QUICK)).outcome, merges }).toEqual({ outcome: "merged", merges: 1 });
     expect(repo.bare.tip(pull.branch)).toBe(pull.head);
   });
 });
@@ -103,10 +106,10 @@ test.each(["approvals = 2", `baseline = "${"a".repeat(40)}"`])(
     const { repo, pull, clone } = await withPull("gitea", policyFile(), policyFile(line));
     repo.approve(pull);
     const { outcome, readiness } = await mergePull(clone, 1);
-    expect([outcome, readiness.conditions[2]?.reason]).toEqual([
-      "not ready",
-      expect.stringMatching(/no release could be audited.*gate.toml/),
-    ]);
+    expect({ outcome, reason: readiness.conditions[2]?.reason }).toEqual({
+      outcome: "not ready",
+      reason: expect.stringMatching(/no release could be audited.*gate.toml/),
+    });
   },
 );
 
@@ -137,7 +140,7 @@ test("CI from before a force-push is stale, and only required checks decide", as
   });
   ci("success", "ci / test (push)");
   const { conditions, notes } = await checkReadiness(clone, 1);
-  expect([conditions[1]?.state, notes]).toEqual(["met", ["Failed, but not required: coverage."]]);
+  expect({ ci: conditions[1]?.state, notes }).toEqual({ ci: "met", notes: ["Failed, but not required: coverage."] });
 });
 
 test("an approval that the forge dismissed with a push is still told as stale", async () => {
@@ -187,7 +190,7 @@ test("exit codes and words, through the binary", async () => {
   server.intercept = null;
   repo.push(pull, { "c.txt": "c" });
   const stale = await run("status", "1", "--format", "json");
-  expect([stale.code, JSON.parse(stale.stdout).ready]).toEqual([1, false]);
+  expect({ code: stale.code, ready: JSON.parse(stale.stdout).ready }).toEqual({ code: 1, ready: false });
   expect(writesTo(server)).toEqual([]);
   expect(await run("merge", "1", "--force")).toMatchObject({
     code: 0,

@@ -29,10 +29,10 @@ export async function hosted(kind: ForgeKind, files: Files = policyFile()) {
 
 /** As `hosted`, with an open pull request that the clone has not fetched. */
 export async function withPull(kind: ForgeKind, files?: Files, change: Files = { "b.txt": "b" }) {
-  const site = await hosted(kind, files);
-  const pull = site.repo.openPull({ commits: [change] });
-  const clone = await openClone({ cwd: site.local.root, env: site.env, retryDelayMs: 1 }, "a test");
+  const setup = await hosted(kind, files);
+  const pull = setup.repo.openPull({ commits: [change] });
+  const clone = await openClone({ cwd: setup.local.root, env: setup.env, retryDelayMs: 1 }, "a test");
   const ci = (state: string, name = "build", more: Partial<StoredStatus> = { isJob: true }) =>
-    setStatus(site.repo, pull.head, name, state, more);
-  return { ...site, pull, clone, ci };
+    setStatus(setup.repo, pull.head, name, state, more);
+  return { ...setup, pull, clone, ci };
 }

@@ -11,7 +11,7 @@ import { invariants } from "../../support/cli.js";
 import { type Files, scratchFolder } from "../../support/repo.js";
 import { policyFile, withPull, writesTo } from "../merge/support.js";
 
-async function site(kind: ForgeKind, files?: Files) {
+async function repoToProtect(kind: ForgeKind, files?: Files) {
   const opened = await withPull(kind, files);
   const backupDir = scratchFolder();
   const act = (action: ProtectAction, options?: ProtectOptions) =>
@@ -24,7 +24,7 @@ async function site(kind: ForgeKind, files?: Files) {
 
 describe.each(FORGE_KINDS)("%s", (kind) => {
   test("applies once, makes the forge refuse an unreviewed merge, and restores", async () => {
-    const { server, clone, guard, act, settings } = await site(kind);
+    const { server, clone, guard, act, settings } = await repoToProtect(kind);
     const before = await settings();
     expect(await act("apply", { dryRun: true })).toMatchObject({ outcome: "differs", backup: null });
     expect(writesTo(server)).toEqual([]);
@@ -49,7 +49,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
   });
 
   test("allowlists narrow, and widen only on request", async () => {
-    const { server, act, settings } = await site(kind);
+    const { server, act, settings } = await repoToProtect(kind);
     for (const login of ["ann", "bob"]) server.user(login);
     const lists = (...logins: string[]) => ({ allowPush: logins, allowMerge: logins });
     expect((await act("apply", lists("ann"))).outcome).toBe("changed");
@@ -68,7 +68,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
 test.each(["gitea", "gitlab"] as const)(
   "%s: approvers are replaced by the policy's, but only added to on request",
   async (kind) => {
-    const { server, act, settings } = await site(kind);
+    const { server, act, settings } = await repoToProtect(kind);
     for (const login of ["ann", "bob"]) server.user(login);
     const policy = join(scratchFolder(), "gate.toml");
     const approversAfter = async (reviewers: string[], widen = false) => {
@@ -85,7 +85,7 @@ test.each(["gitea", "gitlab"] as const)(
 );
 
 test("Gitea: keeps what is stricter, without making a merge impossible", async () => {
-  const { guard, act, send, settings } = await site("gitea");
+  const { guard, act, send, settings } = await repoToProtect("gitea");
   const stricter = { required_approvals: 2, require_signed_commits: true, enable_status_check: true };
   await send("POST", "branch_protections", { rule_name: "main", enable_push: true, ...stricter });
   const before = await settings();
@@ -102,7 +102,7 @@ test("Gitea: keeps what is stricter, without making a merge impossible", async (
 });
 
 test("Gitea: a new rule inherits from the glob it displaces, and a branch's own rule is tightened too", async () => {
-  const { guard, act, send } = await site("gitea", policyFile('branch = ["main", "release/*"]'));
+  const { guard, act, send } = await repoToProtect("gitea", policyFile('branch = ["main", "release/*"]'));
   await send("POST", "branch_protections", { rule_name: "*", require_signed_commits: true });
   await send("POST", "branch_protections", { rule_name: "release/1" });
   expect((await act("apply")).rules.map(({ name }) => name)).toEqual(["main", "release/*", "release/1"]);
@@ -111,7 +111,7 @@ test("Gitea: a new rule inherits from the glob it displaces, and a branch's own 
 });
 
 test("Gitea: a reviewer whom the forge drops without a word is found on reading back", async () => {
-  const { guard, act } = await site("gitea");
+  const { guard, act } = await repoToProtect("gitea");
   guard.roles.set("review-bot", "none");
   expect(await act("apply")).toMatchObject({
     outcome: "incomplete",
@@ -121,7 +121,7 @@ test("Gitea: a reviewer whom the forge drops without a word is found on reading 
 
 test("GitHub: every other setting survives the PUT, and an App reviewer owns the status", async () => {
   const files = { "invariants/gate.toml": 'version = 1\nreviewers = ["gate[bot]"]\n' };
-  const { server, guard, act, send, settings } = await site("github", files);
+  const { server, guard, act, send, settings } = await repoToProtect("github", files);
   server.addRoutes({ "GET /apps/{slug}": () => ({ body: { id: 77 } }) });
   const actors = { users: ["dev"], teams: ["core"], apps: ["deploy"] };
   const checks = [
@@ -154,7 +154,7 @@ test("GitHub: every other setting survives the PUT, and an App reviewer owns the
 });
 
 test("GitHub: a glob reaches today's branches, and a plan with no protection is named", async () => {
-  const { repo, guard, act } = await site("github", policyFile('branch = ["release/*", "!release/old"]'));
+  const { repo, guard, act } = await repoToProtect("github", policyFile('branch = ["release/*", "!release/old"]'));
   for (const name of ["release/1", "release/old"]) repo.pushDirectly({ "r.txt": "r" }, "Release", name);
   expect((await act("apply")).notes[0]).toContain("each existing branch");
   expect([...guard.rules.keys()]).toEqual(["release/1"]);
@@ -163,7 +163,7 @@ test("GitHub: a glob reaches today's branches, and a plan with no protection is 
 });
 
 test("GitLab Free: edits the rule in place, keeps a deploy key, and says what the plan cannot do", async () => {
-  const { server, guard, act, send, settings } = await site("gitlab");
+  const { server, guard, act, send, settings } = await repoToProtect("gitlab");
   guard.isFreePlan = true;
   await send("POST", "protected_branches", { name: "main", allowed_to_push: [{ deploy_key_id: 5 }] });
   const before = await settings();
@@ -186,7 +186,7 @@ test("GitLab Free: edits the rule in place, keeps a deploy key, and says what th
 });
 
 test("the policy is the default branch's, and nothing is written without a backup", async () => {
-  const { server, local, act } = await site("gitea");
+  const { server, local, act } = await repoToProtect("gitea");
   local.write({ "invariants/gate.toml": 'version = 1\nreviewers = ["friend"]\n' });
   expect((await act("show")).rules[0]?.wanted.approvals_whitelist_username).toEqual(["review-bot"]);
   expect((await act("apply", { backupDir: local.path("a.txt") })).outcome).toBe("error");
@@ -194,7 +194,7 @@ test("the policy is the default branch's, and nothing is written without a backu
 });
 
 test("serves a list past a broken repository, and restores only a sound backup of the same one", async () => {
-  const { server, env, guard } = await site("gitea");
+  const { server, env, guard } = await repoToProtect("gitea");
   const cwd = scratchFolder();
   writeFileSync(join(cwd, "repos.txt"), "acme/gone\nacme/shop\n");
   const run = (...args: string[]) => invariants(["protect", ...args], { cwd, env });

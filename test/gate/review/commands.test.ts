@@ -6,10 +6,10 @@ import { tokensFor } from "../../../src/gate/review/tokens.js";
 import { FORGE_KINDS } from "../../stand-ins/forge/server.js";
 import { invariants } from "../../support/cli.js";
 import { scratchFolder, writeFiles } from "../../support/repo.js";
-import { answer, BOT, FIX, site, VIOLATION, WEB_CHANGE, WITH_MODEL } from "./site.js";
+import { answer, BOT, FIX, reviewedRepo, VIOLATION, WEB_CHANGE, WITH_MODEL } from "./reviewed-repo.js";
 
 test("review previews, posts as the bot beside a person's token, and exits by the verdict", async () => {
-  const s = await site("gitea");
+  const s = await reviewedRepo("gitea");
   const pull = s.open(VIOLATION);
   const env = { ...s.server.env("dev"), BOT: s.server.user(BOT).token };
   const review = (...args: string[]) =>
@@ -30,7 +30,7 @@ test("review previews, posts as the bot beside a person's token, and exits by th
 });
 
 test("a backend never sees the bot's token, whatever its variable is called", async () => {
-  const s = await site("gitea", WITH_MODEL);
+  const s = await reviewedRepo("gitea", WITH_MODEL);
   s.open(WEB_CHANGE);
   const folder = scratchFolder();
   writeFiles(folder, { "answer.json": JSON.stringify(answer("pass")) });
@@ -48,8 +48,8 @@ test.each([
   [["watch", "--answers", "x"], "A review cannot use answers from files"],
   [["watch", "--host", "127.0.0.1"], "Add --port"],
   [["queue"], "--reviewer"],
-])("%j is refused with its mend", async (args, words) => {
-  const s = await site("gitea");
+])("%j is refused with its fix", async (args, words) => {
+  const s = await reviewedRepo("gitea");
   const { code, stderr } = await invariants(args, { cwd: s.local.root, env: { ...s.env, GITEA_TOKEN: "" } });
   expect({ code, stderr }).toEqual({ code: 2, stderr: expect.stringContaining(words) });
   expect(stderr).not.toContain("pasted");
@@ -77,7 +77,7 @@ test("each repository gets the token of the narrowest choice, and no token goes 
 
 describe.each(FORGE_KINDS)("%s", (kind) => {
   test("queue lists what waits for the reviewer first", async () => {
-    const s = await site(kind);
+    const s = await reviewedRepo(kind);
     const approved = s.open(FIX);
     const draft = s.repo.openPull({ commits: [{ "b.txt": "b" }], isDraft: true });
     const moved = s.open({ "c.txt": "c" });

@@ -10,7 +10,7 @@ import { fetchPull } from "../../../src/gate/review/fetch.js";
 import { requireOpenPull } from "../../../src/gate/review/reviewer.js";
 import { mergeBase } from "../../../src/util/git/repository.js";
 import { Repo, scratchFolder } from "../../support/repo.js";
-import { FIX, site } from "./site.js";
+import { FIX, reviewedRepo } from "./reviewed-repo.js";
 
 const TOKEN = "s3cr$t-'token'-0123";
 
@@ -40,7 +40,7 @@ async function gitOverHttp(bare: string) {
 }
 
 test("the token is offered to the forge alone, and is stored nowhere", async () => {
-  const s = await site("github");
+  const s = await reviewedRepo("github");
   const pull = requireOpenPull(await s.forge.pull(s.open(FIX).number));
   const [own, other] = await Promise.all([gitOverHttp(s.repo.bare.path), gitOverHttp(s.repo.bare.path)]);
   const forge = await openForge({ ...s.forge.location, url: own.url }, null);
@@ -60,7 +60,7 @@ test("the token is offered to the forge alone, and is stored nowhere", async () 
 });
 
 test("a shallow clone is deepened, and a pull ref that lags behind does not matter", async () => {
-  const s = await site("gitea");
+  const s = await reviewedRepo("gitea");
   const [start, stored] = [s.repo.tip(), s.open(FIX)];
   s.repo.pushDirectly({ "later.txt": "x" });
   s.repo.bare.setRef(s.repo.pullRef(1), start);

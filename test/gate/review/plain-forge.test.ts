@@ -8,7 +8,7 @@ import { invariants } from "../../support/cli.js";
 import { type Files, Repo, scratchFolder } from "../../support/repo.js";
 import { specFile } from "../../support/spec.js";
 import { policyFile } from "../merge/support.js";
-import { BOT, CODE, FIX, LAYERS, VIOLATION } from "./site.js";
+import { BOT, CODE, FIX, LAYERS, VIOLATION } from "./reviewed-repo.js";
 
 const TOKEN = "plain-token-0123456789";
 const STATES: Record<string, Record<string, string>> = {

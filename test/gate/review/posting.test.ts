@@ -7,7 +7,18 @@ import { FORGE_KINDS } from "../../stand-ins/forge/server.js";
 import { setStatus } from "../../stand-ins/forge/statuses.js";
 import { modelServer } from "../../stand-ins/model/index.js";
 import { specFile } from "../../support/spec.js";
-import { answer, BAD_IMPORT, BOT, FIX, isReviewPost, LAYERS, site, VIOLATION, WEB_CHANGE, WITH_MODEL } from "./site.js";
+import {
+  answer,
+  BAD_IMPORT,
+  BOT,
+  FIX,
+  isReviewPost,
+  LAYERS,
+  reviewedRepo,
+  VIOLATION,
+  WEB_CHANGE,
+  WITH_MODEL,
+} from "./reviewed-repo.js";
 
 /** Holds each caller until that many have come. */
 function barrier(size: number): () => Promise<void> {
@@ -23,7 +34,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
     ["a violation", VIOLATION, 1, "red"],
     ["a clean head", FIX, 0, "success"],
   ])("three runs that race over %s post one review", async (_, change, threads, status) => {
-    const s = await site(kind);
+    const s = await reviewedRepo(kind);
     const pull = s.open(change);
     // Each has seen that there is no review before any of them goes on.
     const allReady = barrier(3);
@@ -42,7 +53,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
   });
 
   test("posts nothing when the head moves during the check", async () => {
-    const s = await site(kind, WITH_MODEL);
+    const s = await reviewedRepo(kind, WITH_MODEL);
     const pull = s.open(WEB_CHANGE);
     const { env } = await modelServer(() => s.repo.push(pull, VIOLATION) && answer("pass"));
     await expect(s.review(pull, { env, model: "m" })).rejects.toThrow(/moved from \w+ to \w+/);
@@ -50,7 +61,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
   });
 
   test("leaves no approval when the head moves as it is posted", async () => {
-    const s = await site(kind);
+    const s = await reviewedRepo(kind);
     const pull = s.open(FIX);
     s.server.intercept = (sent) => void (isReviewPost(sent) && s.repo.push(pull, VIOLATION));
     await expect(s.review(pull)).rejects.toThrow(/review was discarded/);
@@ -61,7 +72,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
   });
 
   test("does not post again when only the reply was lost", async () => {
-    const s = await site(kind);
+    const s = await reviewedRepo(kind);
     const pull = s.open(VIOLATION);
     s.server.intercept = async (sent) =>
       isReviewPost(sent) ? s.server.answer(sent).then(() => "drop" as const) : undefined;
@@ -74,7 +85,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
   });
 
   test("keeps the findings in the body when inline comments are refused", async () => {
-    const s = await site(kind);
+    const s = await reviewedRepo(kind);
     const pull = s.open(VIOLATION);
     s.server.intercept = ({ body }) =>
       JSON.stringify(body ?? "").includes("invariant-gate:finding") ? { status: 422, body: {} } : undefined;
@@ -87,7 +98,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
   });
 
   test("says a finding once, though its line moves, and again if it comes back", async () => {
-    const s = await site(kind);
+    const s = await reviewedRepo(kind);
     const pull = s.open(VIOLATION);
     const lines = async (files: typeof FIX) => {
       s.repo.push(pull, files);
@@ -103,7 +114,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
   test("comments on an unchanged line that the diff shows, and leaves one beyond it to the body", async () => {
     const filler = (line: string) => `${line}\n`.repeat(10);
     const file = (edit: string) => `import "../shared/a.js";\n${edit}\n${filler("//")}import "../shared/b.js";\n`;
-    const s = await site(kind, {
+    const s = await reviewedRepo(kind, {
       ...specFile([{ ...LAYERS, check: { ...LAYERS.check, transitive: true } }]),
       ...{ "src/domain/cart.ts": file("// Old"), "src/shared/a.ts": "", "src/shared/b.ts": "" },
     });
@@ -121,7 +132,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
   });
 
   test("still reviews where threads and statuses are closed to it", async () => {
-    const s = await site(kind);
+    const s = await reviewedRepo(kind);
     const pull = s.open(FIX);
     s.server.intercept = ({ path, body }) =>
       /statuses|discussions|reviewThreads/.test(path + JSON.stringify(body)) ? { status: 403, body: {} } : undefined;
@@ -134,7 +145,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
 });
 
 test("waits for a run on another machine, but not for one whose time is up", async () => {
-  const s = await site("github");
+  const s = await reviewedRepo("github");
   const [busy, stale] = [s.open(FIX), s.open(VIOLATION)];
   const description = "Posting the review (run elsewhere.1.a abc123)";
   setStatus(s.repo, stale.head, "invariants", "pending", { description, at: Date.now() - 60_000 });
@@ -150,7 +161,7 @@ test("waits for a run on another machine, but not for one whose time is up", asy
 });
 
 test("a body past the limit keeps its record and its verdict", async () => {
-  const s = await site("github");
+  const s = await reviewedRepo("github");
   const pull = s.open({ "src/domain/cart.ts": `import "../web/page.js"; // ${"é".repeat(100)}\n`.repeat(1500) });
   await s.review(pull);
   const [posted] = await s.posted(pull);
@@ -162,7 +173,7 @@ test("a body past the limit keeps its record and its verdict", async () => {
 test.each(["clean", "violations"])(
   "a note that was edited into an approval, with the outcome %s, is not believed",
   async (word) => {
-    const s = await site("gitlab");
+    const s = await reviewedRepo("gitlab");
     const pull = s.open(VIOLATION);
     await s.review(pull);
     for (const note of pull.notes) {
@@ -179,7 +190,7 @@ test.each(["clean", "violations"])(
 );
 
 test("somebody else's copy of a record or of a finding's key counts for nothing", async () => {
-  const s = await site("github");
+  const s = await reviewedRepo("github");
   const [first, second] = [s.open(VIOLATION), s.open(VIOLATION)];
   await s.review(first);
   const body = first.reviews[0]?.body.replace(first.head, second.head);
@@ -190,7 +201,7 @@ test("somebody else's copy of a record or of a finding's key counts for nothing"
 });
 
 test("GitHub without GraphQL gets one review for a head, and no finding twice", async () => {
-  const s = await site("github");
+  const s = await reviewedRepo("github");
   s.server.intercept = ({ path }) => (path === "/graphql" ? { status: 404, body: {} } : undefined);
   const pull = s.open(VIOLATION);
   await s.review(pull);
@@ -205,7 +216,7 @@ test("GitHub without GraphQL gets one review for a head, and no finding twice", 
 });
 
 test("Gitea: the draft that a failed post left is not published, nor is a person's", async () => {
-  const s = await site("gitea");
+  const s = await reviewedRepo("gitea");
   const pull = s.open(VIOLATION);
   s.server.intercept = async (sent) => {
     if (!isReviewPost(sent)) return undefined;
@@ -227,7 +238,7 @@ test("Gitea: the draft that a failed post left is not published, nor is a person
 });
 
 test("Forgejo, which cannot resolve a thread, still gets its approval", async () => {
-  const s = await site("gitea", {}, { isOld: true });
+  const s = await reviewedRepo("gitea", {}, { isOld: true });
   const pull = s.open(VIOLATION);
   await s.review(pull);
   s.repo.push(pull, FIX);
@@ -236,7 +247,7 @@ test("Forgejo, which cannot resolve a thread, still gets its approval", async ()
 });
 
 test("GitLab: an account that may not approve says so, and approves later with no second note", async () => {
-  const s = await site("gitlab");
+  const s = await reviewedRepo("gitlab");
   const pull = s.open(FIX);
   guardOf(s.repo).roles.set(BOT, "read");
   await expect(s.review(pull)).rejects.toThrow("does not let review-bot approve");
@@ -251,7 +262,7 @@ test("GitLab: an account that may not approve says so, and approves later with n
 });
 
 test("GitLab: a person's drafts stay drafts", async () => {
-  const s = await site("gitlab");
+  const s = await reviewedRepo("gitlab");
   const pull = s.open(VIOLATION);
   commentsOf(pull).push({ id: 1, user: s.server.user(BOT), path: "a", line: 1, body: "Half a thought", isDraft: true });
   await s.review(pull);
@@ -259,7 +270,7 @@ test("GitLab: a person's drafts stay drafts", async () => {
 });
 
 test("GitLab: a commit that only a fork's branch holds still gets its status", async () => {
-  const s = await site("gitlab");
+  const s = await reviewedRepo("gitlab");
   const pull = s.repo.openPull({ commits: [FIX], isFromFork: true });
   s.server.intercept = ({ method, path, body }) =>
     method === "POST" && path.includes("/statuses/") && !Object.hasOwn(body as object, "ref")

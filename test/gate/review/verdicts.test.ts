@@ -3,11 +3,21 @@ import { threadsOf } from "../../stand-ins/forge/comments.js";
 import { FORGE_KINDS } from "../../stand-ins/forge/server.js";
 import { modelServer, reply } from "../../stand-ins/model/index.js";
 import { specFile } from "../../support/spec.js";
-import { answer, BOT, FIX, LAYERS, site, VIOLATION, WEB_CHANGE, WITH_MAINTAINER, WITH_MODEL } from "./site.js";
+import {
+  answer,
+  BOT,
+  FIX,
+  LAYERS,
+  reviewedRepo,
+  VIOLATION,
+  WEB_CHANGE,
+  WITH_MAINTAINER,
+  WITH_MODEL,
+} from "./reviewed-repo.js";
 
 describe.each(FORGE_KINDS)("%s", (kind) => {
   test("requests changes inline, approves the fix, and posts nothing on a second run", async () => {
-    const s = await site(kind);
+    const s = await reviewedRepo(kind);
     const pull = s.repo.openPull({ commits: [VIOLATION], isFromFork: true });
     await s.review(pull);
     expect(await s.posted(pull)).toMatchObject([
@@ -42,7 +52,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
   });
 
   test("takes back its approval when the next head violates", async () => {
-    const s = await site(kind);
+    const s = await reviewedRepo(kind);
     const pull = s.open(FIX);
     await s.review(pull);
     s.repo.push(pull, VIOLATION, { amend: true });
@@ -60,7 +70,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
   });
 
   test("an undecided head loses the older approvals, is said once, and is decided later", async () => {
-    const s = await site(kind, WITH_MODEL);
+    const s = await reviewedRepo(kind, WITH_MODEL);
     let isDown = true;
     const { env } = await modelServer(() => (isDown ? reply.httpError(401) : answer("pass")));
     const options = { env, model: "m" };
@@ -93,7 +103,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
   });
 
   test("only comments on its own pull request", async () => {
-    const s = await site(kind);
+    const s = await reviewedRepo(kind);
     const pull = s.repo.openPull({ commits: [VIOLATION], author: BOT });
     await s.review(pull);
     expect(s.status(pull)).toBe("red");
@@ -108,7 +118,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
   });
 
   test("reviews again when the pull request is pointed at another base", async () => {
-    const s = await site(kind);
+    const s = await reviewedRepo(kind);
     s.repo.bare.setRef("refs/heads/lax", s.repo.tip());
     s.repo.pushDirectly(VIOLATION, "Known", "lax");
     const pull = s.repo.openPull({ commits: [{ "a.txt": "a" }], base: "lax" });
@@ -124,7 +134,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
   });
 
   test("leaves a change to the rules to a maintainer, with nothing of its own in the way", async () => {
-    const s = await site(kind, WITH_MAINTAINER);
+    const s = await reviewedRepo(kind, WITH_MAINTAINER);
     const pull = s.open(VIOLATION);
     await s.review(pull);
     s.repo.push(pull, { ...FIX, ...WITH_MODEL });
@@ -142,7 +152,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
   });
 
   test("turns its status green only while a maintainer overrules it", async () => {
-    const s = await site(kind, WITH_MAINTAINER);
+    const s = await reviewedRepo(kind, WITH_MAINTAINER);
     const pull = s.open(VIOLATION);
     s.repo.approve(pull, "passer-by");
     await s.review(pull);
@@ -159,7 +169,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
   });
 
   test("writes nothing in a dry run", async () => {
-    const s = await site(kind);
+    const s = await reviewedRepo(kind);
     const planned = await s.review(s.open(VIOLATION), { dryRun: true });
     expect(planned).toMatchObject({ action: "planned", content: { outcome: "violations" }, comments: [{ line: 1 }] });
     expect(s.writes()).toEqual([]);
@@ -167,7 +177,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
 });
 
 test("a GitHub App learns its name without GET /user, and knows its own review again", async () => {
-  const s = await site("github", {}, { login: "gate[bot]" });
+  const s = await reviewedRepo("github", {}, { login: "gate[bot]" });
   const pull = s.open(VIOLATION);
   await s.review(pull);
   s.repo.push(pull, { "a.txt": "a" });
@@ -181,7 +191,7 @@ test("a GitHub App learns its name without GET /user, and knows its own review a
 });
 
 test("a dismissed review stays dismissed, until --again", async () => {
-  const s = await site("github");
+  const s = await reviewedRepo("github");
   const pull = s.open(FIX);
   await s.review(pull);
   for (const review of pull.reviews) review.isDismissed = true;
@@ -192,7 +202,7 @@ test("a dismissed review stays dismissed, until --again", async () => {
 });
 
 test("an approval that may not be dismissed is replaced by a request for changes", async () => {
-  const s = await site("github", WITH_MODEL);
+  const s = await reviewedRepo("github", WITH_MODEL);
   const pull = s.open(FIX);
   await s.review(pull);
   s.server.intercept = ({ path }) => (path.endsWith("/dismissals") ? { status: 403, body: {} } : undefined);
@@ -203,7 +213,7 @@ test("an approval that may not be dismissed is replaced by a request for changes
 });
 
 test("a pass into a laxer branch does not turn the same commit green for main", async () => {
-  const s = await site("gitea");
+  const s = await reviewedRepo("gitea");
   const strict = s.open(VIOLATION);
   s.repo.bare.setRef("refs/heads/lax", s.repo.tip());
   s.repo.pushDirectly(specFile([{ ...LAYERS, severity: "warning" }]), "Relax", "lax");

@@ -4,13 +4,13 @@ import { threadsOf } from "../../stand-ins/forge/comments.js";
 import { FORGE_KINDS } from "../../stand-ins/forge/server.js";
 import { invariants, start } from "../../support/cli.js";
 import type { Files } from "../../support/repo.js";
-import { BOT, FIX, site, VIOLATION } from "../review/site.js";
+import { BOT, FIX, reviewedRepo, VIOLATION } from "../review/reviewed-repo.js";
 
 test.each(FORGE_KINDS)(
   "%s: only what was cleanly reviewed is merged and released",
   { timeout: 300_000 },
   async (kind) => {
-    const { server, repo, local, posted, status } = await site(kind);
+    const { server, repo, local, posted, status } = await reviewedRepo(kind);
     const asDev = { cwd: local.root, env: { ...server.env("dev"), BOT_TOKEN: server.user(BOT).token } };
     const run = (...args: string[]) => invariants(args, asDev);
     const review = () => run("review", "1", "--token-env", "BOT_TOKEN");

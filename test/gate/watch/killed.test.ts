@@ -12,39 +12,39 @@ import {
   FIX,
   isReviewPost,
   isWrite,
-  type Site,
-  site,
+  type ReviewedRepo,
+  reviewedRepo,
   VIOLATION,
   WEB_CHANGE,
   WITH_MODEL,
-} from "../review/site.js";
+} from "../review/reviewed-repo.js";
 import { spawnWatch, watcher } from "./support.js";
 
 const isStep = (sent: Sent) => Boolean(process.env.VITEST_KILL_AT_READS) || isWrite(sent);
 
 /**
- * One process serves all the sites. The first forge acts on its first step, the second on its second, and so on,
- * but none answers it. Then one kill hits every site, each at another step.
+ * One process serves all the repositories. The first forge acts on its first step, the second on its second, and so on,
+ * but none answers it. Then one kill hits every repository, each at another step.
  */
-async function killAtEachStep(sites: Site[], stateDir: string): Promise<void> {
-  const { child, done } = spawnWatch(sites, stateDir, ["--once", "--jobs", `${sites.length}`]);
+async function killAtEachStep(setups: ReviewedRepo[], stateDir: string): Promise<void> {
+  const { child, done } = spawnWatch(setups, stateDir, ["--once", "--jobs", `${setups.length}`]);
   let held = 0;
-  for (const [index, { server }] of sites.entries()) {
+  for (const [index, { server }] of setups.entries()) {
     let steps = 0;
     server.intercept = async (sent) => {
       if (steps > index) return done.then(() => "drop" as const);
       if (!isStep(sent) || ++steps <= index) return undefined;
       const answer = await server.answer(sent);
-      if (++held === sites.length) child.kill("SIGKILL");
+      if (++held === setups.length) child.kill("SIGKILL");
       return done.then(() => answer);
     };
   }
   expect(await done).toMatchObject({ code: null });
-  for (const { server } of sites) server.intercept = null;
+  for (const { server } of setups) server.intercept = null;
 }
 
 /** All that the bot has left on the present head. */
-async function stateOf(s: Site, pull: StoredPull) {
+async function stateOf(s: ReviewedRepo, pull: StoredPull) {
   return {
     posts: s.writes().filter((sent) => isReviewPost(sent) && JSON.stringify(sent.body).includes(pull.head)).length,
     last: (await s.posted(pull)).at(-1)?.outcome,
@@ -73,7 +73,7 @@ const REFUSED = {
 };
 const WITHDRAWN = { ...APPROVED, posts: 2, last: "ci-failed", isApproved: false, labels: [] };
 
-const SCENES: [(s: Site, pull: StoredPull) => unknown, typeof APPROVED][] = [
+const STAGES: [(s: ReviewedRepo, pull: StoredPull) => unknown, typeof APPROVED][] = [
   [() => {}, REFUSED],
   [(s, pull) => s.repo.push(pull, FIX), APPROVED],
   [(s, pull) => setStatus(s.repo, pull.head, "build", "failure"), WITHDRAWN],
@@ -85,7 +85,11 @@ test.each(FORGE_KINDS)(
   async (kind) => {
     const stateDir = scratchFolder();
     const open = async (login: string) => {
-      const s = await site(kind, { "invariants/gate.toml": `version = 1\nreviewers = ["${login}"]\n` }, { login });
+      const s = await reviewedRepo(
+        kind,
+        { "invariants/gate.toml": `version = 1\nreviewers = ["${login}"]\n` },
+        { login },
+      );
       return { s, pull: s.open(VIOLATION) };
     };
     // A restart runs in this process, which is quicker. All that it inherits is the state folder and the forge.
@@ -99,7 +103,7 @@ test.each(FORGE_KINDS)(
 
     const unharmed = await open("bot-0");
     const lengths: number[] = [];
-    for (const [arrange, expected] of SCENES) {
+    for (const [arrange, expected] of STAGES) {
       arrange(unharmed.s, unharmed.pull);
       const { server } = unharmed.s;
       const before = server.exchanges.length;
@@ -110,11 +114,11 @@ test.each(FORGE_KINDS)(
     expect(Math.min(...lengths)).toBeGreaterThan(3);
 
     const victims = await Promise.all(Array.from({ length: Math.max(...lengths) }, (_, at) => open(`bot-${at + 1}`)));
-    for (const [scene, [arrange, expected]] of SCENES.entries()) {
-      const needed = victims.slice(0, Math.max(...lengths.slice(scene)));
+    for (const [stage, [arrange, expected]] of STAGES.entries()) {
+      const needed = victims.slice(0, Math.max(...lengths.slice(stage)));
       for (const { s, pull } of needed) arrange(s, pull);
       await killAtEachStep(
-        needed.slice(0, lengths[scene]).map(({ s }) => s),
+        needed.slice(0, lengths[stage]).map(({ s }) => s),
         stateDir,
       );
       for (const [at, victim] of needed.entries()) expect(await finish(victim), `step ${at + 1}`).toEqual(expected);
@@ -123,7 +127,7 @@ test.each(FORGE_KINDS)(
 );
 
 test("a kill while the model thinks costs no hour of waiting for the claim", async () => {
-  const s = await site("github", WITH_MODEL);
+  const s = await reviewedRepo("github", WITH_MODEL);
   const pull = s.open(WEB_CHANGE);
   const stateDir = scratchFolder();
   const model = await modelServer(() => {

@@ -4,14 +4,24 @@ import { FORGE_KINDS } from "../../stand-ins/forge/server.js";
 import { setStatus } from "../../stand-ins/forge/statuses.js";
 import { modelServer, reply } from "../../stand-ins/model/index.js";
 import { specFile } from "../../support/spec.js";
-import { answer, CODE, FIX, isReviewPost, LAYERS, site, VIOLATION, WEB_CHANGE, WITH_MODEL } from "../review/site.js";
+import {
+  answer,
+  CODE,
+  FIX,
+  isReviewPost,
+  LAYERS,
+  reviewedRepo,
+  VIOLATION,
+  WEB_CHANGE,
+  WITH_MODEL,
+} from "../review/reviewed-repo.js";
 import { eventually, watcher } from "./support.js";
 
 const MINUTE = 60_000;
 
 describe.each(FORGE_KINDS)("%s", (kind) => {
   test("reviews each head once, shows the state in labels, and leaves drafts alone", async () => {
-    const s = await site(kind);
+    const s = await reviewedRepo(kind);
     const [pull, draft] = [s.open(VIOLATION), s.repo.openPull({ commits: [{ "a.txt": "a" }], isDraft: true })];
     setLabel(s.repo, pull, "bug");
     const { once, said } = watcher(s);
@@ -36,7 +46,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
   });
 
   test("withdraws its approval when CI fails, and gives it back only once CI has passed", async () => {
-    const s = await site(kind);
+    const s = await reviewedRepo(kind);
     const pull = s.open(FIX);
     const { once } = watcher(s);
     const after = async (state: string) => {
@@ -54,7 +64,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
   });
 
   test("respects another's claim for an hour, and then takes it over", async () => {
-    const s = await site(kind);
+    const s = await reviewedRepo(kind);
     const [young, old] = [s.open(FIX), s.open(VIOLATION)];
     setLabel(s.repo, young, "ai-reviewing", true, Date.now() - 55 * MINUTE);
     setLabel(s.repo, old, "ai-reviewing", true, Date.now() - 65 * MINUTE);
@@ -65,7 +75,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
 });
 
 test("does not approve a head whose CI has failed already", async () => {
-  const s = await site("gitea");
+  const s = await reviewedRepo("gitea");
   const pull = s.open(FIX);
   setStatus(s.repo, pull.head, "build", "failure");
   await watcher(s).once();
@@ -73,7 +83,7 @@ test("does not approve a head whose CI has failed already", async () => {
 });
 
 test("--max-prs caps a round, and a pull request that stays undecided does not use it up", async () => {
-  const s = await site("gitea", WITH_MODEL);
+  const s = await reviewedRepo("gitea", WITH_MODEL);
   const pulls = [s.open(WEB_CHANGE), s.open(FIX), s.open(VIOLATION)];
   const { once } = watcher(s);
   const round = async () => {
@@ -88,7 +98,7 @@ test("--max-prs caps a round, and a pull request that stays undecided does not u
 });
 
 test("a dry run writes nothing, and labels that are refused cost no review", async () => {
-  const s = await site("github");
+  const s = await reviewedRepo("github");
   const pull = s.open(FIX);
   const { once, said } = watcher(s);
   await once({ review: { dryRun: true, judge: { cache: false } } });
@@ -104,7 +114,7 @@ test("a dry run writes nothing, and labels that are refused cost no review", asy
 });
 
 test("a repository that fails or hangs does not stall another", async () => {
-  const s = await site("gitea");
+  const s = await reviewedRepo("gitea");
   const [gone, slow] = ["acme/gone", "acme/slow"].map((slug) =>
     s.server.createRepo({ ...CODE, ...specFile([LAYERS]) }, slug),
   );
@@ -127,7 +137,7 @@ test("a repository that fails or hangs does not stall another", async () => {
 });
 
 test("keeps trying an undecided head, with one comment, until it can decide", async () => {
-  const s = await site("gitea", WITH_MODEL);
+  const s = await reviewedRepo("gitea", WITH_MODEL);
   const pull = s.open(WEB_CHANGE);
   const model = await modelServer(() => (model.requests.length < 3 ? reply.httpError(401) : answer("pass")));
   const { end } = watcher(s).run({ intervalMs: 100, review: { judge: { cache: false, env: model.env, model: "m" } } });

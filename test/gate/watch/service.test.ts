@@ -6,7 +6,7 @@ import { isSigned } from "../../../src/adapters/forges/webhook.js";
 import { DELIVERY_LIMIT } from "../../../src/gate/watch/server.js";
 import { modelServer, reply } from "../../stand-ins/model/index.js";
 import { scratchFolder } from "../../support/repo.js";
-import { FIX, isReviewPost, site, WEB_CHANGE, WITH_MODEL } from "../review/site.js";
+import { FIX, isReviewPost, reviewedRepo, WEB_CHANGE, WITH_MODEL } from "../review/reviewed-repo.js";
 import { eventually, spawnWatch, watcher } from "./support.js";
 
 const SECRET = "a secret of the webhook";
@@ -42,7 +42,7 @@ test("GitLab's signing token is decoded, and its signature expires", () => {
 });
 
 test("only a signed delivery within the limit wakes it early, and health tells the last poll", async () => {
-  const s = await site("github");
+  const s = await reviewedRepo("github");
   watcher(s).run({ listening: { port: 0, secret: SECRET } });
   const url = await eventually(() => /http:\/\/127\.0\.0\.1:\d+/.exec(s.warnings.join())?.[0] ?? expect.unreachable());
   const health = async () => (await fetch(`${url}/health`)).json();
@@ -72,7 +72,7 @@ test("only a signed delivery within the limit wakes it early, and health tells t
 });
 
 test("the lock names its holder, and a stop during a check leaves no claim, lock or review", async () => {
-  const s = await site("gitea", WITH_MODEL);
+  const s = await reviewedRepo("gitea", WITH_MODEL);
   const pull = s.open(WEB_CHANGE);
   const model = await modelServer(() => reply.hang());
   const stateDir = scratchFolder();
@@ -95,7 +95,7 @@ test("the lock names its holder, and a stop during a check leaves no claim, lock
 });
 
 test("a stop lets a review that is being posted finish", async () => {
-  const s = await site("gitlab");
+  const s = await reviewedRepo("gitlab");
   const pull = s.open(FIX);
   const { child, done } = spawnWatch(s, scratchFolder(), []);
   s.server.intercept = (sent) => void (isReviewPost(sent) && child.kill("SIGTERM"));

@@ -4,14 +4,14 @@ import { type WatchOptions, watch } from "../../../src/gate/watch/watch.js";
 import type { HostedRepo } from "../../stand-ins/forge/repo.js";
 import { BIN, start } from "../../support/cli.js";
 import { scratchFolder } from "../../support/repo.js";
-import type { Site } from "../review/site.js";
+import type { ReviewedRepo } from "../review/reviewed-repo.js";
 
 export function eventually<T>(look: () => T | Promise<T>): Promise<T> {
   return vi.waitFor(look, { timeout: 60_000, interval: 100 });
 }
 
 /** Runs `watch` in this process, always with the same state folder. */
-export function watcher({ token, forge, repo, warn }: Site, repos: readonly HostedRepo[] = [repo]) {
+export function watcher({ token, forge, repo, warn }: ReviewedRepo, repos: readonly HostedRepo[] = [repo]) {
   const stateDir = scratchFolder();
   const said: string[] = [];
   const run = (options: Partial<WatchOptions>) => {
@@ -46,14 +46,19 @@ export function watcher({ token, forge, repo, warn }: Site, repos: readonly Host
 }
 
 /** Starts the binary outside any clone, with a token for each forge. Git reaches their repositories through `insteadOf`. */
-export function spawnWatch(given: Site | Site[], stateDir: string, args: string[], more: NodeJS.ProcessEnv = {}) {
-  const sites = [given].flat();
+export function spawnWatch(
+  given: ReviewedRepo | ReviewedRepo[],
+  stateDir: string,
+  args: string[],
+  more: NodeJS.ProcessEnv = {},
+) {
+  const setups = [given].flat();
   const env: NodeJS.ProcessEnv = {
-    INVARIANTS_FORGE: sites[0]?.server.kind,
-    GIT_CONFIG_COUNT: `${sites.length}`,
+    INVARIANTS_FORGE: setups[0]?.server.kind,
+    GIT_CONFIG_COUNT: `${setups.length}`,
     ...more,
   };
-  const served = sites.flatMap(({ repo, token }, at) => {
+  const served = setups.flatMap(({ repo, token }, at) => {
     env[`GIT_CONFIG_KEY_${at}`] = `url.${repo.bare.path}.insteadOf`;
     env[`GIT_CONFIG_VALUE_${at}`] = `${repo.url}.git`;
     env[`TOKEN_${at}`] = token;

@@ -20,14 +20,14 @@ export function longFile(edits: Record<number, string> = {}): string {
   return Array.from({ length: 20 }, (_, index) => `${edits[index + 1] ?? `line ${index + 1}`}\n`).join("");
 }
 
-export interface Scene {
+export interface AuditedRepo {
   forge: StandInForge;
   repo: HostedRepo;
   /** Audits main in a fresh clone. */
   audit(options?: AuditOptions): Promise<AuditReport>;
 }
 
-export function sceneOf(repo: HostedRepo): Scene {
+export function auditedRepo(repo: HostedRepo): AuditedRepo {
   const { forge } = repo;
   return {
     forge,
@@ -38,11 +38,11 @@ export function sceneOf(repo: HostedRepo): Scene {
 }
 
 /** A repository that has a policy, and was released as 2026.1.0. */
-export async function released(kind: ForgeKind, files: Files = {}, options?: StandInOptions): Promise<Scene> {
+export async function released(kind: ForgeKind, files: Files = {}, options?: StandInOptions): Promise<AuditedRepo> {
   const forge = await useForge(kind, options);
   const repo = forge.createRepo({ "long.txt": longFile(), ...policyFile(), ...files });
   repo.tag("2026.1.0");
-  return sceneOf(repo);
+  return auditedRepo(repo);
 }
 
 /** A report in few words, to compare whole. */

@@ -58,7 +58,11 @@ function borrowing(bare: string): string {
 }
 
 /** A repository with rules on a forge, a clone of it, and a bot that may write but is no admin. */
-export async function site(kind: ForgeKind, files: Files = {}, options: StandInOptions & { login?: string } = {}) {
+export async function reviewedRepo(
+  kind: ForgeKind,
+  files: Files = {},
+  options: StandInOptions & { login?: string } = {},
+) {
   const { login = BOT } = options;
   const server = await useForge(kind, { ...reviewingForge(kind), ...options });
   const all = Object.entries({ ...CODE, ...specFile([LAYERS]), ...policyFile(), ...files });
@@ -116,4 +120,4 @@ export async function site(kind: ForgeKind, files: Files = {}, options: StandInO
   };
 }
 
-export type Site = Awaited<ReturnType<typeof site>>;
+export type ReviewedRepo = Awaited<ReturnType<typeof reviewedRepo>>;
