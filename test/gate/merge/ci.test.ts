@@ -100,6 +100,6 @@ test("GitLab: a job that may fail does not decide, and a merged-result pipeline 
 
 test("Gitea's globs cross slashes and take brackets literally", () => {
   const matches = (glob: string) => namesCheck(glob, "ci / test (push)", { isGlob: true });
-  expect(["*", "ci*", "ci / * (push)", "ci / {test,lint} *"].map(matches)).toEqual([true, true, true, true]);
-  expect(["ci", "* (pull_request)", "!x"].map(matches)).toEqual([false, false, false]);
+  expect(["*", "ci*", "ci / * (push)", "ci / {test,lint} *"].filter((pattern) => !matches(pattern))).toEqual([]);
+  expect(["ci", "* (pull_request)", "!x"].filter(matches)).toEqual([]);
 });
