@@ -28,7 +28,12 @@ export async function prepareChecks(
   const exact =
     exactTasks.length === 0
       ? []
-      : await (await import("./exact/exact.js")).checkExactly(exactTasks, { snapshot, cache, exclude: spec.exclude });
+      : await (await import("./exact/exact.js")).checkExactly(exactTasks, {
+          snapshot,
+          cache,
+          exclude: spec.exclude,
+          aliases: spec.aliases,
+        });
   const judged = tasks.filter(({ invariant }) => invariant.kind === "must" && !invariant.check);
   const hasGeneratedCode = judged.some(({ scope }) => generatedCodeAmong(snapshot, scope.paths).length > 0);
   const otherSide = hasGeneratedCode ? await subject.loadOtherSide?.() : undefined;

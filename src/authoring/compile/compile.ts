@@ -76,7 +76,7 @@ function compiler(
   { write, fresh, env }: CompileOptions,
 ) {
   const { snapshot, spec, root } = project;
-  const graph = new ImportGraph(snapshot, cache);
+  const graph = new ImportGraph(snapshot, cache, spec.aliases);
   const inputOf = modelInputBuilder({ ...project, exclude: spec.exclude, env });
   // It is unknown who wrote the answers in an answer folder, so they are not put in the shared cache.
   const proposalCache = answerFolder ? memoryCache() : cache;

@@ -42,7 +42,7 @@ export function stageExample(
     task,
     async run(check) {
       const tasks = [{ ...task, invariant: { ...invariant, check } }];
-      const [verdict] = await checkExactly(tasks, { snapshot, cache, exclude: spec.exclude });
+      const [verdict] = await checkExactly(tasks, { snapshot, cache, exclude: spec.exclude, aliases: spec.aliases });
       if (!verdict) throw new Error("An exact check gave no verdict");
       return verdict;
     },

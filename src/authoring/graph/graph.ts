@@ -62,7 +62,7 @@ export async function buildFolderGraph(options: GraphOptions): Promise<FolderGra
   const exact = project?.spec.invariants.filter((invariant) => deciderOf(invariant) === "exact") ?? [];
   const results = project ? await gradeChecks(project, await prepareChecks(project, exact, cache), null) : [];
 
-  const graph = new ImportGraph(snapshot, cache);
+  const graph = new ImportGraph(snapshot, cache, project?.spec.aliases);
   const named = (options.folders ?? []).map((given) => pathInRepository(root, given) || ".");
   const wanted = new Set(named.flatMap((folder) => snapshot.pathsAt(folder)));
   const absent = named.filter((folder) => snapshot.pathsAt(folder).length === 0);

@@ -2,6 +2,7 @@ import type { Finding } from "../../core/report/report.js";
 import { matchGlobs } from "../../core/scope/globs.js";
 import { describeUnreadable, type OmittedFile } from "../../core/scope/scope.js";
 import type { Snapshot } from "../../core/scope/snapshot.js";
+import type { Aliases } from "../../core/spec/aliases.js";
 import type { Cache } from "../../util/cache/cache.js";
 import { compareText, uniqueBy } from "../../util/collections.js";
 import { digestOf } from "../../util/digest.js";
@@ -19,6 +20,7 @@ export interface ExactContext {
   cache: Cache;
   /** The spec's `exclude`. Imports are not followed into these files. */
   exclude: readonly string[];
+  aliases?: Aliases;
 }
 
 export interface ExactVerdict extends Verdict {
@@ -30,7 +32,7 @@ const MAX_WARNINGS = 20;
 
 /** Decides invariants that have a `check` table. Returns one verdict for each task, in order. */
 export async function checkExactly(tasks: readonly Task[], context: ExactContext): Promise<ExactVerdict[]> {
-  const graph = new ImportGraph(context.snapshot, context.cache);
+  const graph = new ImportGraph(context.snapshot, context.cache, context.aliases);
   const isExcluded = matchGlobs(context.exclude);
   const evaluations = tasks.map((task) =>
     once(() => {
@@ -110,5 +112,5 @@ function digestInputs({ task, graph, visited, check }: RuleSources, verdict: Ver
     digestOf(path, project.digest(path), visited.has(path) && graph.importsOf(path)),
   );
   const permissions = task.permissions.map(({ invariant }) => [invariant.scope, invariant.check]);
-  return digestOf(check, permissions, files, verdict);
+  return digestOf(check, project.aliases, permissions, files, verdict);
 }

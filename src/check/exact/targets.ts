@@ -32,7 +32,15 @@ export function findPackage(entries: readonly string[]): (edge: Edge) => string 
         : undefined;
     });
   });
-  return ({ language, packages }) => (entries.length === 0 ? undefined : packages.map(finder(language)).find(Boolean));
+  const named = entries.filter((entry) => !entry.trim().startsWith("*"));
+  const findNamed = named.length < entries.length ? findPackage(named) : undefined;
+  return (edge) => {
+    if (entries.length === 0) return undefined;
+    const find = finder(edge.language);
+    const found = edge.packages.map(find).find(Boolean);
+    if (found || edge.aliasName === undefined) return found;
+    return findNamed ? findNamed(edge) : find(edge.aliasName);
+  };
 }
 
 function negatedIn(entries: readonly string[]): string[] {

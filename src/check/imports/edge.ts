@@ -46,6 +46,8 @@ export interface Resolution {
   packages: string[];
   /** For a path that starts with an imported name: the `packages` of the import that brought the name in. */
   through?: string[];
+  /** The alias that the import was written with. A rule may name it as it would a package, but `*` does not match it. */
+  aliasName?: string;
   doubt?: Doubt;
 }
 
@@ -130,23 +132,26 @@ export function linkImports<T extends ParsedImport>(
 ): FileImports {
   const edges = parsed.imports.flatMap((written) => {
     const { specifier, isTypeOnly = false, isTest = false } = written;
-    return resolve(written).map(({ kind, target, files, alias, packages, through, doubt, line = written.line }) => {
-      return {
-        from,
-        line,
-        language,
-        specifier,
-        isTypeOnly,
-        isTest,
-        kind,
-        target,
-        files,
-        alias,
-        packages,
-        through,
-        doubt,
-      };
-    });
+    return resolve(written).map(
+      ({ kind, target, files, alias, packages, through, aliasName, doubt, line = written.line }) => {
+        return {
+          from,
+          line,
+          language,
+          specifier,
+          isTypeOnly,
+          isTest,
+          kind,
+          target,
+          files,
+          alias,
+          packages,
+          through,
+          aliasName,
+          doubt,
+        };
+      },
+    );
   });
   const doubts = parsed.computed.map((line): LineDoubt => ({ cause: "computed", line }));
   const warnings = parsed.computed.map(

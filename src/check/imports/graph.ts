@@ -1,4 +1,5 @@
 import type { Snapshot } from "../../core/scope/snapshot.js";
+import type { Aliases } from "../../core/spec/aliases.js";
 import { type Cache, memoryCache } from "../../util/cache/cache.js";
 import { memo } from "../../util/memo.js";
 import type { Edge, FileImports, Language } from "./edge.js";
@@ -11,8 +12,8 @@ export class ImportGraph {
   readonly project: SourceTree;
   readonly #reader = memo((language: Language) => languageById(language).createReader(this.project));
 
-  constructor(snapshot: Snapshot, cache: Cache = memoryCache()) {
-    this.project = new SourceTree(snapshot, cache);
+  constructor(snapshot: Snapshot, cache: Cache = memoryCache(), aliases: Aliases = {}) {
+    this.project = new SourceTree(snapshot, cache, aliases);
   }
 
   readonly languageOf = memo((path: string) => languageOf(this.project.snapshot, path));

@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import buildId from "#build-id";
 import type { Snapshot } from "../../core/scope/snapshot.js";
+import type { Aliases } from "../../core/spec/aliases.js";
 import type { Cache } from "../../util/cache/cache.js";
 import { groupBy } from "../../util/collections.js";
 import { digestOf, sha256 } from "../../util/digest.js";
@@ -25,8 +26,21 @@ export class SourceTree {
   constructor(
     readonly snapshot: Snapshot,
     cache: Cache,
+    readonly aliases: Aliases = {},
   ) {
     this.#cache = cache;
+  }
+
+  /**
+   * The path, without an extension added, that the spec's `[aliases]` give for an imported name. A reader asks this
+   * first. `separator` is what the language puts between the parts of a name. The longest alias wins.
+   */
+  aliased(name: string, separator = "/"): { alias: string; path: string } | undefined {
+    const [alias] = Object.keys(this.aliases)
+      .filter((start) => name === start || name.startsWith(start.endsWith(separator) ? start : start + separator))
+      .sort((a, b) => b.length - a.length);
+    if (alias === undefined) return undefined;
+    return { alias, path: joinPath(this.aliases[alias] ?? ".", ...name.slice(alias.length).split(separator)) };
   }
 
   /** The path with its links followed. One that leaves the repository stays as it is. */

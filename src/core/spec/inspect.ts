@@ -1,6 +1,7 @@
 import { isRecord } from "../../util/collections.js";
 import type { ValuePath } from "../../util/parsing/schema.js";
 import type { SchemaProblem } from "../../util/parsing/schema-problems.js";
+import { inspectAliases } from "./aliases.js";
 import { ALL_KEYS, type CheckKey, checkKey, MUST_KEYS, RULE_KEYS } from "./check-keys.js";
 
 type Table = Record<string, unknown>;
@@ -11,7 +12,7 @@ const listOf = (value: unknown): unknown[] => (Array.isArray(value) ? value : []
 
 /** The rules of a spec that its schema cannot express. */
 export function inspectSpec(data: Table): SchemaProblem[] {
-  const problems = inspectGlobs(data, [], ["exclude"]);
+  const problems = [...inspectGlobs(data, [], ["exclude"]), ...inspectAliases(data.aliases)];
   const seen = new Set<string>();
   for (const [index, invariant] of listOf(data.invariant).entries()) {
     if (!isRecord(invariant)) continue;

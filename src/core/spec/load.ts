@@ -3,6 +3,7 @@ import schema from "../../../schemas/spec.schema.json" with { type: "json" };
 import { sha256 } from "../../util/digest.js";
 import { MIB, readUserFile } from "../../util/files.js";
 import { parseToml } from "../../util/parsing/toml.js";
+import { type Aliases, normaliseAliases } from "./aliases.js";
 import { inspectSpec, invariantIdAt } from "./inspect.js";
 import type { Example, Invariant, ModelSettings, Spec } from "./spec.js";
 
@@ -15,6 +16,7 @@ interface WrittenSpec {
   name?: string;
   strict?: boolean;
   exclude?: string[];
+  aliases?: Aliases;
   model?: ModelSettings;
   invariant: WrittenInvariant[];
 }
@@ -27,12 +29,20 @@ export async function loadSpec(file: string): Promise<Spec> {
 /** As `loadSpec`, for decoded text. `file` is the name to give in errors. */
 export async function parseSpec(text: string, file: string): Promise<Spec> {
   const format = { schema, validate, inspect: inspectSpec, idAt: invariantIdAt };
-  const { name, strict, exclude = [], model = {}, invariant } = await parseToml<WrittenSpec>(text, file, format);
+  const {
+    name,
+    strict,
+    exclude = [],
+    aliases,
+    model = {},
+    invariant,
+  } = await parseToml<WrittenSpec>(text, file, format);
   return {
     version: 1,
     name: name || "unnamed",
     ...(strict && { strict }),
     exclude,
+    ...(aliases && { aliases: normaliseAliases(aliases) }),
     model,
     invariants: invariant.map(({ example = [], ...written }) => ({
       scope: [],

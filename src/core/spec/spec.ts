@@ -1,3 +1,4 @@
+import type { Aliases } from "./aliases.js";
 import type { CheckValues } from "./check-keys.js";
 
 export const SPEC_PATH = "invariants/invariants.toml";
@@ -45,6 +46,7 @@ export interface Spec {
    */
   strict?: boolean;
   exclude: string[];
+  aliases?: Aliases;
   model: ModelSettings;
   invariants: Invariant[];
   /** SHA-256 of the decoded text, so the same for every encoding and line end. */
