@@ -53,5 +53,5 @@ test("an alias from insteadOf is expanded", async () => {
   const repo = Repo.create();
   repo.git("remote", "add", "origin", "gh:acme/shop");
   repo.git("config", "url.https://github.com/.insteadOf", "gh:");
-  expect(await addressOf(repo.root, "origin")).toEqual({ origin: "https://github.com", steps: ["acme", "shop"] });
+  expect(await addressOf(repo.root, "origin")).toEqual({ origin: "https://github.com", segments: ["acme", "shop"] });
 });
