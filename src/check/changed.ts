@@ -115,8 +115,11 @@ export async function markInherited(
     const old = earlier.find(({ id }) => id === result.id);
     const oldFingerprints = (findings: readonly Finding[] = []) =>
       before ? findings.map(fingerprinter(before.snapshot)) : [];
-    // A suppression names a path, so it stops applying when the file is renamed. The violation is still an old one.
-    const suppressedBefore = oldFingerprints(old?.suppressed?.filter(({ path }) => renamed.has(path)));
+    // An ignore in a renamed file is not trusted until it is merged. The violation is still an old one. The baseline
+    // follows renames itself, and a finding that it does not follow would fail the branch after the merge.
+    const suppressedBefore = oldFingerprints(
+      old?.suppressed?.filter(({ path, by }) => by === "ignore" && renamed.has(path)),
+    );
     const stillSuppressed = new Set(pairFingerprints(fingerprintsOf(result.suppressed ?? []), suppressedBefore));
     const expired = suppressedBefore.filter((one) => !stillSuppressed.has(one));
     const partners = pairFingerprints(fingerprintsOf(result.findings), [...oldFingerprints(old?.findings), ...expired]);

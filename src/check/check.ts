@@ -3,6 +3,7 @@ import type { Report } from "../core/report/report.js";
 import type { Snapshot } from "../core/scope/snapshot.js";
 import { withStrict } from "../core/spec/spec.js";
 import { secretHider } from "../util/masking/mask.js";
+import { withLastSketches } from "./baseline-history.js";
 import { markInherited, openMergeBase, unchangedSince } from "./changed.js";
 import { gradeChecks } from "./grade.js";
 import type { CheckOptions } from "./options.js";
@@ -32,7 +33,8 @@ export async function checkProject(opened: Project, options: SessionOptions): Pr
   const session = await openSession(opened, opened.spec.model, options);
   const spec = { ...withStrict(opened.spec, options), exclude: [...opened.spec.exclude, ...session.ownFiles] };
   const loadOtherSide = async (): Promise<Snapshot> => base?.snapshot ?? beforeChange(opened);
-  const project: Project = { ...opened, spec, env: options.env, loadOtherSide };
+  const baseline = await withLastSketches(opened);
+  const project: Project = { ...opened, spec, baseline, env: options.env, loadOtherSide };
   const base = options.changed === undefined ? null : await openMergeBase(project, options.changed, options);
 
   const prepared = await prepareChecks(

@@ -2,7 +2,7 @@ import validate from "#validators/baseline";
 import { compareText } from "../../util/collections.js";
 import { MIB } from "../../util/files.js";
 import { parseVersioned } from "../../util/parsing/versioned.js";
-import type { Fingerprint } from "./fingerprint.js";
+import { type Fingerprint, pathsOf } from "./fingerprint.js";
 
 /** Kept in the spec's folder. */
 export const BASELINE_NAME = "baseline.json";
@@ -10,6 +10,8 @@ export const BASELINE_LIMIT = 4 * MIB;
 
 export interface BaselineEntry extends Fingerprint {
   id: string;
+  /** The sketches of its file and its target, by path. Those of several versions are separated by spaces. */
+  sketches?: Record<string, string>;
 }
 
 const FORMAT = {
@@ -18,16 +20,36 @@ const FORMAT = {
   advice: "Restore it from git, or delete it and run `invariants baseline` again.",
 };
 
-export function parseBaseline(text: string, file: string): BaselineEntry[] {
-  return parseVersioned<{ findings: BaselineEntry[] }>(text, file, FORMAT).findings;
+interface StoredBaseline {
+  findings: BaselineEntry[];
+  sketches?: Record<string, string>;
 }
 
-/** One entry a line, in a fixed order, so that diffs and merges stay small. */
+export function parseBaseline(text: string, file: string): BaselineEntry[] {
+  const { findings, sketches } = parseVersioned<StoredBaseline>(text, file, FORMAT);
+  const byPath = new Map(Object.entries(sketches ?? {}));
+  return findings.map((entry) => withSketches(entry, (path) => byPath.get(path)));
+}
+
+export function withSketches(entry: BaselineEntry, sketchAt: (path: string) => string | undefined): BaselineEntry {
+  const known = pathsOf(entry).flatMap((path) => {
+    const sketch = sketchAt(path);
+    return sketch ? [[path, sketch]] : [];
+  });
+  return known.length > 0 ? { ...entry, sketches: Object.fromEntries(known) } : entry;
+}
+
+/** One entry or sketch a line, in a fixed order, so that diffs and merges stay small. */
 export function formatBaseline(entries: readonly BaselineEntry[]): string {
-  const rows = entries
+  const findings = entries
     .toSorted((a, b) => compareText(a.id, b.id) || compareText(a.path, b.path) || (a.line ?? 0) - (b.line ?? 0))
-    .map(
-      ({ id, path, text, target, line, around }) => `\n    ${JSON.stringify({ id, path, text, target, line, around })}`,
+    .map(({ id, path, text, target, line, around, digest }) =>
+      JSON.stringify({ id, path, text, target, line, around, digest }),
     );
-  return `{\n  "version": 1,\n  "findings": [${rows.join(",")}${rows.length > 0 ? "\n  " : ""}]\n}\n`;
+  const sketches = [...new Map(entries.flatMap((entry) => Object.entries(entry.sketches ?? {})))]
+    .sort(([a], [b]) => compareText(a, b))
+    .map(([path, sketch]) => `${JSON.stringify(path)}: ${JSON.stringify(sketch)}`);
+  const indented = (rows: string[]) => (rows.length > 0 ? `\n    ${rows.join(",\n    ")}\n  ` : "");
+  const rest = sketches.length > 0 ? `,\n  "sketches": {${indented(sketches)}}` : "";
+  return `{\n  "version": 1,\n  "findings": [${indented(findings)}]${rest}\n}\n`;
 }

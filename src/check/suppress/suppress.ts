@@ -3,8 +3,9 @@ import type { Snapshot } from "../../core/scope/snapshot.js";
 import { count, listSome } from "../../util/text.js";
 import type { Verdict } from "../verdict.js";
 import type { BaselineEntry } from "./baseline.js";
-import { fingerprinter, pairFingerprints } from "./fingerprint.js";
+import { fingerprinter, pathsOf } from "./fingerprint.js";
 import { IGNORE_WORD, type Ignore } from "./ignores.js";
+import { matchBaseline } from "./match-baseline.js";
 import { addedIgnores } from "./trust.js";
 
 /** What may suppress the findings of one invariant. */
@@ -29,7 +30,8 @@ export function suppress(verdict: Verdict, suppressions: Suppressions): Suppress
     if (ignore) suppressed.push({ ...finding, by: "ignore", reason: ignore.reason });
     return !ignore;
   });
-  const matches = pairFingerprints(notIgnored.map(fingerprinter(suppressions.snapshot)), suppressions.baseline);
+  const matches = matchBaseline(notIgnored.map(fingerprinter(suppressions.snapshot)), suppressions);
+  warnings.push(...describeRenames(notIgnored, matches));
   const findings = notIgnored.filter((finding, index) => {
     if (matches[index]) suppressed.push({ ...finding, by: "baseline" });
     return !matches[index];
@@ -69,6 +71,17 @@ export function suppress(verdict: Verdict, suppressions: Suppressions): Suppress
     support: [],
     rationale: `No new violations; ${count(suppressed.length, "known one")} suppressed.`,
   };
+}
+
+/** A file is recognised only while it resembles its sketch, so its new name is worth recording. */
+function describeRenames(findings: readonly Finding[], matches: readonly (BaselineEntry | undefined)[]): string[] {
+  const renames = findings.flatMap((finding, index) => {
+    const [before, after] = [pathsOf(matches[index] ?? finding), pathsOf(finding)];
+    return before.flatMap((path, at) => (path.normalize() === after[at]?.normalize() ? [] : `${path} to ${after[at]}`));
+  });
+  if (renames.length === 0) return [];
+  const renamed = listSome([...new Set(renames)], 3);
+  return [`Renamed since the baseline was recorded: ${renamed}. Run \`invariants baseline --prune\` to update it.`];
 }
 
 function validIgnores({ ignores, snapshot, trusted }: Suppressions): { ignores: Ignore[]; warnings: string[] } {
