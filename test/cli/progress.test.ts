@@ -1,5 +1,8 @@
+import { renderToString } from "ink";
+import { createElement } from "react";
 import { afterEach, expect, test, vi } from "vitest";
-import { liveLines } from "../../src/cli/live/lines.js";
+import { LiveView } from "../../src/cli/live/components.js";
+import { frameOf, heightOf } from "../../src/cli/live/frame.js";
 import { plainProgress } from "../../src/cli/live/plain.js";
 import type { Progress } from "../../src/core/report/progress.js";
 
@@ -9,6 +12,13 @@ function progressOf(...states: Progress["invariants"][number]["state"][]): Progr
     requests: { done: 3, total: 8 },
     usage: { requests: 3, input_tokens: 12_000, output_tokens: 345 },
   };
+}
+
+function liveLines(progress: Progress, elapsedMs: number, screen: { columns: number; rows: number; colour: boolean }) {
+  const frame = frameOf(progress, elapsedMs, screen.rows);
+  const lines = renderToString(createElement(LiveView, { frame, elapsedMs, ...screen }), screen).split("\n");
+  expect(lines).toHaveLength(heightOf(frame));
+  return lines;
 }
 
 afterEach(() => {
@@ -24,6 +34,22 @@ test("a frame shows each invariant, then the time, the requests and the tokens",
     "? RULE-3  undecided",
     "✗ RULE-4  has findings",
     "  1:05 · 3/8 requests · 3/4 done · 12,345 tokens",
+  ]);
+});
+
+test("a row tells whether its requests are queued, under way or answered", () => {
+  const progress = progressOf("reading", "reading", "reading");
+  progress.usage.cost_usd = 0.031;
+  progress.requestsById = {
+    "RULE-1": { total: 5, active: 1, done: 2 },
+    "RULE-2": { total: 1, active: 0, done: 0 },
+    "RULE-3": { total: 2, active: 0, done: 2 },
+  };
+  expect(liveLines(progress, 0, { columns: 80, rows: 24, colour: false })).toEqual([
+    "⠋ RULE-1  reading (2/5 requests)",
+    "· RULE-2  queued",
+    "· RULE-3  answered",
+    "  0:00 · 3/8 requests · 0/3 done · 12,345 tokens · $0.031",
   ]);
 });
 

@@ -1,10 +1,11 @@
 import { clearLine, cursorTo, moveCursor } from "node:readline";
-import { type Instance, render, Text } from "ink";
+import { type Instance, render } from "ink";
 import { createElement } from "react";
 import { onExit } from "signal-exit";
 import type { Progress } from "../../core/report/progress.js";
 import { wantsColour } from "../output.js";
-import { FRAME_MS, liveLines } from "./lines.js";
+import { FRAME_MS, LiveView } from "./components.js";
+import { frameOf, heightOf } from "./frame.js";
 
 /** Redraws the latest progress on stderr until the returned function is called, or the process ends. */
 export function openLiveView(latest: () => Progress, started: number): () => void {
@@ -13,12 +14,11 @@ export function openLiveView(latest: () => Progress, started: number): () => voi
   stderr.columns ||= 80;
   stderr.rows ||= 24;
   let height = 0;
-  const frame = () => {
-    // Ink's own colours go by stdout, which may be a pipe while stderr is a terminal.
-    const screen = { columns: stderr.columns, rows: stderr.rows, colour: wantsColour(stderr) };
-    const lines = liveLines(latest(), Date.now() - started, screen);
-    height = lines.length;
-    return createElement(Text, null, lines.join("\n"));
+  const view = () => {
+    const elapsedMs = Date.now() - started;
+    const frame = frameOf(latest(), elapsedMs, stderr.rows);
+    height = heightOf(frame);
+    return createElement(LiveView, { frame, elapsedMs, columns: stderr.columns, colour: wantsColour(stderr) });
   };
   let ink: Instance | undefined;
   const close = () => {
@@ -36,7 +36,7 @@ export function openLiveView(latest: () => Progress, started: number): () => voi
   };
   // Registered before ink's own handler, which would leave the last frame behind. The signal goes on to end the process.
   onExit(close);
-  ink = render(frame(), { stdout: stderr, exitOnCtrlC: false, patchConsole: false });
-  const timer = setInterval(() => ink?.rerender(frame()), FRAME_MS).unref();
+  ink = render(view(), { stdout: stderr, exitOnCtrlC: false, patchConsole: false });
+  const timer = setInterval(() => ink?.rerender(view()), FRAME_MS).unref();
   return close;
 }
