@@ -10,7 +10,7 @@ describe.each(AGENTS)("the real %s CLI", (name) => {
     const { backend, server } = await agent(name, () => reply.withUsage(ANSWER, usage), { model: "some-model" });
     expect(await backend.ask(REQUEST)).toEqual({
       text: JSON.stringify(ANSWER),
-      usage: { requests: 1, input_tokens: 5000, output_tokens: 40 },
+      usage: { requests: 1, input_tokens: 5000, cached_input_tokens: 3000, output_tokens: 40 },
     });
     expect(server.requests).toMatchObject([{ model: "some-model", schema: REQUEST.schema }]);
     expect(JSON.stringify(server.requests[0]?.headers)).toContain(KEY);
@@ -131,4 +131,10 @@ describe("Claude Code", () => {
       message: expect.stringMatching(/sign in/),
     });
   });
+});
+
+it("Claude Code writes nothing to the prompt cache for a request of one turn", async () => {
+  const { backend, everythingSent } = await agent("claude", () => ANSWER);
+  await backend.ask(requestOf(500));
+  expect(everythingSent()).not.toContain("cache_control");
 });

@@ -60,7 +60,7 @@ const chat: Protocol = {
         prompt_tokens: counts.input,
         completion_tokens: counts.output,
         total_tokens: counts.input + counts.output,
-        prompt_tokens_details: { cached_tokens: counts.cached },
+        prompt_tokens_details: { cached_tokens: counts.cached, cache_write_tokens: counts.written },
       },
     };
   },
@@ -92,7 +92,7 @@ const responses: Protocol = {
       output: [{ type: "reasoning", id: newId("rs"), summary: [] }, item],
       usage: counts && {
         input_tokens: counts.input,
-        input_tokens_details: { cached_tokens: counts.cached },
+        input_tokens_details: { cached_tokens: counts.cached, cache_write_tokens: counts.written },
         output_tokens: counts.output,
         output_tokens_details: { reasoning_tokens: 0 },
         total_tokens: counts.input + counts.output,
@@ -137,8 +137,13 @@ const messages: Protocol = {
     };
   },
   write(turn, counts, body) {
-    const { input = 0, output = 0, cached = 0 } = counts ?? {};
-    const usage = { input_tokens: input - cached, cache_read_input_tokens: cached, output_tokens: 0 };
+    const { input = 0, output = 0, cached = 0, written = 0 } = counts ?? {};
+    const usage = {
+      input_tokens: input - cached - written,
+      cache_creation_input_tokens: written,
+      cache_read_input_tokens: cached,
+      output_tokens: 0,
+    };
     const message = { id: newId("msg"), type: "message", role: "assistant", model: textAt(body, "model"), content: [] };
     const { content_block, delta, stop_reason } = contentBlock(turn);
     return [

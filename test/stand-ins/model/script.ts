@@ -30,6 +30,7 @@ export interface Counts {
   input: number;
   output: number;
   cached: number;
+  written: number;
 }
 
 /** Anything but a plain answer. */
@@ -82,6 +83,12 @@ export const reply = {
     new Behaviour({ kind: "answer", text: asText(answer), usage }),
   /** Calls one of an agent CLI's tools. Its result comes with the next request. Codex's `exec` takes a script. */
   tool: (name: string, input: object | string) => new Behaviour({ kind: "tool", name, input }),
+  /** A Chat Completions reply with these fields in its message, its choice and its body. */
+  chat: (message: object, choice: object = {}, body: object = {}) =>
+    raw(200, {
+      choices: [{ index: 0, message: { role: "assistant", ...message }, finish_reason: "stop", ...choice }],
+      ...body,
+    }),
   /** Never answers. */
   hang: () => new Behaviour({ kind: "hang" }),
   /** Sends the headers, and never the body. */

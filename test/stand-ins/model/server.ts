@@ -22,6 +22,8 @@ export interface ModelServerOptions {
   models?: string[];
   /** Reads no more tokens than this and does not say so, as Ollama does. */
   contextWindow?: number;
+  /** The body of Ollama's `GET /api/ps`. */
+  running?: object;
 }
 
 export interface ModelServer {
@@ -53,6 +55,7 @@ export async function startModelServer(script: Script, options: ModelServerOptio
       const data = options.models.map((id) => ({ id, object: "model" }));
       return response.writeHead(200, JSON_TYPE).end(JSON.stringify({ object: "list", data }));
     }
+    if (path === "/api/ps" && options.running) return send(response, options.running);
     const protocol = PROTOCOLS[path];
     if (!protocol || request.method !== "POST") return response.writeHead(404).end("404 page not found");
     const raw = await text(request).catch(() => null);
@@ -78,7 +81,8 @@ export async function startModelServer(script: Script, options: ModelServerOptio
     }
     const given = action.kind === "answer" ? action.usage : undefined;
     const output = estimateTokens("text" in action ? action.text : JSON.stringify(action.input));
-    const counts = given === null ? null : { input: tokensRead(seen, options), output, cached: 0, ...given };
+    const counts =
+      given === null ? null : { input: tokensRead(seen, options), output, cached: 0, written: 0, ...given };
     return send(response, protocol.write(action, counts, body));
   }
 
