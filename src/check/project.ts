@@ -52,7 +52,8 @@ export async function openProject(options: ProjectOptions): Promise<Project> {
 }
 
 /** Without a merge base, the change is what differs from the trusted commit, or else whatever is not committed. */
-export async function beforeChange({ root, snapshot, trusted }: Project): Promise<Snapshot> {
+export async function beforeChange({ root, snapshot, trusted, loadOtherSide }: Project): Promise<Snapshot> {
+  if (loadOtherSide) return loadOtherSide();
   const isUncommitted = trusted === snapshot && snapshot.tree === null;
   return isUncommitted && snapshot.commit !== null ? commitSnapshot(root, snapshot.commit) : trusted;
 }

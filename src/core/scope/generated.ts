@@ -5,11 +5,17 @@ import { tryJson } from "../../util/json.js";
 /** A lockfile or an image holds no code. A minified or generated file may, and anyone can make a file look like one. */
 export type GeneratedKind = "lockfile" | "image" | "minified" | "generated";
 
-const LOCKFILE =
-  /^(.*[-.]lock\.(json|ya?ml|hcl)|npm-shrinkwrap\.json|.+\.lock(file)?|go(\.work)?\.sum|Package\.resolved|pylock(\..+)?\.toml)$/;
-/** A call or a statement. pnpm writes peer dependencies in brackets, and quotes the notes of deprecated packages. */
+const LOCKFILES = new Set(
+  (
+    "package-lock.json npm-shrinkwrap.json yarn.lock pnpm-lock.yaml bun.lock deno.lock Cargo.lock go.sum go.work.sum " +
+    "poetry.lock uv.lock pdm.lock Pipfile.lock pylock.toml pixi.lock conda-lock.yml Gemfile.lock composer.lock " +
+    "packages.lock.json paket.lock gradle.lockfile Podfile.lock Package.resolved pubspec.lock mix.lock flake.lock " +
+    "renv.lock conan.lock Chart.lock MODULE.bazel.lock .terraform.lock.hcl"
+  ).split(" "),
+);
+/** A call, a statement or a CI job. pnpm writes peer dependencies in brackets, and quotes the notes of deprecated packages. */
 const CODE =
-  /^(?! *(?:deprecated:|description =|summary =|#[^!])).*[A-Za-z_]\((?![\w@/.-]{1,200}@|patch_hash=)|^[ \t]*(?:import|export|from|require|eval|exec|source) [^=(]|^#!/m;
+  /^(?! *(?:deprecated:|description =|summary =|#[^!])).*[A-Za-z_]\((?![\w@/.-]{1,200}@|patch_hash=)|^[ \t]*(?:import|export|from|require|eval|exec|source) [^=(]|^#!|^\W*jobs\W*:/m;
 const ACTIVE_SVG =
   /<(?:[\w.-]{1,40}:)?(?:script|foreignObject)|\son[a-z]{3,30}\s{0,9}=|javascript:|<\?(?!xml)|<%|\{[{%]/i;
 const COMMENT = /^(\/\/|\/\*|\*|#|--|<!--|;|"""|'''|<\?(php|xml))/;
@@ -21,7 +27,7 @@ const SMALLEST_UNNAMED_MINIFIED = 5000;
 /** A name alone never counts: the text must fit it. */
 export function generatedKindOf(path: string, text: string): GeneratedKind | undefined {
   const name = posix.basename(path);
-  if (LOCKFILE.test(name)) return tryJson(text) !== undefined || !CODE.test(text) ? "lockfile" : undefined;
+  if (LOCKFILES.has(name)) return tryJson(text) !== undefined || !CODE.test(text) ? "lockfile" : undefined;
   if (/\.svg$/i.test(name)) return isPlainSvg(text) ? "image" : undefined;
   if (/\.([cm]?js|css)$/i.test(name)) {
     if (isMinified(name, text)) return "minified";

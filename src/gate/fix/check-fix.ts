@@ -6,6 +6,7 @@ import { openProject, type Project } from "../../check/project.js";
 import { locateRules } from "../../check/rules.js";
 import { isBlocking, isUndecided } from "../../core/report/outcome.js";
 import type { Report, Result } from "../../core/report/report.js";
+import { commitSnapshot } from "../../core/scope/committed.js";
 import { digestOf } from "../../util/digest.js";
 import type { FixOptions } from "./options.js";
 import type { FixRun } from "./record.js";
@@ -19,9 +20,10 @@ export interface FixCheck {
   undecided: Result[];
 }
 
-export function openProjectAt(root: string, { start, spec }: FixTask, commit: string): Promise<Project> {
+export async function openProjectAt(root: string, { start, spec }: FixTask, commit: string): Promise<Project> {
   const isOutside = locateRules({ cwd: root, root, isGit: true }, spec).spec.path === null;
-  return openProject({ cwd: root, spec, at: commit, rulesFrom: isOutside ? undefined : start });
+  const project = await openProject({ cwd: root, spec, at: commit, rulesFrom: isOutside ? undefined : start });
+  return { ...project, loadOtherSide: () => commitSnapshot(root, start) };
 }
 
 /** A spec outside the repository belongs to no commit, so this digest is how a change to it is noticed. */
