@@ -12,10 +12,14 @@ const HOSTED_ONLY = /^(gpt-\d|chatgpt-|o\d|codex-|claude-|gemini-|grok-)/i;
 /** The list price of a model, from the table in the genai-prices package. It never uses the network. */
 export async function loadPrice({ model, server }: Billing): Promise<Price | null> {
   if (model === undefined) return null;
+  const bareName = model.replace(/^(openai|anthropic|google|gemini|x-?ai)\//i, "");
+  const isHostedOnly = HOSTED_ONLY.test(bareName);
+  // The table takes a while to load, and every provider in it uses HTTPS.
+  if (!isHostedOnly && server?.protocol !== "https:") return null;
   const { calcPrice, findProvider } = await import("@pydantic/genai-prices");
   const provider = server && findProvider({ providerApiUrl: displayUrlOf(server) });
-  const name = provider ? model : model.replace(/^(openai|anthropic|google|gemini|x-?ai)\//i, "");
-  if (!provider && !HOSTED_ONLY.test(name)) return null;
+  if (!provider && !isHostedOnly) return null;
+  const name = provider ? model : bareName;
   const options = { providerId: provider?.id };
   // The table also lists some models without a price, which does not make them free.
   if (!calcPrice({ input_tokens: 1000, output_tokens: 1000 }, name, options)?.total_price && !name.endsWith(":free"))
