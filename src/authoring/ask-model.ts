@@ -1,10 +1,13 @@
-import { type Backend, BackendError, type ModelRequest } from "../adapters/models/backend.js";
+import { type Backend, BackendError } from "../adapters/models/backend.js";
 import type { Dispatcher } from "../check/model/judge/dispatch.js";
 import { renderRepair } from "../check/model/prompt/render.js";
+import { renderShape, type Schema } from "../check/model/prompt/schema.js";
 import { describeSchemaError, parseJsonAnswer } from "../check/model/verdict/answer.js";
 import { schemaErrors, type Validator } from "../util/validator.js";
 
-export interface JsonRequest<T> extends Pick<ModelRequest, "prompt" | "schema"> {
+export interface JsonRequest<T> {
+  prompt: string;
+  schema: Schema;
   /** What the log calls this request. */
   label: string;
   /** Interprets the text of an answer. `repairs` lists the problems that a second answer could fix. */
@@ -19,8 +22,9 @@ const REPAIR = "Your answer had the problems listed below. Give the whole answer
 /** Asks for one JSON answer, and once more if it has problems that can be fixed. Returns the last answer with its outcome. */
 export async function askWithRepair<T>(
   { backend, dispatcher }: { backend: Backend; dispatcher: Dispatcher },
-  { prompt, schema, label, evaluate }: JsonRequest<T>,
+  { prompt: task, schema, label, evaluate }: JsonRequest<T>,
 ): Promise<{ answer: string; outcome: T } | BackendError> {
+  const prompt = `${task}\n\n${renderShape(schema)}`;
   const about = { ids: [label], files: 0 };
   const answer = await dispatcher.send(backend, { prompt, schema }, { ...about, stage: "whole" });
   if (answer instanceof BackendError) return answer;

@@ -15,6 +15,7 @@ import type { CheckSubject, Project } from "./project.js";
 import { requireGit } from "./root.js";
 import { rulesIn } from "./rules.js";
 import type { Session } from "./session.js";
+import { withSteadyBlame } from "./steady-blame.js";
 import { fingerprinter, pairFingerprints } from "./suppress/fingerprint.js";
 
 export interface MergeBase {
@@ -107,11 +108,16 @@ export async function markInherited(
       oneLine(mask(before?.snapshot.text(oldPath(path)) ?? "")).includes(oneLine(quote?.split("\n")[0] ?? "")),
     );
   const ids = new Set(failed.filter(mayInherit).map(({ id }) => id));
-  const earlier = before
-    ? await gradeChecks(before, await prepareAt(before, (id) => ids.has(id), session), session.judgeConfig)
-    : [];
+  const oldChecks = await prepareAt(before, (id) => ids.has(id), session);
+  // The base is not judged as an edit of the head, where a violation stands until it is cleared: one that the model
+  // overlooked would be inherited.
+  const judgeConfig = session.judgeConfig && { ...session.judgeConfig, followsUp: false };
+  const earlier = before ? await gradeChecks(before, oldChecks, judgeConfig) : [];
+  const inputIn = (checks: readonly PreparedCheck[], id: string) =>
+    checks.find(({ task }) => task.invariant.id === id)?.modelInput;
+  const newChecks = await prepareAt(project, (id) => inputIn(oldChecks, id) !== undefined, session);
 
-  return results.map((result) => {
+  const marking = results.map(async (result): Promise<Result> => {
     const old = earlier.find(({ id }) => id === result.id);
     const oldFingerprints = (findings: readonly Finding[] = []) =>
       before ? findings.map(fingerprinter(before.snapshot)) : [];
@@ -126,10 +132,22 @@ export async function markInherited(
     const findings = result.findings.map(
       (finding, index) => ({ ...finding, status: partners[index] ? "inherited" : "new" }) as const,
     );
-    if (old?.grade !== "error") return { ...result, findings };
-    const warning = `The merge base could not be judged, so every finding counts as new. ${old.rationale}`;
-    return { ...result, findings, warnings: [...(result.warnings ?? []), warning] };
+    if (old?.grade === "error") {
+      const warning = `The merge base could not be judged, so every finding counts as new. ${old.rationale}`;
+      return { ...result, findings, warnings: [...(result.warnings ?? []), warning] };
+    }
+    const [oldInput, newInput] = [inputIn(oldChecks, result.id), inputIn(newChecks, result.id)];
+    if (!oldInput || !newInput || !judgeConfig) return { ...result, findings };
+    const oldSuppressed = oldFingerprints(old?.suppressed);
+    const wasSuppressed = (finding: Finding) =>
+      pairFingerprints(fingerprintsOf([finding]), oldSuppressed).some(Boolean);
+    const sides = { before: oldInput, after: newInput, renames };
+    return withSteadyBlame({ ...result, findings }, sides, wasSuppressed, {
+      ...judgeConfig,
+      strict: project.spec.strict,
+    });
   });
+  return Promise.all(marking);
 }
 
 async function prepareAt(

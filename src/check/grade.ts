@@ -2,6 +2,7 @@ import { HOW_TO_GET_A_MODEL } from "../adapters/models/select.js";
 import type { Result } from "../core/report/report.js";
 import { readScope } from "../core/scope/scope.js";
 import { groupBy } from "../util/collections.js";
+import { knownCasesOf } from "./known-cases.js";
 import type { JudgeConfig } from "./model/judge/judge.js";
 import type { ModelInput } from "./model/judge/model-input.js";
 import type { PreparedCheck } from "./prepare.js";
@@ -21,6 +22,7 @@ export async function gradeChecks(
   judgeConfig: JudgeConfig | null,
 ): Promise<Result[]> {
   const judged = await judgeWithModel(
+    subject,
     prepared.flatMap(({ modelInput }) => modelInput ?? []),
     judgeConfig,
   );
@@ -46,12 +48,15 @@ export async function gradeChecks(
 }
 
 async function judgeWithModel(
+  subject: CheckSubject,
   modelInputs: readonly ModelInput[],
   judgeConfig: JudgeConfig | null,
 ): Promise<Map<ModelInput, Verdict>> {
   if (!judgeConfig || modelInputs.length === 0) return new Map();
   const { judge } = await import("./model/judge/judge.js");
-  return judge(modelInputs, judgeConfig);
+  if (!subject.spec.strict) return judge(modelInputs, judgeConfig);
+  const invariants = modelInputs.map((modelInput) => modelInput.subject.invariant);
+  return judge(modelInputs, { ...judgeConfig, strict: true }, await knownCasesOf(subject, invariants));
 }
 
 /** Scans each file once, however many scopes hold it. */

@@ -80,10 +80,10 @@ export async function openSession(root: Root, settings: ModelSettings, options: 
     backend,
     confirmer: model ? { model, backend: choose(model) ?? backend } : undefined,
     dispatcher,
-    // There is no way to know who wrote the answers in an answer folder, so they never enter the shared cache.
-    cache: storage.answerFolder ? memoryCache() : cache,
+    cache: options.cache === false ? cache : (storage.answerFolder?.cache ?? cache),
     budget: inRange("--budget", options.budget ?? (env.INVARIANTS_BUDGET || DEFAULT_BUDGET), 2000, 4_000_000),
     explore,
+    numbersEveryLine: numbersEveryLine(env),
     votes: options.votes === undefined ? undefined : inRange("--votes", options.votes, 1, 9),
     onState(id: string, state: Progress["invariants"][number]["state"]) {
       states.set(id, state);
@@ -99,6 +99,12 @@ export async function openSession(root: Root, settings: ModelSettings, options: 
     storage.answerFolder?.writePending();
   };
   return { ...storage, cache, dispatcher, judgeConfig, close };
+}
+
+function numbersEveryLine({ INVARIANTS_LINE_NUMBERS: given }: NodeJS.ProcessEnv): boolean {
+  const value = given?.trim().toLowerCase() || "some";
+  if (value === "all" || value === "some") return value === "all";
+  throw new UserError(`INVARIANTS_LINE_NUMBERS is ${given}. Set it to "all" or "some".`);
 }
 
 function inRange(name: string, given: number | string, least: number, most: number): number {

@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { ANSWER_FOLDER_FILES, AnswerFolder } from "../adapters/models/answer-folder.js";
+import { ANSWER_FOLDER_FILES, AnswerFolder, HISTORY_FOLDER } from "../adapters/models/answer-folder.js";
 import { DiskCache } from "../util/cache/disk.js";
 import { CACHE_FOLDER, cacheDirectory, cacheLimit } from "../util/cache/location.js";
 import { UserError } from "../util/errors.js";
@@ -16,7 +16,7 @@ export interface Storage {
   ownFiles: string[];
 }
 
-export async function openStorage(root: Root, options: CheckOptions): Promise<Storage> {
+export async function openStorage(root: Root, options: CheckOptions & { dryRun?: boolean }): Promise<Storage> {
   const { env = process.env, answers } = options;
   const outputs = (options.outputs ?? []).flatMap((file) => pathFromRoot(root.root, resolve(root.cwd, file)) || []);
   // A folder cannot be written to, and would take all that is in it out of the scope.
@@ -40,7 +40,11 @@ export async function openStorage(root: Root, options: CheckOptions): Promise<St
   }
   if (answers !== undefined)
     storage.answerFolder = new AnswerFolder(
-      await violation(resolve(root.cwd, answers), "--answers or --out", ANSWER_FOLDER_FILES),
+      await violation(resolve(root.cwd, answers), "--answers or --out", [
+        ...ANSWER_FOLDER_FILES,
+        `${HISTORY_FOLDER}/**`,
+      ]),
+      options,
     );
   return storage;
 }

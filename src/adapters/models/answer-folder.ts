@@ -1,8 +1,10 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { digestOf } from "../../util/digest.js";
+import { type Cache, memoryCache } from "../../util/cache/cache.js";
+import { digestOf, sha256 } from "../../util/digest.js";
 import { messageOf } from "../../util/errors.js";
 import { MIB, readUserFile, writeAtomically } from "../../util/files.js";
+import { AnswerHistory } from "./answer-history.js";
 import { type Backend, BackendError, estimateTokens, type ModelReply, type ModelRequest } from "./backend.js";
 import { NotSentError } from "./not-sent.js";
 
@@ -10,6 +12,8 @@ const ANSWER_LIMIT = 8 * MIB;
 
 /** Patterns for the files that an answer folder holds. */
 export const ANSWER_FOLDER_FILES = ["*.request.json", "*.prompt.txt", "*.answer.json", "pending.md", ".gitignore"];
+/** Holds what the answers established, so that a later edit needs only a small request. It has its own ignore file. */
+export const HISTORY_FOLDER = ".history";
 
 /**
  * Replaces the backend for someone who is already inside a coding agent: each request is written to a file, and its
@@ -21,7 +25,16 @@ export class AnswerFolder implements Backend {
   /** The names of the requests that have no answer yet. */
   readonly pending = new Set<string>();
 
-  constructor(readonly folder: string) {}
+  /** There is no way to know who wrote these answers, so they never enter the shared cache. This takes its place. */
+  readonly cache: Cache = { ...memoryCache(), forInput: (input) => this.#history.cacheFor(input) };
+  readonly #history: AnswerHistory;
+
+  constructor(
+    readonly folder: string,
+    { dryRun = false } = {},
+  ) {
+    this.#history = new AnswerHistory(join(folder, HISTORY_FOLDER), (name) => this.#digestOfAnswer(name), dryRun);
+  }
 
   async ask({ prompt, schema, sample }: ModelRequest): Promise<ModelReply> {
     const name = digestOf(prompt, schema, sample).slice(0, 16);
@@ -35,6 +48,7 @@ export class AnswerFolder implements Backend {
     }
     try {
       const text = readUserFile(answerFile, ANSWER_LIMIT);
+      this.#history.recordAnswer(name, sha256(text));
       return {
         text,
         usage: { requests: 1, input_tokens: estimateTokens(prompt), output_tokens: estimateTokens(text) },
@@ -51,6 +65,14 @@ export class AnswerFolder implements Backend {
     const rows = [...this.pending].sort().map((name) => `- ${name}.prompt.txt -> ${name}.answer.json\n`);
     const task = "Read each prompt to its end, and save the JSON that it asks for under the name after the arrow.";
     writeAtomically(file, rows.length > 0 ? `${task}\n\n${rows.join("")}` : "Nothing is left to answer.\n");
+  }
+
+  #digestOfAnswer(name: string): string | undefined {
+    try {
+      return sha256(readUserFile(join(this.folder, `${name}.answer.json`), ANSWER_LIMIT));
+    } catch {
+      return undefined;
+    }
   }
 
   /** In a repository, the requests would otherwise join the scope, and change the very prompts that they hold. */

@@ -1,4 +1,4 @@
-import { listOf, objectOf, TEXT } from "../../check/model/prompt/schema.js";
+import { listOf, objectOf, orNull, TEXT } from "../../check/model/prompt/schema.js";
 import { checkKey, MUST_KEYS, RULE_KEYS, type RuleKey } from "../../core/spec/check-keys.js";
 import type { Check, Example } from "../../core/spec/spec.js";
 
@@ -18,7 +18,7 @@ export interface ProposedCheck {
 }
 
 const oneOf = (...words: string[]) => ({ type: "string", enum: words });
-const LIST = { type: ["array", "null"], items: TEXT };
+const LIST = orNull(listOf(TEXT));
 const FLAG = { type: "boolean" };
 
 /** Models write keys in the schema's order. The clauses come first, so that the coverage follows from them. */

@@ -14,4 +14,6 @@ export interface LabelledCase {
   places: LabelledLine[];
   invariant: Invariant;
   open(): Promise<CheckSubject>;
+  /** For a pair: its other commit. */
+  openOther?(): Promise<CheckSubject>;
 }

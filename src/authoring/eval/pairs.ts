@@ -63,12 +63,14 @@ export function pairCases(
         examples: [],
       };
       const spec = { version: 1 as const, name: "", exclude: [], model: {}, invariants: [invariant], digest: "" };
+      const opener = (side: "fail" | "pass") => async () => {
+        const snapshot = await snapshotOf(pair, pair[side].commit, foldersFor(pair.repo, cwd, options));
+        return { snapshot, trusted: snapshot, spec, baseline: [], ruleFiles: [] };
+      };
       return (["fail", "pass"] as const).map((expect): LabelledCase => {
-        const open = async () => {
-          const snapshot = await snapshotOf(pair, pair[expect].commit, foldersFor(pair.repo, cwd, options));
-          return { snapshot, trusted: snapshot, spec, baseline: [], ruleFiles: [] };
-        };
-        return { name: pair.id, expect, places: expect === "fail" ? (pair.fail.evidence ?? []) : [], invariant, open };
+        const places = expect === "fail" ? (pair.fail.evidence ?? []) : [];
+        const openOther = opener(expect === "fail" ? "pass" : "fail");
+        return { name: pair.id, expect, places, invariant, open: opener(expect), openOther };
       });
     });
 }

@@ -92,6 +92,7 @@ export function addCheckCommands(program: Command): void {
     .option("--clone <repo=dir>", "the path to the clone of one repository; may be repeated", collect)
     .option("--only <id>", "run only this pair, or this invariant's examples; may be repeated", collect)
     .option("--repeat <n>", "judge each case N times, and count the cases whose verdict changes", wholeNumber(1, 100))
+    .option("--warm", "judge each commit of a pair as an edit, after the other commit has filled the cache")
     .addOption(formatOption())
     .option("--verbose", "log each request");
   addJudgeOptions(evaluate)

@@ -5,6 +5,8 @@
 export interface Cache {
   get<T>(key: string): T | undefined;
   set(key: string, value: unknown): void;
+  /** Where what a check may read back depends on what it checks: the cache to use for the input with this digest. */
+  forInput?(input: string): Cache;
 }
 
 /** Keeps values for one run. */

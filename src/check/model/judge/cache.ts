@@ -1,6 +1,6 @@
 import type { Finding } from "../../../core/report/report.js";
 import type { Excerpt } from "../prompt/excerpt.js";
-import { verifyCitation } from "../verdict/verify.js";
+import { verifyCitation } from "../verdict/citation.js";
 import type { VerifiedAnswer } from "./ask-and-verify.js";
 import type { ModelInput } from "./model-input.js";
 import type { Voter } from "./voter.js";
@@ -13,6 +13,7 @@ interface Anchored extends Finding {
 
 interface Stored<Extra> {
   violations: Anchored[];
+  support: Anchored[];
   passages: Anchored[];
   rationale: string;
   extra: Extra;
@@ -40,8 +41,8 @@ export function writeCache<Extra>(
     const excerpt = excerpts.findIndex((one) => containsFinding(one, finding));
     return { ...finding, excerpt, line: finding.line && finding.line - (excerpts[excerpt]?.from ?? 0) };
   };
-  const { violations, passages, rationale } = answer;
-  voter.cache.set(key, { violations: violations.map(anchor), passages: passages.map(anchor), rationale, extra });
+  const [violations, support, passages] = listsOf(answer).map((findings) => findings.map(anchor));
+  voter.cache.set(key, { violations, support, passages, rationale: answer.rationale, extra });
 }
 
 /** A cached answer, with current line numbers. Its quotes are verified again, and if one fails, the entry is a miss. */
@@ -57,8 +58,12 @@ export function readCache<Extra>(
         verifyCitation({ ...one, line: one.line && one.line + (excerpts[one.excerpt]?.from ?? 0) }, modelInput),
       )
       .filter((checked) => typeof checked !== "string");
-  const violations = restore(stored.violations);
-  const passages = restore(stored.passages);
-  const isIntact = violations.length === stored.violations.length && passages.length === stored.passages.length;
-  return isIntact ? { ...stored, violations, passages } : undefined;
+  const restored = listsOf(stored).map(restore);
+  const [violations = [], support = [], passages = []] = restored;
+  const isIntact = restored.flat().length === listsOf(stored).flat().length;
+  return isIntact ? { ...stored, violations, support, passages } : undefined;
+}
+
+function listsOf<T>({ violations, support, passages }: Record<"violations" | "support" | "passages", T[]>): T[][] {
+  return [violations, support, passages];
 }

@@ -4,7 +4,7 @@ import { decideFromParts } from "./decide.js";
 import { buildDecisionInput } from "./decision-input.js";
 import type { Judgement } from "./judgement.js";
 import type { ModelInput } from "./model-input.js";
-import { roomFor, type Voter } from "./voter.js";
+import type { Voter } from "./voter.js";
 
 export type ConfirmedJudgement = Judgement & Pick<Result, "confirmation">;
 
@@ -15,10 +15,10 @@ export async function confirm(
   modelInput: ModelInput,
   fail: Judgement,
 ): Promise<ConfirmedJudgement> {
-  const decisionInput = buildDecisionInput(modelInput, fail.violations, fail.quoted, roomFor(voter, modelInput));
+  const decisionInput = buildDecisionInput(voter, modelInput, fail.violations, fail.passages);
   if (!decisionInput)
     return { ...fail, warnings: [...fail.warnings, `There are too many findings for ${model} to confirm.`] };
-  const second = (await decideFromParts(voter, [decisionInput])).get(modelInput);
+  const second = (await decideFromParts({ ...voter, followsUp: false }, [decisionInput])).get(modelInput);
   const places = listSome(fail.violations.map(({ path, line }) => (line === null ? path : `${path}:${line}`)));
 
   if (!second || (second.incomplete !== undefined && second.violations.length === 0)) {

@@ -4,9 +4,12 @@ import { digestOf } from "../../../util/digest.js";
 import { digestOfExcerpt, type Excerpt, mergeExcerpts, weightOfExcerpt, wholeOf } from "../prompt/excerpt.js";
 import { listFiles } from "../prompt/listing.js";
 import { renderReported } from "../prompt/render.js";
-import { weightOf } from "../prompt/source.js";
+import { type PromptSource, weightOf } from "../prompt/source.js";
+import { type Margins, windowsAround } from "../prompt/windows.js";
+import { placeOf } from "../verdict/verify.js";
 import { containsFinding } from "./cache.js";
 import type { ModelInput } from "./model-input.js";
+import { roomFor, type Voter } from "./voter.js";
 
 /** What a deciding request shows for one invariant. */
 export interface DecisionInput {
@@ -19,12 +22,10 @@ export interface DecisionInput {
   weight: number;
 }
 
-/** Lines shown before and after a quote, in order of preference. */
-const MARGINS = [
-  [4, 12],
-  [2, 4],
-  [0, 0],
-] as const;
+export const WIDEST_MARGINS: Margins = [4, 12];
+/** In order of preference. */
+const MARGINS: Margins[] = [WIDEST_MARGINS, [2, 4], [0, 0]];
+const SAMPLE_FILES = 3;
 
 export function listingOf(modelInput: ModelInput, room: number): string[] {
   return listFiles([...modelInput.sources.keys()], modelInput.omitted, room / 4);
@@ -37,16 +38,17 @@ export function roomBeside(listing: readonly string[], room: number): number {
 
 /** Shows as much around the findings as fits. Null when even their own lines do not. */
 export function buildDecisionInput(
+  voter: Voter,
   modelInput: ModelInput,
   reportedViolations: Finding[],
   quoted: readonly Finding[],
-  room: number,
 ): DecisionInput | null {
-  const reportedPlaces = new Set(reportedViolations.map(({ path, line }) => `${line}:${path}`));
-  const passages = quoted.filter(({ path, line }) => !reportedPlaces.has(`${line}:${path}`));
+  const room = roomFor(voter, modelInput);
+  const reportedPlaces = new Set(reportedViolations.map(placeOf));
+  const passages = quoted.filter((passage) => !reportedPlaces.has(placeOf(passage)));
   const findings = [...reportedViolations, ...passages];
   const listing = listingOf(modelInput, room);
-  const notes = sum(findings, (finding) => Buffer.byteLength(renderReported(finding)) + 6);
+  const notes = weightOfNotes(findings);
   const sources = [...modelInput.sources.values()];
   if (weightOf(sources) <= room) {
     return {
@@ -58,8 +60,9 @@ export function buildDecisionInput(
       weight: notes + weightOf(sources),
     };
   }
-  for (const [before, after] of MARGINS) {
-    const excerpts = mergeExcerpts(windowsAround(modelInput, findings, before, after));
+  for (const margins of MARGINS) {
+    const windows = windowsAround(modelInput.sources, findings, margins);
+    const excerpts = windows.length > 0 || !voter.strict ? mergeExcerpts(windows) : sampleOf(sources, margins);
     const weight = notes + sum(excerpts, weightOfExcerpt);
     if (weight <= roomBeside(listing, room))
       return { modelInput, reportedViolations, passages, listing, excerpts, weight };
@@ -67,18 +70,15 @@ export function buildDecisionInput(
   return null;
 }
 
-export function windowsAround(
-  modelInput: ModelInput,
-  findings: readonly Finding[],
-  before: number,
-  after: number,
-): Excerpt[] {
-  return findings.flatMap(({ path, line, quote }) => {
-    const source = modelInput.sources.get(path);
-    if (!source || line === null) return [];
-    const lastLine = line + (quote ?? "").split("\n").length - 1;
-    return [{ source, from: Math.max(0, line - 1 - before), to: Math.min(source.lines.length, lastLine + after) }];
-  });
+/** The size in a prompt of the rows that list these findings. */
+export function weightOfNotes(findings: readonly Finding[]): number {
+  return sum(findings, (finding) => Buffer.byteLength(renderReported(finding)) + 6);
+}
+
+/** A strict pass has to cite a line. When the readers quoted nothing, it is shown the starts of a few files. */
+function sampleOf(sources: readonly PromptSource[], [, after]: Margins): Excerpt[] {
+  const some = sources.filter(({ bytes }) => bytes > 0).slice(0, SAMPLE_FILES);
+  return some.map((source) => ({ source, from: 0, to: Math.min(source.lines.length, after) }));
 }
 
 /** Covers all that the request shows except line numbers, so an edit that touches no passage keeps the decision. */

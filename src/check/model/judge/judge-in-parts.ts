@@ -4,19 +4,20 @@ import type { Finding } from "../../../core/report/report.js";
 import { count, formatBytes } from "../../../util/text.js";
 import { cutIntoPieces, type Excerpt, packIntoParts, weightOfExcerpt } from "../prompt/excerpt.js";
 import type { PromptSource } from "../prompt/source.js";
+import { windowsAround } from "../prompt/windows.js";
 import { sortedUnique } from "../verdict/verify.js";
 import type { VerifiedAnswer } from "./ask-and-verify.js";
 import { decideFromParts } from "./decide.js";
-import { buildDecisionInput, type DecisionInput, windowsAround } from "./decision-input.js";
+import { buildDecisionInput, type DecisionInput } from "./decision-input.js";
 import { failedJudgement, type Judgement } from "./judgement.js";
 import type { ModelInput } from "./model-input.js";
 import { readPieces } from "./parts.js";
 import { roomFor, type Voter } from "./voter.js";
 
-/**
- * The unit of caching: about this much is sent again after an edit. A smaller piece is cheaper, and harder to judge.
- */
-const PIECE_BYTES = 8000;
+/** A file or a function up to this size is never cut, since a fragment is harder to judge. */
+const LARGEST_PIECE_BYTES = 8000;
+/** The unit of caching in a larger file: about this much is sent again after an edit. */
+const PIECE_BYTES = 2000;
 
 export async function judgeInParts(
   voter: Voter,
@@ -25,7 +26,7 @@ export async function judgeInParts(
 ): Promise<Map<ModelInput, Judgement>> {
   const judgements = new Map<ModelInput, Judgement>();
   const piecesOf = new Map<ModelInput, Excerpt[]>();
-  const cut = cutter(Math.min(PIECE_BYTES, voter.budget / 8));
+  const cut = cutter(Math.min(LARGEST_PIECE_BYTES, voter.budget / 8));
   for (const modelInput of modelInputs) {
     const room = roomFor(voter, modelInput);
     const pieces = [...modelInput.sources.values()].flatMap(cut);
@@ -48,7 +49,7 @@ export async function judgeInParts(
       incomplete: decision.incomplete ?? answer.incomplete,
       mode: "parts",
       parts: packIntoParts(piecesOf.get(modelInput) ?? [], roomFor(voter, modelInput)).length,
-      quoted: answer.passages,
+      passages: answer.passages,
       warnings,
     });
   }
@@ -73,7 +74,7 @@ async function prepare(voter: Voter, modelInput: ModelInput, gathered: VerifiedA
     if (isWaiting || (incomplete !== undefined && violations.length === 0)) {
       return { modelInput, answer: { ...answer, violations: [] }, warnings };
     }
-    const decisionInput = buildDecisionInput(modelInput, violations, passages, roomFor(voter, modelInput));
+    const decisionInput = buildDecisionInput(voter, modelInput, violations, passages);
     if (decisionInput) return { modelInput, answer, decisionInput, warnings };
 
     const sifted = incomplete === undefined ? await sift(voter, modelInput, passages) : undefined;
@@ -94,16 +95,16 @@ async function sift(
   modelInput: ModelInput,
   passages: readonly Finding[],
 ): Promise<VerifiedAnswer | undefined> {
-  return (await readPieces(voter, "sift", new Map([[modelInput, windowsAround(modelInput, passages, 1, 3)]]))).get(
-    modelInput,
-  );
+  return (
+    await readPieces(voter, "sift", new Map([[modelInput, windowsAround(modelInput.sources, passages, [1, 3])]]))
+  ).get(modelInput);
 }
 
 /** Cuts each file once, so that invariants over the same file hold the same pieces and share requests. */
 function cutter(limit: number): (source: PromptSource) => Excerpt[] {
   const known = new Map<PromptSource, Excerpt[]>();
   return (source) => {
-    const pieces = known.get(source) ?? cutIntoPieces(source, limit);
+    const pieces = known.get(source) ?? cutIntoPieces(source, limit, Math.min(limit, PIECE_BYTES));
     known.set(source, pieces);
     return pieces;
   };

@@ -1,48 +1,34 @@
-import type { Backend } from "../../../adapters/models/backend.js";
-import type { Progress } from "../../../core/report/progress.js";
-import type { Cache } from "../../../util/cache/cache.js";
 import { sum } from "../../../util/collections.js";
+import { digestOf } from "../../../util/digest.js";
 import { undecided, type Verdict } from "../../verdict.js";
+import { placeOf } from "../verdict/verify.js";
+import { calibrator, type KnownCase } from "./calibrate.js";
 import { type ConfirmedJudgement, confirm } from "./confirm.js";
-import type { Dispatcher } from "./dispatch.js";
+import { type JudgeConfig, voterOf, votesFor } from "./judge-config.js";
 import { judgeOnce } from "./judge-once.js";
 import { gradeOf, type Judgement } from "./judgement.js";
 import type { ModelInput } from "./model-input.js";
-import type { Voter } from "./voter.js";
 import { countVotes } from "./votes.js";
 
-/** The models that judge, and the settings that they run with. */
-export interface JudgeConfig {
-  backend: Backend;
-  confirmer?: { backend: Backend; model: string };
-  dispatcher: Dispatcher;
-  cache: Cache;
-  budget: number;
-  explore: boolean;
-  /** Overrides each invariant's own number. */
-  votes?: number;
-  /** Makes this judgement independent of others of the same content, cached ones included. */
-  trial?: string;
-  onState?(id: string, state: Progress["invariants"][number]["state"]): void;
-}
+export type { JudgeConfig };
+
+const NO_EVIDENCE = "This pass has no verified evidence: the model quoted nothing that supports it.";
 
 /**
  * Has a model judge each invariant, by a majority of the votes. If there is a confirming model, it reviews each fail.
+ * A model has to get an invariant's `knownCases` right, or it cannot pass that invariant.
  */
 export async function judge(
   modelInputs: readonly ModelInput[],
-  judgeConfig: JudgeConfig,
+  given: JudgeConfig,
+  knownCases: ReadonlyMap<string, readonly KnownCase[]> = new Map(),
 ): Promise<Map<ModelInput, Verdict>> {
-  const { dispatcher, cache, budget, explore, confirmer } = judgeConfig;
+  const input = digestOf(modelInputs.map(({ ruleKey, scopeKey }) => [ruleKey, scopeKey]));
+  const judgeConfig = { ...given, cache: given.cache.forInput?.(input) ?? given.cache };
+  const { dispatcher, explore, confirmer } = judgeConfig;
   const idOf = (modelInput: ModelInput) => modelInput.subject.invariant.id;
-  const votesOf = (modelInput: ModelInput) => judgeConfig.votes ?? modelInput.subject.invariant.votes;
-  const voterOf = (backend: Backend, vote: number): Voter => ({
-    backend,
-    dispatcher,
-    cache,
-    budget,
-    sample: `${judgeConfig.trial ?? ""}${vote}`,
-  });
+  const votesOf = (modelInput: ModelInput) => votesFor(judgeConfig, modelInput);
+  const casesOf = (modelInput: ModelInput) => knownCases.get(idOf(modelInput)) ?? [];
   const announce = (state: "reading" | "deciding") => (some: readonly ModelInput[]) => {
     for (const modelInput of some) judgeConfig.onState?.(idOf(modelInput), state);
   };
@@ -55,27 +41,43 @@ export async function judge(
     cast.set(modelInput, votes);
     if (votes.length < votesOf(modelInput)) return;
     const { judgement } = countVotes(votes);
-    const isFinal = !confirmer || !needsConfirming(modelInput, judgement);
+    const awaitsKnownCases = gradeOf(judgement) === "pass" && casesOf(modelInput).length > 0;
+    const isFinal = !awaitsKnownCases && (!confirmer || !needsConfirming(modelInput, judgement));
     judgeConfig.onState?.(idOf(modelInput), isFinal ? gradeOf(judgement) : "deciding");
   };
 
   const earlierRequests = dispatcher.planned.length;
   announce("reading")(modelInputs);
-  const rounds = await Promise.all(
-    Array.from({ length: Math.max(0, ...modelInputs.map(votesOf)) }, (_, vote) => {
+  const calibrate = calibrator(voterOf(judgeConfig, 0));
+  const [doubts, ...rounds] = await Promise.all([
+    Promise.all(modelInputs.map((modelInput) => calibrate(casesOf(modelInput)))),
+    ...Array.from({ length: Math.max(0, ...modelInputs.map(votesOf)) }, (_, vote) => {
       const voting = modelInputs.filter((modelInput) => vote < votesOf(modelInput));
-      return judgeOnce(voterOf(judgeConfig.backend, vote), voting, { explore, onRead: announce("deciding"), onJudged });
+      return judgeOnce(voterOf(judgeConfig, vote), voting, { explore, onRead: announce("deciding"), onJudged });
     }),
-  );
+  ]);
 
-  const verdicts = modelInputs.map(async (modelInput): Promise<[ModelInput, Verdict]> => {
+  const confirming = voterOf({ ...judgeConfig, ...(confirmer && { backend: confirmer.backend }) }, 0);
+  const calibrateConfirmer = calibrator(confirming);
+  const confirmed = async (modelInput: ModelInput, fail: Judgement, model: string) => {
+    const second = await confirm(confirming, model, modelInput, fail);
+    const upheld = new Set(second.violations.map(placeOf));
+    // To clear a violation is to pass that code.
+    const hasCleared = second.incomplete === undefined && fail.violations.some((one) => !upheld.has(placeOf(one)));
+    const doubt = hasCleared ? await calibrateConfirmer(casesOf(modelInput)) : undefined;
+    return doubt ? { ...second, incomplete: `${model} cleared a violation. ${doubt}` } : second;
+  };
+
+  const verdicts = modelInputs.map(async (modelInput, index): Promise<[ModelInput, Verdict]> => {
     const { judgement, votes } = countVotes(rounds.flatMap((round) => round.get(modelInput) ?? []));
     const final =
       confirmer && needsConfirming(modelInput, judgement)
-        ? await confirm(voterOf(confirmer.backend, 0), confirmer.model, modelInput, judgement)
+        ? await confirmed(modelInput, judgement, confirmer.model)
         : judgement;
     const wasAsked = dispatcher.planned.slice(earlierRequests).some(({ ids }) => ids.includes(idOf(modelInput)));
-    const verdict = { ...toVerdict(modelInput, final), ...(votesOf(modelInput) > 1 && { votes }) };
+    // A doubted model's fail is marked too, because a baseline or --changed could turn it into a pass.
+    const incomplete = final.incomplete ?? doubts[index];
+    const verdict = { ...toVerdict(modelInput, { ...final, incomplete }), ...(votesOf(modelInput) > 1 && { votes }) };
     judgeConfig.onState?.(idOf(modelInput), verdict.grade);
     return [modelInput, { ...verdict, cached: verdict.grade !== "error" && !wasAsked }];
   });
@@ -83,8 +85,9 @@ export async function judge(
 }
 
 function toVerdict(modelInput: ModelInput, judgement: ConfirmedJudgement): Verdict {
-  const { violations, passages, rationale, incomplete, mode, parts, warnings, confirmation } = judgement;
+  const { violations, support, rationale, incomplete, mode, parts, isFromEdit, confirmation } = judgement;
   const grade = gradeOf(judgement);
+  const warnings = [...judgement.warnings, ...(grade === "pass" && support.length === 0 ? [NO_EVIDENCE] : [])];
   const shared = { warnings, not_sent: modelInput.omitted };
   if (grade === "error") return { ...undecided(incomplete ?? ""), ...shared };
   const sources = [...modelInput.sources.values()];
@@ -94,15 +97,7 @@ function toVerdict(modelInput: ModelInput, judgement: ConfirmedJudgement): Verdi
     bytes: sum(sources, ({ bytes }) => bytes),
     parts,
     paths: [...modelInput.sources.keys()],
+    ...(isFromEdit && { from_edit: true }),
   };
-  return {
-    grade,
-    rationale,
-    findings: violations,
-    support: passages,
-    incomplete: incomplete,
-    read,
-    confirmation,
-    ...shared,
-  };
+  return { grade, rationale, findings: violations, support, incomplete, read, confirmation, ...shared };
 }

@@ -10,7 +10,7 @@ import { PROMPT_VERSION } from "../prompt/instructions.js";
 import type { QuestionInvariant } from "../prompt/question.js";
 import { renderInvariant } from "../prompt/render.js";
 import { PromptSource } from "../prompt/source.js";
-import type { CitationSources } from "../verdict/verify.js";
+import type { CitationSources } from "../verdict/citation.js";
 import { readForModel } from "./generated-files.js";
 
 /** All that a model may be told about one invariant, and all that its answers are checked against. */

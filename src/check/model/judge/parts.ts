@@ -2,7 +2,7 @@ import type { Finding } from "../../../core/report/report.js";
 import { compareText, groupBy } from "../../../util/collections.js";
 import { digestOfExcerpt, type Excerpt, packIntoParts } from "../prompt/excerpt.js";
 import { sortedUnique } from "../verdict/verify.js";
-import { askAndVerify, inBatches, type VerifiedAnswer } from "./ask-and-verify.js";
+import { askAndVerify, inBatches, NO_ANSWER, type VerifiedAnswer } from "./ask-and-verify.js";
 import { type CacheSlot, containsFinding, readCache, writeCache } from "./cache.js";
 import type { ModelInput } from "./model-input.js";
 import { keyOf, roomFor, type Voter } from "./voter.js";
@@ -67,7 +67,7 @@ async function readPart(
 ): Promise<[ModelInput, VerifiedAnswer][]> {
   const excerpts = [...new Set(wanted.map(({ piece }) => piece))];
   const asked = [...groupBy(wanted, ({ modelInput }) => modelInput)].map(([modelInput, own]) => ({ modelInput, own }));
-  const answers = await askAndVerify(voter, asked, { stage, excerpts, listing: [] });
+  const answers = await askAndVerify(voter, asked, { stage, excerpts, listing: [], wantsPassages: true });
   return answers.map(([{ modelInput, own }, answer]) => {
     cacheByPiece(voter, own, answer);
     return [modelInput, answer];
@@ -91,16 +91,16 @@ function cacheByPiece(voter: Voter, wanted: readonly PieceToRead[], answer: Veri
   // kept.
   shares.sort((a, b) => a.violations.length - b.violations.length || a.passages.length - b.passages.length);
   for (const { entry, ...share } of shares)
-    writeCache(voter, entry.slot, { ...share, rationale: "", incomplete: answer.incomplete });
+    writeCache(voter, entry.slot, { ...NO_ANSWER, ...share, incomplete: answer.incomplete });
 }
 
 function gather(answers: readonly VerifiedAnswer[]): VerifiedAnswer {
   const incompleteAnswers = answers.filter((answer) => answer.incomplete !== undefined);
   const waiting = incompleteAnswers.find((answer) => answer.isWaiting);
   return {
+    ...NO_ANSWER,
     violations: sortedUnique(answers.flatMap((answer) => answer.violations)),
     passages: sortedUnique(answers.flatMap((answer) => answer.passages)),
-    rationale: "",
     incomplete: (waiting ?? incompleteAnswers[0])?.incomplete,
     isWaiting: waiting !== undefined,
   };

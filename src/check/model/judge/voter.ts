@@ -13,11 +13,23 @@ export interface Voter {
   cache: Cache;
   /** The most bytes of source and context in one request. */
   budget: number;
+  /** Whether an answer needs the prompt's codes, and a pass needs evidence. */
+  strict: boolean;
+  numbersEveryLine: boolean;
+  /** Whether a request may build on an earlier verdict, and show only what has changed since. */
+  followsUp: boolean;
 }
 
 /** The cache key of this voter's answer about some content. */
 export function keyOf(voter: Voter, modelInput: ModelInput, ...content: unknown[]): string {
-  return digestOf(voter.backend.identity, voter.sample, modelInput.ruleKey, content);
+  return digestOf(
+    voter.backend.identity,
+    voter.sample,
+    voter.strict,
+    voter.numbersEveryLine,
+    modelInput.ruleKey,
+    content,
+  );
 }
 
 /** The bytes of the budget that are left after the context files. */

@@ -1,6 +1,6 @@
 import type { Finding, Result } from "../../../core/report/report.js";
 import { groupBy } from "../../../util/collections.js";
-import { sortedUnique } from "../verdict/verify.js";
+import { placeOf, sortedUnique } from "../verdict/verify.js";
 import { failedJudgement, gradeOf, type Judgement } from "./judgement.js";
 
 export type VoteCounts = NonNullable<Result["votes"]>;
@@ -12,7 +12,8 @@ export function countVotes(judgements: readonly Judgement[]): { judgement: Judge
   const votes = { pass: passes.length, fail: fails.length, error: errors.length };
   const half = judgements.length / 2;
 
-  if (passes[0] && passes.length > half) return { votes, judgement: passes[0] };
+  const pass = passes.find(({ support }) => support.length > 0) ?? passes[0];
+  if (pass && passes.length > half) return { votes, judgement: pass };
   if (fails[0] && fails.length >= half) {
     // The list of findings is complete only if a majority of the votes are complete.
     const complete = fails.filter((judgement) => judgement.incomplete === undefined);
@@ -34,7 +35,6 @@ export function countVotes(judgements: readonly Judgement[]): { judgement: Judge
  * Votes may cite different lines for one violation, so the findings that lack a majority are voted on together.
  */
 function agreedFindings(fails: readonly Judgement[], half: number): Finding[] {
-  const placeOf = ({ path, line }: Finding) => `${line}:${path}`;
   const all = fails.flatMap(({ violations }) => violations);
   const citing = groupBy(all, placeOf);
   const isAgreed = (finding: Finding) => (citing.get(placeOf(finding))?.length ?? 0) >= half;

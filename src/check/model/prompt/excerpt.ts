@@ -43,16 +43,37 @@ export function weightOfExcerpt(excerpt: Excerpt): number {
   return path.length + FILE_OVERHEAD + sum(shownLines(excerpt), (index) => weightOfLine(lines[index] ?? ""));
 }
 
-/** Cuts a file into pieces of at most `limit` bytes, between top-level items where it can. */
-export function cutIntoPieces(source: PromptSource, limit: number): Excerpt[] {
+const CONTAINER = /\b(impl|mod|trait|class|interface|namespace|module|object|extension|describe)\b/;
+const FUNCTION = /\b(fn|def|func|fun|function)\b/;
+
+/** Whether a line starts a paragraph that is in no function or value: at the top level, or directly in a class. */
+export function startsItem(source: PromptSource, index: number): boolean {
+  const { lines } = source;
+  if (lines[index - 1]?.trim() !== "" || /^\s*($|[})\]])/.test(lines[index] ?? "")) return false;
+  return source.enclosing(index).every((at) => CONTAINER.test(lines[at] ?? "") && !FUNCTION.test(lines[at] ?? ""));
+}
+
+/**
+ * Cuts a file of over `limit` bytes into pieces of up to `target`. An item, such as a function, is kept in one piece
+ * unless it is over `limit` itself.
+ */
+export function cutIntoPieces(source: PromptSource, limit: number, target = limit): Excerpt[] {
   const { lines } = source;
   if (source.weight <= limit || lines.length === 0) return [wholeOf(source)];
+  const weights = lines.map(weightOfLine);
   const ranks = lines.map((line, index) => {
     const startsParagraph = lines[index - 1]?.trim() === "";
     const penalty = /^\s*($|[})\]])/.test(line) ? 100 : startsParagraph ? 0 : 3;
     return 2 * source.enclosing(index).length + penalty + scatter(lines.slice(index, index + 3).join("\n"));
   });
-  return splitStably(lines.map(weightOfLine), ranks, { limit }).map(([from, to]) => ({ source, from, to }));
+  const starts = range(0, lines.length).filter((index) => index === 0 || startsItem(source, index));
+  const itemWeights = starts.map((from, item) => sum(weights.slice(from, starts[item + 1]), Number));
+  const itemRanks = starts.map((from) => ranks[from] ?? 0);
+  return splitStably(itemWeights, itemRanks, { limit: target }).flatMap(([first, next]) => {
+    const [start = 0, end] = [starts[first], starts[next]];
+    const runs = splitStably(weights.slice(start, end), ranks.slice(start, end), { limit });
+    return runs.map(([from, to]) => ({ source, from: start + from, to: start + to }));
+  });
 }
 
 /** Packs pieces, in order, into the parts that requests carry. Keeps a file together where it can. */

@@ -1,26 +1,63 @@
 import type { Finding } from "../../../core/report/report.js";
 import type { Invariant } from "../../../core/spec/spec.js";
+import { sum } from "../../../util/collections.js";
 import { oneLine, shorten } from "../../../util/text.js";
-import { type Block, delimit, sourceBlocks } from "./data.js";
+import { changeBlock, type FileChange } from "./changes.js";
+import { type Codes, codeOf } from "./codes.js";
+import { type Block, delimit, type Place, sourceBlocks } from "./data.js";
 import { wholeOf } from "./excerpt.js";
-import { JUDGING, REPAIR, REPORTED_VIOLATIONS, STAGES } from "./instructions.js";
+import { JUDGING, OPENING, PASSAGES_FOR_LATER, REPAIR, REPORTED_VIOLATIONS, STAGES } from "./instructions.js";
 import { hasReportedViolations, type Question, type QuestionInvariant } from "./question.js";
+import { answerSchema, renderShape, type Schema } from "./schema.js";
+
+/** On so few lines, numbering them all costs little beside the instructions. */
+const MOST_LINES_ALL_NUMBERED = 150;
+
+export interface RenderedQuestion {
+  prompt: string;
+  schema: Schema;
+  codes: Codes;
+}
 
 /** What changes least comes first, so that a server can reuse a cached prefix. */
-export function renderPrompt(question: Question): string {
-  const { stage, subjects, context, excerpts, listing } = question;
-  const ids = subjects.map(({ invariant }) => invariant.id).join(", ");
-  return [
-    JUDGING,
-    `# Task\n${STAGES[stage]}${hasReportedViolations(question) ? `\n${REPORTED_VIOLATIONS}` : ""}`,
-    "# Invariants",
-    ...subjects.map(renderInvariant),
-    ...section("Context", sourceBlocks(context.map(wholeOf), "context")),
+export function renderQuestion(question: Question): RenderedQuestion {
+  const { subjects, context, excerpts, listing, changes = [] } = question;
+  const isShort = sum([...excerpts, ...context.map(wholeOf)], ({ from, to }) => to - from) <= MOST_LINES_ALL_NUMBERED;
+  const cited = subjects.flatMap(({ reportedViolations, passages }) => [...reportedViolations, ...passages]);
+  const sparse = isShort || question.numbersEveryLine ? undefined : [...cited, ...changes.flatMap(startsOfHunks)];
+  const schema = answerSchema(question);
+  const rules = [JUDGING, renderTask(question), "# Invariants", ...subjects.map(renderInvariant)].join("\n\n");
+  const material = [
+    ...section("Context", sourceBlocks(context.map(wholeOf), "context", sparse)),
     ...section("Files in the scope", listing.length > 0 ? [{ label: "list", body: listing.join("\n") }] : []),
-    ...section("Source", sourceBlocks(excerpts)),
+    ...section("Source", sourceBlocks(excerpts, "file", sparse)),
+    ...section("What changed", changes.map(changeBlock)),
     ...section("What the readers reported", subjects.flatMap(reportedBlocks)),
+  ];
+  const codes = { start_code: codeOf(rules), end_code: codeOf([rules, ...material].join()) };
+  const ids = subjects.map(({ invariant }) => invariant.id).join(", ");
+  const prompt = [
+    // Not in the very first words, which a server keeps even when it drops what follows them.
+    `${OPENING} The start code is ${codes.start_code}.`,
+    rules,
+    ...material,
+    `${renderShape(schema)}\nCopy the start code from the first paragraph. The end code is ${codes.end_code}.`,
     `# Answer\nThe material ends here. Give the JSON object now, with a result for each of: ${ids}.`,
   ].join("\n\n");
+  return { prompt, schema, codes };
+}
+
+function renderTask(question: Question): string {
+  const { stage, wantsPassages } = question;
+  return [
+    `# Task\n${STAGES[stage]}`,
+    ...(stage === "whole" && wantsPassages ? [PASSAGES_FOR_LATER] : []),
+    ...(stage !== "blame" && hasReportedViolations(question) ? [REPORTED_VIOLATIONS] : []),
+  ].join("\n");
+}
+
+function startsOfHunks({ path, hunks }: FileChange): Place[] {
+  return hunks.map(({ from }) => ({ path, line: from + 1 }));
 }
 
 const LONGEST_ECHO = 20_000;
@@ -53,12 +90,17 @@ export function renderReported({ path, line, note }: Finding): string {
   return `${JSON.stringify(path)}${line === null ? " (lacking)" : ` line ${line}`}: ${oneLine(note)}`;
 }
 
-function reportedBlocks({ invariant, reportedViolations, passages }: QuestionInvariant): Block[] {
+function reportedBlocks({ invariant, reportedViolations, passages, dropped = [] }: QuestionInvariant): Block[] {
   const numbered = reportedViolations.map((violation, index) => `${index + 1}. ${renderReported(violation)}`);
   return [
     { label: `violations of ${invariant.id}`, body: numbered.join("\n") },
     { label: `passages for ${invariant.id}`, body: passages.map(renderReported).join("\n") },
+    { label: `passages for ${invariant.id} that are gone`, body: dropped.map(renderDropped).join("\n") },
   ].filter((block) => block.body !== "");
+}
+
+function renderDropped({ path, quote, note }: Finding): string {
+  return `${JSON.stringify(path)} had ${JSON.stringify(shorten(quote ?? "", 200))}: ${oneLine(note)}`;
 }
 
 function scopeOf({ scope }: Invariant): string {

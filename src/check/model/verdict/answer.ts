@@ -17,7 +17,9 @@ export interface AnswerResult {
   evidence: Citation[];
   passages?: Citation[];
   cleared?: { number: number; reason: string }[];
+  preexisting?: { number: number; reason: string }[];
   rationale: string;
+  needs_more?: boolean;
   grade: "pass" | "fail";
 }
 
@@ -33,11 +35,10 @@ export function describeSchemaError({ instancePath, message, params }: SchemaErr
 }
 
 /**
- * Splits an answer by invariant. The result for an id is its entry, or what is wrong with it.
+ * Splits an answer's JSON by invariant. The result for an id is its entry, or what is wrong with it.
  * An error in one entry leaves the others usable.
  */
-export function readAnswer(text: string, ids: readonly string[]): (id: string) => AnswerResult | string {
-  const data = parseJsonAnswer(text);
+export function readAnswer(data: unknown, ids: readonly string[]): (id: string) => AnswerResult | string {
   if (data === undefined) return () => "the answer is not JSON";
   const errors = schemaErrors(validate, data);
   const general = errors.find((error) => !error.instancePath.startsWith("/results/"));

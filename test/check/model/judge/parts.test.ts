@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { type CheckOptions, check } from "../../../../src/index.js";
-import { reply, type Script, type SeenRequest } from "../../../stand-ins/model/server.js";
-import { answer, cite, failing, forbidding, linesShown, stageOf } from "../../../support/answers.js";
+import { reply, type Script } from "../../../stand-ins/model/server.js";
+import { answer, citing, failing, forbidding, linesShown, passing, stageOf } from "../../../support/answers.js";
 import { functions } from "../../../support/code.js";
 import { modelFor } from "../../../support/model.js";
 import { type Files, Repo } from "../../../support/repo.js";
@@ -24,11 +24,6 @@ async function run(files: Files, script: Script, options: CheckOptions = {}) {
   const inStage = (stage: string) => server.requests.filter((request) => stageOf(request) === stage);
   return { result: results[0], server, inStage };
 }
-
-const citing = (request: SeenRequest, word: string) =>
-  linesShown(request)
-    .filter(({ text }) => text.includes(word))
-    .map(cite);
 
 describe("a scope over the budget", () => {
   it("has every line read once for all its invariants, then one request decides", async () => {
@@ -87,6 +82,7 @@ describe("a scope over the budget", () => {
   it("sifts passages that are too many for one request", async () => {
     const talkative: Script = (request) =>
       answer(request, () => ({
+        ...(stageOf(request) === "decide" && passing(request)),
         passages: citing(request, stageOf(request) === "part" ? "export" : "export function a1("),
       }));
     const { result, inStage } = await run({}, talkative);
