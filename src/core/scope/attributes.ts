@@ -5,6 +5,8 @@ import type { PathTest } from "./globs.js";
 import type { Snapshot } from "./snapshot.js";
 
 const SETTING = /^([-!]?)(?:linguist|gitlab)-generated(?:=(\w*))?$/;
+/** Each rule is tried on each file. Past this many, none counts, which only means that more is sent. */
+const MOST_RULES = 2000;
 
 /** Tests whether a snapshot's `.gitattributes` files mark a path as generated. As in git, the last match decides. */
 export function markedAsGenerated(snapshot: Snapshot): PathTest {
@@ -13,6 +15,7 @@ export function markedAsGenerated(snapshot: Snapshot): PathTest {
   const rules = files
     .sort((a, b) => a.length - b.length)
     .flatMap((file) => linesOf(snapshot.text(file) ?? "").flatMap((line) => ruleOf(line, posix.dirname(file)) ?? []));
+  if (rules.length > MOST_RULES) return () => false;
   return (path) => rules.findLast(({ matches }) => matches(path))?.isSet ?? false;
 }
 

@@ -24,10 +24,6 @@ export function secretHider(env: NodeJS.ProcessEnv): Mask {
 /** Masks the keys in this environment. A value such as "postgres" is left, or it would vanish from ordinary code. */
 export function ownKeyMasker(env: NodeJS.ProcessEnv): Mask {
   let keys: [name: string, value: string][] | undefined;
-  const isKey = ([name, value]: [string, string]) =>
-    !/_(FILE|PATH|DIR|NAME|URL|TYPE|HEADER)$/i.test(name) &&
-    !/\s|^[~.]?\/[a-z.]+\//.test(value) &&
-    (value.length >= 16 || (/\d/.test(value) && /[a-z]/i.test(value)));
   return (text) => {
     keys ??= secretVariables(env).filter(isKey);
     return keys.reduce((masked, [name, value]) => masked.replaceAll(value, () => placeholder(`key in ${name}`)), text);
@@ -41,6 +37,13 @@ export function maskSecrets(text: string): string {
   const words = [...new Set(masked.match(WORD))].filter(mayBeToken);
   if (words.length > 0) masked = TOKEN_PATTERNS.reduce(maskPattern, maskKnownTokens(masked, words));
   return [...URL_PATTERNS, ...CONTEXT_PATTERNS].reduce(maskPattern, masked);
+}
+
+function isKey([name, value]: [string, string]): boolean {
+  const isSomethingElse = /_(FILE|PATH|DIR|NAME|URL|TYPE|HEADER)$|(PROJECT|CACHE|PUBLIC)_KEY$/i.test(name);
+  if (isSomethingElse || /\s|^[~.]?\/[a-z.]+\//.test(value)) return false;
+  if (/\d/.test(value) && /[a-z]/i.test(value)) return true;
+  return value.length >= 16 && /API[_-]?KEY|ACCESS_KEY|TOKEN|SECRET|PASSWORD/i.test(name);
 }
 
 function placeholder(kind: string): string {

@@ -52,9 +52,14 @@ it.each([
 
 it("masks the environment's keys, but not values that are ordinary words or paths", () => {
   const own = randomText(12);
-  const env = { MY_API_KEY: own, DB_PASSWORD: "postgres", SSH_KEY: "/home/me/.ssh/id_ed25519" };
-  expect(secretMasker(env)(`postgres("${own}", "/home/me/.ssh/id_ed25519")`)).toBe(
-    'postgres("[masked secret: key in MY_API_KEY]", "/home/me/.ssh/id_ed25519")',
+  const env = {
+    MY_API_KEY: own,
+    DB_PASSWORD: "postgres",
+    APP_KEY: "payments-service",
+    SSH_KEY: "/home/me/.ssh/id_ed25519",
+  };
+  expect(secretMasker(env)(`postgres("payments-service", "${own}", "/home/me/.ssh/id_ed25519")`)).toBe(
+    'postgres("payments-service", "[masked secret: key in MY_API_KEY]", "/home/me/.ssh/id_ed25519")',
   );
 });
 
