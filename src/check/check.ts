@@ -37,11 +37,12 @@ export async function checkProject(opened: Project, options: SessionOptions): Pr
   const project: Project = { ...opened, spec, baseline, env: options.env, loadOtherSide };
   const base = options.changed === undefined ? null : await openMergeBase(project, options.changed, options);
 
-  const prepared = await prepareChecks(
+  const ready = await prepareChecks(
     project,
     spec.invariants.filter(({ id }) => !skips.has(id)),
     session.cache,
   );
+  const prepared = base ? await (await import("./lost-globs.js")).doubtLostGlobs(base, project, ready) : ready;
   if (base) for (const id of await unchangedSince(base, prepared, session)) skips.set(id, "unchanged");
   const graded = await gradeChecks(
     project,

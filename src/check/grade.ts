@@ -1,7 +1,9 @@
 import { HOW_TO_GET_A_MODEL } from "../adapters/models/select.js";
-import type { Result } from "../core/report/report.js";
+import type { ReportedDoubt, Result } from "../core/report/report.js";
+import { expandFolders, includesOf } from "../core/scope/globs.js";
 import { readScope } from "../core/scope/scope.js";
 import { groupBy } from "../util/collections.js";
+import { STRICT_REMEDY, withDoubts } from "./doubts.js";
 import { knownCasesOf } from "./known-cases.js";
 import type { JudgeConfig } from "./model/judge/judge.js";
 import type { ModelInput } from "./model/judge/model-input.js";
@@ -11,7 +13,7 @@ import { resultOf } from "./results.js";
 import { findIgnores, type Ignore } from "./suppress/ignores.js";
 import { suppress } from "./suppress/suppress.js";
 import { unusedSuppressionFinder } from "./unused-suppressions.js";
-import { undecided, type Verdict } from "./verdict.js";
+import { type Task, undecided, type Verdict } from "./verdict.js";
 
 /**
  * Turns prepared checks into results: a model judges those that need one, then ignores and the baseline are applied.
@@ -31,20 +33,46 @@ export async function gradeChecks(
   const ignoresIn = ignoreFinder(subject);
   const unusedAmong = unusedSuppressionFinder(subject);
 
-  return prepared.map(({ task: { invariant, scope }, modelInput, verdict: settled }) => {
-    const verdict = settled ?? judged.get(modelInput) ?? undecided(HOW_TO_GET_A_MODEL);
-    const warnings =
-      scope.paths.length > 0 || invariant.kind === "allowed"
-        ? scope.emptyGlobs.map((glob) => `The glob ${glob} matches no file.`)
-        : [];
-    if (invariant.kind === "allowed") return resultOf(invariant, verdict, warnings);
+  return prepared.map(({ task, modelInput, verdict: settled, doubts: sinceBase = [] }) => {
+    const { invariant, scope } = task;
+    const decided = settled ?? judged.get(modelInput) ?? undecided(HOW_TO_GET_A_MODEL);
+    const { warnings, doubts } = remarksOnScope(task, subject.spec.strict);
+    if (invariant.kind === "allowed") return resultOf(invariant, decided, warnings);
+    const verdict = withDoubts(decided, [...sinceBase, ...doubts, ...(decided.doubts ?? [])]);
 
     const found = ignoresIn(scope.paths);
     warnings.push(...unusedAmong(found));
-    const ignores = found.filter(({ id }) => id.toLowerCase() === invariant.id.toLowerCase());
+    // A rule that follows imports can have doubts about files outside its scope.
+    const inScope = new Set(scope.paths);
+    const beyond = new Set(
+      verdict.doubts?.flatMap(({ path, line }) => (path && line && !inScope.has(path) ? path : [])),
+    );
+    const ignores = [...found, ...ignoresIn([...beyond])].filter(
+      ({ id }) => id.toLowerCase() === invariant.id.toLowerCase(),
+    );
     const suppressions = { snapshot, trusted, ignores, baseline: entries.get(invariant.id) ?? [] };
     return resultOf(invariant, suppress(verdict, suppressions), warnings);
   });
+}
+
+/** A glob of the scope that matches no file may be meant for the future, unless the spec is strict. */
+function remarksOnScope({ invariant, scope }: Task, isStrict = false): { warnings: string[]; doubts: ReportedDoubt[] } {
+  const isMust = invariant.kind === "must";
+  // A scope with no file at all is undecided already.
+  const empty = isMust && scope.paths.length === 0 ? [] : scope.emptyGlobs;
+  const wholly = includesOf(invariant.scope).filter(
+    (glob) => isStrict && isMust && expandFolders(glob).every((part) => empty.includes(part)),
+  );
+  const refused = new Set(wholly.flatMap(expandFolders));
+  return {
+    warnings: empty.filter((glob) => !refused.has(glob)).map((glob) => `The glob ${glob} matches no file.`),
+    doubts: wholly.map((glob) => ({
+      cause: "entry",
+      decisive: true,
+      message: `The glob ${glob} matches no file`,
+      remedy: STRICT_REMEDY,
+    })),
+  };
 }
 
 async function judgeWithModel(

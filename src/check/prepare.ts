@@ -1,3 +1,4 @@
+import type { ReportedDoubt } from "../core/report/report.js";
 import type { Invariant } from "../core/spec/spec.js";
 import type { Cache } from "../util/cache/cache.js";
 import { digestOf } from "../util/digest.js";
@@ -13,6 +14,8 @@ export type PreparedCheck = {
   task: Task;
   /** A digest of all that the result depends on. Null when something could not be read, and so may have changed. */
   inputs(): string | null;
+  /** Doubts that come from comparing with the merge base. */
+  doubts?: ReportedDoubt[];
 } & ({ verdict: Verdict; modelInput?: undefined } | { modelInput: ModelInput; verdict?: undefined });
 
 export async function prepareChecks(
@@ -32,6 +35,7 @@ export async function prepareChecks(
           snapshot,
           cache,
           exclude: spec.exclude,
+          strict: spec.strict,
           aliases: spec.aliases,
         });
   const judged = tasks.filter(({ invariant }) => invariant.kind === "must" && !invariant.check);

@@ -1,6 +1,7 @@
 import { evidenceOf } from "../core/report/outcome.js";
-import type { Finding, Result, SkipReason } from "../core/report/report.js";
+import type { Finding, ReportedDoubt, Result, SkipReason } from "../core/report/report.js";
 import type { Invariant } from "../core/spec/spec.js";
+import { memo } from "../util/memo.js";
 import type { Suppressed } from "./suppress/suppress.js";
 
 const SKIPS: Record<SkipReason, string> = {
@@ -29,6 +30,7 @@ export function resultOf(invariant: Invariant, verdict: Suppressed, moreWarnings
     ...(incomplete !== undefined && { incomplete }),
     ...(suppressed.length > 0 && { suppressed }),
     ...(warnings.length > 0 && { warnings }),
+    ...(verdict.doubts && { doubts: verdict.doubts }),
     ...(not_sent.length > 0 && { not_sent }),
     ...(read && { read }),
     ...(votes && { votes }),
@@ -47,12 +49,20 @@ function headOf({ id, kind, severity, area, statement }: Invariant) {
 
 /** A key can reach a result through a quoted line, or through a model's note about such a line. */
 export function withoutKeys(result: Result, hide: (text: string) => string): Result {
+  // Every finding on a long line has the same quote.
+  const hideOnce = memo(hide);
   const inFinding = <T extends Finding>(finding: T): T => ({
     ...finding,
-    quote: finding.quote && hide(finding.quote),
-    note: hide(finding.note),
+    quote: finding.quote && hideOnce(finding.quote),
+    note: hideOnce(finding.note),
   });
-  const { rationale, evidence, findings, incomplete, suppressed, warnings } = result;
+  const inDoubt = ({ message, remedy, specifier, ...rest }: ReportedDoubt): ReportedDoubt => ({
+    ...rest,
+    message: hideOnce(message),
+    ...(remedy && { remedy: hideOnce(remedy) }),
+    ...(specifier && { specifier: hideOnce(specifier) }),
+  });
+  const { rationale, evidence, findings, incomplete, suppressed, warnings, doubts } = result;
   return {
     ...result,
     rationale: hide(rationale),
@@ -61,5 +71,6 @@ export function withoutKeys(result: Result, hide: (text: string) => string): Res
     ...(incomplete && { incomplete: hide(incomplete) }),
     ...(suppressed && { suppressed: suppressed.map(inFinding) }),
     ...(warnings && { warnings: warnings.map(hide) }),
+    ...(doubts && { doubts: doubts.map(inDoubt) }),
   };
 }

@@ -19,11 +19,15 @@ export function taskBuilder({
   return (invariant) => {
     const task = scoped(invariant);
     const paths = new Set(allowed.length > 0 ? task.scope.paths : []);
-    // These two follow imports out of the scope, into files that a permission may be about.
-    const looksFurther = invariant.check?.transitive || invariant.check?.no_cycles;
+    const looksFurther = followsImports(invariant);
     const permissions = allowed
       .map(scoped)
       .filter((one) => (looksFurther && one.invariant.check) || one.scope.paths.some((path) => paths.has(path)));
     return { ...task, permissions };
   };
+}
+
+/** Whether a rule reads files outside its scope, which a permission or an ignore may then be about. */
+export function followsImports({ check }: Invariant): boolean {
+  return Boolean(check?.transitive || check?.no_cycles);
 }

@@ -1,7 +1,7 @@
 import { listSome } from "../util/text.js";
 import type { CheckSubject } from "./project.js";
 import { IGNORE_WORD, type Ignore } from "./suppress/ignores.js";
-import { taskBuilder } from "./tasks.js";
+import { followsImports, taskBuilder } from "./tasks.js";
 
 /** Returns a function that warns, once each, about ignores and baseline entries that apply to no invariant. */
 export function unusedSuppressionFinder(subject: CheckSubject): (ignores: readonly Ignore[]) => string[] {
@@ -19,7 +19,8 @@ export function unusedSuppressionFinder(subject: CheckSubject): (ignores: readon
       return [
         `${path}:${line}: "${id}" is not the id of an invariant, so this ignore is unused. Write "${IGNORE_WORD} ID: why".`,
       ];
-    if (taskOf(named).scope.paths.includes(path)) return [];
+    // Outside the scope, an ignore can still settle a doubt of a rule that follows imports there.
+    if (followsImports(named) || taskOf(named).scope.paths.includes(path)) return [];
     return [`${path}:${line}: unused ${IGNORE_WORD}: this file is not in the scope of ${named.id}. Remove it.`];
   };
   return (ignores) => {

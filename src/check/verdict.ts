@@ -19,13 +19,18 @@ export interface Task extends Scoped {
  * applied.
  */
 export interface Verdict
-  extends Pick<Result, "rationale" | "incomplete" | "warnings" | "not_sent" | "read" | "votes" | "confirmation"> {
+  extends Pick<
+    Result,
+    "rationale" | "incomplete" | "warnings" | "doubts" | "not_sent" | "read" | "votes" | "confirmation"
+  > {
   grade: "pass" | "fail" | "error";
   /** Every violation. Empty unless the grade is `fail`, and never empty then. */
   findings: Finding[];
   /** On a pass: verified passages that support it. */
   support?: Finding[];
   cached?: boolean;
+  /** Where a doubt is decisive: what the verdict is once every doubt is settled. See `withDoubts`. */
+  withoutDoubts?: Pick<Verdict, "grade" | "rationale" | "incomplete">;
 }
 
 export function undecided(rationale: string): Verdict {

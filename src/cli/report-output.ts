@@ -1,6 +1,6 @@
 // The flags that choose a report's formats. This loads on every run, so the work itself loads later.
 import { resolve } from "node:path";
-import { type Command, InvalidArgumentError } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Report } from "../core/report/report.js";
 import { FORMATS, type FormatName } from "../reporters/formats.js";
 import type { CheckedFiles } from "../reporters/render-options.js";
@@ -13,6 +13,7 @@ export interface ReportFlags {
   output?: ReportFile[];
   jsonOut?: string;
   verbose?: boolean;
+  quiet?: boolean;
 }
 
 export function addReportOptions(command: Command): Command {
@@ -21,7 +22,8 @@ export function addReportOptions(command: Command): Command {
     .addOption(formatOptionFor(FORMATS))
     .option("--output <format=file>", "also write a format to a file; may be repeated", parseOutput)
     .option("--json-out <file>", "the same as --output json=FILE", parseFile)
-    .option("--verbose", "also show why each pass passed, and every list in full")
+    .option("--verbose", "also show why each pass passed, every doubt, and every list in full")
+    .addOption(new Option("--quiet", "show only the failures and the verdict").conflicts("verbose"))
     .optionsGroup("Options:")
     .hook("preAction", () => refuseClashes(command));
 }
@@ -32,6 +34,7 @@ export async function emitReport(report: Report, flags: ReportFlags, source?: Ch
   await writeReport(report, flags.format ?? "text", filesOf(flags), {
     source: source && withoutKeys(source),
     verbose: flags.verbose,
+    quiet: flags.quiet,
   });
 }
 

@@ -21,14 +21,19 @@ export async function writeReport(
   view: RenderOptions,
 ): Promise<void> {
   const { stdout, env } = process;
-  const terminal = { colour: wantsColour(stdout), columns: stdout.isTTY ? stdout.columns : undefined };
+  // The log of a job is read later, when nobody can add --verbose.
+  const terminal = {
+    brief: format === "text",
+    colour: wantsColour(stdout),
+    columns: stdout.isTTY ? stdout.columns : undefined,
+  };
   const { load, isForActions } = FORMATS[format];
   const text = (await load())(report, { ...view, ...terminal });
   (isForActions ? printCommands : print)(text);
   const failures: string[] = [];
   for (const { format, file } of files) {
     try {
-      writeUserFile(file, (await FORMATS[format].load())(report, view));
+      writeUserFile(file, (await FORMATS[format].load())(report, { ...view, quiet: false }));
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
       failures.push(error.message);

@@ -1,5 +1,6 @@
 // The wording that formats share. All of it is plain text, which each format escapes in its own way.
 
+import { describeDoubts } from "../core/report/doubts.js";
 import type { Coverage, Finding, Report, Result, SkipReason, SuppressedFinding, Usage } from "../core/report/report.js";
 import { formatCost } from "../core/report/usage.js";
 import type { Omission } from "../core/scope/content.js";
@@ -94,6 +95,13 @@ export function omissionsOf(results: readonly Result[], most = Number.POSITIVE_I
     const paths = group.map(({ path }) => path);
     return `Not sent (${OMISSIONS[reason] ?? reason}): ${listSome(paths, most)}`;
   });
+}
+
+/** One line for each cause of doubt, with all of its places. */
+export function doubtsOf({ doubts = [] }: Result): string[] {
+  return [...groupBy(doubts, ({ decisive }) => decisive)].flatMap(([isDecisive, group]) =>
+    describeDoubts(group).map((text) => `${isDecisive ? "Doubt" : "Doubt with no effect here"}: ${text}`),
+  );
 }
 
 export interface ReportWarning {

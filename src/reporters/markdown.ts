@@ -7,6 +7,7 @@ import {
   basisOf,
   chainOf,
   costOf,
+  doubtsOf,
   noteOf,
   omissionsOf,
   placeOf,
@@ -101,6 +102,7 @@ function sectionOf(group: [Result, ...Result[]], verbose: boolean, mostFindings:
       ...findings.slice(0, mostFindings).map(itemOf),
       ...(leftOut > 0 ? [`${count(leftOut, "more finding")} did not fit here. ${SEE_JSON}`] : []),
       ...(result.grade === "pass" ? result.evidence.map(markdownText) : []),
+      ...(verbose ? doubtsOf(result).map(markdownText) : []),
       ...suppressed.map((each) => `${markdownCode(placeOf(each))}: suppressed, ${markdownText(suppressionOf(each))}`),
     ]),
   ];

@@ -12,6 +12,10 @@ export interface CheckedFiles {
 export interface RenderOptions {
   source?: CheckedFiles;
   verbose?: boolean;
+  /** Only the invariants that failed or are undecided, and the verdict. */
+  quiet?: boolean;
+  /** Cut long lists short, for a person who reads the output as it is printed. `verbose` overrides it. */
+  brief?: boolean;
   colour?: boolean;
   /** The terminal's width. Without it, prose is not wrapped. */
   columns?: number;

@@ -38,22 +38,10 @@ test("every field that a reader needs is shown", () => {
         judged by a model · an agent explored 1 file (2 KB) and chose what to read · fail not confirmed by large
         1 finding suppressed by the baseline · 1 finding suppressed inline
 
-    ✗ BROKEN  failed, 2 new findings, 1 inherited, incomplete
-      Prices are computed in one place.
-
-      src/cart.ts:3: (new) adds tax
-        2 │   const total = sum(cart);
-      > 3 │   return total * 1.2;
-          │          ^^^^^^^^^^^
-        4 │ }
-
-      docs/prices.md: (new, missing file) prices are not documented
-
-      src/old.ts:3: (inherited) adds tax
-
-      Why: A handler computes a price.
-      There may be more findings. Part 4 timed out.
-      judged by a model · read 2 files (1.7 MB) in 9 parts · votes: 1 pass, 2 fail · confirmed by large
+    ! Warning: PLAIN: "lib/**" matches nothing.
+    - Skipped (nothing in scope changed): RESTING
+    - Not sent (likely secret): .env
+    - Not sent (binary): logo.png
 
     ! SOFT  warning, 1 new finding
       The domain avoids the web.
@@ -72,10 +60,22 @@ test("every field that a reader needs is shown", () => {
 
       Why: The model did not answer.
 
-    ! Warning: PLAIN: "lib/**" matches nothing.
-    - Skipped (nothing in scope changed): RESTING
-    - Not sent (likely secret): .env
-    - Not sent (binary): logo.png
+    ✗ BROKEN  failed, 2 new findings, 1 inherited, incomplete
+      Prices are computed in one place.
+
+      src/cart.ts:3: (new) adds tax
+        2 │   const total = sum(cart);
+      > 3 │   return total * 1.2;
+          │          ^^^^^^^^^^^
+        4 │ }
+
+      docs/prices.md: (new, missing file) prices are not documented
+
+      src/old.ts:3: (inherited) adds tax
+
+      Why: A handler computes a price.
+      There may be more findings. Part 4 timed out.
+      judged by a model · read 2 files (1.7 MB) in 9 parts · votes: 1 pass, 2 fail · confirmed by large
 
     ✗ Failed. 8 invariants: 3 passed, 1 failed, 1 failed as a warning, 2 undecided, 1 skipped; 2 findings suppressed.
       Failed: BROKEN

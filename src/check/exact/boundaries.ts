@@ -1,9 +1,10 @@
 import type { Finding } from "../../core/report/report.js";
-import { includesOf, matchGlob } from "../../core/scope/globs.js";
+import { includesOf } from "../../core/scope/globs.js";
 import { groupBy } from "../../util/collections.js";
-import type { Edge } from "../imports/edge.js";
-import { LANGUAGES } from "../imports/languages.js";
+import { type Edge, isUncertain } from "../imports/edge.js";
+import { mayBreakBoundary } from "./boundary-doubts.js";
 import { chainFrom, chainsTo } from "./chains.js";
+import { checkBoundaryEntries } from "./entries.js";
 import type { RuleResult, RuleSources } from "./rule-sources.js";
 import { findPackage, matchFiles } from "./targets.js";
 
@@ -17,20 +18,27 @@ interface Violation {
 /** Decides `forbid_imports`, `forbid_packages` and `only_imports`. */
 export function checkBoundaries(rule: RuleSources): RuleResult {
   const { forbid_imports = [], forbid_packages = [], only_imports, transitive } = rule.check;
-  if (forbid_imports.length + forbid_packages.length === 0 && !only_imports) return {};
-  warnAboutEmptyGlobs(rule, "forbid_imports", forbid_imports);
-  warnAboutEmptyGlobs(rule, "only_imports", only_imports ?? []);
-  warnAboutFolders(rule, forbid_packages);
+  if (forbid_imports.length + forbid_packages.length === 0 && !only_imports) return { couldHide: () => false };
   const violationOf = violationFinder(rule);
-  const direct = rule.sources
-    .flatMap((path) => rule.edgesFrom(path).flatMap((edge) => violationOf(edge) ?? []))
+  const isViolation = (edge: Edge) => violationOf(edge) !== undefined;
+  const edges = rule.sources.flatMap(rule.edgesFrom);
+  const direct = edges
+    .flatMap((edge) => violationOf(edge) ?? [])
     .map(({ edge, target, why }) => rule.finding(edge.from, edge.line, { note: `imports ${target}, ${why}`, target }));
-  return { imports: transitive ? [...direct, ...indirectFindings(rule, violationOf)] : direct };
+  const imports = transitive ? [...direct, ...indirectFindings(rule, violationOf)] : direct;
+  const seen = transitive ? rule.explore((edge) => !isViolation(edge)).flatMap(rule.edgesFrom) : edges;
+  checkBoundaryEntries(
+    rule,
+    seen.filter((edge) => !isViolation(edge)),
+    imports.length > 0,
+  );
+  return { imports, couldHide: mayBreakBoundary(rule, isViolation) };
 }
 
 function violationFinder({ check, scope, task }: RuleSources): (edge: Edge) => Violation | undefined {
   const isForbidden = matchFiles(check.forbid_imports ?? []);
   const forbiddenPackage = findPackage(check.forbid_packages ?? []);
+  const namedPackage = findPackage(check.forbid_packages?.filter((entry) => !entry.startsWith("*")) ?? []);
   const isListed = matchFiles(check.only_imports ?? []);
   const globs = task.invariant.scope;
   const wouldBeInScope = matchFiles(includesOf(globs).length > 0 ? globs : ["**", ...globs]);
@@ -38,10 +46,14 @@ function violationFinder({ check, scope, task }: RuleSources): (edge: Edge) => V
   return (edge) => {
     if (edge.via && isForbidden(edge.via)) return undefined;
     if (isForbidden(edge)) return { edge, target: edge.target, why: "which is forbidden" };
-    const name = forbiddenPackage(edge);
+    // "*" stands for every package, and an alias is not one just because it has a name.
+    const isAlias =
+      edge.kind !== "package" && (isUncertain(edge) || isInScope(edge) || /^(@\/|[~#$])/.test(edge.specifier));
+    const name = (isAlias ? namedPackage : forbiddenPackage)(edge);
     const isReportedAtUse = edge.through && forbiddenPackage({ ...edge, packages: edge.through }) !== undefined;
     if (name !== undefined && !isReportedAtUse) return { edge, target: name, why: "a forbidden package" };
-    if (!check.only_imports || edge.kind === "package" || isInScope(edge) || isListed(edge)) return undefined;
+    if (!check.only_imports || edge.kind === "package" || isUncertain(edge)) return undefined;
+    if (isInScope(edge) || isListed(edge)) return undefined;
     return { edge, target: edge.target, why: "which is not among the imports that this rule allows" };
   };
 }
@@ -80,33 +92,4 @@ function indirectFindings(rule: RuleSources, violationOf: (edge: Edge) => Violat
         });
       });
   });
-}
-
-function warnAboutFolders({ graph, warnings }: RuleSources, packages: readonly string[]): void {
-  for (const entry of packages) {
-    const isPath = entry.includes("/") && graph.project.isFolder(entry.replace(/\/[*.]*$/, ""));
-    const isLocalName = LANGUAGES.some(
-      ({ packageNames: { localPrefix } }) => localPrefix && entry.startsWith(localPrefix),
-    );
-    if (isPath || isLocalName || /^\.\.?\//.test(entry))
-      warnings.add(
-        `"${entry}" in forbid_packages looks like a part of the repository. Its files belong in forbid_imports.`,
-      );
-  }
-}
-
-function warnAboutEmptyGlobs(rule: RuleSources, key: string, globs: readonly string[]): void {
-  const { project } = rule.graph;
-  for (const glob of includesOf(globs)) {
-    const matches = matchGlob(glob);
-    if (project.snapshot.paths.some(matches)) continue;
-    const advice =
-      key === "forbid_imports"
-        ? "A package belongs in forbid_packages."
-        : "Name a package of the repository by its folder.";
-    const hint = /^[@\w][^/]*$|^@|^[\w-]+\.\w+[./]/.test(glob)
-      ? ` ${advice}`
-      : " Globs start at the repository root, and include a file's extension.";
-    rule.warnings.add(`"${glob}" in ${key} matches no file.${hint}`);
-  }
 }

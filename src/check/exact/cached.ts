@@ -17,12 +17,12 @@ interface Entry {
 export function cachedOr(
   decide: () => Verdict[],
   tasks: readonly Task[],
-  { graph, cache, exclude }: { graph: ImportGraph; cache: Cache; exclude: readonly string[] },
+  { graph, cache, exclude, strict }: { graph: ImportGraph; cache: Cache; exclude: readonly string[]; strict?: boolean },
 ): Verdict[] {
   const { snapshot, digest } = graph.project;
   const sources = new Set(graph.sourcesAmong([...new Set(tasks.flatMap(({ scope }) => scope.paths))]));
   const listing = snapshot.paths.map((path) => [path, snapshot.kindOf(path)]);
-  const key = digestOf(buildId, tasks, exclude, graph.project.aliases, listing, [...sources].map(digest));
+  const key = digestOf(buildId, tasks, exclude, strict, graph.project.aliases, listing, [...sources].map(digest));
   const entry = cache.get<Entry>(key);
   snapshot.preload(entry?.others.map(([path]) => path) ?? []);
   if (entry?.others.every(([path, before]) => digest(path) === before)) return entry.verdicts;

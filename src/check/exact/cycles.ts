@@ -1,13 +1,15 @@
 import { groupBy } from "../../util/collections.js";
+import { once } from "../../util/memo.js";
 import { chainFrom, chainsTo } from "./chains.js";
 import type { RuleResult, RuleSources } from "./rule-sources.js";
+import type { UnknownImport } from "./unknown-imports.js";
 
 /**
  * Decides `no_cycles`. Every import in the scope that lies on a cycle is a finding, with the shortest such cycle, so
  * that a new import in an existing cycle is a new finding. A cycle counts even if it leaves the scope on its way.
  */
 export function checkCycles(rule: RuleSources): RuleResult {
-  if (!rule.check.no_cycles) return {};
+  if (!rule.check.no_cycles) return { couldHide: () => false };
   const files = rule.explore(() => true);
   const stepsFrom = (path: string) =>
     rule.edgesFrom(path).flatMap((edge) => rule.importedFiles(edge).map((file) => ({ edge, file })));
@@ -29,7 +31,26 @@ export function checkCycles(rule: RuleSources): RuleResult {
       return rule.finding(path, line, { note: `is part of an import cycle: ${chain.join(" -> ")}`, target, chain });
     });
   });
-  return { imports };
+  return { imports, couldHide: mayCloseCycle(rule) };
+}
+
+/** Whether an unknown import could lie on a cycle through the scope, if each such import led to all of its candidates. */
+function mayCloseCycle(rule: RuleSources): (unknown: UnknownImport) => boolean {
+  const files = rule.explore(() => true, { throughUnknown: true });
+  const possible = once(() => {
+    const components = stronglyConnectedComponents(
+      new Map(files.map((path) => [path, rule.possibleImports(path, () => true)])),
+    );
+    return { components, inScope: new Set(rule.sources.map((path) => components.get(path))) };
+  });
+  return ({ from, files: candidates, leadsOnTo, isEntryOnly }) => {
+    if (leadsOnTo === "nothing") return false;
+    if (leadsOnTo === "anything") return true;
+    if (leadsOnTo === "unread") return !isEntryOnly && candidates().some((file) => file !== from);
+    const { components, inScope } = possible();
+    const own = components.get(from);
+    return inScope.has(own) && candidates().some((file) => file !== from && components.get(file) === own);
+  };
 }
 
 /** Numbers the strongly connected components (Tarjan), without recursion, since chains of imports can be long. */

@@ -7,13 +7,14 @@ import type { Cache } from "../../util/cache/cache.js";
 import { compareText, uniqueBy } from "../../util/collections.js";
 import { digestOf } from "../../util/digest.js";
 import { once } from "../../util/memo.js";
-import { count, listSome } from "../../util/text.js";
+import { count } from "../../util/text.js";
+import { withDoubts } from "../doubts.js";
 import { ImportGraph } from "../imports/graph.js";
-import { isUnsupportedSource, listLanguages, mayBeSource } from "../imports/languages.js";
+import { listLanguages, mayBeSource } from "../imports/languages.js";
 import { type Task, undecided, type Verdict } from "../verdict.js";
 import { cachedOr } from "./cached.js";
 import { runCheckers } from "./rule-kinds.js";
-import { RuleSources } from "./rule-sources.js";
+import { type RuleResult, RuleSources } from "./rule-sources.js";
 
 export interface ExactContext {
   snapshot: Snapshot;
@@ -21,6 +22,8 @@ export interface ExactContext {
   /** The spec's `exclude`. Imports are not followed into these files. */
   exclude: readonly string[];
   aliases?: Aliases;
+  /** The spec's `strict`. */
+  strict?: boolean;
 }
 
 export interface ExactVerdict extends Verdict {
@@ -28,16 +31,14 @@ export interface ExactVerdict extends Verdict {
   readonly inputs: string;
 }
 
-const MAX_WARNINGS = 20;
-
 /** Decides invariants that have a `check` table. Returns one verdict for each task, in order. */
 export async function checkExactly(tasks: readonly Task[], context: ExactContext): Promise<ExactVerdict[]> {
   const graph = new ImportGraph(context.snapshot, context.cache, context.aliases);
   const isExcluded = matchGlobs(context.exclude);
   const evaluations = tasks.map((task) =>
     once(() => {
-      const rule = new RuleSources(task, graph, isExcluded);
-      return { rule, verdict: { ...decide(rule), ...warningsOf(rule) } };
+      const rule = new RuleSources(task, graph, isExcluded, context.strict);
+      return { rule, verdict: { ...decide(rule), ...remarksOf(rule) } };
     }),
   );
   const verdicts = cachedOr(() => evaluations.map((evaluate) => evaluate().verdict), tasks, { ...context, graph });
@@ -49,14 +50,25 @@ export async function checkExactly(tasks: readonly Task[], context: ExactContext
 }
 
 function decide(rule: RuleSources): Verdict {
-  const { sources, problems } = rule;
-  if (sources.length === 0) {
+  if (rule.sources.length === 0) {
     return undecided(
       `The scope has no ${listLanguages("or")} file, so there is nothing to check exactly. ` +
         "Fix the scope, or remove the check table to have a model judge the rule.",
     );
   }
   const found = runCheckers(rule);
+  const unknown = [...rule.unknownImports.values()]
+    .flat()
+    .map((one) => ({ ...one.doubt, decisive: found.couldHide(one) }));
+  // A checker may have decided a doubt about the same place, and then the decisive one is kept.
+  const doubts = uniqueBy(
+    [...rule.doubts, ...unknown].sort((a, b) => Number(b.decisive) - Number(a.decisive)),
+    ({ message, path, line, specifier }) => [message, path, line, specifier].join("\0"),
+  );
+  return withDoubts(verdictOn(found, rule), doubts);
+}
+
+function verdictOn(found: Required<RuleResult>, { sources, problems }: RuleSources): Verdict {
   // An import is one finding however often it is spelled. Two matches that start on one line are two.
   const imports = uniqueBy(found.imports, ({ path, line, target, note }) => `${path}\0${line}\0${target ?? note}`);
   const findings = inOrder([...imports, ...found.matches]);
@@ -78,30 +90,13 @@ function inOrder(findings: readonly Finding[]): Finding[] {
   );
 }
 
-function warningsOf({
-  task,
-  graph,
-  sources,
-  warnings: collected,
-}: RuleSources): Pick<Verdict, "warnings" | "not_sent"> {
+function remarksOf({ task, graph, warnings }: RuleSources): Pick<Verdict, "warnings" | "not_sent"> {
   const { snapshot } = graph.project;
-  // A file with no extension that does not decode may be a script as well as a binary.
-  const isUnknown = (path: string) =>
-    mayBeSource(path) && !graph.languageOf(path) && snapshot.read(path).kind === "unreadable";
-  const unsupported =
-    sources.length > 0 ? task.scope.paths.filter((path) => isUnsupportedSource(path) || isUnknown(path)) : [];
-  const all = [...collected];
-  if (unsupported.length > 0)
-    all.unshift(
-      `These files were not checked, because exact checks cannot read their language: ${listSome(unsupported)}.`,
-    );
-  const warnings = all.slice(0, MAX_WARNINGS);
-  if (all.length > MAX_WARNINGS) warnings.push(`And ${count(all.length - MAX_WARNINGS, "more warning")}.`);
   const omitted = task.scope.paths.flatMap((path): OmittedFile[] => {
     const reason = snapshot.kindOf(path);
     return reason === "submodule" || (reason === "link" && mayBeSource(path)) ? [{ path, reason }] : [];
   });
-  return { ...(warnings.length > 0 && { warnings }), ...(omitted.length > 0 && { not_sent: omitted }) };
+  return { ...(warnings.size > 0 && { warnings: [...warnings] }), ...(omitted.length > 0 && { not_sent: omitted }) };
 }
 
 /** Settings such as a tsconfig.json are covered by their effect: where each import resolved. */

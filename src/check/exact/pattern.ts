@@ -42,6 +42,14 @@ export function wordsOf(pattern: string): string[] {
   return pattern.replace(METAVARIABLE, " ").match(/\w+/g) ?? [];
 }
 
+/** The text between the wildcards, without the commas that an empty list does not need. */
+export function literalPartsOf(pattern: string): string[] {
+  return pattern
+    .split(METAVARIABLE)
+    .map((part) => part.replace(/^[\s,]+|[\s,;]+$/g, ""))
+    .filter(Boolean);
+}
+
 function compileInContext(
   { grammar, allowsDollarInNames }: PatternSyntax,
   [place, kind]: PatternContext,

@@ -5,14 +5,17 @@ import { oneLine } from "../../util/text.js";
 import type { LanguageDefinition } from "../imports/language.js";
 import { LANGUAGES, nameOfLanguage } from "../imports/languages.js";
 import { mayMatch, type PatternSyntax } from "../imports/pattern-syntax.js";
+import { IGNORE_WORD } from "../suppress/ignores.js";
 import { findMatches } from "./matches.js";
+import { codeInMarkup, codeInPage, linesMentioning } from "./mentions.js";
 import { compilePattern, isComment, wordsOf } from "./pattern.js";
 import type { RuleResult, RuleSources } from "./rule-sources.js";
+import { unreadSourceDoubt } from "./unread-source.js";
 
 /** Decides `forbid_patterns`. */
 export function checkPatterns(ruleSources: RuleSources): RuleResult {
   const patterns = ruleSources.check.forbid_patterns ?? [];
-  if (patterns.length === 0) return {};
+  if (patterns.length === 0) return { couldHide: () => false };
   const byLanguage = groupBy(ruleSources.sources, (path) => ruleSources.graph.definitionOf(path) ?? LANGUAGES[0]);
   const rules = memo((syntax: PatternSyntax) => memo((pattern: string) => compilePattern(syntax, pattern)));
   const isValidIn = (language: LanguageDefinition, pattern: string) =>
@@ -27,26 +30,48 @@ export function checkPatterns(ruleSources: RuleSources): RuleResult {
         `The pattern \`${oneLine(pattern)}\` is not valid ${names}. Write one whole expression, statement or type, with $NAME for any one part and $$$ for any number.`,
     );
 
-  for (const pattern of patterns) warnAboutLowerCase(ruleSources, pattern);
+  for (const pattern of patterns) {
+    doubtUnreadSources(ruleSources, pattern);
+    doubtLowerCase(ruleSources, pattern, (meant) =>
+      [...byLanguage].some(([language, paths]) =>
+        paths.some((path) => search(ruleSources, path, language, meant, rules).length > 0),
+      ),
+    );
+  }
   const findings = [...byLanguage].flatMap(([language, paths]) => {
     const valid = patterns.filter((pattern) => isValidIn(language, pattern));
     if (valid.length === 0 && errors.length === 0) {
-      ruleSources.warnings.add(
-        `No pattern is valid ${nameOfLanguage(language)}, so none was looked for in those files.`,
-      );
+      const message = `No pattern is valid ${nameOfLanguage(language)}, so none was looked for in those files`;
+      ruleSources.doubts.push({ cause: "entry", decisive: false, message });
     }
     return paths.flatMap((path) => valid.flatMap((pattern) => search(ruleSources, path, language, pattern, rules)));
   });
-  return { matches: findings, errors };
+  return { matches: findings, errors, couldHide: () => false };
 }
 
+function doubtUnreadSources({ unreadSources, graph, doubts }: RuleSources, pattern: string): void {
+  for (const path of unreadSources) {
+    const text = graph.project.snapshot.text(path);
+    const code = text !== null && /\.html?$/i.test(path) ? codeInPage(text) : text;
+    if (code === null || linesMentioning(pattern, code).length > 0)
+      doubts.push({ ...unreadSourceDoubt(path, true), decisive: true });
+  }
+}
+
+/** Names that people give a wildcard. Any other, such as `$http` or `$queryRaw`, is probably a real one. */
+const PLACEHOLDER =
+  /^\$+([a-z]\d?|_\w*|(arg|param|name|key|val|value|expr|var|fn|func|obj|object|prop|method|msg|message|url|body|type|rest|cond|err|error|any|foo|bar)s?)$/;
+
 /** `$el` is a name in JavaScript, so only its absence from the code tells that a wildcard was meant. */
-function warnAboutLowerCase({ sources, graph, warnings }: RuleSources, pattern: string): void {
-  for (const name of pattern.match(/\$\w*[a-z]\w*/g) ?? []) {
-    if (sources.some((path) => graph.project.snapshot.text(path)?.includes(name))) continue;
-    warnings.add(
-      `${name} in \`${oneLine(pattern)}\` matches only itself. A wildcard is in capitals: ${name.toUpperCase()}.`,
-    );
+function doubtLowerCase(rule: RuleSources, pattern: string, hasMatches: (pattern: string) => boolean): void {
+  for (const name of pattern.match(/\$+\w*[a-z]\w*/g) ?? []) {
+    if (rule.sources.some((path) => rule.graph.project.snapshot.text(path)?.includes(name))) continue;
+    const message = `${name} in \`${oneLine(pattern)}\` matches only itself`;
+    const remedy = `A wildcard is in capitals: ${name.toUpperCase()}.`;
+    const meant = pattern.replace(/\$+\w+/g, (other) => (PLACEHOLDER.test(other) ? other.toUpperCase() : other));
+    const decisive = PLACEHOLDER.test(name) && hasMatches(meant);
+    if (PLACEHOLDER.test(name) && !decisive) rule.doubtEntry(message, remedy);
+    else rule.doubts.push({ cause: "entry", decisive, message, remedy });
   }
 }
 
@@ -64,9 +89,10 @@ function search(
   if (!mayMatch(words, text)) return [];
   const input = language.patternInput?.(path, text) ?? { syntax: language.patternSyntaxes[0], code: text };
   if (input.markup !== undefined && mayMatch(words, input.markup)) {
-    ruleSources.warnings.add(
-      `${path} may have \`${oneLine(pattern)}\` in its markup, where patterns are not looked for.`,
-    );
+    const message = `Markup may have \`${oneLine(pattern)}\`, and patterns are matched only in scripts`;
+    const remedy = `Move the code to the script, or accept it with a comment "${IGNORE_WORD} ID: why" above the line.`;
+    for (const line of linesMentioning(pattern, codeInMarkup(input.markup)))
+      ruleSources.doubts.push({ cause: "markup", decisive: true, message, remedy, path, line });
   }
   const rule = rules(input.syntax)(pattern);
   if (!rule) return [];

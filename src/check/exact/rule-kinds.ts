@@ -21,5 +21,6 @@ export function runCheckers(rule: RuleSources): Required<RuleResult> {
     imports: results.flatMap(({ imports = [] }) => imports),
     matches: results.flatMap(({ matches = [] }) => matches),
     errors: results.flatMap(({ errors = [] }) => errors),
+    couldHide: (unknown) => results.some(({ couldHide }) => couldHide?.(unknown) ?? true),
   };
 }

@@ -1,15 +1,20 @@
-import type { Finding } from "../../core/report/report.js";
+import type { Finding, ReportedDoubt } from "../../core/report/report.js";
 import { includesOf, matchGlobs, type PathTest } from "../../core/scope/globs.js";
 import type { Check } from "../../core/spec/spec.js";
 import { linesOf } from "../../util/decode.js";
 import { secretMasker } from "../../util/masking/mask.js";
 import { memo } from "../../util/memo.js";
 import { shorten } from "../../util/text.js";
-import { type Edge, type FileImports, isWithin } from "../imports/edge.js";
+import { STRICT_REMEDY } from "../doubts.js";
+import { type Edge, type FileImports, isWithin, type LineDoubt } from "../imports/edge.js";
 import type { ImportGraph } from "../imports/graph.js";
-import { isUnsupportedSource, LANGUAGES, languageByExtension } from "../imports/languages.js";
+import { LANGUAGES, languageByExtension, unreadLanguageOf } from "../imports/languages.js";
 import type { Task } from "../verdict.js";
+import { Candidates } from "./candidates.js";
+import { withModulesAsGlobs } from "./module-names.js";
 import { type EdgeTest, findPackage, matchFiles } from "./targets.js";
+import { type UnknownImport, unknownImportsOf } from "./unknown-imports.js";
+import { importsOfUnreadSource, isUnreadSource } from "./unread-source.js";
 
 const MAX_QUOTE_LENGTH = 300;
 
@@ -21,6 +26,8 @@ export interface RuleResult {
   matches?: Finding[];
   /** Why the rule could not be fully checked, as whole sentences. With any of these, it cannot pass. */
   errors?: string[];
+  /** Whether an import that is not known could be a violation. Without this, each one makes the rule undecided. */
+  couldHide?(unknown: UnknownImport): boolean;
 }
 
 const namesTests = (glob: string) => LANGUAGES.some(({ inlineTests }) => inlineTests?.globs.test(glob));
@@ -30,11 +37,18 @@ export class RuleSources {
   readonly check: Check;
   /** The files of the scope that are in a language that we read. */
   readonly sources: string[];
+  /** Those that are source in another language. */
+  readonly unreadSources: string[];
   readonly scope: ReadonlySet<string>;
   /** Every file whose imports or code the verdict rests on. */
   readonly visited = new Set<string>();
   readonly problems = new Map<string, string>();
   readonly warnings = new Set<string>();
+  /** The doubts that a checker has decided. */
+  readonly doubts: ReportedDoubt[] = [];
+  /** The imports that are not known for certain, by the file that has them. The checkers decide which matter. */
+  readonly unknownImports = new Map<string, UnknownImport[]>();
+  readonly candidates: Candidates;
   readonly #asksForTests: PathTest;
   readonly #permissions: { paths: Set<string>; allows: EdgeTest }[];
 
@@ -42,10 +56,21 @@ export class RuleSources {
     readonly task: Task,
     readonly graph: ImportGraph,
     readonly isExcluded: PathTest,
+    readonly isStrict = false,
   ) {
-    this.check = task.invariant.check ?? {};
+    const { snapshot } = graph.project;
+    const { forbid_imports, only_imports, ...others } = task.invariant.check ?? {};
+    this.check = {
+      ...others,
+      ...(forbid_imports && { forbid_imports: withModulesAsGlobs(forbid_imports, snapshot) }),
+      ...(only_imports && { only_imports: withModulesAsGlobs(only_imports, snapshot) }),
+    };
+    this.candidates = new Candidates(graph, isExcluded);
     this.scope = new Set(task.scope.paths);
     this.sources = graph.sourcesAmong(task.scope.paths);
+    this.unreadSources = task.scope.paths.filter((path) => isUnreadSource(graph, path));
+    snapshot.preload(this.unreadSources);
+    for (const path of this.unreadSources) this.#noteUnread(path);
     for (const { name, path } of task.scope.aliases) {
       const language = languageByExtension(name);
       if (language && language !== graph.languageOf(path))
@@ -59,7 +84,11 @@ export class RuleSources {
       : matchGlobs(includesOf(task.invariant.scope).filter(namesTests));
     this.#permissions = task.permissions.map(({ invariant, scope }) => {
       const allowed = invariant.check?.allow_imports ?? [];
-      const [isFile, packageOf] = [matchFiles(allowed), findPackage(allowed)];
+      const [isFile, packageOf] = [
+        // A lone name in this list is a package, even where a module of the repository shares it.
+        matchFiles(allowed.flatMap((entry) => (entry.includes(".") ? withModulesAsGlobs([entry], snapshot) : entry))),
+        findPackage(allowed),
+      ];
       return { paths: new Set(scope.paths), allows: (edge) => isFile(edge) || packageOf(edge) !== undefined };
     });
   }
@@ -74,25 +103,33 @@ export class RuleSources {
 
   /** The imports of a file that count: not those that are permitted, in test code, or of ignored types. */
   readonly edgesFrom = memo((path: string): Edge[] => {
-    const { edges, members = [], warnings = [] } = this.visit(path);
-    for (const warning of warnings) this.warnings.add(warning);
-    const counted = [...edges, ...members].filter(
-      (edge) =>
-        !(edge.isTypeOnly && this.check.ignore_type_imports) &&
-        !(edge.isTest && !this.#asksForTests(path)) &&
-        !this.isPermitted(path, edge),
-    );
-    for (const { line, specifier, target, files } of counted.filter(({ kind }) => kind === "unresolved")) {
-      if ([target, ...files].some(this.#isExpectedAbsent)) continue;
-      const advice = specifier.includes("*") ? "" : ' If it is generated, add it to "exclude" in the spec.';
-      this.warnings.add(`${path}:${line}: "${specifier}" does not resolve, so it was matched as ${target}.${advice}`);
-    }
-    return counted;
+    const { edges, members = [], doubts = [] } = this.visit(path);
+    const counts = ({ isTypeOnly, isTest }: Edge | LineDoubt) =>
+      !(isTypeOnly && this.check.ignore_type_imports) && !(isTest && !this.#asksForTests(path));
+    const isPermitted = (edge: Edge) => this.isPermitted(path, edge);
+    const imports = edges.filter(counts);
+    const unknown = unknownImportsOf(path, imports, doubts.filter(counts), this.candidates);
+    for (const one of unknown) if (!(one.edge && isPermitted(one.edge))) this.#note(one);
+    return [...imports, ...members.filter(counts)].filter((edge) => !isPermitted(edge));
   });
 
-  /** The extension of a missing file is a guess, so excluding every file with that extension says nothing about it. */
-  readonly #isExpectedAbsent = (path: string) =>
-    this.isExcluded(path) && !this.isExcluded(`_${/(\.d)?\.\w+$/.exec(path)?.[0] ?? ""}`);
+  #note(unknown: UnknownImport): void {
+    const others = this.unknownImports.get(unknown.from);
+    if (others) others.push(unknown);
+    else this.unknownImports.set(unknown.from, [unknown]);
+  }
+
+  readonly #noteUnread = memo((path: string) => {
+    const { graph, candidates } = this;
+    this.#note(importsOfUnreadSource(path, { graph, candidates, isInScope: this.scope.has(path) }));
+  });
+
+  /** An entry of the check table that can match nothing. It may be meant for the future, unless the spec is strict. */
+  doubtEntry(message: string, remedy: string): void {
+    if (this.isStrict)
+      this.doubts.push({ cause: "entry", decisive: true, message, remedy: `${remedy} ${STRICT_REMEDY}` });
+    else this.warnings.add(`${message}. ${remedy}`);
+  }
 
   /** Whether a permission lets this file import what the edge leads to. */
   isPermitted(path: string, edge: Edge): boolean {
@@ -111,21 +148,35 @@ export class RuleSources {
   readonly #canFollow = memo((path: string) => {
     const kind = this.graph.project.snapshot.kindOf(path);
     if (kind === undefined) return false;
-    const reason =
-      (this.isExcluded(path) && "is excluded") ||
-      (kind !== "file" && "leads out of the repository") ||
-      (isUnsupportedSource(path) && "is in no language that exact checks read");
-    if (reason) this.warnings.add(`${path} ${reason}, so its imports were not followed.`);
+    const reason = (this.isExcluded(path) && "is excluded") || (kind !== "file" && "leads out of the repository");
+    if (reason) {
+      const message = `The imports of a file that ${reason} were not followed`;
+      this.doubts.push({ cause: "not-followed", decisive: false, message, path });
+    } else if (unreadLanguageOf(path)) this.#noteUnread(path);
     return !reason;
   });
 
+  /** The files that a file imports by the edges that `follows` accepts, and those that an unknown import could add. */
+  possibleImports(path: string, follows: EdgeTest): string[] {
+    const certain = this.#certainImports(path, follows);
+    const bounded = this.unknownImports.get(path)?.filter(({ leadsOnTo }) => leadsOnTo === "files") ?? [];
+    const lists = new Set(bounded.filter(({ edge }) => !edge || follows(edge)).map(({ files }) => files()));
+    return [...certain, ...[...lists].flat().filter(this.#canFollow)];
+  }
+
+  #certainImports(path: string, follows: EdgeTest): string[] {
+    return this.edgesFrom(path)
+      .filter(follows)
+      .flatMap((edge) => this.importedFiles(edge));
+  }
+
   /** Reads outwards from the scope, by the edges that `follows` accepts. Returns every file reached, the scope's first. */
-  explore(follows: EdgeTest): string[] {
+  explore(follows: EdgeTest, { throughUnknown = false } = {}): string[] {
     const reached = new Set(this.sources);
     for (let frontier = this.sources; frontier.length > 0; ) {
-      const imported = frontier
-        .flatMap((path) => this.edgesFrom(path).filter(follows))
-        .flatMap((edge) => this.importedFiles(edge));
+      const imported = frontier.flatMap((path) =>
+        throughUnknown ? this.possibleImports(path, follows) : this.#certainImports(path, follows),
+      );
       frontier = [...new Set(imported)].filter((path) => !reached.has(path));
       this.graph.sourcesAmong(frontier);
       for (const path of frontier) reached.add(path);

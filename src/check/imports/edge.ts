@@ -119,6 +119,10 @@ export function uncertain(specifier: string, doubt: Doubt, packages = [specifier
   return { kind: "unresolved", target: specifier, files: [], packages, doubt };
 }
 
+export function isUncertain({ kind, doubt }: Resolution): boolean {
+  return kind === "unresolved" && doubt !== undefined;
+}
+
 export function isWithin(spans: readonly Span[], offset: number): boolean {
   return spans.some(([start, end]) => start <= offset && offset < end);
 }

@@ -1,4 +1,5 @@
 // What a language's folder provides. Code outside those folders knows a language only through these interfaces.
+import type { Snapshot } from "../../core/scope/snapshot.js";
 import type { Language, LanguageReader } from "./edge.js";
 import type { PatternInput, PatternSyntax } from "./pattern-syntax.js";
 import type { SourceTree } from "./source-tree.js";
@@ -19,6 +20,8 @@ export interface LanguageDefinition {
   patternInput?(path: string, text: string): PatternInput;
   /** Set if the reader marks test code inside source files. Such code is checked only if a scope glob matches `globs`. */
   inlineTests?: { globs: RegExp };
+  /** Where code names a module in a way of its own, such as `shop.web`: the globs of its files. Empty for other text. */
+  globsOfModule?(name: string, snapshot: Snapshot): string[];
   packageNames: PackageNames;
   conventions: Conventions;
 }

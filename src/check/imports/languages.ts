@@ -7,13 +7,10 @@ import { JAVASCRIPT } from "./javascript/language.js";
 import type { LanguageDefinition } from "./language.js";
 import { PYTHON } from "./python/language.js";
 import { RUST } from "./rust/language.js";
+import { UNREAD_LANGUAGES, type UnreadLanguage } from "./unread-languages.js";
 
 /** Every language that exact checks read, in the order in which messages list them. */
 export const LANGUAGES = [JAVASCRIPT, PYTHON, RUST, GO] as const;
-
-/** Source files of any language. Those that no row above claims are reported as not checked. */
-const OTHER_SOURCE =
-  /\.(java|kts?|scala|groovy|swift|mm?|[ch]|cc|[ch]pp|cxx|cs|fs|rb|php|pl|lua|dart|exs?|erl|hs|ml|clj|zig|pyx|ipynb|mdx|html?|coffee|elm|res|g[jt]s|marko|templ)$/i;
 
 export function languageById(id: Language): LanguageDefinition {
   const language = LANGUAGES.find((one) => one.id === id);
@@ -49,9 +46,14 @@ export function mayBeSource(path: string): boolean {
   return !hasExtension(path) || languageByExtension(path) !== undefined;
 }
 
+/** The language of a source file that no reader claims. */
+export function unreadLanguageOf(path: string): UnreadLanguage | undefined {
+  return languageByExtension(path) ? undefined : UNREAD_LANGUAGES.find(({ extensions }) => extensions.test(path));
+}
+
 /** Code that can import, in a language that we have no parser for. */
 export function isUnsupportedSource(path: string): boolean {
-  return OTHER_SOURCE.test(path) && languageByExtension(path) === undefined;
+  return unreadLanguageOf(path) !== undefined;
 }
 
 function hasExtension(path: string): boolean {

@@ -1,6 +1,7 @@
-import type { Finding, SuppressedFinding } from "../../core/report/report.js";
+import type { Finding, ReportedDoubt, SuppressedFinding } from "../../core/report/report.js";
 import type { Snapshot } from "../../core/scope/snapshot.js";
 import { count, listSome } from "../../util/text.js";
+import { withDoubts } from "../doubts.js";
 import type { Verdict } from "../verdict.js";
 import type { BaselineEntry } from "./baseline.js";
 import { fingerprinter, pathsOf } from "./fingerprint.js";
@@ -20,10 +21,12 @@ export interface Suppressions {
 export type Suppressed = Verdict & { suppressed?: SuppressedFinding[] };
 
 /** Suppresses the findings that an ignore or the baseline covers, and warns about suppressions that are out of date. */
-export function suppress(verdict: Verdict, suppressions: Suppressions): Suppressed {
-  if (verdict.grade === "error") return verdict;
+export function suppress(doubted: Verdict, suppressions: Suppressions): Suppressed {
+  const verdict = withDoubts(doubted, []);
+  if (verdict.grade === "error") return doubted;
   const { ignores, warnings } = validIgnores(suppressions);
-  const covers = (ignore: Ignore, finding: Finding) => ignore.path === finding.path && ignore.covers === finding.line;
+  const covers = (ignore: Ignore, { path, line }: Finding | ReportedDoubt) =>
+    ignore.path === path && ignore.covers === line;
   const suppressed: SuppressedFinding[] = [];
   const notIgnored = verdict.findings.filter((finding) => {
     const ignore = ignores.find((one) => covers(one, finding));
@@ -37,16 +40,15 @@ export function suppress(verdict: Verdict, suppressions: Suppressions): Suppress
     return !matches[index];
   });
 
-  // An ignore also acknowledges a warning about its line, such as an import whose name is computed.
-  const checkWarnings = verdict.warnings ?? [];
-  const acknowledges = ({ path, covers: line }: Ignore, warning: string) =>
-    [" ", ":"].some((end) => warning.startsWith(`${path}:${line}${end}`));
-  const isUsed = (ignore: Ignore) =>
-    verdict.findings.some((finding) => covers(ignore, finding)) ||
-    checkWarnings.some((warning) => acknowledges(ignore, warning));
-  warnings.unshift(...checkWarnings.filter((warning) => !ignores.some((ignore) => acknowledges(ignore, warning))));
+  // An ignore also settles a doubt about its line. The baseline settles none, since it records only what was found.
+  const doubts = (doubted.doubts ?? []).map((doubt) => {
+    const ignore = ignores.find((one) => covers(one, doubt));
+    return ignore ? { ...doubt, decisive: false, remedy: `Ignored: ${ignore.reason}` } : doubt;
+  });
+  const isUsed = (ignore: Ignore) => [verdict.findings, doubts].some((list) => list.some((one) => covers(ignore, one)));
+  warnings.unshift(...(verdict.warnings ?? []));
 
-  if (verdict.incomplete === undefined) {
+  if (verdict.incomplete === undefined && !doubts.some(({ decisive }) => decisive)) {
     for (const { path, line } of ignores.filter((ignore) => !isUsed(ignore))) {
       warnings.push(`${path}:${line}: unused ${IGNORE_WORD}: there is no finding here. Remove it.`);
     }
@@ -60,11 +62,14 @@ export function suppress(verdict: Verdict, suppressions: Suppressions): Suppress
     }
   }
 
-  const kept = { ...verdict, findings, suppressed, warnings };
+  return withDoubts(regraded({ ...verdict, findings, suppressed, warnings }), doubts);
+}
+
+function regraded(kept: Suppressed): Suppressed {
+  const { findings, suppressed = [], incomplete } = kept;
   if (findings.length > 0 || suppressed.length === 0) return kept;
   // Suppressing what was found says nothing about what could not be read.
-  if (verdict.incomplete !== undefined)
-    return { ...kept, grade: "error", rationale: verdict.incomplete, incomplete: undefined };
+  if (incomplete !== undefined) return { ...kept, grade: "error", rationale: incomplete, incomplete: undefined };
   return {
     ...kept,
     grade: "pass",

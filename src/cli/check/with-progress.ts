@@ -7,10 +7,11 @@ import { printToStderr } from "../output.js";
 
 /** Runs work that may wait for a model: with the live view, or with a log under `--verbose`. */
 export async function withProgress<T>(
-  { verbose }: { verbose?: boolean },
+  { verbose, quiet }: { verbose?: boolean; quiet?: boolean },
   work: (listeners: Pick<CheckOptions, "onProgress" | "log">) => Promise<T>,
 ): Promise<T> {
   if (verbose) return work({ log: printToStderr });
+  if (quiet) return work({});
   const display = showProgress();
   try {
     return await work({ onProgress: display.update });

@@ -59,12 +59,13 @@ function contradictions(results: readonly Result[]): string[] {
   });
 }
 
-function contradictionIn({ grade, findings, incomplete, skipped_because, decided_by }: Result): string | null {
+function contradictionIn({ grade, findings, incomplete, skipped_because, decided_by, doubts }: Result): string | null {
   if (grade === "fail") return findings.length === 0 ? "fails, yet has no findings" : null;
   if (grade === "error") return null;
   if (findings.length > 0) return `${grade === "pass" ? "passes" : "is skipped"}, yet has findings`;
   if (grade === "skipped") return null;
   if (incomplete !== undefined) return "passes, yet is marked incomplete";
+  if (doubts?.some(({ decisive }) => decisive)) return "passes, yet has a decisive doubt";
   if (skipped_because !== undefined) return "passes, yet is marked as skipped";
   return decided_by === null ? "passes, yet nothing decided it" : null;
 }

@@ -24,6 +24,25 @@ export interface SuppressedFinding extends Finding {
   reason?: string;
 }
 
+/** Something that the check could not establish, and that is not a finding. */
+export interface ReportedDoubt {
+  /**
+   * `alias`, `config`, `computed`, `guessed` and `missing` are about where an import leads. `language`, `markup` and
+   * `not-followed` are about code that was not read. `entry` is about a glob, a name or a pattern of the invariant.
+   */
+  cause: "alias" | "config" | "computed" | "guessed" | "missing" | "language" | "markup" | "not-followed" | "entry";
+  /** Whether it could hide a violation, and so keeps the invariant from passing. */
+  decisive: boolean;
+  /** A sentence without its full stop. Doubts that one setting settles share it. */
+  message: string;
+  /** How to settle it. */
+  remedy?: string;
+  path?: string;
+  line?: number;
+  /** The import, as written. */
+  specifier?: string;
+}
+
 /** How much of the scope the verdict rests on. */
 export interface Coverage {
   /** `explored`: an agent was given a copy of these files, and chose what to read. */
@@ -55,6 +74,7 @@ export interface Result {
   incomplete?: string;
   suppressed?: SuppressedFinding[];
   warnings?: string[];
+  doubts?: ReportedDoubt[];
   not_sent?: OmittedFile[];
   read?: Coverage;
   votes?: { pass: number; fail: number; error: number };

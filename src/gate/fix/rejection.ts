@@ -4,11 +4,12 @@ import { lstatSync, readFileSync } from "node:fs";
 import { join, posix } from "node:path";
 import type { Project } from "../../check/project.js";
 import { addedIgnores } from "../../check/suppress/trust.js";
+import { describeDoubts } from "../../core/report/doubts.js";
 import type { Finding, Result } from "../../core/report/report.js";
 import { FILE_LIMIT } from "../../core/scope/content.js";
 import { matchGlobs } from "../../core/scope/globs.js";
 import { readScope } from "../../core/scope/scope.js";
-import { groupBy, sum, uniqueBy } from "../../util/collections.js";
+import { groupBy, uniqueBy } from "../../util/collections.js";
 import { listSome, oneLine } from "../../util/text.js";
 import { ignoresIn } from "../rule-changes/rule-changes.js";
 import { matchRuleFiles } from "../rule-changes/rule-set.js";
@@ -16,13 +17,6 @@ import { digestOfRules, type FixCheck } from "./check-fix.js";
 
 /** These decide what git commits, and how. */
 const GIT_SETTINGS = /(^|\/)\.(gitignore|gitattributes|gitmodules)$/;
-/** Warnings that only suggest a clean-up. Every other warning says that something was not checked. */
-const HARMLESS_WARNINGS = [
-  /^(The glob .+|".+" in \w+) matches no file\./,
-  /^[^:]+:\d+: (unused invariants-ignore: |this ignore |"[^"]*" is not the id of an invariant)/,
-  /^(Fixed: |The baseline has entries for )/,
-];
-const OMITTED_WARNINGS = /^And ([\d,]+) more/;
 
 export interface AttemptedFix {
   /** The check of the starting commit. */
@@ -124,33 +118,23 @@ function movesToUncheckedFile({ start, attempted, changed, folder, ignored }: At
   return reasonWith("it moves a violation into an excluded or git-ignored file", [...excluded, ...movedToIgnored]);
 }
 
-/** An exact check passes what it cannot follow, such as a computed import, with a warning. A fix may add none. */
+/** A fix may add nothing that an exact check cannot follow, such as an import of a missing file, even if the rule passes. */
 export function newUncheckedImport(start: FixCheck, attempted: FixCheck): string | null {
-  for (const result of attempted.report.results.filter(({ decided_by }) => decided_by !== "model")) {
-    const before = uncheckedImportsOf(start.report.results.find(({ id }) => id === result.id));
-    const after = uncheckedImportsOf(result);
-    // A report lists a limited number of warnings, and which ones can vary. Past that limit, only counts are compared.
-    const isTruncated = before.omittedCount + after.omittedCount > 0;
-    if (isTruncated && after.total <= before.total) continue;
-    const [, added] =
-      [...after.kinds].find(([kind, alike]) => alike.length > (before.kinds.get(kind)?.length ?? 0)) ?? [];
-    const what = `it adds what ${result.id} cannot check`;
-    if (isTruncated) return `${what}, such as a computed or unresolved import`;
-    if (added) return `${what}: ${added.at(-1)?.replace(/\.$/, "")}`;
+  for (const result of attempted.report.results) {
+    const before = uncheckedIn(start.report.results.find(({ id }) => id === result.id));
+    const [, alike] =
+      [...uncheckedIn(result)].find(([kind, doubts]) => doubts.length > (before.get(kind)?.length ?? 0)) ?? [];
+    if (!alike) continue;
+    const known = new Set([...before.values()].flat().map(({ path }) => path));
+    const added = alike.find(({ path }) => !known.has(path)) ?? alike.at(-1) ?? alike[0];
+    const [description = ""] = describeDoubts([{ ...added, remedy: undefined }]);
+    return `it adds what ${result.id} cannot check. ${description.replace(/\.$/, "")}`;
   }
   return null;
 }
 
-/** Grouped by text without the file and line, since those can move. */
-function uncheckedImportsOf(result: Result | undefined) {
-  const warnings = result?.warnings ?? [];
-  const shown = warnings.filter(
-    (text) => !HARMLESS_WARNINGS.some((wording) => wording.test(text)) && !OMITTED_WARNINGS.test(text),
-  );
-  const omittedCount = sum(warnings, (text) => Number(OMITTED_WARNINGS.exec(text)?.[1]?.replaceAll(",", "") ?? 0));
-  return {
-    kinds: groupBy(shown, (text) => text.replace(/^.+?:\d+:? /, "")),
-    omittedCount,
-    total: shown.length + omittedCount,
-  };
+/** Grouped without the file and line, since those can move. */
+function uncheckedIn(result: Result | undefined) {
+  const doubts = result?.doubts?.filter(({ cause }) => cause !== "entry" && cause !== "guessed") ?? [];
+  return groupBy(doubts, ({ message, specifier }) => `${message}\0${posix.basename(specifier ?? "")}`);
 }

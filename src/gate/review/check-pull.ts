@@ -10,12 +10,13 @@ import { policyAt } from "../../core/policy/load.js";
 import type { Policy } from "../../core/policy/policy.js";
 import { isInRulesFolder } from "../../core/policy/rules.js";
 import { exitCodeOf, isUndecided } from "../../core/report/outcome.js";
-import type { Report } from "../../core/report/report.js";
+import type { Report, Result } from "../../core/report/report.js";
 import { commitSnapshot } from "../../core/scope/committed.js";
 import type { Snapshot } from "../../core/scope/snapshot.js";
 import { SPEC_PATH } from "../../core/spec/spec.js";
-import { InvalidFileError } from "../../util/errors.js";
+import { InvalidFileError, UserError } from "../../util/errors.js";
 import { mergeBases } from "../../util/git/changes.js";
+import { GitError } from "../../util/git/git.js";
 import { redactor } from "../../util/secrets.js";
 import { errorsInRules } from "../rule-changes/errors.js";
 import { type ProposedRuleChanges, proposedRuleChanges } from "../rule-changes/proposed.js";
@@ -100,9 +101,17 @@ async function checkAgainstBase(
       // A pull request is never approved by rules that it adds itself.
       return { outcome: proposed.fixesRules ? "needs-person" : "undecided", reason, policy };
     }
-    const found = await withTimeout(options, (signal) =>
-      checkHeadAndMerge(clone, pull, base, proposed, { ...options, signal }),
-    );
+    const found = await withTimeout(options, async (signal) => {
+      const head = await checkHeadAndMerge(clone, pull, base, proposed, { ...options, signal });
+      const place = { cwd: clone.root, at: proposed.merged, changed: base };
+      const isSettled =
+        altersRules(proposed) && (await settlesDoubts(head.checked.report, { ...options, ...place, signal }));
+      return { ...head, isSettled };
+    });
+    if (found?.isSettled) {
+      const reason = `The rules on ${pull.base} cannot decide this change. It passes under the rules as it changes them.`;
+      return { outcome: "needs-person", reason, checked: found.checked, policy };
+    }
     if (found) return { ...found, ...outcomeOfReport(found.checked.report, altersRules(proposed), policy), policy };
     return {
       ...undecidedBecause("The check ran out of time. The results so far are cached for the next run."),
@@ -111,6 +120,22 @@ async function checkAgainstBase(
   } catch (error) {
     if (!(error instanceof InvalidFileError)) throw error;
     return { ...undecidedBecause(`The rules on ${pull.base} cannot be read.\n${error.message}`), policy };
+  }
+}
+
+/**
+ * Whether a change that doubts leave undecided passes under its own rules, as one does that renames a folder together
+ * with its glob, or adds an alias. The base branch's rules would keep it undecided for ever.
+ */
+async function settlesDoubts(report: Report, underOwnRules: CheckOptions): Promise<boolean> {
+  const isDoubted = ({ doubts = [] }: Result) => doubts.some(({ decisive }) => decisive);
+  if (exitCodeOf(report) !== 2 || !report.results.filter(isUndecided).every(isDoubted)) return false;
+  try {
+    return exitCodeOf(await check(underOwnRules)) === 0;
+  } catch (error) {
+    // Rules that cannot be read are reported as a problem of the change.
+    if (error instanceof UserError && !(error instanceof GitError)) return false;
+    throw error;
   }
 }
 

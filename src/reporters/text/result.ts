@@ -1,7 +1,7 @@
 import { newFindings, statusOf } from "../../core/report/outcome.js";
 import type { Finding, Result } from "../../core/report/report.js";
-import { oneLine } from "../../util/text.js";
-import { basisOf, chainOf, noteOf, omissionsOf, placeOf, skipReasonOf, suppressionOf } from "../describe.js";
+import { count, oneLine } from "../../util/text.js";
+import { basisOf, chainOf, doubtsOf, noteOf, omissionsOf, placeOf, skipReasonOf, suppressionOf } from "../describe.js";
 import type { LinesOf } from "../source-lines.js";
 import { describeResultStatus, undecidedReasonOf } from "../status.js";
 import { widthOf } from "./columns.js";
@@ -15,6 +15,9 @@ export interface TextContext {
 
 /** Past this many findings of one invariant, each shows its own lines only. */
 const MOST_WITH_SURROUNDINGS = 10;
+const MOST_FINDINGS = 10;
+const MOST_INHERITED = 5;
+export const SEE_ALL = "To see all, add --verbose.";
 
 /** The full report on one invariant: the rule, each finding, why, and how it was decided. */
 export function resultBlock(result: Result, context: TextContext): string[] {
@@ -62,9 +65,12 @@ function reasonsOf(result: Result, style: TextStyle): string[] {
 }
 
 function findingsOf(result: Result, { style, linesOf }: TextContext): string[] {
-  const added = style.verbose ? newFindings(result) : withCyclesOnce(newFindings(result));
-  const inherited = result.findings.filter(({ status }) => status === "inherited");
-  const around = style.verbose ? 2 : Number(added.length <= MOST_WITH_SURROUNDINGS);
+  const all = newFindings(result);
+  const shown = style.isBrief ? all.slice(0, MOST_FINDINGS) : all;
+  const added = style.verbose ? shown : withCyclesOnce(shown);
+  const inherited = style.quiet ? [] : result.findings.filter(({ status }) => status === "inherited");
+  const listed = style.isBrief ? inherited.slice(0, MOST_INHERITED) : inherited;
+  const around = style.verbose ? 2 : Number(all.length <= MOST_WITH_SURROUNDINGS);
   const framed = (frame: FrameStyle) => (finding: Finding) => [
     "",
     ...captionOf(finding, style),
@@ -73,8 +79,19 @@ function findingsOf(result: Result, { style, linesOf }: TextContext): string[] {
   const paint = style.paint(result.severity === "error" ? "failed" : "warning");
   const older = style.verbose
     ? inherited.flatMap(framed({ style, paint: style.paint("inherited"), around }))
-    : inherited.flatMap((finding, index) => [...(index === 0 ? [""] : []), ...captionOf(finding, style)]);
-  return [...added.flatMap(framed({ style, paint, around })), ...older];
+    : listed.flatMap((finding, index) => [...(index === 0 ? [""] : []), ...captionOf(finding, style)]);
+  return [
+    ...added.flatMap(framed({ style, paint, around })),
+    ...leftOut(all.slice(shown.length), "more finding", style),
+    ...older,
+    ...leftOut(inherited.slice(listed.length), "more inherited finding", style),
+  ];
+}
+
+function leftOut(findings: readonly Finding[], noun: string, style: TextStyle): string[] {
+  if (findings.length === 0) return [];
+  const files = count(new Set(findings.map(({ path }) => path)).size, "file");
+  return ["", ...style.prose(`And ${count(findings.length, noun)} in ${files}. ${SEE_ALL}`, 2)];
 }
 
 /** Each import of a cycle is a finding that spells out the whole cycle. The first one is enough. */
@@ -113,6 +130,7 @@ function listsOf(result: Result): string[] {
   return [
     ...(findings.length === 0 ? evidence.map((passage) => `Evidence: ${passage}`) : []),
     ...suppressed.map((finding) => `Suppressed: ${placeOf(finding)}: ${finding.note} (${suppressionOf(finding)})`),
+    ...doubtsOf(result),
     ...omissionsOf([result]),
     ...(read?.paths.length ? [`${verb}: ${read.paths.join(", ")}`] : []),
   ].map(visible);

@@ -9,6 +9,9 @@ export type Colourise = (text: string) => string;
 /** Lays out and colours text for one terminal, or for none. */
 export interface TextStyle {
   verbose: boolean;
+  quiet: boolean;
+  /** Whether long lists are cut short. */
+  isBrief: boolean;
   /** The width for lines that are cut and never wrapped. */
   columns: number;
   /** False in a pipe or a file, where a line of prose may be of any length. */
@@ -36,7 +39,8 @@ const STYLES = {
 const WIDEST = 120;
 const NARROWEST = 30;
 
-export function createTextStyle({ verbose = false, colour = false, columns }: RenderOptions): TextStyle {
+export function createTextStyle(view: RenderOptions): TextStyle {
+  const { verbose = false, quiet = false, brief = false, colour = false, columns } = view;
   const colours = picocolors.createColors(colour);
   const width = Math.min(Math.max(columns || WIDEST, NARROWEST), WIDEST);
   const paint = (status: ResultStatus) => colours[STYLES[status].colour];
@@ -47,6 +51,8 @@ export function createTextStyle({ verbose = false, colour = false, columns }: Re
       .map((line) => (line.trim() === "" ? "" : " ".repeat(indent) + paintLine(line)));
   return {
     verbose,
+    quiet,
+    isBrief: brief && !verbose,
     columns: width,
     isBounded: Boolean(columns),
     bold: colours.bold,

@@ -1,32 +1,46 @@
 import { type ResultStatus, statusOf, summarise } from "../../core/report/outcome.js";
 import type { Report, Result } from "../../core/report/report.js";
 import { groupBy } from "../../util/collections.js";
-import { listSome, oneLine } from "../../util/text.js";
+import { count, listSome, oneLine } from "../../util/text.js";
 import { basisOf, costOf, omissionsOf, type ReportWarning, skipReasonOf, subjectOf, warningsOf } from "../describe.js";
 import type { RenderOptions } from "../render-options.js";
 import { sourceLines } from "../source-lines.js";
 import { causeOf, runSummaryOf } from "../status.js";
 import { keepStart, padTo, widthOf } from "./columns.js";
-import { headingOf, resultBlock, type TextContext } from "./result.js";
+import { headingOf, resultBlock, SEE_ALL, type TextContext } from "./result.js";
 import { createTextStyle, labelled, type TextStyle, visible } from "./style.js";
 
 const WIDEST_ID = 24;
+const MOST_WARNING_LINES = 5;
 
-/** Invariants in spec order, a line for a pass and a block for anything else, and the verdict last. */
+/** What needs action comes last, so that it is what stays on the screen. */
+const BLOCK_ORDER: ResultStatus[] = ["inherited", "warning", "undecided", "failed"];
+
+/** A line for each pass, the notes, a block for anything else, and the verdict. */
 export function renderText(report: Report, view: RenderOptions = {}): string {
   const style = createTextStyle(view);
-  const paragraphs = [
-    style.facts(subjectOf(report), 0),
-    ...resultParagraphs(report.results, { style, linesOf: sourceLines(view.source) }),
-    style.verbose ? [] : notesOf(report.results, style),
-    closingOf(report, style),
-  ].filter((lines) => lines.length > 0);
+  const context = { style, linesOf: sourceLines(view.source) };
+  const { results } = report;
+  const calm = results.filter((result) => !BLOCK_ORDER.includes(statusOf(result)));
+  const blocks = BLOCK_ORDER.filter((status) => !(style.quiet && status === "inherited")).flatMap((status) =>
+    results.filter((result) => statusOf(result) === status),
+  );
+  const opening = style.quiet
+    ? []
+    : [
+        style.facts(subjectOf(report), 0),
+        ...resultParagraphs(calm, context),
+        style.verbose ? [] : notesOf(results, style),
+      ];
+  const paragraphs = [...opening, ...resultParagraphs(blocks, context), closingOf(report, style)].filter(
+    (lines) => lines.length > 0,
+  );
   return `${paragraphs.map((lines) => lines.join("\n")).join("\n\n")}\n`;
 }
 
 function resultParagraphs(results: readonly Result[], context: TextContext): string[][] {
   const { style } = context;
-  // Warnings are gathered at the end, where one that many invariants share is said once.
+  // Warnings are gathered in the notes, where one that many invariants share is said once.
   const shown = style.verbose
     ? results
     : results.filter(({ grade }) => grade !== "skipped").map((result) => ({ ...result, warnings: [] }));
@@ -74,8 +88,21 @@ function notesOf(results: readonly Result[], style: TextStyle): string[] {
   const skipped = results.filter(({ grade }) => grade === "skipped");
   const skips = [...groupBy(skipped, skipReasonOf)].map(([reason, group]) => `Skipped (${reason}): ${idsOf(group)}`);
   return [
-    ...[...groupBy(warningsOf(results), ({ ids }) => ids)].flatMap(([ids, alike]) => warningLines(ids, alike, style)),
+    ...warningNotes(warningsOf(results), style),
     ...[...skips, ...omissionsOf(results, 3)].flatMap((note) => marked("skipped", visible(note), style)),
+  ];
+}
+
+function warningNotes(warnings: readonly ReportWarning[], style: TextStyle): string[] {
+  const groups = [...groupBy(warnings, ({ ids }) => ids)];
+  const headings = groups.filter(([, alike]) => alike.length > 1).length;
+  if (!style.isBrief || warnings.length + headings <= MOST_WARNING_LINES)
+    return groups.flatMap(([ids, alike]) => warningLines(ids, alike, style));
+  const shown = warnings.slice(0, warnings.length > MOST_WARNING_LINES ? MOST_WARNING_LINES - 1 : undefined);
+  const more = warnings.length - shown.length;
+  return [
+    ...shown.flatMap((warning) => warningLines(warning.ids, [warning], style)),
+    ...(more > 0 ? marked("warning", `And ${count(more, "more warning")}. ${SEE_ALL}`, style) : []),
   ];
 }
 
@@ -99,7 +126,7 @@ function closingOf(report: Report, style: TextStyle): string[] {
     ...marked(status, `${label}. ${summarise(report.results)}`, style),
     ...named("Failed", "failed"),
     ...named("Undecided", "undecided"),
-    ...style.facts(costOf(report), 2),
+    ...style.facts(style.quiet ? [] : costOf(report), 2),
   ];
 }
 

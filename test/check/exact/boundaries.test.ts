@@ -41,15 +41,12 @@ describe("forbid_imports", () => {
     ["a.ts", 'import "../web/gone.js"', "src/web/*.ts"],
     ["a.ts", 'import "../Web/b"', "src/web/**"],
     ["a.ts", 'import("../web/" + name)', "src/web/**"],
-    ["a.ts", 'import "@/web/gone"', "src/web/**"],
     ["a.py", "from ..web.gone import a", "src/web/*.py"],
     ["a.rs", "use crate::web::gone::A;", "src/web/**"],
     ["a.go", 'package a\nimport "x.io/m/src/web/gone"', "src/web/**/*.go"],
-  ])("%s: %j is matched by its written path, with a warning", async (name, code, glob) => {
+  ])("%s: %j is matched by its written path", async (name, code, glob) => {
     const files = { ...GO, "src/web/b.ts": "", [`src/core/${name}`]: code };
-    const { grade, warnings } = await decide(files, { forbid_imports: [glob] }, core);
-    expect(grade).toBe("fail");
-    expect(warnings).toContainEqual(expect.stringContaining("does not resolve"));
+    expect(await violations(files, { forbid_imports: [glob] }, core)).toHaveLength(1);
   });
 
   test("an excluded file is still a forbidden target", async () => {
@@ -189,7 +186,7 @@ describe("transitive", () => {
     expect(await violations(files, { ...check, ignore_type_imports: true }, { ...core, allowed })).toEqual([]);
   });
 
-  test("an unreadable file on the way is an error, and an excluded one a warning", async () => {
+  test("an unreadable file on the way is an error, and an excluded one is not followed", async () => {
     const broken = { ...files, "src/lib/b.ts": "import {" };
     expect(await decide(broken, check, core)).toMatchObject({
       grade: "error",
@@ -197,15 +194,8 @@ describe("transitive", () => {
     });
     expect(await decide(broken, check, { ...core, exclude: ["src/lib"] })).toMatchObject({
       grade: "pass",
-      warnings: ["src/lib/b.ts is excluded, so its imports were not followed."],
+      doubts: [{ cause: "not-followed", decisive: false, path: "src/lib/b.ts" }],
     });
-  });
-
-  test("a file on the way that we have no parser for is warned of", async () => {
-    const project = { ...files, "src/core/a.ts": 'import "../lib/page.mdx"', "src/lib/page.mdx": "" };
-    expect((await decide(project, check, core)).warnings).toEqual([
-      expect.stringContaining("page.mdx is in no language"),
-    ]);
   });
 
   test("every file of a Go package is followed, and the import is reported once", async () => {

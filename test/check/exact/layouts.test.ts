@@ -191,8 +191,8 @@ describe("warnings", () => {
     const files = { [path]: code, ...emptyFiles("src/web/__init__.py") };
     const run = (exclude: string) => decide(files, WEB, { scope: [path], exclude: [exclude] });
     const quiet = await run(glob);
-    expect({ grade: quiet.grade, warnings: quiet.warnings }).toEqual({ grade: "fail", warnings: undefined });
-    expect((await run("**/*.js")).warnings).toEqual([expect.stringContaining('add it to "exclude"')]);
+    expect({ grade: quiet.grade, doubts: quiet.doubts }).toEqual({ grade: "fail", doubts: undefined });
+    expect((await run("**/*.js")).doubts).toMatchObject([{ cause: "missing", decisive: false }]);
   });
 
   test.each<[Check, string]>([

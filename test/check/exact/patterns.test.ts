@@ -89,7 +89,7 @@ test("in a mixed scope a pattern applies where it is valid", async () => {
   const files = { "a.rs": "fn f() { dbg!(1) }", "a.py": "f()" };
   expect(await decide(files, { forbid_patterns: ["dbg!($A)"] })).toMatchObject({
     findings: [{ path: "a.rs", note: "matches the forbidden pattern `dbg!($A)`" }],
-    warnings: [expect.stringContaining("No pattern is valid Python")],
+    doubts: [{ decisive: false, message: expect.stringContaining("No pattern is valid Python") }],
   });
 });
 

@@ -10,12 +10,13 @@ export interface Setting {
   /** Permissions, each as its scope and its `allow_imports`. */
   allowed?: [scope: string[], imports: string[]][];
   cache?: Cache;
+  strict?: boolean;
 }
 
 export async function decide(
   files: Record<string, string> | Snapshot,
   check: Check,
-  { scope = [], exclude = [], allowed = [], cache = memoryCache() }: Setting = {},
+  { scope = [], exclude = [], allowed = [], cache = memoryCache(), strict }: Setting = {},
 ): Promise<ExactVerdict> {
   const snapshot = files instanceof Snapshot ? files : Snapshot.fromFiles(files);
   const scoped = (kind: Kind, globs: string[], table: Check) => ({
@@ -27,6 +28,7 @@ export async function decide(
     snapshot,
     cache,
     exclude,
+    strict,
   });
   if (!verdict) throw new Error("No verdict");
   return verdict;

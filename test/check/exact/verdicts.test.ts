@@ -13,13 +13,6 @@ describe("a pass is earned", () => {
     expect((await decide({ "A.java": "import fs;", "a.md": "" }, noFs)).grade).toBe("error");
   });
 
-  test("source in another language is named", async () => {
-    expect(await decide({ "A.java": "", "a.ts": "", "a.md": "" }, noFs)).toMatchObject({
-      grade: "pass",
-      warnings: [expect.stringMatching(/^These files were not checked.*: A\.java\.$/)],
-    });
-  });
-
   test("an unreadable file is an error, or makes a fail incomplete", async () => {
     const reason = expect.stringContaining("b.ts has a syntax error on line 2");
     expect(await decide({ "b.ts": "\nimport {" }, noFs)).toMatchObject({ grade: "error", rationale: reason });

@@ -41,7 +41,9 @@ it.each([
   });
 });
 
-it("an ignore acknowledges a warning about its line", async () => {
-  expect((await resultFor("import(name);"))?.warnings).toEqual([expect.stringContaining("computed")]);
-  expect((await resultFor(`import(name); // ${WORD} WEB-1: only plugins`))?.warnings).toBeUndefined();
+it("an ignore settles a doubt about its line", async () => {
+  expect(await resultFor("import(name);")).toMatchObject({ grade: "error", doubts: [{ decisive: true }] });
+  const result = await resultFor(`import(name); // ${WORD} WEB-1: only plugins`);
+  expect(result).toMatchObject({ grade: "pass", doubts: [{ decisive: false, remedy: "Ignored: only plugins" }] });
+  expect(result?.warnings).toBeUndefined();
 });

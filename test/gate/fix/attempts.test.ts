@@ -78,12 +78,6 @@ test("a rejected attempt is rolled back, and the next is told why", async () => 
   expect(repo.git("diff", "--name-only", "main", BRANCH)).toBe("src/domain/order.ts");
 });
 
-test("a computed import is noticed among more warnings than a report shows", async () => {
-  const repo = Repo.create({ ...SHOP, "src/domain/many.ts": "import(process.title);\n".repeat(25) });
-  const run = await fix({ cwd: repo.root, ...scriptedAgent(computed, FIX_SCRIPT) });
-  expect(run?.steps.map(({ step }) => step).join()).toBe("start,agent,rejected,agent,check,commit,done");
-});
-
 test("a rule in English is judged by the model again, on the commit", async () => {
   const repo = Repo.create({ ...SHOP, ...specFile([{ id: "PROSE-001", scope: ["src/domain/**"] }]) });
   const evidence = [{ path: "src/domain/order.ts", line: 2, quote: "export const total = page;", note: "uses a page" }];

@@ -22,6 +22,8 @@ import {
 
 const SPEC = "invariants/invariants.toml";
 const IGNORE = "// invariants-ignore CORE-001: trust me\n";
+const RENAMED = { "src/web/page.ts": null, "src/ui/page.ts": "export const page = 1;\n" };
+const WITH_NEW_GLOB = specFile([{ ...LAYERS, check: { forbid_imports: ["src/ui/**"] } }]);
 const WITH_CONTEXT = { ...specFile([{ ...PRICES, context: ["docs/prices.md"] }, LAYERS]), "docs/prices.md": "Old" };
 
 test.each<[string, Files, Files, string, RegExp]>([
@@ -78,6 +80,22 @@ test.each<[string, Files, Files, string, RegExp]>([
   ["a base with no spec", { [SPEC]: null }, FIX, "undecided", /main has no invariants/],
   ["a base whose spec is broken", { [SPEC]: "version = [" }, FIX, "undecided", /cannot be read/],
   ["a base whose policy is broken", { "invariants/gate.toml": "?" }, WITH_MODEL, "undecided", /cannot be read/],
+  ["a renamed forbidden folder", {}, RENAMED, "undecided", /moves or deletes the files/],
+  ["a folder renamed with its glob", {}, { ...RENAMED, ...WITH_NEW_GLOB }, "needs-person", /as it changes them/],
+  [
+    "a folder renamed with its glob, and then imported",
+    {},
+    { ...RENAMED, ...WITH_NEW_GLOB, "src/domain/cart.ts": 'import "../ui/page.js";\n' },
+    "undecided",
+    /moves or deletes the files/,
+  ],
+  [
+    "an ignore that settles an old doubt",
+    { "src/domain/cart.ts": "import(name);\n" },
+    { "src/domain/cart.ts": `${IGNORE}import(name);\n` },
+    "needs-person",
+    /as it changes them/,
+  ],
   ["an inherited finding", VIOLATION, { "src/domain/order.ts": 'import "./cart.js";\n' }, "clean", /inherited/],
   ["a rule that needs a model", WITH_MODEL, WEB_CHANGE, "clean", /Not judged.*`PRICE-001`/],
   ["nothing but rules that need a model", specFile([PRICES]), WEB_CHANGE, "undecided", /nothing to check/],

@@ -2,6 +2,7 @@ import type { LanguageDefinition } from "../language.js";
 import { withEitherQuote } from "../pattern-syntax.js";
 import { PYTHON_CONVENTIONS } from "./conventions.js";
 import { PYTHON_GRAMMAR } from "./grammar.js";
+import { globsOfPythonModule } from "./module-globs.js";
 import { importedNames } from "./package-names.js";
 import { pythonReader } from "./reader.js";
 
@@ -23,6 +24,7 @@ export const PYTHON: LanguageDefinition = {
       variantsOf: withEitherQuote,
     },
   ],
+  globsOfModule: globsOfPythonModule,
   packageNames: { separator: "\\.", dashIsUnderscore: true, importedNames },
   createReader: pythonReader,
   conventions: PYTHON_CONVENTIONS,

@@ -1,0 +1,169 @@
+import { describe, expect, test } from "vitest";
+import type { Check } from "../../../src/core/spec/spec.js";
+import { decide, type Setting, violations } from "./support.js";
+
+type Files = Record<string, string>;
+type Case = [title: string, files: Files, check: Check, grade: string, setting?: Setting];
+
+const SHOP = { "src/core/a.ts": "", "src/web/page.ts": "", "src/lib/log.ts": "" };
+const NO_WEB = { forbid_imports: ["src/web"] };
+const NO_EXPRESS = { forbid_packages: ["express"] };
+const ONLY_LIB = { only_imports: ["src/lib"] };
+const NO_CYCLES = { no_cycles: true };
+const INDIRECT = { ...NO_WEB, transitive: true };
+const inCore = (code: string) => ({ "src/core/a.ts": code });
+
+function decides(cases: Case[]) {
+  test.each(cases)("%s", async (...[, files, check, grade, setting]) => {
+    const verdict = await decide({ ...SHOP, ...files }, check, { scope: ["src/core"], ...setting });
+    expect({ grade: verdict.grade, warnings: verdict.warnings }, verdict.rationale).toEqual({ grade });
+  });
+}
+
+describe("a computed import", () => {
+  const any = inCore("import(name)");
+  const plugin = inCore('import("../plugins/" + name)');
+  const plugins = (code: string) => ({ ...plugin, "src/plugins/p.ts": code });
+  decides([
+    ["could be a forbidden file", any, NO_WEB, "error"],
+    ["could be a forbidden package", any, NO_EXPRESS, "error"],
+    ["could be a file that is not listed", any, ONLY_LIB, "error"],
+    ["could close a cycle", any, NO_CYCLES, "error"],
+    ["hides no pattern", any, { forbid_patterns: ["eval($A)"] }, "pass"],
+    ["cannot be a file of another language", { ...any, "api/a.py": "" }, { forbid_imports: ["api"] }, "pass"],
+    [
+      "is settled by a permission for all that is forbidden",
+      any,
+      NO_WEB,
+      "pass",
+      { allowed: [[["src/core"], ["src/web"]]] },
+    ],
+    ["is not settled by another permission", any, NO_WEB, "error", { allowed: [[["src/core"], ["src/lib"]]] }],
+    ["in a harmless folder cannot be a forbidden file", plugins(""), NO_WEB, "pass"],
+    ["in a folder cannot be a package", plugins(""), NO_EXPRESS, "pass"],
+    ["in a folder above the forbidden one could be in it", inCore('import("../" + name)'), NO_WEB, "error"],
+    ["beside one that is wholly computed", inCore('import("../lib/" + a); import(b)'), NO_WEB, "error"],
+    ["is followed to each file that it could be", plugins('import "../web/page"'), INDIRECT, "error"],
+    ["passes if none of those leads to a violation", plugins('import "../lib/log"'), INDIRECT, "pass"],
+    ["could be a file that imports it back", plugins('import "../core/a"'), NO_CYCLES, "error"],
+    ["is on no cycle if none does", plugins(""), NO_CYCLES, "pass"],
+    ["of data leads nowhere", inCore('import("../lang/" + name + ".json")'), { ...INDIRECT, ...NO_CYCLES }, "pass"],
+    ["inside one package is no other", inCore('import("dayjs/locale/" + name)'), NO_EXPRESS, "pass"],
+    ["in a scope could be any of its packages", inCore('import("@a/" + b)'), { forbid_packages: ["@a/c"] }, "error"],
+    [
+      "outside the scope matters to a rule that follows imports",
+      { ...inCore('import "../lib/log"'), "src/lib/log.ts": "import(name)" },
+      INDIRECT,
+      "error",
+    ],
+    ["in Python could be a forbidden module", { "src/core/b.py": "__import__(a)" }, NO_EXPRESS, "error"],
+  ]);
+
+  test("makes a fail incomplete, and its places share one message", async () => {
+    const files = { ...SHOP, ...inCore('import "../web/page"\nimport(a)\nimport(b)') };
+    expect(await decide(files, NO_WEB, { scope: ["src/core"] })).toMatchObject({
+      grade: "fail",
+      incomplete: expect.stringMatching(
+        /^An import's name is computed at run time: \S+a.ts:2, \S+a.ts:3\. Write[^\n]+$/,
+      ),
+    });
+  });
+});
+
+describe("an import of a missing file", () => {
+  const missing = inCore('import "../gen/client"');
+  decides([
+    ["at a harmless path is no violation", missing, { ...NO_WEB, ...NO_EXPRESS }, "pass"],
+    ["could lead on to a forbidden file", missing, INDIRECT, "error"],
+    ["could close a cycle", missing, NO_CYCLES, "error"],
+    ["is settled by exclude", missing, NO_CYCLES, "pass", { exclude: ["src/gen"] }],
+    ["is settled by a .gitignore", { ...missing, ".gitignore": "# Built\r\ngen/\r\n" }, INDIRECT, "pass"],
+    ["is settled by a nested one", { ...missing, "src/.gitignore": "/gen/client.ts" }, INDIRECT, "pass"],
+    ["is not settled by another folder's", { ...missing, ".gitignore": "/gen" }, INDIRECT, "error"],
+    ["is not settled by ignoring an extension", { ...missing, ".gitignore": "*.js" }, INDIRECT, "error"],
+    ["is settled by a permission", missing, INDIRECT, "pass", { allowed: [[["src"], ["src/gen"]]] }],
+    ["leads nowhere if it is a stylesheet", inCore('import "./out.css"'), { ...INDIRECT, ...NO_CYCLES }, "pass"],
+    [
+      "does not count if types do not",
+      inCore('import type { A } from "../gen/client"'),
+      { ...NO_CYCLES, ignore_type_imports: true },
+      "pass",
+    ],
+  ]);
+});
+
+describe("source in a language that is not read", () => {
+  const ruby = { "src/core/a.rb": 'require_relative "../web/b"' };
+  const page = (html: string) => ({ "src/core/a.html": html });
+  decides([
+    ["could import a forbidden file of its language", { ...ruby, "src/web/b.rb": "" }, NO_WEB, "error"],
+    ["cannot import one of another language", ruby, NO_WEB, "pass"],
+    ["is settled by the scope", { ...ruby, "src/web/b.rb": "" }, NO_WEB, "pass", { scope: ["src/core", "!**/*.rb"] }],
+    ["could import a file that is not listed", { ...ruby, "src/web/b.rb": "" }, ONLY_LIB, "error"],
+    ["cannot where all are listed", { ...ruby, "src/lib/b.rb": "" }, ONLY_LIB, "pass"],
+    ["could be on a cycle with another", { ...ruby, "src/lib/b.rb": "" }, NO_CYCLES, "error"],
+    ["cannot be on one alone", ruby, NO_CYCLES, "pass"],
+    ["cannot use a package that it never names", { "src/core/a.rb": "# An express order." }, NO_EXPRESS, "pass"],
+    ["could use one that it names", { "src/core/a.rb": "Faraday.get(url)" }, { forbid_packages: ["faraday"] }, "error"],
+    [
+      "could match a pattern that it spells",
+      { "src/core/a.rb": "eval (a)" },
+      { forbid_patterns: ["eval($A)"] },
+      "error",
+    ],
+    ["cannot match another", { "src/core/a.rb": "retrieval(a)" }, { forbid_patterns: ["eval($A)"] }, "pass"],
+    ["a page with no script imports nothing", page("<p>import</p>"), { ...NO_WEB, ...NO_CYCLES }, "pass"],
+    ["a page with a script could", page('<script src="../web/page.ts"></script>'), NO_WEB, "error"],
+    ["a page's prose is not code", page("<p>Use a debugger</p>"), { forbid_patterns: ["debugger"] }, "pass"],
+    [
+      "matters on the way to a forbidden file",
+      { ...inCore('import "../lib/b.coffee"'), "src/lib/b.coffee": 'require "../web/page"' },
+      INDIRECT,
+      "error",
+    ],
+  ]);
+});
+
+describe("an entry that can match nothing", () => {
+  const strict = { strict: true };
+  decides([
+    ["a forbidden glob, under strict", {}, { forbid_imports: ["src/wbe"] }, "error", strict],
+    ["one for generated files", { ".gitignore": "dist" }, { forbid_imports: ["dist/**"] }, "pass", strict],
+    ["an allowed glob hides nothing", {}, { only_imports: ["src/wbe"] }, "pass", strict],
+    [
+      "a package in forbid_imports that is imported",
+      inCore('import "express"'),
+      { forbid_imports: ["express"] },
+      "error",
+    ],
+    [
+      "a folder in forbid_packages that is imported",
+      inCore('import "../web/page"'),
+      { forbid_packages: ["src/web"] },
+      "error",
+    ],
+    ["a lower-case wildcard that would match", inCore("eval(a)"), { forbid_patterns: ["eval($x)"] }, "error"],
+    ["a real name with a dollar", inCore("db.$connect()"), { forbid_patterns: ["db.$queryRaw($$$)"] }, "pass", strict],
+  ]);
+});
+
+describe("a Python module's name in a path key", () => {
+  const files = {
+    "src/shop/__init__.py": "",
+    "src/shop/core/a.py": "from ..web import views\nimport shop.webhooks\nfrom shop import db",
+    "src/shop/web/views.py": "",
+    "src/shop/webhooks.py": "",
+    "src/shop/db.py": "",
+  };
+  test.each<[Check, string[], Setting?]>([
+    [{ forbid_imports: ["shop.web"] }, ["1"]],
+    [{ forbid_imports: ["shop.db"] }, ["3"]],
+    [{ forbid_imports: ["shop.*.views"] }, ["1"]],
+    [{ forbid_imports: ["shop", "!shop.web"] }, ["2", "3"]],
+    [{ only_imports: ["shop.web", "shop.db"] }, ["2"]],
+    [{ forbid_imports: ["shop.*"] }, ["2", "3"], { allowed: [[["src"], ["shop.web"]]] }],
+  ])("%j", async (...[check, lines, setting]) => {
+    const found = await violations(files, check, { scope: ["src/shop/core"], strict: true, ...setting });
+    expect(found.map((place) => /:(\d+)/.exec(place)?.[1])).toEqual(lines);
+  });
+});
