@@ -6,7 +6,11 @@ import { isUtf8 } from "node:buffer";
  */
 export function decodeText(bytes: Buffer): string | null {
   const text = decode(bytes);
-  return text?.includes("\r") ? text.replace(/\r\r\n|\r\n?/g, "\n") : text;
+  return text && withUnixLineEnds(text);
+}
+
+export function withUnixLineEnds(text: string): string {
+  return text.includes("\r") ? text.replace(/\r\r\n|\r\n?/g, "\n") : text;
 }
 
 function decode(bytes: Buffer): string | null {

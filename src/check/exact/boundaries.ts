@@ -5,7 +5,7 @@ import { type Edge, isUncertain } from "../imports/edge.js";
 import { mayBreakBoundary } from "./boundary-doubts.js";
 import { chainFrom, chainsTo } from "./chains.js";
 import { checkBoundaryEntries } from "./entries.js";
-import type { RuleResult, RuleSources } from "./rule-sources.js";
+import { type RuleResult, type RuleSources, WITH_PARENTS } from "./rule-sources.js";
 import { findPackage, matchFiles } from "./targets.js";
 
 interface Violation {
@@ -26,7 +26,7 @@ export function checkBoundaries(rule: RuleSources): RuleResult {
     .flatMap((edge) => violationOf(edge) ?? [])
     .map(({ edge, target, why }) => rule.finding(edge.from, edge.line, { note: `imports ${target}, ${why}`, target }));
   const imports = transitive ? [...direct, ...indirectFindings(rule, violationOf)] : direct;
-  const seen = transitive ? rule.explore((edge) => !isViolation(edge)).flatMap(rule.edgesFrom) : edges;
+  const seen = transitive ? rule.explore((edge) => !isViolation(edge), WITH_PARENTS).flatMap(rule.edgesFrom) : edges;
   checkBoundaryEntries(
     rule,
     seen.filter((edge) => !isViolation(edge)),
@@ -64,11 +64,11 @@ function violationFinder({ check, scope, task }: RuleSources): (edge: Edge) => V
  */
 function indirectFindings(rule: RuleSources, violationOf: (edge: Edge) => Violation | undefined): Finding[] {
   const isAllowed = (edge: Edge) => !violationOf(edge);
-  const outside = rule.explore(isAllowed).filter((path) => !rule.scope.has(path));
+  const outside = rule.explore(isAllowed, WITH_PARENTS).filter((path) => !rule.scope.has(path));
   const stepsFrom = (paths: readonly string[]) =>
     paths
       .flatMap((path) => rule.edgesFrom(path).filter(isAllowed))
-      .flatMap((edge) => rule.importedFiles(edge).map((file) => ({ edge, file })));
+      .flatMap((edge) => rule.importedFiles(edge, WITH_PARENTS).map((file) => ({ edge, file })));
   const exits = groupBy(stepsFrom(rule.sources), ({ file }) => file);
   const inner = groupBy(stepsFrom(outside), ({ file }) => file);
   const importers = new Map([...inner].map(([file, steps]) => [file, steps.map(({ edge }) => edge.from)]));

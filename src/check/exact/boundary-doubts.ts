@@ -8,7 +8,7 @@ import { LANGUAGES, languageByExtension } from "../imports/languages.js";
 import { folderOf } from "../imports/paths.js";
 import { chainsTo } from "./chains.js";
 import { globsOfModule } from "./module-names.js";
-import type { RuleSources } from "./rule-sources.js";
+import { type RuleSources, WITH_PARENTS } from "./rule-sources.js";
 import { type EdgeTest, findPackage } from "./targets.js";
 import type { UnknownImport } from "./unknown-imports.js";
 import { mayNamePackage } from "./unread-source.js";
@@ -58,9 +58,11 @@ export function mayBreakBoundary(rule: RuleSources, isViolation: EdgeTest): (unk
 /** What the scope would reach if each unknown import led to all of its candidates. */
 function possibleChains(rule: RuleSources, isViolation: EdgeTest) {
   const isAllowed = (edge: Edge) => !isViolation(edge);
-  const reached = rule.explore(isAllowed, { throughUnknown: true });
+  const reached = rule.explore(isAllowed, { ...WITH_PARENTS, throughUnknown: true });
   const outside = reached.filter((path) => !rule.scope.has(path));
-  const steps = outside.flatMap((from) => rule.possibleImports(from, isAllowed).map((file) => ({ from, file })));
+  const steps = outside.flatMap((from) =>
+    rule.possibleImports(from, isAllowed, WITH_PARENTS).map((file) => ({ from, file })),
+  );
   const into = groupBy(steps, ({ file }) => file);
   const importers = new Map([...into].map(([file, list]) => [file, list.map(({ from }) => from)]));
   const violating = outside.filter((path) => rule.edgesFrom(path).some(isViolation));

@@ -30,6 +30,13 @@ export interface RuleResult {
   couldHide?(unknown: UnknownImport): boolean;
 }
 
+interface Following {
+  /** Whether an import also leads to the packages that run before its target. They are no part of a cycle. */
+  withParents?: boolean;
+}
+
+export const WITH_PARENTS: Following = { withParents: true };
+
 const namesTests = (glob: string) => LANGUAGES.some(({ inlineTests }) => inlineTests?.globs.test(glob));
 
 /** The repository as one invariant sees it. Records which files were read, and which could not be. */
@@ -141,8 +148,8 @@ export class RuleSources {
   }
 
   /** The files that an import leads on to. One that does not resolve is followed wherever it may have meant. */
-  importedFiles(edge: Edge): string[] {
-    return edge.kind === "package" ? [] : edge.files.filter(this.#canFollow);
+  importedFiles({ kind, files, runs = [] }: Edge, { withParents }: Following = {}): string[] {
+    return kind === "package" ? [] : (withParents ? [...files, ...runs] : files).filter(this.#canFollow);
   }
 
   readonly #canFollow = memo((path: string) => {
@@ -157,25 +164,25 @@ export class RuleSources {
   });
 
   /** The files that a file imports by the edges that `follows` accepts, and those that an unknown import could add. */
-  possibleImports(path: string, follows: EdgeTest): string[] {
-    const certain = this.#certainImports(path, follows);
+  possibleImports(path: string, follows: EdgeTest, how: Following = {}): string[] {
+    const certain = this.#certainImports(path, follows, how);
     const bounded = this.unknownImports.get(path)?.filter(({ leadsOnTo }) => leadsOnTo === "files") ?? [];
     const lists = new Set(bounded.filter(({ edge }) => !edge || follows(edge)).map(({ files }) => files()));
     return [...certain, ...[...lists].flat().filter(this.#canFollow)];
   }
 
-  #certainImports(path: string, follows: EdgeTest): string[] {
+  #certainImports(path: string, follows: EdgeTest, how: Following): string[] {
     return this.edgesFrom(path)
       .filter(follows)
-      .flatMap((edge) => this.importedFiles(edge));
+      .flatMap((edge) => this.importedFiles(edge, how));
   }
 
   /** Reads outwards from the scope, by the edges that `follows` accepts. Returns every file reached, the scope's first. */
-  explore(follows: EdgeTest, { throughUnknown = false } = {}): string[] {
+  explore(follows: EdgeTest, how: Following & { throughUnknown?: boolean } = {}): string[] {
     const reached = new Set(this.sources);
     for (let frontier = this.sources; frontier.length > 0; ) {
       const imported = frontier.flatMap((path) =>
-        throughUnknown ? this.possibleImports(path, follows) : this.#certainImports(path, follows),
+        how.throughUnknown ? this.possibleImports(path, follows, how) : this.#certainImports(path, follows, how),
       );
       frontier = [...new Set(imported)].filter((path) => !reached.has(path));
       this.graph.sourcesAmong(frontier);

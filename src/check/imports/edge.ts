@@ -46,6 +46,8 @@ export interface Resolution {
   packages: string[];
   /** For a path that starts with an imported name: the `packages` of the import that brought the name in. */
   through?: string[];
+  /** Files that run because of the import without being its target: in Python, the packages above the module. */
+  runs?: string[];
   /** The alias that the import was written with. A rule may name it as it would a package, but `*` does not match it. */
   aliasName?: string;
   doubt?: Doubt;
@@ -137,7 +139,7 @@ export function linkImports<T extends ParsedImport>(
   const edges = parsed.imports.flatMap((written) => {
     const { specifier, isTypeOnly = false, isTest = false } = written;
     return resolve(written).map(
-      ({ kind, target, files, alias, packages, through, aliasName, doubt, line = written.line }) => {
+      ({ kind, target, files, alias, packages, through, runs, aliasName, doubt, line = written.line }) => {
         return {
           from,
           line,
@@ -151,6 +153,7 @@ export function linkImports<T extends ParsedImport>(
           alias,
           packages,
           through,
+          runs,
           aliasName,
           doubt,
         };

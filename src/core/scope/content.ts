@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import { decodeText, firstUndecodableLine } from "../../util/decode.js";
 import { MIB } from "../../util/files.js";
+import { decodeDeclared } from "../../util/python-encoding.js";
 import { formatBytes } from "../../util/text.js";
 import type { GeneratedKind } from "./generated.js";
 
@@ -32,6 +33,7 @@ const SECRET_NAME =
 // Code keeps its place in a scope whatever it is called, or a name would be enough to hide it.
 const NEVER_SECRET = /\.(example|sample|template|dist|[cm]?[jt]sx?|py|rs|go)$/;
 const PRIVATE_KEY = /^\s*-----BEGIN [A-Z0-9 ]*PRIVATE KEY( BLOCK)?-----/;
+const PYTHON_SCRIPT = /^#!.*\b(python[\d.]*|uv run)\b/;
 const LFS_POINTER = /^version https:\/\/git-lfs\.github\.com\/spec\/v1\noid /;
 
 const extensionOf = (path: string) => posix.extname(path).slice(1).toLowerCase();
@@ -51,6 +53,9 @@ export function classify(path: string, bytes: Buffer): Content {
   const extension = extensionOf(path);
   // One stray NUL must not turn source into an "asset" that nobody reads.
   const isSource = SOURCE_EXTENSIONS.has(extension) || bytes.toString("latin1", 0, 2) === "#!";
+  const isPython = /^py[iwx]?$/.test(extension) || PYTHON_SCRIPT.test(bytes.toString("latin1", 0, 200));
+  const declared = isPython ? decodeDeclared(bytes) : undefined;
+  if (declared) return "text" in declared ? { kind: "text", ...declared } : { kind: "unreadable", ...declared };
   const text = decodeText(bytes);
   if (text === null) {
     if (!isSource && (ASSET_EXTENSIONS.has(extension) || bytes.includes(0)))

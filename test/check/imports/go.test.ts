@@ -1,4 +1,6 @@
 import { expect, test } from "vitest";
+import { ImportGraph } from "../../../src/check/imports/graph.js";
+import { Snapshot } from "../../../src/core/scope/snapshot.js";
 import { edgesOf, emptyFiles, importsOf, type Texts, targetsOf } from "./support.js";
 
 const SHOP = {
@@ -39,13 +41,26 @@ test("other modules of the repository and replacements are local", () => {
 
 test("with no go.mod, a path that ends in one of our folders is matched as that", () => {
   const files = emptyFiles("internal/web/a.go", "http/a.go");
-  expect(read('import ("x.io/shop/internal/web"; "net/http")', files)).toEqual([
-    "unresolved internal/web",
-    "package net/http",
-  ]);
+  expect(read('import ("x.io/shop/internal/web"; "net/http")', files)).toEqual(["internal/web", "package net/http"]);
 });
 
 test("recent syntax is read, and broken syntax is a problem", () => {
   expect(read('import "a"\ntype A[T any] = B[T]\nvar p = new(1 + 2)')).toEqual(["package a"]);
   expect(importsOf({ "a.go": 'package a\nimport ("a"\n' }, "a.go").problem).toMatch(/syntax error/);
+});
+
+test("a module that is replaced by a fork matches by either name", () => {
+  const files = {
+    "go.mod": "module x.io/shop\nrequire old.io/log v1.0.0\nreplace old.io/log => fork.io/log v1.1.0\n",
+    "a.go": 'package a\nimport "old.io/log/json"',
+  };
+  expect(edgesOf(files, "a.go")).toMatchObject([
+    { kind: "package", packages: ["old.io/log/json", "fork.io/log/json"] },
+  ]);
+});
+
+test("an alias wins over go.mod", () => {
+  const snapshot = Snapshot.fromFiles({ ...SHOP, "a.go": 'package a\nimport "example.com/shop/plugins/web"' });
+  const graph = new ImportGraph(snapshot, undefined, { "example.com/shop/plugins": "." });
+  expect(graph.importsOf("a.go").edges).toMatchObject([{ kind: "local", target: "web" }]);
 });

@@ -29,7 +29,7 @@ describe("statements", () => {
     ["import shop.web.gone", "unresolved shop/web/gone"],
     ["from ..gone import a", "unresolved shop/gone"],
     ["from django.db import models", "package django.db"],
-    ["import money", "package money"],
+    ["import money", "unresolved money"],
     ['importlib.import_module("shop.web.views")', "shop/web/views.py"],
     ['__import__("shop" ".web")', "shop/web/__init__.py"],
     ['importlib.import_module(".views", package="shop.web")', "shop/web/views.py"],

@@ -1,5 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { ImportGraph } from "../../../src/check/imports/graph.js";
+import { Snapshot } from "../../../src/core/scope/snapshot.js";
+import { violations } from "../exact/support.js";
 import { edgesOf, emptyFiles, importsOf, type Texts, targetsOf } from "./support.js";
 
 const SHOP = {
@@ -152,4 +155,66 @@ test("valid code that the grammar stumbles on is read, and broken code or manife
   expect(read("")).toEqual([]);
   expect(importsOf({ [A]: "use a::{b;\nfn f() {}" }, A).problem).toMatch(/syntax error/);
   expect(importsOf({ [A]: "", "Cargo.toml": "[package" }, A).problem).toMatch(/Cargo.toml is not valid TOML/);
+});
+
+describe("a facade", () => {
+  const crate = (name: string, dependencies: string, code: string) => ({
+    [`${name}/Cargo.toml`]: `[package]\nname = "${name}"\n[dependencies]\n${dependencies}`,
+    [`${name}/src/lib.rs`]: code,
+  });
+  const workspace = (code: string) => ({
+    ...crate("app", 'facade = { path = "../facade" }', code),
+    ...crate(
+      "facade",
+      'engine = { path = "../engine" }\ntokio = "1"',
+      "pub use engine; pub use tokio; pub use engine::*;",
+    ),
+    ...crate("engine", "", "pub mod parts;"),
+    "engine/src/parts.rs": "",
+  });
+
+  test.each([
+    ["use facade::engine::Motor;", ["facade/src/lib.rs", "engine/src/lib.rs"]],
+    ["use facade::parts::Gear;", ["facade/src/lib.rs", "engine/src/parts.rs"]],
+    ["use facade::engine;\nfn f(_: engine::Motor) {}", ["facade/src/lib.rs", "engine/src/lib.rs", "package facade"]],
+  ])("crate is imported with what it re-exports: %j", (code, targets) => {
+    expect(targetsOf(workspace(code), "app/src/lib.rs")).toEqual(targets);
+  });
+
+  test("crate does not hide the name of a crate behind it", async () => {
+    const files = workspace("use facade::tokio::spawn;\nuse facade::engine::Motor;");
+    expect(await violations(files, { forbid_packages: ["tokio", "engine"] }, { scope: ["app"] })).toEqual([
+      "app/src/lib.rs:1 tokio",
+      "app/src/lib.rs:2 engine",
+    ]);
+  });
+
+  test("module can be forbidden, but makes no cycle", async () => {
+    const files = { ...SHOP, "src/web.rs": "pub use crate::core::{a, money};", [A]: "use crate::web::money::Cents;" };
+    const check = { forbid_imports: ["src/web.rs"], no_cycles: true };
+    expect(await violations(files, check, { scope: [A] })).toEqual([`${A}:1 src/web.rs`]);
+  });
+});
+
+test.each([
+  ['#[serde(with = "crate::web::routes")]', [ROUTES]],
+  ['#[serde(default = "crate::web::routes::none", rename = "crate::web")]', [ROUTES]],
+  ['#[cfg_attr(feature = "a", serde(try_from = r#"Vec<crate::web::routes::Route>"#))]', [ROUTES]],
+  ['#[serde(with = "hex")]', ["package hex"]],
+  ['#[serde(rename(serialize = "crate::web"))]', []],
+  ['#[doc = "crate::web"] #[deprecated(note = "crate::web")] #[x(hint = "see also crate::web")]', []],
+])("the strings of %s are read where they are code", (attribute, targets) => {
+  expect(read(`struct S {\n  ${attribute}\n  a: u8,\n}`)).toEqual(targets);
+});
+
+test("what a build script generates is no doubt, unlike any other computed include", () => {
+  const code = 'include!(concat!(env!("OUT_DIR"), "/a.rs"));\ninclude!(env!("OTHER"));';
+  expect(importsOf({ ...SHOP, [A]: code }, A).doubts).toEqual([{ cause: "computed", line: 2 }]);
+});
+
+test("an alias names a crate by its folder", () => {
+  const snapshot = Snapshot.fromFiles({ ...SHOP, "x/a.rs": "use kit::web::routes::Route;" });
+  expect(new ImportGraph(snapshot, undefined, { kit: "src" }).importsOf("x/a.rs").edges).toMatchObject([
+    { kind: "local", target: ROUTES },
+  ]);
 });

@@ -7,6 +7,8 @@ import { ProjectConfigError, type SourceTree } from "../source-tree.js";
 interface GoModule {
   name: string;
   folder?: string;
+  /** The path of the module that a `replace` puts in its place. */
+  fork?: string;
 }
 
 const STANDARD_FOLDERS =
@@ -20,10 +22,14 @@ export class GoModules {
 
   resolve(folder: string, specifier: string): Resolution {
     if (/^\.\.?(\/|$)/.test(specifier)) return this.#package(joinPath(folder, specifier), []);
+    const aliased = this.project.aliased(specifier)?.path;
+    // The spec's aliases serve every language.
+    if (aliased !== undefined && (this.#filesOf(aliased).length > 0 || /^[^/]+\.[^/]+\//.test(specifier)))
+      return this.#package(aliased, [specifier]);
     const module = this.#visibleFrom(folder).find(({ name }) => isInside(name, specifier));
-    if (module?.folder !== undefined) {
-      return this.#package(joinPath(module.folder, specifier.slice(module.name.length)), [specifier]);
-    }
+    const subpath = specifier.slice(module?.name.length);
+    if (module?.folder !== undefined) return this.#package(joinPath(module.folder, subpath), [specifier]);
+    if (module?.fork !== undefined) return externalPackage(specifier, [specifier, module.fork + subpath]);
     const hasModule = module !== undefined || this.project.above(folder, "go.mod").length > 0;
     return (hasModule ? undefined : this.#guess(specifier)) ?? externalPackage(specifier);
   }
@@ -48,10 +54,12 @@ export class GoModules {
     const steps = specifier.split("/");
     const tails = steps.length === 1 ? [] : steps.map((_, index) => steps.slice(index).join("/"));
     const folder = tails.find((tail) => this.#filesOf(tail).length > 0);
-    return folder === undefined ? undefined : unresolved(folder, this.#filesOf(folder), [specifier]);
+    if (folder === undefined) return undefined;
+    const subject = specifier.slice(0, -folder.length - 1) || specifier;
+    return { ...this.#package(folder, [specifier]), doubt: { cause: "guessed", subject } };
   }
 
-  /** Longest path first. Among equals: replacements, then our own modules, then what is required from elsewhere. */
+  /** Longest path first. Among equals: replacements by a folder, our own modules, forks, then what is required from elsewhere. */
   readonly #visibleFrom = memo((folder: string): GoModule[] => {
     const [own] = this.project.above(folder, "go.mod");
     const settings = [...this.project.above(folder, "go.work").slice(0, 1), ...(own ? [own] : [])].map(this.#read);
@@ -59,9 +67,11 @@ export class GoModules {
     const others = this.project
       .named("go.mod")
       .filter((path) => path === own || !/(^|\/)(testdata|vendor)\//.test(path));
+    const replaced = settings.flatMap((file) => file.replaced);
     return [
-      ...settings.flatMap(({ replaced }) => replaced),
+      ...replaced.filter(({ fork }) => fork === undefined),
       ...nearestFirst(folder, others).flatMap((path) => this.#read(path).module ?? []),
+      ...replaced.filter(({ fork }) => fork !== undefined),
       ...settings.flatMap(({ required }) => required),
     ].sort((a, b) => b.name.length - a.name.length);
   });
@@ -74,7 +84,9 @@ export class GoModules {
     const replaced = all("replace").flatMap((words): GoModule[] => {
       const place = words[words.indexOf("=>") + 1]?.replaceAll("\\", "/") ?? "";
       const isHere = /^\.\.?(\/|$)/.test(place) && !joinPath(folder, place).startsWith("..");
-      return isHere ? [{ name: words[0] ?? "", folder: joinPath(folder, place) }] : [];
+      const [name = ""] = words;
+      if (isHere) return [{ name, folder: joinPath(folder, place) }];
+      return /^(\.|\/|\w:|$)/.test(place) || place === name ? [] : [{ name, fork: place }];
     });
     const required = all("require").map(([required = ""]): GoModule => ({ name: required }));
     return { module: name ? { name, folder } : undefined, replaced, required };

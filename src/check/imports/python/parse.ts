@@ -2,6 +2,7 @@ import type { SgNode } from "@ast-grep/napi";
 import { isWithin, type ParsedFile, type ParsedImport, type Span } from "../edge.js";
 import { anyKind, kindOf, lineOf, parseSyntax, spanOf } from "../syntax.js";
 import { PYTHON_GRAMMAR } from "./grammar.js";
+import { type PathEdit, pathEditsOf } from "./path-edits.js";
 import { type Use, usesOf } from "./uses.js";
 
 /** `specifier` is the module, with its leading dots. */
@@ -13,6 +14,7 @@ export interface PythonImport extends ParsedImport {
 
 export interface PythonFile extends ParsedFile<PythonImport> {
   uses: Use[];
+  pathEdits: PathEdit[];
 }
 
 const STATEMENTS = anyKind("import_statement", "import_from_statement", "future_import_statement");
@@ -44,7 +46,7 @@ export function parsePython(text: string): PythonFile {
     if (specifier.includes("*") || needsMore(call)) computed.push(lineOf(call));
     if (!/^[^.]*\*/.test(specifier)) imports.push({ specifier, ...place(call) });
   }
-  return { imports, uses, computed, problem };
+  return { imports, uses, pathEdits: pathEditsOf(root, text), computed, problem };
 }
 
 function importsOf(statement: SgNode): Pick<PythonImport, "specifier" | "name" | "alias">[] {

@@ -31,7 +31,19 @@ function membersOf(uses: readonly Use[], imports: readonly Edge[], resolve: (dot
     const { target = dotted, files = [], alias = undefined } = found?.kind === "local" ? found : {};
     const isTypeOnly = edges.every((edge) => edge.isTypeOnly);
     const place = { kind: "package", target, files, alias, packages: [dotted] } satisfies Resolution;
-    return [{ ...via, ...place, specifier: dotted, line, isTypeOnly, through: own?.packages, via: own }];
+    return [
+      {
+        ...via,
+        ...place,
+        specifier: dotted,
+        line,
+        isTypeOnly,
+        through: own?.packages,
+        via: own,
+        runs: undefined,
+        doubt: undefined,
+      },
+    ];
   });
   return uniqueBy(members, ({ specifier, line }) => `${specifier}:${line}`);
 }

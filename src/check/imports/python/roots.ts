@@ -1,10 +1,9 @@
+import { posix } from "node:path";
 import { memo, once } from "../../../util/memo.js";
-import { folderOf, joinPath, nearestFirst, upwardsFrom } from "../paths.js";
+import { folderOf, isInside, joinPath, nearestFirst, upwardsFrom } from "../paths.js";
 import { ProjectConfigError, type SourceTree } from "../source-tree.js";
-import { stringsOf, type Table, tableOf, tablesOf } from "../table.js";
-import { readToml } from "../toml.js";
+import { layoutAt, type PackageFolder, PROJECT_FILES, PYTEST_FILES } from "./layout.js";
 
-const PROJECT_FILES = ["pyproject.toml", "setup.py", "setup.cfg", "manage.py"];
 const NOT_INSTALLED = /(^docs?|(^|\/)(tests?|testdata|fixtures?|examples?|_?vendor|site-packages))(\/|$)/;
 
 /** The folders that may be on `sys.path` for a file. Nothing in a repository says so for certain. */
@@ -23,13 +22,29 @@ export class SourceRoots {
   readonly from = memo((folder: string): SearchPath => {
     const above = upwardsFrom(folder);
     const top = this.#topPackage(folder);
-    const projects = [...this.project.above(folder, ...PROJECT_FILES).map(folderOf), "."];
+    const projects = this.#projectsAround(folder);
     const sure = nearestFirst(folder, [...(top ? [folderOf(top)] : []), ...projects.flatMap(this.#rootsOf)]);
     const inside = top ? above.slice(0, above.indexOf(top) + 1) : [];
     const outside = above.slice(inside.length).flatMap((parent) => [parent, joinPath(parent, "src")]);
     const likely = new Set([...outside, ...nearestFirst(folder, this.#everywhere())]);
     return { sure: [...new Set(sure)], likely: [...likely].filter((root) => !sure.includes(root)), unlikely: inside };
   });
+
+  /** The packages that manifests give a folder by name: those of the projects around a folder, and all others. */
+  readonly namedFrom = memo((folder: string) => {
+    const named = (layout: PackageFolder[]) =>
+      layout.filter(([name]) => name !== "").sort(([a], [b]) => b.length - a.length);
+    return {
+      own: named(this.#projectsAround(folder).flatMap(this.#layoutAt)),
+      others: once(() => named(nearestFirst(folder, this.#installedProjects()).flatMap(this.#layoutAt))),
+    };
+  });
+
+  /** Whether a file could be imported from a folder, as the fixtures and examples of other folders cannot. */
+  isVisibleFrom(folder: string, file: string): boolean {
+    const shared = upwardsFrom(folder).find((parent) => isInside(parent, file)) ?? ".";
+    return !NOT_INSTALLED.test(shared === "." ? file : file.slice(shared.length + 1));
+  }
 
   /** Whether anything, such as PYTHONPATH or a build tool, may have put a folder on the path. */
   mayBeRoot(folder: string): boolean {
@@ -38,6 +53,8 @@ export class SourceRoots {
 
   /** The dotted name of a path, as seen from a folder. */
   nameOf(folder: string, path: string): string {
+    const [name, home] = this.namedFrom(folder).own.find(([, home]) => isInside(home, path)) ?? [];
+    if (home !== undefined) return joinPath(name ?? "", posix.relative(`/${home}`, `/${path}`)).replaceAll("/", ".");
     const root = this.from(folder).sure.find((other) => path.startsWith(`${other}/`));
     return path.slice(root === undefined ? 0 : root.length + 1).replaceAll("/", ".");
   }
@@ -47,46 +64,32 @@ export class SourceRoots {
     return packages.filter((parent) => parent !== "." && !/(^|\/)src$/.test(parent)).at(-1);
   }
 
-  readonly #everywhere = once(() => {
-    const projects = PROJECT_FILES.flatMap(this.project.named).map(folderOf);
-    const packages = this.project.named("__init__.py").flatMap((path) => this.#topPackage(folderOf(path)) ?? []);
-    const roots = projects.flatMap((home) => {
+  #projectsAround(folder: string): string[] {
+    return [...new Set([...this.project.above(folder, ...PROJECT_FILES, ...PYTEST_FILES).map(folderOf), "."])];
+  }
+
+  readonly #installedProjects = once(() =>
+    [...new Set(PROJECT_FILES.flatMap(this.project.named).map(folderOf))].filter((home) => {
       try {
-        return this.#rootsOf(home);
+        return !NOT_INSTALLED.test(home) && this.#layoutAt(home);
       } catch (error) {
         // A template's manifest need not be valid, and must not stop the projects beside it.
-        if (error instanceof ProjectConfigError) return [];
+        if (error instanceof ProjectConfigError) return false;
         throw error;
       }
-    });
+    }),
+  );
+
+  readonly #everywhere = once(() => {
+    const packages = this.project.named("__init__.py").flatMap((path) => this.#topPackage(folderOf(path)) ?? []);
+    const roots = this.#installedProjects().flatMap(this.#rootsOf);
     return [...new Set([...roots, ...packages.map(folderOf)])].filter((root) => !NOT_INSTALLED.test(root));
   });
 
-  readonly #rootsOf = memo((home: string): string[] => {
-    const [manifest, ...older] = PROJECT_FILES.slice(0, 3).map((name) => joinPath(home, name));
-    const declared = [
-      ...(manifest && this.project.isFile(manifest) ? declaredRoots(readToml(this.project, manifest)) : []),
-      ...older.flatMap(
-        (path) =>
-          /package_dir\s*=\s*(?:\{\s*["']{2}\s*:\s*["']|=\s*)([\w./-]+)/.exec(
-            this.project.snapshot.text(path) ?? "",
-          )?.[1] ?? [],
-      ),
-    ];
-    return [...declared, "src", "."].map((root) => joinPath(home, root)).filter((root) => this.project.isFolder(root));
-  });
-}
+  readonly #layoutAt = memo((home: string) => layoutAt(this.project, home));
 
-function declaredRoots(manifest: Table): string[] {
-  const tool = (...keys: string[]) => tableOf(manifest, "tool", ...keys);
-  return [
-    tool("setuptools", "package-dir")[""],
-    tool("setuptools", "packages", "find").where,
-    tablesOf(tool("poetry").packages).map((entry) => entry.from),
-    stringsOf(tool("hatch", "build", "targets", "wheel").packages).map((path) => folderOf(path)),
-    tool("pdm", "build")["package-dir"],
-    tool("uv", "build-backend")["module-root"],
-    tool("maturin")["python-source"],
-    tool("pytest", "ini_options").pythonpath,
-  ].flatMap(stringsOf);
+  readonly #rootsOf = memo((home: string): string[] => {
+    const declared = this.#layoutAt(home).flatMap(([name, folder]) => (name === "" ? [folder] : []));
+    return [...declared, joinPath(home, "src"), home].filter((root) => this.project.isFolder(root));
+  });
 }

@@ -69,6 +69,18 @@ export class Cargo {
     return home === undefined ? undefined : this.#crateAt(home);
   }
 
+  /** The crate that the spec's aliases give for the start of a path, by its folder or its root file. */
+  aliased(path: string): { crate: Crate; rest: string[] } | undefined {
+    const { alias } = this.project.aliased(path, "::") ?? {};
+    if (alias === undefined) return undefined;
+    const place = joinPath(this.project.aliases[alias] ?? ".");
+    const library = [place, `${place}.rs`, joinPath(place, "lib.rs"), joinPath(place, "mod.rs"), this.#libraryOf(place)]
+      // The aliases serve every language.
+      .find((file) => file.endsWith(".rs") && this.project.isFile(file));
+    const rest = path.slice(alias.length).split("::").filter(Boolean);
+    return library === undefined ? undefined : { crate: { names: [alias.replace(/::$/, "")], library }, rest };
+  }
+
   #dependency(home: string, key: string, given: Table): Crate {
     const workspace = this.#workspaceOf(home);
     const shared = this.#manifest(workspace);

@@ -3,6 +3,7 @@ import { uniqueBy } from "../../../util/collections.js";
 import { isWithin, type Span } from "../edge.js";
 import { lineFinder } from "../lines.js";
 import { anyKind, kindOf, parseSyntax, spanOf, syntaxErrorsIn } from "../syntax.js";
+import { codeInAttributes } from "./attribute-strings.js";
 import { pathAttributes, testSpanOf } from "./attributes.js";
 import { type Outline, outlineOf } from "./bodies.js";
 import { emptyFile, type RustFile } from "./file.js";
@@ -15,7 +16,7 @@ const NODES: Rule = {
   any: [
     anyKind("mod_item", "use_declaration", "extern_crate_declaration", "scoped_identifier", "scoped_type_identifier"),
     { ...anyKind("attribute_item", "inner_attribute_item"), regex: "test" },
-    { ...anyKind("token_tree", "visibility_modifier"), regex: "::|(mod|use|extern)[ \\t\\n]" },
+    { ...anyKind("token_tree", "visibility_modifier"), regex: "::|with *=|(mod|use|extern)[ \\t\\n]" },
     // A function body that was removed before parsing.
     { kind: "block", regex: "^\\{ \\}$" },
     { kind: "macro_invocation", not: { regex: "^(assert(_eq|_ne)?|format|vec|e?println|write(ln)?|panic|matches)!" } },
@@ -87,7 +88,9 @@ function readCode(state: ParseState, root: SgNode, inFile: Outline["inFile"], ou
       if (!file.withMacros.includes(place.inside) && isItem(node)) file.withMacros.push(place.inside);
       const included = /^(?:\w+::)?include\s*!\s*[({[]\s*(?:r?#*"([^"]*)")?/.exec(text.slice(start, end));
       if (included?.[1]) file.includes.push({ ...place, specifier: included[1] });
-      else if (included && !place.isTest) file.computed.push(place.line);
+      // What a build script writes to OUT_DIR is no file of the repository.
+      else if (included && !place.isTest && !text.slice(start, end).includes('"OUT_DIR"'))
+        file.computed.push(place.line);
     } else {
       readTo = end;
       // `pub(in crate::a)` names a module without using it.
@@ -99,6 +102,8 @@ function readCode(state: ParseState, root: SgNode, inFile: Outline["inFile"], ou
       const parent = kind.endsWith("declaration") ? node.parent() : null;
       const block = parent?.is("block") ? shift(spanOf(parent)) : undefined;
       addPaths(state, kind, tokens, place.inside, block);
+      const isAttribute = kind === "token_tree" && node.parent()?.is("attribute") === true;
+      for (const code of codeInAttributes(text, tokens, isAttribute)) addPaths(state, kind, code, place.inside);
     }
   }
 }

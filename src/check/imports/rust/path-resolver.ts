@@ -18,18 +18,22 @@ export interface PathTarget {
   isMissing?: boolean;
   /** Where the `use` led that brought in the path's first name. */
   through?: PathTarget;
+  /** The modules that the path names on its way, and leaves by a re-export. */
+  facades?: Module[];
 }
 
 const PRIMITIVE = /^([iu](8|16|32|64|128|size)|f(16|32|64|128)|bool|char|str|clippy|rustfmt|diagnostic)$/;
 
 const inModule = (module: Module): PathTarget => ({ module, rest: [], packages: [] });
 const isModule = ({ module, rest }: PathTarget) => module !== undefined && rest.length === 0;
+const isOutsideCrate = ({ module, packages }: PathTarget) =>
+  module === undefined && packages.length > 0 && !packages[0]?.includes("::");
 /** Types, traits and variants are capitalised by a convention that the compiler warns about. */
 export const mayBeModule = (name: string) => /^[\p{Ll}_]/u.test(name);
 
 /**
  * Follows paths as far as modules go. A re-exported item counts as that of the module that re-exports it, so that a
- * rule can ask for a facade; a re-exported module is still that module.
+ * rule can ask for a facade; a re-exported module or crate is still that module or crate.
  */
 export class PathResolver {
   /** The `use` paths being followed. Globs may well import each other. */
@@ -47,8 +51,7 @@ export class PathResolver {
     if (places) return places;
     this.#underWay.add(path);
     try {
-      const [first = "", ...steps] = path.specifier.split("::");
-      const start = first === "" ? this.#crate(module, steps.shift() ?? "", []) : this.#first(module, first, path);
+      const { start, steps } = this.#start(module, path);
       places = steps.reduce((from, name) => from.flatMap((place) => this.#step(place, name, path)), start);
     } finally {
       this.#underWay.delete(path);
@@ -60,6 +63,16 @@ export class PathResolver {
   }
 
   readonly #followed = memo((_: Module) => new Map<RustPath, PathTarget[]>());
+
+  /** Where the first name of a path leads, and the steps that remain. */
+  #start(module: Module, path: RustPath): { start: PathTarget[]; steps: string[] } {
+    const aliased = this.cargo.aliased(path.specifier.replace(/^::/, ""));
+    if (aliased) return { start: [this.#inCrate(aliased.crate)], steps: aliased.rest };
+    const [first = "", ...steps] = path.specifier.split("::");
+    const found = first === "" ? this.#crate(module, steps.shift() ?? "", []) : this.#first(module, first, path);
+    // The facades behind an imported name count at its `use`.
+    return { start: found.map((place) => ({ ...place, facades: undefined })), steps };
+  }
 
   #first(module: Module, name: string, path: RustPath): PathTarget[] {
     if (name === "crate") return [inModule(crateRootOf(module))];
@@ -116,22 +129,26 @@ export class PathResolver {
   }
 
   #step(place: PathTarget, name: string, path: RustPath): PathTarget[] {
-    const { module, rest, through } = place;
+    const { module, rest, through, facades = [] } = place;
     const packages = place.packages.map((prefix) => `${prefix}::${name}`);
     if (module && rest.length === 0) {
       if (name === "self") return [place];
       if (name === "super") return module.parent ? [{ ...place, module: module.parent }] : [];
       const members = mayBeModule(name) ? this.#member(module, name, path, new Set()) : [];
-      const children = members.length > 0 ? members.filter(isModule) : this.tree.undeclared(module, name).map(inModule);
+      const children =
+        members.length > 0
+          ? members.filter((member) => isModule(member) || isOutsideCrate(member))
+          : this.tree.undeclared(module, name).map(inModule);
       if (children.length > 0) {
         return children.map((child) => ({
           ...child,
-          packages: packages.length > 0 ? packages : child.packages,
+          packages: [...new Set([...packages, ...child.packages])],
           through,
+          facades: child.module?.parent === module ? facades : [...facades, module],
         }));
       }
       const isMissing = members.length === 0 && mayBeModule(name) && !this.#isOpenEnded(module, path);
-      return [{ module, rest: [name], packages, through, isMissing }];
+      return [{ module, rest: [name], packages, through, facades, isMissing }];
     }
     return [{ ...place, rest: [...rest, name], packages }];
   }

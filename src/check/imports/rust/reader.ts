@@ -1,5 +1,6 @@
-import { uniqueBy } from "../../../util/collections.js";
+import { groupBy, uniqueBy } from "../../../util/collections.js";
 import {
+  type Edge,
   externalPackage,
   type LanguageReader,
   linkImports,
@@ -23,10 +24,20 @@ export function rustReader(project: SourceTree): LanguageReader {
   return (file) => {
     const source = tree.source(file);
     const module = tree.moduleOf(file);
+    const placesOf = (path: RustPath) => names.follow(tree.within(module, path.inside), path);
+    const facadesOf = (place: PathTarget, isOfAnotherCrate: boolean) =>
+      (place.facades ?? [])
+        .filter((facade) => facade.file !== file && facade.file !== place.through?.module?.file)
+        .filter((facade) => (crateRootOf(facade) !== (place.module && crateRootOf(place.module))) === isOfAnotherCrate)
+        .map((facade) => fileAt(project, facade.file, []));
     const named = linkImports(file, "rust", source, (path) =>
-      names
-        .follow(tree.within(module, path.inside), path)
-        .flatMap((place) => resolutionsOf(project, file, path, place)),
+      placesOf(path).flatMap((place) => [...facadesOf(place, true), ...resolutionsOf(project, file, path, place)]),
+    );
+    // Within a crate, a module that only passes on another can be forbidden, but makes no cycle and is not followed.
+    const passed = linkImports(file, "rust", source, (path) =>
+      placesOf(path)
+        .flatMap((place) => facadesOf(place, false))
+        .map((facade) => ({ ...facade, kind: "package" })),
     );
     // Declaring a child module is not a use of it, unless it pulls the file in from somewhere else.
     const placed = source.modules.flatMap((declaration): ParsedImport[] => {
@@ -50,12 +61,16 @@ export function rustReader(project: SourceTree): LanguageReader {
       joinPath(home ?? ".", "tests"),
       home === undefined ? file : crateRootOf(module).file,
     );
-    const edges = [...named.edges, ...pulled.edges]
-      .map((edge) => ({ ...edge, isTest: !isIntegrationTest && (edge.isTest || module.isTest) }))
-      .sort((a, b) => a.line - b.line);
+    const markTest = (edge: Edge) => ({ ...edge, isTest: !isIntegrationTest && (edge.isTest || module.isTest) });
+    const edges = [...named.edges, ...pulled.edges].map(markTest).sort((a, b) => a.line - b.line);
+    const onLine = groupBy(edges, ({ line, specifier }) => `${line} ${specifier}`);
     return {
       ...named,
       edges: uniqueBy(edges, ({ line, target, packages, isTest }) => [line, target, packages, isTest].join()),
+      members: passed.edges.map((edge) => ({
+        ...markTest(edge),
+        via: onLine.get(`${edge.line} ${edge.specifier}`)?.[0],
+      })),
       isTest: module.isTest,
       testSpans: isIntegrationTest ? [] : module.isTest ? [[0, Number.MAX_SAFE_INTEGER]] : source.testSpans,
     };
