@@ -60,8 +60,8 @@ export function addCheckCommands(program: Command): void {
   program
     .command("validate")
     .helpGroup(GROUPS.rules)
-    .summary("list every problem in the spec")
-    .description("List every problem in the spec and the baseline, without checking any code.")
+    .summary("list every problem in the spec and the policy")
+    .description("List every problem in the spec, the baseline and the gate policy, without checking any code.")
     .addOption(specOption())
     .addHelpText("after", examples("invariants validate"))
     .action(async (flags) => (await import("./validate.js")).runValidate(flags));

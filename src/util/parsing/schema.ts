@@ -1,5 +1,6 @@
 import { isRecord } from "../collections.js";
 import type { Validator } from "../validator.js";
+import { withoutStrayZeroWidth } from "./paste-errors.js";
 
 /** The keywords of JSON Schema that we read ourselves, to normalise a document and to describe its errors. */
 export interface SchemaNode {
@@ -32,11 +33,14 @@ export function schemaAt(root: SchemaNode, place: ValuePath): SchemaNode | undef
   );
 }
 
-/** Accepts stray spaces around values, and stray case in the keys and words that the schema knows. */
+/** Accepts stray spaces around values and zero-width characters in them, and stray case in the keys and words that the schema knows. */
 export function normalise(root: SchemaNode, value: unknown, at: SchemaNode | undefined): unknown {
   const node = follow(root, at);
   if (!node) return value;
-  if (typeof value === "string") return node.enum?.find((word) => word === value.trim().toLowerCase()) ?? value.trim();
+  if (typeof value === "string") {
+    const plain = withoutStrayZeroWidth(value.trim()).trim();
+    return node.enum?.find((word) => word === plain.toLowerCase()) ?? plain;
+  }
   if (Array.isArray(value)) return value.map((item) => normalise(root, item, node.items));
   if (!isRecord(value) || value instanceof Date) return value;
   const known = node.properties ?? {};

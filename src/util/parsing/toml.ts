@@ -1,6 +1,7 @@
 import parseString from "@iarna/toml/parse-string.js";
 import { InvalidFileError, messageOf } from "../errors.js";
 import { schemaErrors } from "../validator.js";
+import { isFence, pasteAdviceFor } from "./paste-errors.js";
 import { type FileSchema, normalise, type ValuePath } from "./schema.js";
 import type { SchemaProblem } from "./schema-problems.js";
 
@@ -38,16 +39,20 @@ function parseSyntax(text: string, file: string): unknown {
     return parseString(text);
   } catch (error) {
     const [, reason = messageOf(error), row] = /^(.*?) at row (\d+), col/s.exec(messageOf(error)) ?? [];
-    const line = row ? Number(row) : null;
-    const message = `not valid TOML: ${reason}. ${adviceFor(text.split("\n")[(line ?? 0) - 1] ?? "")}`;
+    const lines = text.split("\n");
+    const reported = row ? Number(row) : null;
+    // A chat's answer has words before its fence, and the parser stops at those.
+    const fence = /^[^=[]*$/.test(lines.slice(0, reported ?? 0).join("")) ? lines.findIndex(isFence) + 1 : 0;
+    const line = fence || reported;
+    const message = `not valid TOML: ${reason}. ${adviceFor(lines[(line ?? 0) - 1] ?? "")}`;
     throw new InvalidFileError([{ file, line, message }]);
   }
 }
 
 function adviceFor(line: string): string {
-  if (/[“”‘’]/.test(line)) return 'Replace the curly quotes with straight ones (").';
-  if (line.includes("\u00A0")) return "Replace the no-break spaces with ordinary ones.";
   if (/^(<{7}|={7}|>{7})/.test(line)) return "Resolve the merge conflict.";
+  const pasted = pasteAdviceFor(line);
+  if (pasted) return pasted;
   if (line.includes("\\")) return "Write paths with /, and put text with a backslash in 'single quotes'.";
   return "Check the quotes, commas and brackets on that line.";
 }
