@@ -6,6 +6,7 @@ import { secretHider } from "../util/masking/mask.js";
 import { withLastSketches } from "./baseline-history.js";
 import { markInherited, openMergeBase, unchangedSince } from "./changed.js";
 import { gradeChecks } from "./grade.js";
+import type { ModelInput } from "./model/judge/model-input.js";
 import type { CheckOptions } from "./options.js";
 import { prepareChecks } from "./prepare.js";
 import { beforeChange, openProject, type Project } from "./project.js";
@@ -26,6 +27,7 @@ export async function check(options: CheckOptions = {}): Promise<Report> {
 export interface CheckRun {
   report: Report;
   session: Session;
+  modelInputs: ModelInput[];
 }
 
 export async function checkProject(opened: Project, options: SessionOptions): Promise<CheckRun> {
@@ -71,5 +73,5 @@ export async function checkProject(opened: Project, options: SessionOptions): Pr
     ...(rulesFrom && { rules_from: rulesFrom }),
     ...(shard && { shard: { ...shard, input: digestOfInput(project, base?.commit, rulesFrom, only, exactOnly) } }),
   };
-  return { report, session };
+  return { report, session, modelInputs: prepared.flatMap(({ modelInput }) => modelInput ?? []) };
 }

@@ -3,11 +3,12 @@ import { type Backend, BackendError, estimateTokens, type ModelRequest } from ".
 import { NotSentError } from "../../../adapters/models/not-sent.js";
 import type { RequestCounts } from "../../../core/report/progress.js";
 import type { Usage } from "../../../core/report/report.js";
+import { roundCost } from "../../../core/report/usage.js";
 import type { Mask } from "../../../util/masking/mask.js";
 import { formatNumber } from "../../../util/text.js";
 import type { Stage } from "../prompt/question.js";
 import { extractAnswer } from "../verdict/extract.js";
-import { Spending, type SpendingLimits } from "./spending.js";
+import { expectedUsage, Spending, type SpendingLimits } from "./spending.js";
 
 /** A request as `--dry-run` and `--verbose` list it. */
 export interface PlannedRequest {
@@ -16,6 +17,8 @@ export interface PlannedRequest {
   files: number;
   bytes: number;
   estimated_tokens: number;
+  /** In a dry run, where the model's price is known. */
+  estimated_cost_usd?: number;
 }
 
 export interface DispatchOptions extends SpendingLimits {
@@ -60,9 +63,13 @@ export class Dispatcher {
   ): Promise<string | BackendError> {
     const prompt = this.#options.maskOwnKeys?.(request.prompt) ?? request.prompt;
     const text = prompt + JSON.stringify(request.schema);
-    const plan = { ...about, bytes: Buffer.byteLength(text), estimated_tokens: estimateTokens(text) };
+    const plan: PlannedRequest = { ...about, bytes: Buffer.byteLength(text), estimated_tokens: estimateTokens(text) };
     this.planned.push(plan);
-    if (this.#options.dryRun) return new NotSentError("Not asked: this is a dry run.");
+    if (this.#options.dryRun) {
+      const price = await this.spending.priceOf(backend);
+      if (price) plan.estimated_cost_usd = roundCost(price(expectedUsage(plan.estimated_tokens)));
+      return new NotSentError("Not asked: this is a dry run.");
+    }
     this.#count(plan, "total", 1);
     const outcome = await this.#askInTurn(backend, { ...request, prompt }, plan);
     this.finished++;

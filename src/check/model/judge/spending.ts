@@ -13,6 +13,10 @@ export interface SpendingLimits {
 /** Tokens reserved for an answer, whose size is not known when the request is sent. */
 export const ANSWER_ALLOWANCE = 500;
 
+export function expectedUsage(inputTokens: number): Usage {
+  return { requests: 1, input_tokens: inputTokens, output_tokens: ANSWER_ALLOWANCE };
+}
+
 /** What a run has spent, and what the requests under way are expected to add. */
 export class Spending {
   readonly usage = totalUsage([]);
@@ -43,7 +47,7 @@ export class Spending {
   /** Sets aside the likely cost of a request until `release` is called, or says which limit it would pass. */
   reserve(inputTokens: number, price: Price | null): { release(): void } | string {
     const { maxTokens = Number.POSITIVE_INFINITY, maxCost = Number.POSITIVE_INFINITY } = this.#limits;
-    const request: Usage = { requests: 1, input_tokens: inputTokens, output_tokens: ANSWER_ALLOWANCE };
+    const request = expectedUsage(inputTokens);
     // Output costs several times as much as input, and a reasoning model writes far more than the allowance.
     request.cost_usd = price?.({ ...request, output_tokens: this.#longestAnswer });
     const expected = totalUsage([this.usage, ...this.#reserved, request]);
