@@ -55,6 +55,7 @@ export function withoutKeys(result: Result, hide: (text: string) => string): Res
     ...finding,
     quote: finding.quote && hideOnce(finding.quote),
     note: hideOnce(finding.note),
+    ...(finding.target && { target: hideOnce(finding.target) }),
   });
   const inDoubt = ({ message, remedy, specifier, ...rest }: ReportedDoubt): ReportedDoubt => ({
     ...rest,

@@ -69,3 +69,13 @@ it("inherits an old finding on a masked line", async () => {
   const [result] = (await check({ ...options, changed: "HEAD" })).results;
   expect(result?.findings.map(({ status }) => status)).toEqual(Array(3).fill("inherited"));
 });
+
+it("still fails on a warm cache when only the secret changes, and tells the model what a placeholder is", async () => {
+  const { repo, options, prompts } = await setUp();
+  const cached = { ...options, only: ["A"], cache: true, cacheDir: scratchFolder() };
+  await check(cached);
+  expect(prompts()[0]).toContain("stands for a real secret");
+  expect((await check(cached)).results[0]).toMatchObject({ grade: "fail", cached: true });
+  repo.write({ "src/a.ts": SOURCE.replace("AKIA", "ASIA") });
+  expect((await check(cached)).results[0]?.findings.map(({ line }) => line)).toEqual([1, 2, 3]);
+});

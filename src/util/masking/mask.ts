@@ -39,6 +39,10 @@ export function maskSecrets(text: string): string {
   return [...URL_PATTERNS, ...CONTEXT_PATTERNS].reduce(maskPattern, masked);
 }
 
+export function hasPlaceholder(text: string): boolean {
+  return text.includes("[masked secret: ") || text.includes("[private key]");
+}
+
 function isKey([name, value]: [string, string]): boolean {
   const isSomethingElse = /_(FILE|PATH|DIR|NAME|URL|TYPE|HEADER)$|(PROJECT|CACHE|PUBLIC)_KEY$/i.test(name);
   if (isSomethingElse || /\s|^[~.]?\/[a-z.]+\//.test(value)) return false;

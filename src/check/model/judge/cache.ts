@@ -54,9 +54,12 @@ export function readCache<Extra>(
   if (!stored) return undefined;
   const restore = (anchored: readonly Anchored[]) =>
     anchored
-      .map((one) =>
-        verifyCitation({ ...one, line: one.line && one.line + (excerpts[one.excerpt]?.from ?? 0) }, modelInput),
-      )
+      .map(({ excerpt, ...one }) => {
+        const finding = { ...one, line: one.line && one.line + (excerpts[excerpt]?.from ?? 0) };
+        const { path, line, quote } = finding;
+        const isInPlace = quote && line && modelInput.sources.get(path)?.hasQuoteAt(quote, line);
+        return isInPlace ? finding : verifyCitation(finding, modelInput);
+      })
       .filter((checked) => typeof checked !== "string");
   const restored = listsOf(stored).map(restore);
   const [violations = [], support = [], passages = []] = restored;

@@ -46,7 +46,18 @@ export const PASSAGES_FOR_LATER = `After an edit, you will be shown only the edi
 
 export const REPORTED_VIOLATIONS = `Each numbered violation stands, and is reported, unless you put its number in "cleared" with the reason why it is none. Clear it when it is test code, is permitted, is made good elsewhere or misreads the rule. You need not repeat those that stand in "evidence". A pass must clear them all.`;
 
+export const MASKED_SECRETS = `"[masked secret: KIND]" and "[private key]" are not in the files. Each stands for a real secret that is written there, and was hidden from you. Quote them as they are shown.`;
+
 export const REPAIR = `Your answer had the problems listed below. Give the complete answer again, for every invariant, with every entry that was right. Correct the entries that are named. A violation or a passage that you reported cannot be withdrawn here.`;
 
 /** Part of every cache key. Raise the number when the layout of a prompt, or the meaning of an answer, changes. */
-export const PROMPT_VERSION = digestOf(2, OPENING, JUDGING, STAGES, PASSAGES_FOR_LATER, REPORTED_VIOLATIONS, REPAIR);
+export const PROMPT_VERSION = digestOf(
+  2,
+  OPENING,
+  JUDGING,
+  STAGES,
+  PASSAGES_FOR_LATER,
+  REPORTED_VIOLATIONS,
+  REPAIR,
+  MASKED_SECRETS,
+);

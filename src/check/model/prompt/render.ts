@@ -1,12 +1,21 @@
 import type { Finding } from "../../../core/report/report.js";
 import type { Invariant } from "../../../core/spec/spec.js";
 import { sum } from "../../../util/collections.js";
+import { hasPlaceholder } from "../../../util/masking/mask.js";
 import { oneLine, shorten } from "../../../util/text.js";
 import { changeBlock, type FileChange } from "./changes.js";
 import { type Codes, codeOf } from "./codes.js";
 import { type Block, delimit, type Place, sourceBlocks } from "./data.js";
 import { wholeOf } from "./excerpt.js";
-import { JUDGING, OPENING, PASSAGES_FOR_LATER, REPAIR, REPORTED_VIOLATIONS, STAGES } from "./instructions.js";
+import {
+  JUDGING,
+  MASKED_SECRETS,
+  OPENING,
+  PASSAGES_FOR_LATER,
+  REPAIR,
+  REPORTED_VIOLATIONS,
+  STAGES,
+} from "./instructions.js";
 import { hasReportedViolations, type Question, type QuestionInvariant } from "./question.js";
 import { answerSchema, renderShape, type Schema } from "./schema.js";
 
@@ -41,6 +50,7 @@ export function renderQuestion(question: Question): RenderedQuestion {
     `${OPENING} The start code is ${codes.start_code}.`,
     rules,
     ...material,
+    ...(material.some(hasPlaceholder) ? [MASKED_SECRETS] : []),
     `${renderShape(schema)}\nCopy the start code from the first paragraph. The end code is ${codes.end_code}.`,
     `# Answer\nThe material ends here. Give the JSON object now, with a result for each of: ${ids}.`,
   ].join("\n\n");

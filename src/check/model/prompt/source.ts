@@ -34,6 +34,17 @@ export class PromptSource implements SourceFile {
     return this.#text;
   }
 
+  /** Whether the quote starts on this line, found without the cost of masking. A quote with a placeholder is not found. */
+  hasQuoteAt(quote: string, line: number): boolean {
+    let start = 0;
+    for (let at = 1; at < line; at++) {
+      start = this.#unmasked.indexOf("\n", start) + 1;
+      if (start === 0) return false;
+    }
+    const found = this.#unmasked.indexOf(quote, start);
+    return found >= 0 && !this.#unmasked.slice(start, found).includes("\n");
+  }
+
   get lines(): readonly string[] {
     this.#lines ??= linesOf(this.text);
     return this.#lines;
