@@ -47,6 +47,11 @@ export interface Ci {
 export interface CiReader {
   /** Every check on a commit. With a pull request's number, runs on a test merge of that commit count too. */
   checks(commit: string, number?: number): Promise<CiCheck[]>;
+  /**
+   * Only where a request or two cover many pull requests: by number, a text that changes when CI starts, fails or ends.
+   * It says when to call `checks`, and decides nothing. A pull request that is left out has no news.
+   */
+  summaries?(pulls: readonly { number: number; head: string }[]): Promise<Map<number, string>>;
   /** The checks that a branch's protection requires by name. Null when the token cannot see them. */
   requiredChecks(branch: string): Promise<string[] | null>;
   /** Whether those names are globs. */

@@ -5,7 +5,7 @@ import type { Labels } from "./labels.js";
 import type { Merging } from "./merging.js";
 import type { OwnStatuses } from "./own-status.js";
 import type { Protector } from "./protection.js";
-import type { NewPull, Pull, Retarget, Review } from "./pull.js";
+import type { NewPull, Pull, PullComment, Retarget, Review } from "./pull.js";
 import type { ReviewAuthor, ReviewWriter } from "./review-writer.js";
 
 /**
@@ -40,6 +40,8 @@ export interface HistoryReader {
   pullsOf(commit: string): Promise<Pull[]>;
   /** Oldest first. */
   reviews(pull: Pull): Promise<Review[]>;
+  /** What people and bots wrote in the conversation, in no set order. */
+  comments(number: number): Promise<PullComment[]>;
   /** The commits that the forge shows as a pull request's own, in no set order. GitHub stops at the oldest 250. */
   commitsOf(pull: Pull): Promise<string[]>;
   /** Commits that may once have been a pull request's head, newest first. The current head is among them. */

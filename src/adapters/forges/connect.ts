@@ -25,7 +25,8 @@ export async function openForge(location: ForgeLocation, token: string | null, o
   const http = new Http(location.apiUrl, definition.api, token, options);
   const createClient = await definition.loadClient();
   const { hasToken, gitAuthorization } = http;
-  return { ...createClient(location, http), location, definition, hasToken, gitAuthorization };
+  const requestCount = () => http.requestCount;
+  return { ...createClient(location, http), location, definition, hasToken, gitAuthorization, requestCount };
 }
 
 /**

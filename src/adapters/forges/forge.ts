@@ -11,6 +11,8 @@ export interface Forge extends ForgeClient {
   /** The facts about this kind of forge. Read these instead of testing `location.kind`. */
   definition: ForgeDefinition;
   hasToken: boolean;
+  /** How many requests this connection has sent, retries included. */
+  requestCount(): number;
   /** The value of the Authorization header for git over HTTP. Null without a token. */
   gitAuthorization: string | null;
 }

@@ -47,6 +47,13 @@ export interface Review {
   isInferred?: boolean;
 }
 
+/** A comment in a pull request's conversation. */
+export interface PullComment {
+  author: string | null;
+  body: string;
+  createdAt: number | null;
+}
+
 /** A change of a pull request's base branch. */
 export interface Retarget {
   at: number;

@@ -15,6 +15,12 @@ export interface ReviewRecord {
   verdict: "approved" | "changes-requested" | "commented";
   specDigest: string;
   grades: Record<string, Grade>;
+  /** The tip of the base branch at the time of the check. */
+  baseCommit?: string;
+  /** No model was asked. */
+  isExactOnly?: boolean;
+  /** Present once this head has had its second opinion: the invariants whose findings that withdrew. */
+  withdrawn?: string[];
 }
 
 const VERDICTS = ["approved", "changes-requested", "commented"] as const;
@@ -23,8 +29,10 @@ const GRADES: readonly unknown[] = ["pass", "fail", "skipped", "error"];
 const RECORD = /^<!-- invariant-gate:record (\{[^\n]*?\}) -->(?:\r?\n|$)/;
 
 /** A review's body: the record, then the text for people. */
-export function withRecord({ head, base, verdict, specDigest, grades }: ReviewRecord, text: string): string {
-  const json = JSON.stringify({ version: 1, head, base, verdict, spec_digest: specDigest, grades });
+export function withRecord(record: ReviewRecord, text: string): string {
+  const { head, base, verdict, specDigest, grades, baseCommit, isExactOnly, withdrawn } = record;
+  const optional = { base_commit: baseCommit, exact_only: isExactOnly || undefined, withdrawn };
+  const json = JSON.stringify({ version: 1, head, base, verdict, spec_digest: specDigest, grades, ...optional });
   // A branch's name must not end the comment or mention anyone.
   const inert = json.replace(/[<>@]|-(?=-)/g, (mark) => `\\u00${mark.charCodeAt(0).toString(16)}`);
   return `<!-- invariant-gate:record ${inert} -->\n\n${text}`;
@@ -38,7 +46,13 @@ export function parseRecord(body: string): ReviewRecord | null {
   const verdict = VERDICTS.find((known) => known === data.verdict);
   if (!head || !base || !verdict || typeof specDigest !== "string") return null;
   if (!Object.values(data.grades).every((grade) => GRADES.includes(grade))) return null;
-  return { head, base, verdict, specDigest, grades: data.grades as ReviewRecord["grades"] };
+  const baseCommit = commitAt(data, "base_commit");
+  return {
+    ...{ head, base, verdict, specDigest, grades: data.grades as ReviewRecord["grades"] },
+    ...(baseCommit && { baseCommit }),
+    ...(data.exact_only === true && { isExactOnly: true }),
+    ...(Array.isArray(data.withdrawn) && { withdrawn: data.withdrawn.filter((id) => typeof id === "string") }),
+  };
 }
 
 /** The record, if the review is unedited. Anyone with write access can edit a body, so an edit invalidates it. */

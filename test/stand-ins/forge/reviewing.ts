@@ -1,4 +1,5 @@
 import type { ForgeKind } from "../../../src/adapters/forges/location.js";
+import { activityRoutes, checkRollups } from "./activity.js";
 import { gateRoutes } from "./gate.js";
 import { gitlabReviewRoutes } from "./gitlab-reviews.js";
 import { labelRoutes } from "./labels.js";
@@ -23,5 +24,8 @@ export function reviewingForge(kind: ForgeKind): StandInOptions {
     github: { ...githubReviewRoutes, ...githubStatusHistory },
     gitlab: gitlabReviewRoutes,
   }[kind];
-  return { routes: { ...gateRoutes(kind), ...reviews, ...labelRoutes[kind] }, graphql: [reviewThreads] };
+  return {
+    routes: { ...gateRoutes(kind), ...reviews, ...labelRoutes[kind], ...activityRoutes[kind] },
+    graphql: [reviewThreads, checkRollups],
+  };
 }

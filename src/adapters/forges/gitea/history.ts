@@ -2,6 +2,7 @@ import { numberAt, textAt, valueAt } from "../../../util/json.js";
 import { markRetargeted } from "../approval.js";
 import type { HistoryReader } from "../client.js";
 import type { RepositoryApi } from "../common/api.js";
+import { readPullComment } from "../common/comments.js";
 import { allOf, countedPages, mapPages, timelinePages } from "../common/paging.js";
 import { restReaders } from "../common/rest-client.js";
 import { loginAt } from "../common/rest-pull.js";
@@ -49,6 +50,11 @@ export function giteaHistory(api: RepositoryApi): HistoryReader {
       // One that has come since `pull` was read says nothing about a merge into the base that it names.
       const last = all.findLastIndex(({ to }) => to === pull.base || to === "");
       return markRetargeted(reviews, all.slice(0, last + 1));
+    },
+    async comments(number) {
+      // This route has no paging.
+      const items = requireList((await http.get(`${route}/issues/${number}/comments`)) ?? [], "comments");
+      return items.map((item) => readPullComment(item, "user"));
     },
     commitsOf: ({ number }) => listCommits(number),
     pastHeads: async (number) => (await unlessAbsent(listCommits(number))) ?? [],

@@ -6,6 +6,7 @@ import { newestOfEach, readCommitStatus } from "../common/checks.js";
 import { failedActionsLogs } from "../common/job-logs.js";
 import { allOf, linkedPages } from "../common/paging.js";
 import { unlessAbsent, unlessHidden } from "../errors.js";
+import { readCiSummaries } from "./ci-summaries.js";
 
 const PASSING = ["success", "neutral", "skipped"];
 const FAILING = ["failure", "timed_out", "cancelled", "startup_failure", "stale"];
@@ -13,6 +14,7 @@ const FAILING = ["failure", "timed_out", "cancelled", "startup_failure", "stale"
 export function githubCi(api: RepositoryApi): CiReader {
   return {
     checks: (commit) => readChecks(api, commit),
+    summaries: () => readCiSummaries(api),
     requiredChecks: (branch) => readRequiredChecks(api, branch),
     requiresByGlob: false,
     failedJobLogs: (ci) => failedActionsLogs(api, ci),

@@ -1,6 +1,7 @@
 import { listAt, valueAt } from "../../../util/json.js";
 import type { HistoryReader } from "../client.js";
 import type { RepositoryApi } from "../common/api.js";
+import { readPullComment } from "../common/comments.js";
 import { allOf, linkedPages, mapPages } from "../common/paging.js";
 import { restReaders } from "../common/rest-client.js";
 import { hasStatus, unlessAbsent } from "../errors.js";
@@ -52,6 +53,8 @@ export function githubHistory(api: RepositoryApi): HistoryReader {
         throw error;
       }
     },
+    comments: (number) =>
+      allOf(mapPages(linkedPages(http, `${route}/issues/${number}/comments`), (item) => readPullComment(item, "user"))),
     async commitsOf(pull) {
       const node = nodes.get(pull);
       const isWhole = valueAt(node, "commits.pageInfo.hasNextPage") === false;

@@ -6,11 +6,12 @@ import { newestOfEach } from "../common/checks.js";
 import { readJobLogs } from "../common/job-logs.js";
 import { allOf, linkedPages } from "../common/paging.js";
 import { ForgeError, unlessAbsent } from "../errors.js";
-import { commitAt } from "../json.js";
+import { commitAt, requireList } from "../json.js";
 
 export function gitlabCi(api: RepositoryApi): CiReader {
   return {
     checks: (commit, number) => readChecks(api, commit, number),
+    summaries: (pulls) => readSummaries(api, pulls),
     // GitLab cannot require a check by name.
     requiredChecks: async () => [],
     requiresByGlob: false,
@@ -44,6 +45,23 @@ async function readChecks(api: RepositoryApi, commit: string, number?: number): 
     checks.some((check) => check.isOwn && check.state !== "passed") &&
     checks.some((check) => !check.isOwn);
   return includesOwnStatus ? checks : [...checks, { ...readJob(pipeline), name: "pipeline" }];
+}
+
+/** From the hundred pipelines that changed last. One on a test merge is known by its ref. */
+async function readSummaries(
+  { http, route }: RepositoryApi,
+  pulls: readonly { number: number; head: string }[],
+): Promise<Map<number, string>> {
+  const query = { order_by: "updated_at", sort: "desc", per_page: 100 };
+  const pipelines = requireList(await http.get(`${route}/pipelines`, query), "pipelines");
+  return new Map(
+    pulls.flatMap(({ number, head }): [number, string][] => {
+      const latest = pipelines.find(
+        (one) => commitAt(one, "sha") === head || textAt(one, "ref")?.startsWith(`refs/merge-requests/${number}/`),
+      );
+      return latest ? [[number, ["id", "status", "updated_at"].map((field) => valueAt(latest, field)).join()]] : [];
+    }),
+  );
 }
 
 /** A job can be named like our status, but has no description. */

@@ -1,6 +1,7 @@
 import { listAt, numberAt, textAt, valueAt } from "../../../util/json.js";
 import type { HistoryReader } from "../client.js";
 import type { RepositoryApi } from "../common/api.js";
+import { readPullComment } from "../common/comments.js";
 import { allOf, linkedPages, mapPages } from "../common/paging.js";
 import { unlessAbsent } from "../errors.js";
 import { commitAt, commitsIn, requireList, requireNumber, tagsIn, timeAt } from "../json.js";
@@ -39,6 +40,10 @@ export function gitlabHistory(api: RepositoryApi): HistoryReader {
         reviewers,
       });
     },
+    comments: async (number) =>
+      (await list(`merge_requests/${number}/notes`))
+        .filter((note) => valueAt(note, "system") !== true)
+        .map((note) => readPullComment(note, "author")),
     commitsOf: async ({ number }) => commitsIn(await list(`merge_requests/${number}/commits`), "id"),
     pastHeads: async (number) =>
       commitsIn((await unlessAbsent(list(`merge_requests/${number}/versions`))) ?? [], "head_commit_sha"),

@@ -67,6 +67,7 @@ export class Http {
   readonly #limit: LimitFunction;
   #fetch: Promise<Fetch> | undefined;
   #resumeAt = 0;
+  #requestCount = 0;
   #failures: ForgeError[] = [];
 
   constructor(apiUrl: string, conventions: ApiConventions, token: string | null, options: HttpOptions = {}) {
@@ -80,6 +81,10 @@ export class Http {
     this.#token = token;
     this.#options = options;
     this.#limit = pLimit(options.concurrency ?? 16);
+  }
+
+  get requestCount(): number {
+    return this.#requestCount;
   }
 
   get hasToken(): boolean {
@@ -142,6 +147,7 @@ export class Http {
     this.#fetch ??= fetchFor(url, env);
     const defaultFetch = await this.#fetch;
     const send = method === "GET" && defaultFetch === fetch ? lightFetch : defaultFetch;
+    this.#requestCount++;
     const deadline = AbortSignal.timeout(timeoutMs);
     const reply = await sendRequest(send, url, {
       method,
