@@ -33,10 +33,13 @@ export function ownKeyMasker(env: NodeJS.ProcessEnv): Mask {
 /** Masks secrets of known forms. The result depends on the text alone. */
 export function maskSecrets(text: string): string {
   let masked = maskPrivateKeys(text);
-  // Most files have no word that could be a token, and a run on those never loads the rule set.
-  const words = [...new Set(masked.match(WORD))].filter(mayBeToken);
-  if (words.length > 0) masked = TOKEN_PATTERNS.reduce(maskPattern, maskKnownTokens(masked, words));
-  return [...URL_PATTERNS, ...CONTEXT_PATTERNS].reduce(maskPattern, masked);
+  // Most texts have no word that could be a secret, and a run on those never loads the rules or compiles the patterns.
+  const words = [...new Set(masked.match(WORD))];
+  const tokens = words.filter(mayBeToken);
+  if (tokens.length > 0) masked = TOKEN_PATTERNS.reduce(maskPattern, maskKnownTokens(masked, tokens));
+  if (/:\/\/|(password|passwd|pwd)=/i.test(masked)) masked = URL_PATTERNS.reduce(maskPattern, masked);
+  const mayBeRandom = tokens.length > 0 || words.some((word) => /\d/.test(word));
+  return mayBeRandom ? CONTEXT_PATTERNS.reduce(maskPattern, masked) : masked;
 }
 
 export function hasPlaceholder(text: string): boolean {
