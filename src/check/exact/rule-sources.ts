@@ -2,7 +2,7 @@ import type { Finding, ReportedDoubt } from "../../core/report/report.js";
 import { includesOf, matchGlobs, type PathTest } from "../../core/scope/globs.js";
 import type { Check } from "../../core/spec/spec.js";
 import { linesOf } from "../../util/decode.js";
-import { secretMasker } from "../../util/masking/mask.js";
+import { secretHider } from "../../util/masking/mask.js";
 import { memo } from "../../util/memo.js";
 import { shorten } from "../../util/text.js";
 import { STRICT_REMEDY } from "../doubts.js";
@@ -197,6 +197,6 @@ export class RuleSources {
     return { path, line, quote: shorten(text, MAX_QUOTE_LENGTH), ...details };
   }
 
-  readonly #mask = secretMasker(process.env);
+  readonly #mask = secretHider(process.env);
   readonly #lines = memo((path: string) => linesOf(this.graph.project.snapshot.text(path) ?? ""));
 }
