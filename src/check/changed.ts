@@ -3,7 +3,7 @@
 import type { Finding, Result } from "../core/report/report.js";
 import { commitSnapshot } from "../core/scope/committed.js";
 import type { Snapshot } from "../core/scope/snapshot.js";
-import { withStrict } from "../core/spec/spec.js";
+import { type Spec, withStrict } from "../core/spec/spec.js";
 import { InvalidFileError, UserError } from "../util/errors.js";
 import { mergeBase, renamesBetween, requireCommit } from "../util/git/repository.js";
 import { secretMasker } from "../util/masking/mask.js";
@@ -31,7 +31,7 @@ export interface MergeBase {
 
 export async function openMergeBase(project: Project, ref: string, options: CheckOptions): Promise<MergeBase> {
   requireGit(project, "--changed");
-  const { root, files, ruleFiles, spec, baseline } = project;
+  const { root, files, ruleFiles, baseline } = project;
   const head = project.snapshot.commit;
   const commit = head && (await mergeBase(root, await requireCommit(root, ref, "--changed"), head));
   if (!commit) {
@@ -42,7 +42,7 @@ export async function openMergeBase(project: Project, ref: string, options: Chec
   const snapshot = await commitSnapshot(root, commit);
   // Generated code that the change edits is sent on both sides, so that its old findings are inherited.
   const side = { snapshot, ruleFiles, env: project.env, loadOtherSide: async () => project.snapshot };
-  const underOurRules = { ...side, spec, baseline };
+  const underOurRules = { ...side, spec: specForMergeBase(project, snapshot), baseline };
   const own = await rulesIn(snapshot, ref, files).catch((error: unknown) => {
     if (error instanceof InvalidFileError) return null;
     throw error;
@@ -62,6 +62,13 @@ export async function openMergeBase(project: Project, ref: string, options: Chec
     forInheritance: options.rulesFrom === undefined ? withOwnRules : { ...underOurRules, trusted: project.trusted },
     renames: () => renamesBetween(root, commit, options.at === undefined ? null : head),
   };
+}
+
+/** Where the change renames a folder, the merge base has it under the name that the trusted spec gives. */
+function specForMergeBase({ spec, followed, snapshot, trusted }: Project, mergeBase: Snapshot): Spec {
+  if (!followed || !trusted.paths.some((path) => !snapshot.kindOf(path) && mergeBase.kindOf(path))) return spec;
+  const { invariants, exclude } = followed.original;
+  return { ...spec, invariants, exclude: [...new Set([...exclude, ...spec.exclude])] };
 }
 
 /** The ids of the invariants whose every input is as it was at the merge base. */

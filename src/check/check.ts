@@ -32,6 +32,7 @@ export interface CheckRun {
 
 export async function checkProject(opened: Project, options: SessionOptions): Promise<CheckRun> {
   const skips = skipsOf(opened.spec, options);
+  for (const id of opened.followed?.deletedIds ?? []) if (!skips.has(id)) skips.set(id, "deleted");
   const session = await openSession(opened, opened.spec.model, options);
   const spec = { ...withStrict(opened.spec, options), exclude: [...opened.spec.exclude, ...session.ownFiles] };
   const loadOtherSide = async (): Promise<Snapshot> => base?.snapshot ?? beforeChange(opened);

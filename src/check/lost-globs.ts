@@ -1,21 +1,19 @@
 // A change can take a rule's subject away without touching the rule, as by renaming the folder that it forbids.
-import { posix } from "node:path";
 import type { ReportedDoubt } from "../core/report/report.js";
 import { expandFolders, includesOf, matchGlobs, matchScope, type PathTest } from "../core/scope/globs.js";
 import type { Snapshot } from "../core/scope/snapshot.js";
 import type { Invariant } from "../core/spec/spec.js";
-import { groupBy } from "../util/collections.js";
-import { once } from "../util/memo.js";
 import type { MergeBase } from "./changed.js";
 import { withModulesAsGlobs } from "./exact/module-names.js";
 import { isUnsupportedSource, languageByExtension } from "./imports/languages.js";
+import { moveFinder } from "./move-finder.js";
 import type { PreparedCheck } from "./prepare.js";
 import type { CheckSubject } from "./project.js";
 import type { Task } from "./verdict.js";
 
 const REMEDY =
-  "Correct the glob in the spec, or remove it. Where the rules come from the base branch, a review then asks a person " +
-  "to approve the change. Or first merge a spec that covers both places, such as src/{old,new}.";
+  "In the same change, make the glob name the new folder, or remove it if its files are deleted. If the files go to " +
+  "several places or into a folder that exists, first merge a spec that covers both places, such as src/{old,new}.";
 
 const forbiddenGlobsOf = ({ check }: Invariant) => includesOf(check?.forbid_imports ?? []).flatMap(expandFolders);
 const isSource = (path: string) => languageByExtension(path) !== undefined || isUnsupportedSource(path);
@@ -28,7 +26,7 @@ export async function doubtLostGlobs(
 ): Promise<PreparedCheck[]> {
   const earlierRules = base.forInheritance?.spec.invariants ?? [];
   if (base.snapshot.paths.every((path) => snapshot.kindOf(path))) return [...prepared];
-  const movedTo = await moveFinder(base, snapshot);
+  const movedTo = moveFinder({ before: base.snapshot, after: snapshot, renames: await base.renames() });
   const isExcluded = matchGlobs(spec.exclude);
   const matchesIn = (side: Snapshot, globs: readonly string[]) => matchGlobs(withModulesAsGlobs(globs, side));
 
@@ -73,20 +71,4 @@ export async function doubtLostGlobs(
 function doubtAbout(glob: string, place: string): ReportedDoubt {
   const message = `This change moves or deletes the files that "${glob}" in ${place} matched`;
   return { cause: "entry", decisive: true, message, remedy: REMEDY };
-}
-
-/** Where a file of the merge base may have gone. Git sees no rename to a file that is untracked or much changed. */
-async function moveFinder(base: MergeBase, snapshot: Snapshot): Promise<(path: string) => string[]> {
-  const renames = await base.renames();
-  const newPaths = new Map([...renames].map(([to, from]) => [from, to]));
-  const added = once(() =>
-    groupBy(
-      snapshot.paths.filter((path) => !base.snapshot.kindOf(path) && !renames.has(path)),
-      (path) => posix.basename(path),
-    ),
-  );
-  return (path) => {
-    const renamed = newPaths.get(path);
-    return renamed === undefined ? (added().get(posix.basename(path)) ?? []) : [renamed];
-  };
 }

@@ -2,7 +2,9 @@ import { commitSnapshot, stagedSnapshot } from "../core/scope/committed.js";
 import type { Snapshot } from "../core/scope/snapshot.js";
 import { folderSnapshot, workingTreeSnapshot } from "../core/scope/working-tree.js";
 import { UserError } from "../util/errors.js";
-import { requireCommit } from "../util/git/repository.js";
+import { GitError } from "../util/git/git.js";
+import { renamesBetween, requireCommit } from "../util/git/repository.js";
+import type { FollowedRules } from "./moved-globs.js";
 import type { ProjectOptions } from "./options.js";
 import { findRoot, type Root, requireGit } from "./root.js";
 import { locateRules, type RuleFiles, type Rules, rulesIn, rulesOnDisk } from "./rules.js";
@@ -24,6 +26,8 @@ export interface CheckSubject extends Rules {
 
 export interface Project extends Root, CheckSubject {
   files: RuleFiles;
+  /** With `--rules-from`, where the checked files have a spec of their own that differs. */
+  followed?: Omit<FollowedRules, "spec">;
 }
 
 /** Finds the repository, takes the snapshot that the options ask for, and loads its rules. */
@@ -38,7 +42,7 @@ export async function openProject(options: ProjectOptions): Promise<Project> {
       snapshotAt(root, options.rulesFrom, "--rules-from"),
     ]);
     const rules = await rulesIn(trusted, options.rulesFrom, files);
-    if (rules) return { ...root, files, ruleFiles, snapshot, trusted, ...rules };
+    if (rules) return withMovesFollowed({ ...root, files, ruleFiles, snapshot, trusted, ...rules }, options);
     const missing = `--rules-from ${options.rulesFrom}: that commit has no ${files.spec.path ?? files.spec.name}.`;
     throw new UserError(`${missing} Merge the spec first, or check without --rules-from.`);
   }
@@ -49,6 +53,20 @@ export async function openProject(options: ProjectOptions): Promise<Project> {
   const own = hasOwnRules ? await rulesIn(await taking, options.at ?? "", files) : null;
   const [snapshot, rules] = await Promise.all([taking, own ?? rulesOnDisk(files)]);
   return { ...root, files, ruleFiles, snapshot, trusted: snapshot, ...rules };
+}
+
+async function withMovesFollowed(project: Project, { at }: ProjectOptions): Promise<Project> {
+  const { root, files, snapshot, trusted } = project;
+  if (trusted.commit === null || trusted.paths.every((path) => snapshot.kindOf(path))) return project;
+  const own = await rulesIn(snapshot, "", files).catch((error: unknown) => {
+    if (error instanceof UserError && !(error instanceof GitError)) return null;
+    throw error;
+  });
+  if (!own || own.spec.digest === project.spec.digest) return project;
+  const renames = await renamesBetween(root, trusted.commit, at === undefined ? null : snapshot.commit);
+  const { followMoves } = await import("./moved-globs.js");
+  const { spec, ...followed } = followMoves(project.spec, own.spec, { before: trusted, after: snapshot, renames });
+  return { ...project, spec, followed };
 }
 
 /** Without a merge base, the change is what differs from the trusted commit, or else whatever is not committed. */

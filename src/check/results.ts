@@ -9,6 +9,7 @@ const SKIPS: Record<SkipReason, string> = {
   "exact-only": "It needs a model, and --exact-only was given.",
   unchanged: "Nothing that it depends on has changed.",
   "other-shard": "Another shard checks it.",
+  deleted: "The checked commit has neither this rule nor the files that it is about.",
 };
 
 export function skippedResult(invariant: Invariant, because: SkipReason): Result {

@@ -14,6 +14,7 @@ const SKIP_REASONS: Record<SkipReason, string> = {
   "exact-only": "a model is needed, and --exact-only was given",
   unchanged: "nothing in scope changed",
   "other-shard": "in another shard",
+  deleted: "deleted with its files",
 };
 
 const OMISSIONS: Record<Omission, string> = {

@@ -21,7 +21,7 @@ describe("under --changed", () => {
     ["also if the glob names other folders", { ...rule(["src/{web,api}"]), "src/api/c.ts": "" }, RENAMED, 2],
     ["deleting it is undecided", {}, { "src/web/page.ts": null }, 2],
     ["renaming it with its glob passes", {}, { ...RENAMED, ...rule(["src/ui"]) }, 0],
-    ["but not under the base's rules", {}, { ...RENAMED, ...rule(["src/ui"]) }, 2, { rulesFrom: "main" }],
+    ["also under the base's rules", {}, { ...RENAMED, ...rule(["src/ui"]) }, 0, { rulesFrom: "main" }],
     ["unless those cover both places", rule(["src/{web,ui}"]), RENAMED, 0, { rulesFrom: "main", strict: true }],
     [
       "moving a part of the scope away is undecided",

@@ -54,7 +54,7 @@ export interface Coverage {
   paths: string[];
 }
 
-export type SkipReason = "not-selected" | "exact-only" | "unchanged" | "other-shard";
+export type SkipReason = "not-selected" | "exact-only" | "unchanged" | "other-shard" | "deleted";
 
 export interface Result {
   id: string;
