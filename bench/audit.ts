@@ -12,7 +12,7 @@ import { invariants } from "../test/support/cli.js";
 import { writeHistory } from "./audit-history.js";
 
 const LATENCY_MS = 20;
-const MAX_REQUESTS: Partial<Record<ForgeKind, number>> = { gitea: 350, github: 30 };
+const MAX_REQUESTS: Partial<Record<ForgeKind, number>> = { gitea: 650, github: 30 };
 // The binary gets the stand-in's settings and nothing of the caller's.
 for (const name of Object.keys(process.env)) if (!["PATH", "TMPDIR"].includes(name)) delete process.env[name];
 

@@ -9,8 +9,7 @@ import { sum } from "../../util/collections.js";
 import { UserError } from "../../util/errors.js";
 import { repositoryRoot } from "../../util/git/clone.js";
 import { redact } from "../../util/secrets.js";
-import { count, listSome } from "../../util/text.js";
-import type { InspectedChange } from "./change.js";
+import { listSome } from "../../util/text.js";
 import { auditOutcomeOf, type Decision, decide } from "./decide.js";
 import {
   type GatedHistory,
@@ -22,7 +21,6 @@ import type { AuditOptions } from "./options.js";
 import { earlierRanges, previousRelease, type ReleaseHistory, type ReleaseRange, rangeSince } from "./range.js";
 import { releasedTags } from "./releases.js";
 import type { AuditReport, TreeVerdict } from "./report.js";
-import { MAX_TIMELINES } from "./retargets.js";
 import { type AuditTarget, resolveTarget } from "./target.js";
 import { loadCommitsInto } from "./verify-attribution.js";
 
@@ -125,18 +123,8 @@ async function auditRanges(
   for (;;) {
     const hasGrown = addEarlierRanges(ranges, decision?.rangeCount ?? 1, earlier);
     if (decision && !hasGrown) return decision;
-    const found = await gated.changesIn(new Set(ranges.flatMap(({ commits }) => [...commits])));
-    const skipped = new Set(options.timelines ? [] : ranges.flatMap((range) => skippedTimelines(gated, range, found)));
-    const changes = await Promise.all(
-      found.map((change) => (skipped.has(change) ? change : gated.retargets.apply(change))),
-    );
+    const changes = await gated.changesIn(new Set(ranges.flatMap(({ commits }) => [...commits])));
     decision = decide({ ...gated, ranges, changes, commitUrl: forge.commitUrl });
-    if (skipped.size > 0) {
-      const pulls = count(skipped.size, "pull request");
-      decision.notes.push(
-        `The audit did not check ${pulls} for a change of base branch after the approval. Add --timelines to check that.`,
-      );
-    }
     if (decision.from === null && tags.length > 0 && releases.length === 0) {
       const names = listSome(tags.map(({ name }) => name).reverse(), 3);
       decision.notes.push(
@@ -144,12 +132,6 @@ async function auditRanges(
       );
     }
   }
-}
-
-/** The limit applies to each release separately, so that a release gets the same verdict when it is audited again. */
-function skippedTimelines({ retargets }: GatedHistory, { commits }: ReleaseRange, changes: readonly InspectedChange[]) {
-  const needed = changes.filter((change) => commits.has(change.commit) && retargets.isNeeded(change));
-  return needed.length > MAX_TIMELINES ? needed.filter(({ changesRules }) => !changesRules) : [];
 }
 
 /** Adds earlier ranges until those from index `start` are enough for `CLEAN_STREAK`. Returns whether it added any. */

@@ -27,7 +27,6 @@ export interface GatedHistory extends Omit<PolicyFacts, "changes"> {
   policy: Policy;
   edits: InspectedChange[];
   adoption: Adoption | null;
-  retargets: RetargetCheck;
   changesIn(range: ReadonlySet<string>): Promise<InspectedChange[]>;
 }
 
@@ -58,8 +57,9 @@ export async function openGatedHistory(
     knownPolicies.map(applyOverrides),
     () => attributor.merged,
   );
-  const traced = await inspector.inspect(await traceEdits(history, graph, attributor, adoption));
-  const edits = await Promise.all(traced.map((change) => retargets.apply(change)));
+  const inspect = async (changes: readonly Change[]) =>
+    Promise.all((await inspector.inspect(changes)).map((change) => retargets.apply(change)));
+  const edits = await inspect(await traceEdits(history, graph, attributor, adoption));
   const policy = resolveEffectivePolicy({ graph, first, changes: edits, applyOverrides }).after(tip);
   if (policy.baseline !== undefined && !graph.has(policy.baseline)) {
     throw new UserError(
@@ -73,8 +73,7 @@ export async function openGatedHistory(
     policy,
     edits,
     adoption: await adoptionAt(root, graph, adoption ?? versions.find((version) => version.policy)?.commit),
-    retargets,
-    changesIn: async (range) => inspector.inspect(await attributor.changesIn(range)),
+    changesIn: async (range) => inspect(await attributor.changesIn(range)),
   };
 }
 

@@ -21,7 +21,7 @@ export interface AuditOptions extends ForgeOptions, HttpOptions, ModelOptions, C
   check?: boolean;
   /** Make that report as `check --strict` does. It implies `check`. */
   strict?: boolean;
-  /** Gitea: look for changes of base however many requests that takes. */
+  /** Has no effect: the audit reads every timeline that it needs. */
   timelines?: boolean;
   /** The remote whose tags count as released, where that is not the forge's. */
   releasedTo?: string;

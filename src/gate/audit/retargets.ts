@@ -1,15 +1,12 @@
 // Gitea keeps an approval when the base branch is changed, though the new diff may hold commits that the old one hid.
-// Only a pull request's timeline shows such a change, and reading every timeline would double the requests of a large
-// audit.
+// Only a pull request's timeline shows such a change. It costs a request, so it is read only where it can alter the
+// verdict.
 import { decideApproval, markRetargeted } from "../../adapters/forges/approval.js";
 import type { Pull, Retarget, Review } from "../../adapters/forges/forge.js";
 import type { Policy } from "../../core/policy/policy.js";
 import { memo } from "../../util/memo.js";
 import type { InspectedChange } from "./change.js";
 import { type AuditSources, unknownReasonOf } from "./verify-attribution.js";
-
-/** A release that needs more timelines than this has them read only on request. */
-export const MAX_TIMELINES = 25;
 
 export class RetargetCheck {
   readonly #sources: AuditSources;
@@ -25,7 +22,7 @@ export class RetargetCheck {
   }
 
   /** Whether another base could have hidden some of its commits, and the verdict rests on an approval with no record. */
-  isNeeded({ attribution, onto, changesRules }: InspectedChange): boolean {
+  #isNeeded({ attribution, onto, changesRules }: InspectedChange): boolean {
     const { forge, graph } = this.#sources;
     if (!forge.retargets || !attribution?.head || !attribution.reviews || !attribution.isTraced) return false;
     const { pull, head, reviews } = attribution;
@@ -39,7 +36,7 @@ export class RetargetCheck {
   /** The change, with its outdated approvals marked. A failed request becomes its `unknownReason`. */
   async apply(change: InspectedChange): Promise<InspectedChange> {
     const { attribution } = change;
-    if (!attribution?.reviews || !this.isNeeded(change)) return change;
+    if (!attribution?.reviews || !this.#isNeeded(change)) return change;
     try {
       const retargets = await this.#retargets(attribution.pull);
       const reviews = attribution.reviews.flatMap((review) =>

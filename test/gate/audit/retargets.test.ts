@@ -35,13 +35,15 @@ test("on Gitea, an approval does not outlive a change of base, unless the old ba
   expect(digest(await audit()).pulls).toEqual(["#1 approved", "#2 unknown", "#4 unknown", "#6 unknown"]);
 });
 
-test("a large release says that its timelines were not read, and has them read on request", async () => {
-  const forge = await useForge("gitea");
-  const repo = writeHistory(forge, 30);
-  const timelines = () => forge.exchanges.filter(({ path }) => path.endsWith("/timeline")).length;
+test("a change of base is found in a release of any size, with or without --timelines", async () => {
+  const repo = writeHistory(await useForge("gitea"), 30);
+  const { upper } = stack(repo, "sly");
+  repo.retarget(upper, "main");
+  repo.merge(upper, "squash");
   const [{ audit }, cwd] = [auditedRepo(repo), repo.clone().root];
-  expect(await audit({ cwd })).toMatchObject({ passed: true, notes: [expect.stringContaining("30 pull requests")] });
-  expect(timelines()).toBe(0);
-  expect(await audit({ cwd, timelines: true })).toMatchObject({ passed: true, notes: [] });
-  expect(timelines()).toBe(30);
+  for (const timelines of [undefined, true]) {
+    const { pulls, notes } = await audit({ cwd, timelines });
+    const blocked = pulls.filter(({ passed }) => !passed).map(({ number }) => number);
+    expect({ blocked, notes }).toEqual({ blocked: [upper.number], notes: [] });
+  }
 });

@@ -26,10 +26,7 @@ export function addReleaseCommands(program: Command): void {
     .optionsGroup("Policy:")
     .option("--reviewer <name>", "whose approval counts, instead of the policy's reviewers; may be repeated", collect)
     .option("--branch <glob>", "the branch that pull requests must be merged into; may be repeated", collect)
-    .option(
-      "--timelines",
-      "on Gitea, check large releases too for a base branch changed after approval (one request per pull request)",
-    )
+    .option("--timelines", "has no effect: on Gitea, every timeline that can alter the verdict is read")
     .option("--report <file>", "also require this saved JSON report to show that the released tree passes")
     .addOption(new Option("--check", "also check the released tree's invariants now").conflicts("report"))
     .addOption(strictOption().conflicts("report"))
