@@ -8,4 +8,6 @@ export interface Accounts {
   ownAccess(): Promise<AccessLevel | null>;
   /** The access of another account. Null when the token may not ask, or for an App, which is not a collaborator. */
   accessOf(login: string): Promise<AccessLevel | null>;
+  /** The present login of the account that had this one. Only Gitea follows a rename. Null when there is no such account. */
+  currentLogin(login: string): Promise<string | null>;
 }

@@ -42,6 +42,11 @@ export function isSameLogin(a: string | null, b: string | null): boolean {
   return a !== null && a.toLowerCase() === b?.toLowerCase();
 }
 
+/** Nobody else could approve such a person's change to the rules, so the reviewers' approval has to do. */
+export function isSoleMaintainer({ maintainers }: Pick<ApprovalRules, "maintainers">, login: string | null): boolean {
+  return maintainers.length === 1 && isSameLogin(login, maintainers[0] ?? null);
+}
+
 /** A reviewer's latest verdict. Comments do not count, and dismissing a verdict does not restore the one before it. */
 export function latestVerdict(reviews: readonly Review[], reviewer: string): Review | undefined {
   return reviews.findLast(
@@ -59,7 +64,7 @@ export function markRetargeted(reviews: readonly Review[], retargets: readonly P
 
 /**
  * Judges the reviews of an open or merged pull request. With `changesRules`, a maintainer's approval is required, if
- * the policy names any maintainers.
+ * the policy names any maintainers and the author is not the only one.
  */
 export function decideApproval(
   pull: ReviewedPull,
@@ -68,6 +73,7 @@ export function decideApproval(
   { changesRules = false } = {},
 ): Approval {
   const isMaintainer = (login: string) => rules.maintainers.some((other) => isSameLogin(login, other));
+  const isOwnRuleChange = changesRules && isSoleMaintainer(rules, pull.author);
   const listed = [...rules.reviewers.filter((login) => !isMaintainer(login)), ...rules.maintainers];
   const reviewerStatuses = listed.flatMap((reviewer): ReviewerStatus[] => {
     const review = decidingVerdict(pull, reviews, reviewer);
@@ -86,7 +92,7 @@ export function decideApproval(
       const why = joinReasons(reviewerStatuses) || describeMissingApproval(reviews, listed);
       return rules.approvals > 1 ? `${progress}: ${why}` : why;
     }
-    if (!changesRules || rules.maintainers.length === 0 || hasMaintainer) return null;
+    if (!changesRules || rules.maintainers.length === 0 || hasMaintainer || isOwnRuleChange) return null;
     return `it changes the rules, and no maintainer (${rules.maintainers.join(", ")}) gave a clean approval`;
   };
 
@@ -95,7 +101,8 @@ export function decideApproval(
   const isInferred = clean.some(({ review }) => review.isInferred);
   if (problem === null) {
     const overruled = inState("changes-requested").map(({ reviewer }) => `, overruling ${reviewer}`);
-    return { outcome: "approved", reason: joinReasons(clean) + overruled.join(""), reviewerStatuses, isInferred };
+    const own = isOwnRuleChange ? `; it changes the rules, and its author ${pull.author} is the only maintainer` : "";
+    return { outcome: "approved", reason: joinReasons(clean) + overruled.join("") + own, reviewerStatuses, isInferred };
   }
   return problemWith(inState("approved", "unclear")) === null
     ? { outcome: "unclear", reason: joinReasons(inState("unclear")), reviewerStatuses, isInferred }

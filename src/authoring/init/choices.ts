@@ -17,6 +17,7 @@ export interface Choices {
   ci?: string | true;
   installFrom?: string;
   reviewer?: readonly string[];
+  maintainer?: readonly string[];
   hook?: boolean;
 }
 
@@ -25,9 +26,10 @@ export type InitOptions = Choices & CheckOptions;
 /** The files that the choices stand for. A choice that cannot be met is refused here, before anything is written. */
 export async function extrasFor(
   facts: RepositoryFacts,
-  { just, ci, installFrom, reviewer, hook }: Choices,
+  { just, ci, installFrom, reviewer, maintainer, hook }: Choices,
 ): Promise<Addition[]> {
   if (installFrom !== undefined && !ci) throw new UserError("--install-from is for the CI workflow. Add --ci.");
+  if (maintainer && !reviewer) throw new UserError("--maintainer is for a new gate policy. Add --reviewer LOGIN.");
   if (hook) {
     requireGit(facts, "--hook");
     if (!reviewer && !exists(facts.root, POLICY_PATH)) {
@@ -40,6 +42,6 @@ export async function extrasFor(
   return [
     ...(just ? [recipeFor(facts.root)] : []),
     ...(forge ? [workflowFor(facts.root, forge, settings)] : []),
-    ...(reviewer ? [await policyFor({ ...facts, forge: forge ?? facts.forge }, reviewer)] : []),
+    ...(reviewer ? [await policyFor({ ...facts, forge: forge ?? facts.forge }, reviewer, maintainer)] : []),
   ];
 }

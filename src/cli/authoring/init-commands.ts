@@ -19,6 +19,7 @@ export function addSetupCommands(program: Command): void {
     .addOption(new Option("--ci [service]", "a CI workflow (default: for the remote's forge)").choices(FORGE_NAMES))
     .option("--install-from <source>", "with --ci: a tarball's URL or NAME@VERSION, for CI to install")
     .option("--reviewer <login>", "a gate policy that accepts this user's approval; may be repeated", collect)
+    .option("--maintainer <login>", "with --reviewer: who approves waivers and rule changes; may be repeated", collect)
     .option("--hook", "the pre-push hook that audits a release");
   addModelOptions(init)
     .optionsGroup("Model:")
@@ -28,7 +29,7 @@ export function addSetupCommands(program: Command): void {
       examples(
         "invariants init",
         "invariants init --print",
-        "invariants init --just --ci --reviewer review-bot --hook",
+        "invariants init --just --ci --reviewer review-bot --maintainer lead --hook",
       ),
     )
     .action(async (flags) => (await import("./init.js")).runInit(flags));

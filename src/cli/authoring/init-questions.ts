@@ -1,4 +1,4 @@
-import { createInterface, type ReadLineOptions } from "node:readline";
+import type { ReadLineOptions } from "node:readline";
 import { FORGE_CHOICES, FORGE_KINDS, forgeNamed } from "../../adapters/forges/names.js";
 import { FORGES } from "../../adapters/forges/table.js";
 import { selectBackend } from "../../adapters/models/select.js";
@@ -14,42 +14,18 @@ import { POLICY_PATH } from "../../core/policy/policy.js";
 import { SPEC_PATH } from "../../core/spec/spec.js";
 import { hookState } from "../../gate/hook/install.js";
 import { UserError } from "../../util/errors.js";
-import { listSome, printable } from "../../util/text.js";
+import { listSome } from "../../util/text.js";
 import { printToStderr } from "../output.js";
-
-/** Asks until `read` takes the answer. It refuses one by throwing a `UserError`. */
-type Ask = <T>(question: string, read: (answer: string) => T | Promise<T>) => Promise<T>;
+import { type Ask, MAINTAINERS_QUESTION, withQuestions } from "../questions.js";
 
 /** Offers what the repository does not have yet. Ctrl-C or Ctrl-D ends the run before anything is written. */
-export async function askChoices(
-  facts: RepositoryFacts,
-  streams: ReadLineOptions = { input: process.stdin, output: process.stderr },
-): Promise<Choices> {
-  const terminal = createInterface(streams);
-  // Unlike question(), this keeps the lines that are typed ahead.
-  const lines = terminal[Symbol.asyncIterator]();
-  const ask: Ask = async (question, read) => {
-    for (;;) {
-      terminal.setPrompt(`${printable(question)} `);
-      terminal.prompt();
-      const line = await lines.next();
-      if (line.done) throw new UserError("\nStopped. Nothing was written.");
-      try {
-        return await read(line.value.trim());
-      } catch (error) {
-        if (!(error instanceof UserError)) throw error;
-        printToStderr(`  ${error.message}`);
-      }
-    }
-  };
-  try {
+export async function askChoices(facts: RepositoryFacts, streams?: ReadLineOptions): Promise<Choices> {
+  return withQuestions(async (ask) => {
     const draft = await askDraft(facts, ask);
     const usesJust = findJustfile(facts.root) !== undefined;
     const just = !hasRecipe(facts.root) && (await confirm(ask, "Add a `just invariants` recipe?", usesJust));
     return { draft, just, ...(facts.isGit && { ...(await askCi(facts, ask)), ...(await askGate(facts, ask)) }) };
-  } finally {
-    terminal.close();
-  }
+  }, streams);
 }
 
 function confirm(ask: Ask, question: string, usual: boolean): Promise<boolean> {
@@ -94,6 +70,7 @@ async function askCi({ root, forge, branch }: RepositoryFacts, ask: Ask): Promis
 
 async function askGate(facts: RepositoryFacts, ask: Ask): Promise<Choices> {
   let reviewer: string[] | undefined;
+  let maintainer: string[] | undefined;
   if (!exists(facts.root, POLICY_PATH)) {
     if (!(await confirm(ask, "Block releases that contain unreviewed changes?", false))) return {};
     reviewer = await ask("Whose approval counts? [logins on the forge]", async (answer) => {
@@ -101,10 +78,15 @@ async function askGate(facts: RepositoryFacts, ask: Ask): Promise<Choices> {
       await policyFor(facts, [answer]);
       return [answer];
     });
+    maintainer = await ask(MAINTAINERS_QUESTION, async (answer) => {
+      await policyFor(facts, reviewer ?? [], [answer]);
+      return answer === "" ? undefined : [answer];
+    });
   }
   const { isInstalled } = await hookState(facts.root);
   return {
     reviewer,
+    maintainer,
     hook: !isInstalled && (await confirm(ask, "Install the pre-push hook that enforces the gate?", true)),
   };
 }

@@ -10,6 +10,7 @@ import { labelled, type TextStyle } from "../../reporters/text/style.js";
 import { count, printable } from "../../util/text.js";
 import { withProgress } from "../check/with-progress.js";
 import { runHookChange } from "../gate/release/hook.js";
+import { isInteractive } from "../interactive.js";
 import { print, printToStderr } from "../output.js";
 import { stdoutStyle } from "./style.js";
 
@@ -19,7 +20,8 @@ interface InitFlags extends InitOptions {
 }
 
 const ACTIONS = { wrote: "Wrote", extended: "Added to", kept: "Kept the existing" };
-const OFFER = "For a CI workflow, run `invariants init --ci`. To gate releases, add `--reviewer LOGIN --hook`.";
+const OFFER =
+  "For a CI workflow, run `invariants init --ci`. To gate releases, add `--reviewer LOGIN --maintainer LOGIN --hook`.";
 
 export async function runInit({ input, print: isPrinting, ...flags }: InitFlags): Promise<void> {
   const facts = await readRepositoryFacts(await findRoot({}));
@@ -56,10 +58,6 @@ export async function runInit({ input, print: isPrinting, ...flags }: InitFlags)
   if (!isAsking && extras.length === 0 && !choices.hook) steps.push(OFFER);
   if (steps.length > 0)
     print(["", style.bold("Next"), ...steps.flatMap((step) => labelled("-", step, 4, style))].join("\n"));
-}
-
-function isInteractive({ stdin, stderr, env } = process): boolean {
-  return stdin.isTTY === true && stderr.isTTY === true && ["0", "false", ""].includes(env.CI ?? "");
 }
 
 function printRules(what: string, entries: readonly SpecEntry[], style: TextStyle): void {

@@ -5,6 +5,9 @@ export const POLICY_PATH = "invariants/gate.toml";
 /** CalVer, with a four-digit or a two-digit year. */
 export const DEFAULT_TAGS: readonly string[] = ["{,v}20[0-9][0-9].*", "{,v}[2-9][0-9].[01][0-9].*"];
 
+export const NO_MAINTAINERS =
+  'It names no maintainers, so any reviewer can approve a waiver or a looser rule, and the bot asks for an administrator. Add maintainers = ["LOGIN"].';
+
 export interface Waiver {
   /** A full or shortened commit id, in lower case. */
   commit: string;
@@ -44,4 +47,9 @@ export function matchesRef(globs: readonly string[], name: string): boolean {
 export function normaliseLogins(written: readonly string[]): string[] {
   const logins = written.map((login) => login.trim().replace(/^@/, "")).filter(Boolean);
   return [...new Map(logins.map((login) => [login.toLowerCase(), login])).values()];
+}
+
+/** As `normaliseLogins`, for flags and answers, each of which may hold several. */
+export function splitLogins(typed: readonly string[]): string[] {
+  return normaliseLogins(typed.flatMap((some) => some.split(/[\s,]+/)));
 }

@@ -3,7 +3,7 @@ import { defaultRemote } from "../../adapters/forges/remote.js";
 import { findRoot, type Root } from "../../check/root.js";
 import { locateRules, rulesOnDisk } from "../../check/rules.js";
 import { PolicyHistory } from "../../core/policy/history.js";
-import { POLICY_PATH, type Policy } from "../../core/policy/policy.js";
+import { NO_MAINTAINERS, POLICY_PATH, type Policy } from "../../core/policy/policy.js";
 import { UserError } from "../../util/errors.js";
 import { isShallow } from "../../util/git/clone.js";
 import { count, listSome } from "../../util/text.js";
@@ -67,7 +67,8 @@ async function examinePolicy({ root, isGit }: Root): Promise<[Policy | null, Dia
     return [policy, warning(`This checkout lacks ${POLICY_PATH}, but its history asks for ${wanted}. Restore it.`)];
   if (isGit && (await isShallow(root)))
     return [policy, warning("The audit cannot run in a shallow clone. Run `git fetch --unshallow --tags`.")];
-  return [policy, ok(`${POLICY_PATH}: ${wanted}.`)];
+  const summary = `${POLICY_PATH}: ${wanted}.`;
+  return [policy, policy.maintainers.length > 0 ? ok(summary) : warning(`${summary} ${NO_MAINTAINERS}`)];
 }
 
 async function examineForge(root: Root, policy: Policy | null, options: DoctorOptions): Promise<Diagnosis[]> {

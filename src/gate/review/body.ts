@@ -93,7 +93,8 @@ function ruleChangeNotes({ changes, checked, policy, outcome, record }: ReviewCo
     problem !== null && `**It makes the rules unusable:**\n\n${markdownBlock(shorten(problem, MAX_DETAIL_LENGTH))}`,
   ].filter((note) => typeof note === "string");
   const maintainers = policy?.maintainers ?? [];
-  if (maintainers.length === 0 || (notes.length === 0 && outcome !== "needs-person")) return notes;
+  if (maintainers.length === 0 || outcome === "clean" || (notes.length === 0 && outcome !== "needs-person"))
+    return notes;
   const overruling = outcome === "violations" ? ", which also overrules this review" : "";
   return [...notes, `It needs the approval of a maintainer (${codeList(maintainers)})${overruling}.`];
 }

@@ -71,6 +71,8 @@ export async function keepReview(
 function isSufficient({ review, record, outcome }: PostedReview, content: ReviewContent, again: boolean): boolean {
   if (content.outcome === "ci-failed" && record.verdict === "approved") return false;
   if (again && review.state === "dismissed") return false;
+  // An administrator has approved the rule change since.
+  if (outcome === "needs-person" && content.outcome === "clean") return false;
   const isFinal = review.isUnedited && OUTCOMES[outcome].isFinal;
   if (isFinal && (!again || content.outcome === "undecided")) return true;
   // The body may have been edited, so its verdict must match both the forge's state and the new result.

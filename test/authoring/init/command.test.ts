@@ -104,9 +104,9 @@ test.each(["v1.2.3", "2026.4.1"])("fits the policy to the default branch and to 
   repo.git("tag", tag);
   repo.git("switch", "--quiet", "--create", "feature");
   repo.commit();
-  await add(repo, { reviewer: ["bot, other"] });
+  await add(repo, { reviewer: ["bot, other"], maintainer: ["@lead"] });
   const policy = await loadPolicy(repo.path("invariants/gate.toml"));
-  expect(policy).toMatchObject({ branches: ["main"], reviewers: ["bot", "other"], baseline });
+  expect(policy).toMatchObject({ branches: ["main"], reviewers: ["bot", "other"], maintainers: ["lead"], baseline });
   expect({ versionTag: matchesRef(policy.tags, tag), nightly: matchesRef(policy.tags, "nightly") }).toEqual({
     versionTag: true,
     nightly: false,

@@ -16,12 +16,13 @@ test("Enter takes what fits the repository", async () => {
 });
 
 test("asks again after an answer that it cannot use", async () => {
-  const lines = ["perhaps", "N", "travis", "Forgejo", "./tool.tgz", "tool@1.0.0", "yes", "", "bot", "y"];
+  const lines = ["perhaps", "N", "travis", "Forgejo", "./tool.tgz", "tool@1.0.0", "yes", "", "bot", "lead", "y"];
   expect(await answer(Repo.create(), ...lines)).toMatchObject({
     just: false,
     ci: "gitea",
     installFrom: "tool@1.0.0",
     reviewer: ["bot"],
+    maintainer: ["lead"],
     hook: true,
   });
 });

@@ -148,3 +148,15 @@ test.each(["\n", "\r\n"])("setting the baseline keeps the rest of the file (%j)"
     expect(repo.read("invariants/gate.toml")).toBe(`${top}\nbaseline = "${head}"${rest}`.replaceAll("\n", end));
   }
 });
+
+test.each(["", "maintainers = []\n"])(
+  "setting the baseline asks for maintainers until there are some (%j)",
+  async (line) => {
+    const repo = Repo.create({ "invariants/gate.toml": `version = 1\nreviewers = ["a"]\n${line}` });
+    const cwd = repo.root;
+    await setBaseline({ cwd, askMaintainers: async () => ["@lead, ann"] });
+    await setBaseline({ cwd, askMaintainers: () => Promise.reject(new Error("asked again")) });
+    expect(repo.read("invariants/gate.toml").match(/^maintainers.*/gm)).toEqual(['maintainers = ["lead", "ann"]']);
+    await expect(setBaseline({ cwd, maintainers: ["bob"] })).rejects.toThrow("names other maintainers");
+  },
+);

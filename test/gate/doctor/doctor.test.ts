@@ -21,6 +21,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
   test("names each fix, and finds nothing once they are made", async () => {
     const { server, local, env, run } = await hosted(kind, { ...EXACT, ...policyFile() });
     expect(await examined({ cwd: local.root, env })).toMatchObject({
+      policy: saying(/^warning: .*names no maintainers/),
       token: saying(/^ok: dev, with admin access. Its approval does not count/),
       reviewers: saying(/^ok: review-bot/),
       protection: saying(/^problem: main is not protected.*invariants protect apply/),
@@ -36,7 +37,7 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
     guardOf(repo).roles.set("review-bot", "read").set("dev", "write");
     guardOf(repo).rules.set("main", {});
     expect(await examined({ cwd: local.root, env })).toMatchObject({
-      reviewers: saying(/^problem: .*review-bot, nobody/),
+      reviewers: saying(kind === "gitea" ? /^skipped: .*cannot see/ : /^problem: .*review-bot, nobody/),
       protection: saying(/^warning: .*admin/),
     });
     expect((await examined({ cwd: local.root, env: server.env() })).token).toMatch(/^problem: .*write access/);

@@ -13,6 +13,8 @@ export type Fields = Record<string, unknown>;
 export interface Guard {
   /** By name, as the forge stores them. On GitHub, as they were PUT. */
   rules: Map<string, Fields>;
+  /** Gitea: the owners of the organisation. */
+  owners?: string[];
   /** Whoever is not listed is an admin. */
   roles: Map<string, "admin" | "write" | "read" | "none">;
   /** GitLab Free, or a private repository on GitHub Free. */
@@ -173,9 +175,12 @@ const forget = (call: Call, name = "") => ({ status: asAdmin(call).rules.delete(
 const aboutRepo = ({ repo, user }: Call) => {
   const role = roleOf(repo, user.login);
   const permissions = { admin: role === "admin", push: role === "admin" || role === "write", pull: true };
-  return { body: { id: repo.id, full_name: repo.slug, default_branch: "main", permissions } };
+  const owner = { login: repo.slug.split("/")[0] };
+  return { body: { id: repo.id, full_name: repo.slug, default_branch: "main", owner, permissions } };
 };
 const permission = (show: typeof giteaUser) => (call: Call) => {
+  // Gitea lets only an admin ask about someone else.
+  if (call.forge.kind === "gitea" && call.params.login !== call.user.login) asAdmin(call);
   const user = found(call.forge.users.get(call.params.login ?? ""));
   return { body: { permission: roleOf(call.repo, user.login), user: show(user) } };
 };
@@ -184,6 +189,11 @@ export const restProtectionRoutes: Record<Exclude<ForgeKind, "gitlab">, Routes> 
   gitea: {
     [`GET ${REPO}`]: aboutRepo,
     [`GET ${REPO}/collaborators/{login}/permission`]: permission(giteaUser),
+    "GET /users/{login}/orgs/{org}/permissions": ({ forge, params: { login = "", org } }) => {
+      const repos = [...forge.repos.values()].filter(({ slug }) => slug.startsWith(`${org}/`));
+      const isOwner = repos.some((repo) => guardOf(repo).owners?.includes(login));
+      return { body: { is_owner: isOwner, is_admin: repos.some((repo) => roleOf(repo, login) === "admin") } };
+    },
     [`GET ${REPO}/branches/{branch}`]: ({ repo, params: { branch = "" } }) => {
       const rule = ruleFor(repo, branch);
       const checks = {

@@ -1,6 +1,6 @@
 import { textAt, valueAt } from "../../../util/json.js";
 import type { AccessLevel, Accounts } from "../accounts.js";
-import { ForgeError, hasStatus } from "../errors.js";
+import { ForgeError, hasStatus, unlessAbsent } from "../errors.js";
 import type { RepositoryApi } from "./api.js";
 import { loginAt } from "./rest-pull.js";
 
@@ -22,6 +22,8 @@ export function restAccounts({ http, route }: RepositoryApi): Accounts {
         const permission = textAt(reply, "permission")?.replace("owner", "admin");
         return ACCESS_LEVELS.find((level) => level === permission) ?? null;
       }),
+    currentLogin: async (login) =>
+      loginAt({ user: await unlessAbsent(http.get(`users/${encodeURIComponent(login)}`)) }, "user"),
   };
 }
 

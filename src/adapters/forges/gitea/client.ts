@@ -1,11 +1,11 @@
 import type { ForgeClient } from "../client.js";
-import { restAccounts } from "../common/accounts.js";
 import type { RepositoryAddress } from "../common/api.js";
 import { restBranches } from "../common/branches.js";
 import { countedPages } from "../common/paging.js";
 import { restPullWriter } from "../common/rest-client.js";
 import { restStatuses } from "../common/statuses.js";
 import type { Http } from "../http/http.js";
+import { giteaAccounts } from "./accounts.js";
 import { giteaCi } from "./ci.js";
 import { giteaHistory } from "./history.js";
 import { giteaLabels } from "./labels.js";
@@ -20,7 +20,7 @@ export function giteaClient(address: RepositoryAddress, http: Http): ForgeClient
     ...history,
     ...restPullWriter(api, history),
     reviewWriter: (author) => giteaReviewWriter(api, author),
-    accounts: restAccounts(api),
+    accounts: giteaAccounts(api),
     branches: restBranches(api, { branches: "branches", files: "contents", pages: countedPages }),
     ci: giteaCi(api),
     labels: giteaLabels(api),

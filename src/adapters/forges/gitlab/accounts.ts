@@ -2,6 +2,7 @@ import { numberAt, textAt } from "../../../util/json.js";
 import type { AccessLevel, Accounts } from "../accounts.js";
 import { lookUpAccess, requireLogin } from "../common/accounts.js";
 import type { RepositoryApi } from "../common/api.js";
+import { requireList } from "../json.js";
 import { userId } from "./access-levels.js";
 
 const [DEVELOPER, MAINTAINER] = [30, 40];
@@ -21,6 +22,8 @@ export function gitlabAccounts({ http, route }: RepositoryApi): Accounts {
         const role = numberAt(await http.get(`${route}/members/all/${await userId(http, login)}`), "access_level");
         return role === null ? null : accessOfRole(role);
       }),
+    currentLogin: async (username) =>
+      textAt(requireList(await http.get("users", { username }), "users")[0], "username"),
   };
 }
 

@@ -35,6 +35,11 @@ export function addReleaseCommands(program: Command): void {
         "--set-baseline",
         "write the current commit to the policy as its baseline; history up to it is not audited",
       ).conflicts(["from", "tag", "report", "check", "strict"]),
+    )
+    .option(
+      "--maintainer <name>",
+      "with --set-baseline: who approves waivers and rule changes; may be repeated",
+      collect,
     );
   addCacheOptions(addModelOptions(addForgeOptions(audit)))
     .addOption(formatOptionFor(AUDIT_FORMATS))
