@@ -19,6 +19,8 @@ export interface Candidate {
   /** Rules of one category say similar things, so each after the first scores less. */
   category: keyof typeof RULE_CATEGORIES;
   statement: string;
+  /** For a rule about all the code: the statement for a part of it, such as "the Python code under src/". */
+  statementAbout?(part: string): string;
   /** What in the code suggests it. */
   evidence: string;
   /** The default is all the product code of its language. */
@@ -47,7 +49,8 @@ export function namesOf(places: readonly Region[], joiner?: "and" | "or"): strin
   return inWords(places.map(describeRegion), joiner);
 }
 
-/** "Only a imports", "Only a and b import". */
-export function onlyImport(places: readonly Region[]): string {
-  return `Only ${namesOf(places)} ${places.length === 1 ? "imports" : "import"}`;
+/** "Only a imports x.", "Only a and b import x." */
+export function onlyImport(places: readonly Region[], what: string): Pick<Candidate, "statement" | "statementAbout"> {
+  const rest = `${namesOf(places)} ${places.length === 1 ? "imports" : "import"} ${what}.`;
+  return { statement: `Only ${rest}`, statementAbout: (part) => `In ${part}, only ${rest}` };
 }

@@ -106,10 +106,9 @@ export class Codebase {
 
   /** The narrowest places that hold these files, one for each part. */
   placesOf(files: readonly string[]): Region[] {
-    return [...groupBy(files, (file) => this.partOf(file))].flatMap(([part, [first, ...rest]]): Region[] => {
+    return [...groupBy(files, (file) => this.partOf(file))].flatMap(([part, held]): Region[] => {
       if (part?.extent !== "tree") return part ? [part] : [];
-      let path = posix.dirname(first);
-      while (!rest.every((file) => file.startsWith(`${path}/`))) path = posix.dirname(path);
+      const path = commonFolder(held);
       return [path === posix.join(part.path, "src") ? part : { path, extent: "tree" }];
     });
   }
@@ -124,6 +123,12 @@ export class Codebase {
     const { snapshot } = this.graph.project;
     return files.filter((file) => GENERATED.test(snapshot.text(file)?.slice(0, 600) ?? "")).length > files.length / 2;
   }
+}
+
+export function commonFolder([first, ...rest]: readonly [string, ...string[]]): string {
+  let path = posix.dirname(first);
+  while (path !== "." && !rest.every((file) => file.startsWith(`${path}/`))) path = posix.dirname(path);
+  return path;
 }
 
 /** The languages that the product is written in, the main one first. */

@@ -2,6 +2,7 @@ import { checkExactly } from "../../check/exact/exact.js";
 import { ImportGraph } from "../../check/imports/graph.js";
 import { listLanguages } from "../../check/imports/languages.js";
 import { taskBuilder } from "../../check/tasks.js";
+import type { Task } from "../../check/verdict.js";
 import type { Snapshot } from "../../core/scope/snapshot.js";
 import type { Check, Invariant, Spec } from "../../core/spec/spec.js";
 import { type Cache, memoryCache } from "../../util/cache/cache.js";
@@ -10,6 +11,7 @@ import { count, listSome } from "../../util/text.js";
 import { isProduct } from "../graph/roles.js";
 import { type Candidate, RULE_CATEGORIES } from "./candidate.js";
 import { type Codebase, codebasesOf } from "./components.js";
+import { describeUnreadLanguages, filesAsWorded, trueStatement } from "./coverage.js";
 import { layerRules } from "./layers.js";
 import { packageRules } from "./packages.js";
 import { scopeWriter } from "./scopes.js";
@@ -19,9 +21,11 @@ export interface Inferred {
   entries: SpecEntry[];
   /** What the user should know about what was, or could not be, read. */
   notes: string[];
+  /** The note about languages that are not read, which the spec repeats. */
+  unreadLanguages?: string;
 }
 
-type Scoped = Candidate & { scope: string[] };
+type Scoped = Candidate & { scope: string[]; code: Codebase };
 
 const CATEGORIES = Object.keys(RULE_CATEGORIES);
 const MIN_SCORE = 0.5;
@@ -29,7 +33,7 @@ const MIN_SCORE = 0.5;
 const REPEAT_FACTOR = 0.8;
 const MAX_TRIED = 40;
 
-/** The few exact rules that best describe how the code is arranged. Each has been run, and passes. */
+/** The few exact rules that best describe how the code is arranged. Each has been run strictly, and passes. */
 export async function inferRules(snapshot: Snapshot, cache: Cache = memoryCache()): Promise<Inferred> {
   const graph = new ImportGraph(snapshot, cache);
   const product = graph.sourcesAmong(snapshot.paths.filter(isProduct));
@@ -39,15 +43,17 @@ export async function inferRules(snapshot: Snapshot, cache: Cache = memoryCache(
       .filter(({ score, forbids }) => score >= MIN_SCORE && forbids.length > 0)
       .sort((a, b) => b.score - a.score)
       .slice(0, MAX_TRIED)
-      .map((rule) => ({ ...rule, scope: scopeOf(rule) }))
+      .map((rule) => ({ ...rule, code, scope: scopeOf(rule) }))
       .filter(({ scope }) => scope.some((glob) => !glob.startsWith("!")));
   });
 
   const spec: Spec = { version: 1, name: "", exclude: [], model: {}, invariants: [], digest: "" };
   const tasks = candidates.map(asInvariant).map(taskBuilder({ snapshot, spec }));
-  const verdicts = await checkExactly(tasks, { snapshot, cache, exclude: [] });
+  const verdicts = await checkExactly(tasks, { snapshot, cache, exclude: [], strict: true });
   const passing = candidates.filter((_, index) => verdicts[index]?.grade === "pass");
   const chosen = choose(passing, Math.min(8, 3 + Math.floor(Math.sqrt(product.length) / 2)));
+  const asWorded = await checkExactly(chosen.map(taskAsWorded), { snapshot, cache, exclude: [] });
+  const worded = chosen.map((rule, index) => ({ ...rule, statement: trueStatement(rule, rule.code, asWorded[index]) }));
 
   const unread = product.flatMap((path) => {
     const { problem } = graph.importsOf(path);
@@ -57,29 +63,45 @@ export async function inferRules(snapshot: Snapshot, cache: Cache = memoryCache(
     unread.length > 0
       ? [`These files are left out of the scopes, because their imports cannot be read: ${listSome(unread)}.`]
       : [];
-  if (chosen.length === 0) {
+  const unreadLanguages = describeUnreadLanguages(graph);
+  if (unreadLanguages) notes.push(unreadLanguages);
+  const undecided = verdicts.filter(({ grade }) => grade === "error");
+  if (undecided.length > 0 && chosen.length === 0) {
+    notes.unshift(`No rule that the imports suggest could be decided. ${undecided[0]?.rationale}`);
+  } else if (product.length > 0 && chosen.length === 0) {
+    notes.unshift(`The imports of ${count(product.length, "source file")} show no structure that is worth a rule yet.`);
+  } else if (product.length === 0 && !unreadLanguages) {
     notes.unshift(
-      product.length === 0
-        ? `There is no ${listLanguages("or")} code to infer exact rules from. English rules work for any language.`
-        : `The imports of ${count(product.length, "source file")} show no structure that is worth a rule yet.`,
+      `There is no ${listLanguages("or")} code to infer exact rules from. English rules work for any language.`,
     );
   }
-  return { entries: numbered(chosen), notes };
+  return { entries: numbered(worded), notes, unreadLanguages };
+}
+
+/** The rule over every file that its plain statement seems to speak of. */
+function taskAsWorded(rule: Scoped): Task {
+  const scope = { paths: filesAsWorded(rule, rule.code), aliases: [], emptyGlobs: [] };
+  return { invariant: asInvariant(rule), scope, permissions: [] };
 }
 
 function asInvariant({ statement, scope, check }: Scoped): Invariant {
   return { id: "", kind: "must", statement, scope, check, context: [], severity: "error", votes: 1, examples: [] };
 }
 
-function cycleRules({ language, conventions, files }: Codebase): Candidate[] {
-  if (!conventions.suggestsNoCycles || files.length < 5) return [];
-  const rule = (statement: string, check: Check, score: number): Candidate => {
-    const evidence = `There is no cycle among ${count(files.length, "file")} today, and a cycle is easiest to remove when it is new.`;
-    return { category: "cycles", statement, evidence, check, score, forbids: [`${language} cycles`] };
-  };
+function cycleRules({ language, conventions, files, edges }: Codebase): Candidate[] {
+  if (!conventions.suggestsNoCycles || files.length < 5 || !edges.some(({ kind }) => kind === "local")) return [];
+  const rule = (exception: string, check: Check, score: number): Candidate => ({
+    category: "cycles",
+    statement: `There are no import cycles${exception}.`,
+    statementAbout: (part) => `There are no import cycles in ${part}${exception}.`,
+    evidence: `There is no cycle among ${count(files.length, "file")} today, and a cycle is easiest to remove when it is new.`,
+    check,
+    score,
+    forbids: [`${language} cycles`],
+  });
   return [
-    rule("There are no import cycles.", { no_cycles: true }, 1),
-    rule("There are no import cycles, apart from those of types.", { no_cycles: true, ignore_type_imports: true }, 0.9),
+    rule("", { no_cycles: true }, 1),
+    rule(", apart from those of types", { no_cycles: true, ignore_type_imports: true }, 0.9),
   ];
 }
 

@@ -6,11 +6,14 @@ import { count } from "../../util/text.js";
 import { type Candidate, describeRegion, globOf, namesOf, onlyImport } from "./candidate.js";
 import { Codebase, type Component } from "./components.js";
 
+const WITHOUT_TYPES = "Type-only imports do not count.";
+
 export function layerRules(code: Codebase): Candidate[] {
   if (!code.edges.some(({ isTypeOnly }) => isTypeOnly)) return rulesOf(code);
   const running = rulesOf(new Codebase(code.language, code.files, code.graph, true)).map((rule) => ({
     ...rule,
-    statement: `${rule.statement} Type-only imports do not count.`,
+    statement: `${rule.statement} ${WITHOUT_TYPES}`,
+    statementAbout: rule.statementAbout && ((part: string) => `${rule.statementAbout?.(part)} ${WITHOUT_TYPES}`),
     check: { ...rule.check, ignore_type_imports: true },
     score: rule.score * 0.8,
   }));
@@ -93,12 +96,12 @@ function outerLayers(code: Codebase, parts: readonly Component[]): Candidate[] {
     if (forbids.length < rest.length / 3 || rest.length < 2) return [];
     // Which code uses a separately built library today is seldom a deliberate decision.
     const isWeak = entryPoints.length > 1 || (entryPoints.length > 0 && layer.some((part) => code.isBuildUnit(part)));
+    const neverImports = (part: string) => `The rest of ${part} never imports ${namesOf(layer, "or")}.`;
     const candidate: Candidate = {
       category: "outer",
-      statement:
-        entryPoints.length > 0
-          ? `${onlyImport(entryPoints)} ${namesOf(layer)}.`
-          : `The rest of the code never imports ${namesOf(layer, "or")}.`,
+      ...(entryPoints.length > 0
+        ? onlyImport(entryPoints, namesOf(layer))
+        : { statement: neverImports("the code"), statementAbout: neverImports }),
       evidence: `An outer layer: ${isOne ? "it is" : "they are"} built on ${count(new Set(layer.flatMap(code.usedBy)).size, "other part")} of the code.`,
       except: [...layer, ...entryPoints],
       check: { forbid_imports: layer.map(globOf) },
@@ -144,7 +147,9 @@ function facade(code: Codebase, part: Component): Candidate | undefined {
   return {
     category: "facade",
     statement: `The subfolders of ${part.path} are private: other code imports only its top level.`,
-    evidence: `No outside code imports any of its ${count(subfolders.size, "subfolder")}.`,
+    statementAbout: (whole) =>
+      `The subfolders of ${part.path} are private: the rest of ${whole} imports only its top level.`,
+    evidence: `Nothing in the scope imports any of its ${count(subfolders.size, "subfolder")}.`,
     except: [part],
     check: { forbid_imports: [`${globOf({ path: part.path, extent: "level" })}/**/*`] },
     score: Math.min(1, 0.4 + subfolders.size / 15),

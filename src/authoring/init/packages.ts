@@ -7,6 +7,7 @@ import { count, inWords } from "../../util/text.js";
 import { type Candidate, globOf, namesOf, onlyImport } from "./candidate.js";
 import { CAPABILITIES } from "./capabilities.js";
 import type { Codebase, Region } from "./components.js";
+import { isOwnFramework } from "./frameworks.js";
 
 /** Packages that are used in a few places only. */
 interface Confined {
@@ -59,7 +60,10 @@ function confine(code: Codebase, packages: string[], edges: readonly Edge[], max
   const files = [...new Set(edges.map(({ from }) => from))];
   const locations = code.placesOf(files);
   const isConfined =
-    locations.length > 0 && locations.length <= maxLocations && filesIn(code, locations) <= code.files.length * 0.6;
+    locations.length > 0 &&
+    locations.length <= maxLocations &&
+    filesIn(code, locations) <= code.files.length * 0.6 &&
+    !packages.some((name) => isOwnFramework(code, name, locations));
   return isConfined ? [{ packages, files, locations }] : [];
 }
 
@@ -75,11 +79,11 @@ function confinement(alike: [Confined, ...Confined[]]): Candidate {
   const capabilities = best.flatMap(({ capability }) => capability ?? []);
   return {
     category: "confined",
-    statement: `${onlyImport(locations)} ${inWords(packages)}.`,
+    ...onlyImport(locations, inWords(packages)),
     evidence:
       capabilities.length > 0
         ? `Keeps ${inWords(capabilities)} in ${locations.length === 1 ? "one place" : "a few places"}.`
-        : `Imported by ${count(files, "file")} there, and by none elsewhere.`,
+        : `Imported by ${count(files, "file")} there, and by none in the scope.`,
     except: locations,
     check: { forbid_packages: packages },
     score: (best[0]?.score ?? 0) * (1.15 - 0.15 * locations.length),
@@ -90,13 +94,16 @@ function confinement(alike: [Confined, ...Confined[]]): Candidate {
 /** A library that needs no package, or that mostly runs without its runtime's modules, is probably meant to. */
 function independenceRules(code: Codebase, external: readonly Edge[]): Candidate[] {
   const { runtime } = code.conventions;
-  if (!runtime || code.files.length < 10) return [];
+  // Scripts that a page loads get their libraries from other script tags, and not by imports.
+  const areModules = new Set(code.edges.map(({ from }) => from)).size >= code.files.length / 4;
+  if (!runtime || code.files.length < 10 || !areModules) return [];
   const rules: Candidate[] = [];
   if (!external.some((edge) => isThirdParty(edge, code))) {
     const schemes = new Set([runtime.scheme, ...external.flatMap(({ target }) => /^(\w+):/.exec(target)?.[1] ?? [])]);
     rules.push({
       category: "no dependencies",
       statement: "The code imports no third-party package.",
+      statementAbout: (part) => `${part} imports no third-party package.`,
       evidence: `None of its ${count(code.files.length, "file")} needs one.`,
       check: { forbid_packages: ["*", ...[...schemes].map((scheme) => `!${scheme}:*`)] },
       score: 1.1,
@@ -109,7 +116,9 @@ function independenceRules(code: Codebase, external: readonly Edge[]): Candidate
     rules.push({
       category: "portable",
       statement: `${runtime.name}'s built-in modules are imported only in ${namesOf(locations)}.`,
-      evidence: `The rest of the code does not depend on ${runtime.name}.`,
+      statementAbout: (part) =>
+        `In ${part}, ${runtime.name}'s built-in modules are imported only in ${namesOf(locations)}.`,
+      evidence: `The rest of the scope does not depend on ${runtime.name}.`,
       except: locations,
       check: { forbid_packages: [`${runtime.scheme}:*`] },
       score: 0.8,

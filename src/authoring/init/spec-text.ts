@@ -7,6 +7,8 @@ export type SpecEntry = Pick<Invariant, "id" | "kind" | "statement"> &
 
 export const SPEC_SCHEMA_NAME = "invariants.schema.json";
 
+const ABOUT_STRICT = "A doubt about a rule's reach, such as a forbidden glob that matches no file, makes it undecided.";
+
 /** A spec needs one invariant. This one changes no verdict, since models leave out test code anyway. */
 const PLACEHOLDER: SpecEntry = {
   comment: "A permission, which forbids nothing. Replace it with your first rule.",
@@ -31,9 +33,11 @@ export function idOf(prefix: string, index: number): string {
   return `${prefix}-${String(index + 1).padStart(3, "0")}`;
 }
 
-export function renderSpec(name: string, entries: readonly SpecEntry[]): string {
+export function renderSpec(name: string, entries: readonly SpecEntry[], remark?: string): string {
   const blocks = [
     [`#:schema ./${SPEC_SCHEMA_NAME}`, "", ...tomlLines({ version: 1, name })].join("\n"),
+    [...tomlComment(ABOUT_STRICT), ...tomlLines({ strict: true })].join("\n"),
+    ...(remark ? [tomlComment(remark).join("\n")] : []),
     ...(entries.some(({ check }) => check)
       ? ["# These rules describe the code as it is. Keep the ones you want to enforce, and delete the others."]
       : []),

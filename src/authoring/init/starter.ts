@@ -40,7 +40,7 @@ export async function starterFor(
   const entries = [...(exact?.entries ?? []), ...(drafted?.entries ?? [])];
   const notes = [...(exact?.notes ?? []), ...(drafted?.notes ?? [])];
   if (!exact) return { entries, notes };
-  const text = renderSpec(facts.name, entries);
+  const text = renderSpec(facts.name, entries, exact.unreadLanguages);
   await parseSpec(text, SPEC_PATH);
   const companion = { path: `${RULES_FOLDER}/${SPEC_SCHEMA_NAME}`, text: `${JSON.stringify(schema, null, 2)}\n` };
   return { entries, notes, addition: { path: SPEC_PATH, text, companion } };

@@ -9,6 +9,8 @@ import { SHOP, several } from "./support.js";
 
 type Texts = Record<string, string>;
 
+const NOT_COVERED = "Tests and other files outside the scope are not covered.";
+
 async function statementsFor(files: Texts): Promise<string[]> {
   return (await inferRules(Snapshot.fromFiles(files))).entries.map(({ statement }) => statement);
 }
@@ -26,7 +28,7 @@ test("describes a layered TypeScript service", async () => {
   expect(await statementsFor(SHOP)).toEqual([
     "src/domain imports nothing else from this repository.",
     "Only src/db imports pg.",
-    "Only src/web imports express.",
+    `Only src/web imports express. ${NOT_COVERED}`,
     "There are no import cycles.",
   ]);
 });
@@ -40,10 +42,15 @@ test("passes today, fails on what it forbids, and leaves new tests alone", async
   ]);
 });
 
-test("takes no notice of tests, examples, scripts, and vendored or generated code", async () => {
+test("leaves out tests, examples, scripts, and vendored or generated code, and says so where they break a rule", async () => {
   const beside = ["test", "www", "examples/a", "scripts", "src/vendor", "src/db/generated", "src/web/__tests__"];
   const files = Object.assign({ ...SHOP }, ...beside.map((folder) => several(`${folder}/a#.ts`, 'import "pg";', 9)));
-  expect(await statementsFor(files)).toEqual(await statementsFor(SHOP));
+  expect(await statementsFor(files)).toEqual([
+    "src/domain imports nothing else from this repository.",
+    `Only src/db imports pg. ${NOT_COVERED}`,
+    `Only src/web imports express. ${NOT_COVERED}`,
+    "There are no import cycles.",
+  ]);
   expect(await troubleAfter(files)).toEqual([]);
 });
 
@@ -122,10 +129,10 @@ test("writes no rule for a module of types", async () => {
 
 test.each<[string, Texts, string]>([
   ["empty", {}, "English rules work for any language"],
-  ["in another language", several("src/A#.java", "class A {}"), "English rules work for any language"],
+  ["in another language", several("src/a#.hs", "module A where"), "do not read Haskell"],
   ["tiny", { "index.js": "" }, "no structure that is worth a rule yet"],
 ])("gives a repository that is %s a valid spec and a reason", async (_, files, reason) => {
-  expect(await inferRules(Snapshot.fromFiles(files))).toEqual({
+  expect(await inferRules(Snapshot.fromFiles(files))).toMatchObject({
     entries: [],
     notes: [expect.stringContaining(reason)],
   });
@@ -146,4 +153,45 @@ test("passes for any imports among folders of any name", async () => {
     }),
     { seed: 7, numRuns: 15 },
   );
+});
+
+test("names the place that a rule holds in, when a script elsewhere breaks it", async () => {
+  expect(await statementsFor({ ...SHOP, "scripts/seed.ts": 'import "pg";' })).toContain(
+    "In the code under src/, only src/db imports pg.",
+  );
+});
+
+test("names the language that a rule covers, and those that no rule can", async () => {
+  const files = { ...SHOP, ...several("server/a#.hs", "", 9), "src/domain/Rates.hs": "" };
+  const { entries, notes, unreadLanguages } = await inferRules(Snapshot.fromFiles(files));
+  expect({ statements: entries.map(({ statement }) => statement), notes }).toEqual({
+    statements: [
+      "The TypeScript code in src/domain imports nothing else from this repository.",
+      "In the TypeScript code under src/, only src/db imports pg.",
+      `In the TypeScript code under src/, only src/web imports express. ${NOT_COVERED}`,
+      "There are no import cycles in the TypeScript code under src/.",
+    ],
+    notes: [expect.stringContaining("do not read Haskell (10 files)")],
+  });
+  expect(renderSpec("shop", entries, unreadLanguages)).toMatch(/^strict = true\n\n# Exact checks do not read Haskell/m);
+});
+
+test("says nothing of scripts that use no imports", async () => {
+  expect(await statementsFor(several("static/js/a#.js", '$("a").hide();', 12))).toEqual([]);
+});
+
+test.each<[string, Texts]>([
+  ["svelte", { "src/ui/A.svelte": "<p>a</p>", "src/web/B.svelte": "<p>b</p>" }],
+  ["react", { "src/web/page.ts": 'import "next/link";' }],
+  ["@angular/core", {}],
+])("does not confine %s in a project that is built on it", async (name, more) => {
+  const statements = await statementsFor({ ...SHOP, ...several("src/ui/a#.ts", `import "${name}";`, 8), ...more });
+  expect(statements.filter((statement) => statement.includes(name))).toEqual([]);
+  expect(statements).toContain("Only src/db imports pg.");
+});
+
+test("confines a library of components that one part uses", async () => {
+  expect(
+    await statementsFor({ ...several("src/core/a#.ts", "", 12), ...several("src/view/a#.tsx", 'import "react";', 3) }),
+  ).toContain("Only src/view imports react.");
 });
