@@ -1,8 +1,11 @@
-import { insertAtEach, type PatternInput, type PatternSyntax, withEitherQuote } from "../pattern-syntax.js";
+import { insertAtEach, type PatternInput, type PatternSyntax } from "../pattern-syntax.js";
 import { defineGrammar } from "../syntax.js";
-import { keepImportStatements } from "./import-statements.js";
-import { normaliseTypescript } from "./normalise.js";
-import { extensionOf, scriptOf } from "./script.js";
+import { keepImportStatements } from "./syntax/import-statements.js";
+import { normaliseTypescript } from "./syntax/normalise.js";
+import { extensionOf, scriptOf } from "./syntax/script.js";
+
+const QUOTES = ['"', "'", "`"];
+const STRING = /(["'`])((?:\\.|(?!\1)[^\\])*)\1/g;
 
 export const TYPESCRIPT_PATTERNS: PatternSyntax = {
   grammar: defineGrammar({ name: "TypeScript" }),
@@ -20,7 +23,7 @@ export const TYPESCRIPT_PATTERNS: PatternSyntax = {
   variantsOf(pattern) {
     const member = /(?<=[\w)\]])\./g;
     return [
-      ...withEitherQuote(pattern),
+      ...withAnyQuotes(pattern),
       ...insertAtEach(pattern, member, "?"),
       pattern.replace(member, "?."),
       ...insertAtEach(pattern, /(?<=\w)\(/g, "?."),
@@ -28,21 +31,32 @@ export const TYPESCRIPT_PATTERNS: PatternSyntax = {
   },
 };
 
+/** The first string with each kind of quotes, combined with all the others in each kind. */
+function withAnyQuotes(pattern: string): string[] {
+  const quoted = (quotes: readonly string[]) => {
+    let index = 0;
+    return pattern.replace(STRING, (whole, own: string, text: string) => {
+      const quote = quotes[Math.min(index++, quotes.length - 1)] ?? own;
+      return text.includes("${")
+        ? whole
+        : quote + text.replaceAll(`\\${own}`, own).replaceAll(quote, `\\${quote}`) + quote;
+    });
+  };
+  return QUOTES.flatMap((first) => QUOTES.map((others) => quoted([first, others])));
+}
+
 export const TSX_PATTERNS: PatternSyntax = { ...TYPESCRIPT_PATTERNS, grammar: defineGrammar({ name: "Tsx" }) };
 
 /** Matches in this input have the right lines, but their offsets are not those of the file. */
 export function javascriptPatternInput(path: string, text: string): PatternInput {
-  const {
-    code,
-    markup,
-    dialects: [dialect = "ts"],
-  } = scriptOf(extensionOf(path), text);
+  const { code, markup, dialects } = scriptOf(extensionOf(path), text);
+  const [dialect = "ts"] = dialects;
   return {
     syntax: dialect.endsWith("x") ? TSX_PATTERNS : TYPESCRIPT_PATTERNS,
     code,
     markup,
     narrowTo: (word) => keepImportStatements(code, { lang: dialect, sourceType: "unambiguous" }, new RegExp(word)),
-    normalise: (narrowed) => normaliseTypescript(narrowed, dialect),
+    normalise: (narrowed) => normaliseTypescript(narrowed, dialects),
     // `get($URL)` should match `get<T>(url)` too.
     needsNormalising: (narrowed) => />\s*\(/.test(narrowed),
   };

@@ -1,19 +1,18 @@
 import { memo } from "../../../util/memo.js";
-import { type Edge, type LanguageReader, linkImports } from "../edge.js";
-import { folderOf, upwardsFrom } from "../paths.js";
+import { type LanguageReader, linkImports } from "../edge.js";
+import { folderOf } from "../paths.js";
 import type { SourceTree } from "../source-tree.js";
-import { parseJavascript } from "./parse.js";
-import { type Origin, Resolver } from "./resolve.js";
-import { extensionOf } from "./script.js";
-import type { Tsconfig } from "./tsconfig.js";
-import { splitSpecifier } from "./workspace.js";
-
-/** Files that may set aliases which we do not read, most of them being programs. */
-const BUNDLER_CONFIG =
-  /(^|\/)((vite|webpack|rollup|rspack|babel|metro|svelte|nuxt|astro)\.config\.\w+|\.babelrc|deno\.jsonc?)$/;
+import { type AutoImport, AutoImports } from "./auto-imports/auto-imports.js";
+import { resolveGlob } from "./resolve/globs.js";
+import { Resolver } from "./resolve/resolve.js";
+import type { Tsconfig } from "./resolve/tsconfig.js";
+import type { JavascriptImport } from "./syntax/collect.js";
+import { parseJavascript } from "./syntax/parse.js";
+import { extensionOf } from "./syntax/script.js";
 
 export function javascriptReader(project: SourceTree): LanguageReader {
   const resolver = new Resolver(project);
+  const autoImports = new AutoImports(project, resolver);
   // The files of a folder import much the same things.
   const resolverFor = memo((config: Tsconfig | undefined) =>
     memo((folder: string) =>
@@ -22,39 +21,20 @@ export function javascriptReader(project: SourceTree): LanguageReader {
       ),
     ),
   );
-  const bundlerAbove = memo((folder: string) =>
-    upwardsFrom(folder)
-      .flatMap((parent) => project.filesIn(parent))
-      .find((path) => BUNDLER_CONFIG.test(path)),
-  );
-
-  const resolutionWarnings = (origin: Origin, edges: readonly Edge[]): string[] => {
-    const bundler = bundlerAbove(origin.folder);
-    const undeclared = edges.filter(
-      ({ kind, specifier }) =>
-        bundler && kind === "package" && !/[:#]|^\$/.test(specifier) && !resolver.isKnownPackage(origin, specifier),
-    );
-    return [
-      ...(origin.config?.missing ?? []).map(
-        (base) => `${base}, which is not in the repository, so aliases set there are not known.`,
-      ),
-      ...undeclared.map(
-        ({ specifier }) =>
-          `"${splitSpecifier(specifier).name}" is in no package.json, and was taken for a package. If it is an alias from ${bundler}, add it to "paths" in tsconfig.json.`,
-      ),
-    ];
-  };
 
   return (path) => {
     const extension = extensionOf(path);
     const parsed = project.parsed(path, `javascript ${extension}`, (text) => parseJavascript(extension, text));
     const origin = {
       folder: folderOf(path),
-      config: resolver.configs.governing(path),
+      config: resolver.tsconfigs.governing(path),
       isTypescript: !/jsx?$/.test(extension),
     };
     const resolve = resolverFor(origin.config)(origin.folder)(origin.isTypescript);
-    const imports = linkImports(path, "javascript", parsed, ({ specifier }) => resolve(specifier));
-    return { ...imports, warnings: [...(imports.warnings ?? []), ...resolutionWarnings(origin, imports.edges)] };
+    const imports: (JavascriptImport | AutoImport)[] = [...parsed.imports, ...autoImports.of(path)];
+    return linkImports(path, "javascript", { ...parsed, imports }, (written) => {
+      if ("resolutions" in written) return written.resolutions.map((found) => resolver.withOwner(origin, found));
+      return written.glob ? resolveGlob(project, resolver, path, origin, written) : resolve(written.specifier);
+    });
   };
 }

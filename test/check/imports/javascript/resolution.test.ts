@@ -1,10 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { edgesOf, emptyFiles, importsOf, type Texts, targetsOf } from "./support.js";
+import { edgesOf, emptyFiles, importsOf, type Texts } from "../support.js";
+import { json, manifest, resolve } from "./support.js";
 
-const json = JSON.stringify;
 const tsconfig = (compilerOptions: object, rest = {}) => json({ compilerOptions, ...rest });
-const resolve = (files: Texts, specifier: string, from = "src/a.ts") =>
-  targetsOf({ ...files, [from]: `import ${json(specifier)}` }, from).join(", ");
 
 describe("relative imports", () => {
   test.each([
@@ -108,15 +106,6 @@ describe("tsconfig", () => {
     expect(resolve({ ...files, "tsconfig.json": tsconfig({ rootDirs: ["src", "ui"] }) }, "./c")).toBe("ui/c.ts");
   });
 
-  test("a name that only a bundler's config could explain is warned of", () => {
-    const project = {
-      "vite.config.ts": "",
-      "package.json": json({ dependencies: { vue: "3" } }),
-      "a.ts": 'import "@ui/x"; import "vue"',
-    };
-    expect(importsOf(project, "a.ts").warnings).toEqual([expect.stringMatching(/"@ui\/x".*vite.config.ts/)]);
-  });
-
   test("a catch-all leaves packages alone", () => {
     expect(resolve({ "tsconfig.json": tsconfig({ paths: { "*": ["src/*"] } }) }, "react")).toBe("package react");
   });
@@ -128,12 +117,52 @@ describe("tsconfig", () => {
     expect(importsOf({ "tsconfig.json": config, "a.ts": 'import "x"' }, "a.ts").problem).toMatch(problem);
   });
 
-  test("a base that is not in the repository is warned of, and customary aliases are guessed", () => {
-    const project = { ...files, "tsconfig.json": json({ extends: "./.nuxt/tsconfig.json" }), "a.ts": 'import "~/b"' };
-    expect(importsOf(project, "a.ts")).toMatchObject({
-      edges: [{ kind: "unresolved", target: "src/b" }],
-      warnings: [expect.stringContaining(".nuxt")],
-    });
+  test("a base that is not in the repository may explain any name but a dependency", () => {
+    const project = { "tsconfig.json": json({ extends: "./made/base.json" }), "package.json": manifest("vue") };
+    expect(["db/x", "vue", "fs"].map((name) => resolve(project, name))).toEqual([
+      "unknown config made/base.json",
+      "package vue",
+      "package node:fs",
+    ]);
+  });
+});
+
+describe("a name that nothing declares", () => {
+  const project = {
+    ...emptyFiles(
+      "src/b.ts",
+      "src/utils/c.ts",
+      "src/infra/db/client.ts",
+      "src/h3/index.ts",
+      "src/x/twice.ts",
+      "x/twice.ts",
+    ),
+    "package.json": manifest("react"),
+    "pnpm-lock.yaml": "packages:\n  h3@1.0.0:\n",
+  };
+
+  test.each([
+    ["@/b", "guessed src/b.ts"],
+    ["utils/c", "guessed src/utils/c.ts"],
+    ["@/gone", "unknown alias @"],
+    ["$db/x", "unknown alias $db"],
+    ["~/x/twice", "unknown alias ~ within src/x/twice.ts,x/twice.ts"],
+    ["@db/client", "unknown alias @db/client within src/infra/db/client.ts"],
+    ["b", "unknown alias b within src/b.ts"],
+    ["h3", "package h3"],
+    ["left-pad/x", "package left-pad/x"],
+    ["virtual:pwa", "package virtual:pwa"],
+    ["astro:content", "package astro:content"],
+    ["~icons/a/b", "package ~icons/a/b"],
+    ["$app/state", "package $app/state"],
+  ])("%s is %s", (name, result) => expect(resolve(project, name, "src/ui/a.ts")).toBe(result));
+
+  test("the spec's aliases win over everything, and may name a package", () => {
+    const files = { ...project, "tsconfig.json": tsconfig({ paths: { "@/*": ["src/*"] } }) };
+    const aliases = { "@": "src/utils", "@/db": "src/infra/db", react: "src/b.ts", "#made": "node_modules/maker" };
+    expect(
+      ["@/c", "@/db/client", "react", "react-dom", "#made/x"].map((name) => resolve(files, name, "a.ts", aliases)),
+    ).toEqual(["src/utils/c.ts", "src/infra/db/client.ts", "src/b.ts", "package react-dom", "package maker/x"]);
   });
 });
 
@@ -152,6 +181,8 @@ describe("packages", () => {
     [{ exports: { ".": "./a.ts", "./x/*": "./src/x/*.ts" } }, "/x/y", "src/x/y.ts"],
     [{ exports: { ".": "./a.ts" } }, "/src/hidden", "src/hidden.ts"],
     [{}, "/src/deep.js", "src/deep.ts"],
+    [{ exports: { svelte: "./dist/index.js" } }, "", "src/lib/index.ts"],
+    [{ svelte: "out/a.js", scripts: { build: "svelte-package -i parts -o out" } }, "", "parts/a.ts"],
   ])("a workspace package with %j resolves with nothing installed or built", (manifest, subpath, file) => {
     expect(resolve(workspace(manifest, file), `@acme/db${subpath}`)).toBe(`libs/db/${file}`);
   });
@@ -165,6 +196,28 @@ describe("packages", () => {
     const files = workspace({ main: "target/main.js" }, "code/main.ts");
     files["libs/db/tsconfig.json"] = tsconfig({ outDir: "target", rootDir: "code" });
     expect(resolve(files, "@acme/db")).toBe("libs/db/code/main.ts");
+  });
+
+  test("a bundler's entry is the source of its bundle", () => {
+    const files = workspace({ main: "dist/db.js" }, "src/index.ts", "src/api.ts");
+    files["libs/db/vite.config.ts"] = 'export default { build: { lib: { entry: "src/api.ts" } } }';
+    expect(resolve(files, "@acme/db")).toBe("libs/db/src/api.ts");
+  });
+
+  test("a built file with no known source is somewhere in the package", () => {
+    expect(resolve(workspace({ main: "dist/db.js" }, "src/api.ts"), "@acme/db")).toBe(
+      "unresolved libs/db/dist/db.js, unknown alias @acme/db within libs/db/src",
+    );
+  });
+
+  test("Deno's members, and a dependency that an override sends to a folder", () => {
+    const files = {
+      "deno.json": json({ workspace: ["./db"] }),
+      "db/deno.json": json({ name: "@acme/db", exports: "./mod.ts" }),
+      "package.json": json({ dependencies: { log: "^1" }, pnpm: { overrides: { log: "link:./forks/log" } } }),
+      ...emptyFiles("db/mod.ts", "forks/log/index.js"),
+    };
+    expect(["@acme/db", "log"].map((name) => resolve(files, name))).toEqual(["db/mod.ts", "forks/log/index.js"]);
   });
 
   test("pnpm's list of members is read, and a fixture does not stand in for a published package", () => {

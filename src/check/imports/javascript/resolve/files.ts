@@ -1,9 +1,11 @@
-import { joinPath } from "../paths.js";
-import type { SourceTree } from "../source-tree.js";
+import { joinPath } from "../../paths.js";
+import type { SourceTree } from "../../source-tree.js";
+
+export const RELATIVE = /^\.\.?(\/|$)/;
 
 const TYPESCRIPT = [".ts", ".tsx"];
 const JAVASCRIPT = [".js", ".jsx"];
-const OTHERS = [".mts", ".mjs", ".cts", ".cjs", ".d.ts", ".json", ".vue", ".svelte", ".node"];
+const OTHERS = [".mts", ".mjs", ".cts", ".cjs", ".d.ts", ".json", ".vue", ".svelte", ".mdx", ".node"];
 const SOURCES: Record<string, string[]> = { js: TYPESCRIPT, jsx: [".tsx", ".ts"], mjs: [".mts"], cjs: [".cts"] };
 
 const EXTENSIONS = {

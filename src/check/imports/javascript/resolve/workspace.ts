@@ -1,22 +1,25 @@
-import { matchGlobs } from "../../../core/scope/globs.js";
-import { groupBy } from "../../../util/collections.js";
-import { memo, once } from "../../../util/memo.js";
-import { folderOf, isInside, joinPath, nearestFirst } from "../paths.js";
-import { ProjectConfigError, type SourceTree } from "../source-tree.js";
-import { stringOf, stringsOf, type Table, tableOf, tablesOf } from "../table.js";
+import { matchGlobs } from "../../../../core/scope/globs.js";
+import { groupBy } from "../../../../util/collections.js";
+import { memo, once } from "../../../../util/memo.js";
+import { folderOf, isInside, joinPath, nearestFirst } from "../../paths.js";
+import { ProjectConfigError, type SourceTree } from "../../source-tree.js";
+import { stringOf, stringsOf, type Table, tableOf, tablesOf } from "../../table.js";
+import { readJson } from "../json.js";
 import { matchEntry } from "./files.js";
-import { readJson } from "./json.js";
 
+const DENO_MANIFESTS = ["deno.json", "deno.jsonc"];
 const DEPENDENCY_TABLES = ["dependencies", "devDependencies", "peerDependencies", "optionalDependencies"];
 
 /** The packages of the repository, known from their package.json files, whether or not anything is installed. */
 export class Workspace {
   constructor(private readonly project: SourceTree) {}
 
-  /** The package.json in a folder. */
+  /** The package.json in a folder, or Deno's manifest in its place. */
   readonly manifest = memo((folder: string): Table => {
-    const path = joinPath(folder, "package.json");
-    return this.project.isFile(path) ? readJson(this.project, path) : {};
+    const path = ["package.json", ...DENO_MANIFESTS]
+      .map((name) => joinPath(folder, name))
+      .find((file) => this.project.isFile(file));
+    return path === undefined ? {} : readJson(this.project, path);
   });
 
   /** The folders with a package.json, from this one upwards. */
@@ -40,7 +43,7 @@ export class Workspace {
 
   /** The folder of the package that a name means, if it is in the repository. */
   find(folder: string, name: string): string | undefined {
-    const { root = ".", range = "" } = this.declared(folder, name) ?? {};
+    const { root = ".", range = "" } = this.#overridden(folder, name) ?? this.declared(folder, name) ?? {};
     const place = /^(?:file:|link:|portal:|(?:workspace:)?(?=\.\.?\/))(.+)/.exec(range)?.[1];
     if (place && this.project.isFolder(joinPath(root, place))) return joinPath(root, place);
     if (range.startsWith("npm:")) return undefined;
@@ -48,9 +51,26 @@ export class Workspace {
     const sameName = nearestFirst(folder, this.#byName().get(realName) ?? []);
     const member = sameName.find((other) => other === this.owner(folder) || this.#isMember(other));
     if (member !== undefined) return member;
+    if (range === "" && this.#denoMembers().has(name)) return this.#denoMembers().get(name);
     // A fixture may well be called "react". It is not what a dependency on a published version means.
     return /^(|\*|workspace:.*)$/.test(range) ? sameName[0] : undefined;
   }
+
+  /** Package managers let the top package.json send a dependency to a folder or a member. */
+  #overridden(folder: string, name: string): { root: string; range: string } | undefined {
+    for (const root of this.around(folder)) {
+      const { overrides, resolutions, pnpm } = this.manifest(root);
+      const ranges = stringsOf([overrides, resolutions, tableOf(pnpm).overrides].map((table) => tableOf(table)[name]));
+      const range = ranges.find((written) => /^(file|link|portal|workspace):/.test(written));
+      if (range) return { root, range };
+    }
+    return undefined;
+  }
+
+  readonly #denoMembers = once(
+    () =>
+      new Map(DENO_MANIFESTS.flatMap(this.project.named).map((path) => [nameIn(this.project, path), folderOf(path)])),
+  );
 
   readonly #byName = once(() =>
     groupBy(this.project.named("package.json").map(folderOf), (root) => {
@@ -59,7 +79,7 @@ export class Workspace {
       } catch (error) {
         if (!(error instanceof ProjectConfigError)) throw error;
         // A broken manifest stops only the imports that lead to it.
-        return /"name"\s*:\s*"([^"]+)"/.exec(this.project.snapshot.text(joinPath(root, "package.json")) ?? "")?.[1];
+        return nameIn(this.project, joinPath(root, "package.json"));
       }
     }),
   );
@@ -86,6 +106,10 @@ export class Workspace {
     const listed = tableOf(workspaces).packages ?? workspaces ?? packages;
     return matchFolders(stringsOf(listed || tablesOf(projects).map(({ projectFolder }) => projectFolder)));
   });
+}
+
+function nameIn(project: SourceTree, manifest: string): string | undefined {
+  return /"name"\s*:\s*"([^"]+)"/.exec(project.snapshot.text(manifest) ?? "")?.[1];
 }
 
 function matchFolders(globs: readonly string[]) {

@@ -1,10 +1,10 @@
 import { posix } from "node:path";
-import { matchGlobs } from "../../../core/scope/globs.js";
-import { memo } from "../../../util/memo.js";
-import { folderOf, joinPath } from "../paths.js";
-import { ProjectConfigError, type SourceTree } from "../source-tree.js";
-import { stringOf, stringsOf, type Table, tableOf, tablesOf } from "../table.js";
-import { readJson } from "./json.js";
+import { matchGlobs } from "../../../../core/scope/globs.js";
+import { memo } from "../../../../util/memo.js";
+import { folderOf, joinPath } from "../../paths.js";
+import { ProjectConfigError, type SourceTree } from "../../source-tree.js";
+import { stringOf, stringsOf, type Table, tableOf, tablesOf } from "../../table.js";
+import { readJson } from "../json.js";
 import { exportedAs, splitSpecifier, type Workspace } from "./workspace.js";
 
 /** A tsconfig.json with all that it extends. Paths are from the repository root. */
@@ -48,6 +48,15 @@ export class Tsconfigs {
     // A config may list only its entry point, and then has whatever that imports.
     const beside = related.filter(({ home }) => home === nearest.home);
     return including.find(hasAliases) ?? including[0] ?? beside.find(hasAliases) ?? nearest;
+  }
+
+  /** The configs that may say where a package's built files go. */
+  building(root: string): Tsconfig[] {
+    const others = this.project
+      .filesIn(root)
+      .filter((path) => /\/tsconfig[.-](build|lib|esm|cjs|prod)[\w.-]*\.json$/.test(`/${path}`));
+    const nearest = this.nearest(root);
+    return [...others.map(this.#load), ...(nearest ? this.#withReferences(nearest) : [])];
   }
 
   readonly #withReferences = memo((config: Tsconfig) => {
@@ -99,7 +108,7 @@ export class Tsconfigs {
     const inherited = stringsOf(json.extends).flatMap((written) => {
       const base = this.#findBase(folder, written);
       if (base === undefined && written.startsWith(".") && !written.includes("node_modules/")) {
-        missing.push(`${path} extends ${written}`);
+        missing.push(joinPath(folder, written));
       }
       return base === undefined ? [] : [...this.#settingsOf([base, path, ...extenders], missing)];
     });

@@ -1,20 +1,6 @@
 import type { ParserOptions, Span } from "oxc-parser";
-import { firstIndex, lineFinder } from "../lines.js";
-import { load } from "../load.js";
-
-/** What `experimentalLazy` gives: nodes are made only when they are touched. */
-interface LazyResult {
-  program: { body: ArrayLike<Span> };
-  comments: ArrayLike<Span>;
-  errors: ArrayLike<unknown>;
-  dispose(): void;
-}
-
-let isLazyAvailable = true;
-
-export function oxc(): typeof import("oxc-parser") {
-  return load("oxc-parser");
-}
+import { firstIndex, lineFinder } from "../../lines.js";
+import { type LazyResult, parseLazily } from "./oxc.js";
 
 /**
  * Parses a file and keeps only the top-level statements that contain one of the markers outside comments, each on its own
@@ -28,17 +14,6 @@ export function keepImportStatements(code: string, options: ParserOptions, marke
     return result.errors.length === 0 ? keepWith(new RegExp(markers, "g"), code, result) : null;
   } finally {
     result.dispose();
-  }
-}
-
-function parseLazily(code: string, options: ParserOptions): LazyResult | null {
-  try {
-    const lazy = { ...options, experimentalLazy: true };
-    return isLazyAvailable ? (oxc().parseSync("file", code, lazy) as unknown as LazyResult) : null;
-  } catch {
-    // It reserves gigabytes of address space, which some platforms and limits refuse.
-    isLazyAvailable = false;
-    return null;
   }
 }
 

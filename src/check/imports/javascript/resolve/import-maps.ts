@@ -1,7 +1,7 @@
-import { folderOf, joinPath } from "../paths.js";
-import type { SourceTree } from "../source-tree.js";
-import { stringsOf, tableOf } from "../table.js";
-import { readJson } from "./json.js";
+import { folderOf, joinPath } from "../../paths.js";
+import type { SourceTree } from "../../source-tree.js";
+import { stringsOf, tableOf } from "../../table.js";
+import { readJson } from "../json.js";
 
 /**
  * The aliases that apply in a folder, and that Deno's `imports` and module-alias's `_moduleAliases` set, in the form of a
@@ -27,5 +27,5 @@ export function aliasesAbove(project: SourceTree, folder: string): Record<string
 }
 
 export function hasScheme(specifier: string): boolean {
-  return /^[a-z]+:/.test(specifier);
+  return /^[a-z][\w+-]*:/.test(specifier);
 }

@@ -1,15 +1,16 @@
 import type { Node } from "oxc-parser";
-import { blank } from "../lines.js";
-import { nodesOf } from "./collect.js";
-import { oxc } from "./import-statements.js";
-import type { Dialect } from "./script.js";
+import { blank } from "../../lines.js";
+import { type Dialect, nodesOf, parseTree } from "./tree.js";
+
+const FLOW_TYPES =
+  /^(TypeAnnotation|TypeParameter(Declaration|Instantiation)|TypeAlias|OpaqueType|InterfaceDeclaration|Declare[A-Z]\w*|Variance|\w+Predicate)$/;
 
 /**
  * The same code on the same lines, without the TypeScript that tree-sitter's grammar misreads: members of a type that
- * only a line end separates, variance marks, `export type *`, and the type arguments of calls.
+ * only a line end separates, variance marks, `export type *`, and the type arguments of calls. Flow's types go too.
  */
-export function normaliseTypescript(code: string, lang: Dialect): string {
-  const { program } = oxc().parseSync("file", code, { lang, sourceType: "unambiguous" });
+export function normaliseTypescript(code: string, dialects: readonly Dialect[]): string {
+  const { program } = parseTree(code, dialects);
   const edits = nodesOf(program)
     .flatMap((node) => editsFor(node, code))
     .sort(([a], [b]) => a - b);
@@ -25,6 +26,11 @@ export function normaliseTypescript(code: string, lang: Dialect): string {
 
 function editsFor(node: Node, code: string): [start: number, end: number, text: string][] {
   const { start, end } = node;
+  const isFlow = (part: Node | null) => part !== null && !part.type.startsWith("TS") && FLOW_TYPES.test(part.type);
+  const isFlowImport = node.type === "ImportDeclaration" && String(node.importKind) === "typeof";
+  if (isFlow(node) || isFlowImport || (node.type === "ExportNamedDeclaration" && isFlow(node.declaration))) {
+    return [[start, end, blank(code.slice(start, end))]];
+  }
   if (/^TS.*Signature/.test(node.type)) return /[;,]/.test(code.charAt(end - 1)) ? [] : [[end, end, ";"]];
   if ((node.type === "CallExpression" || node.type === "NewExpression") && node.typeArguments) {
     const types = node.typeArguments;

@@ -1,11 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { edgesOf, importsOf } from "./support.js";
-
-const read = (code: string, path = "a.ts") =>
-  edgesOf({ [path]: code }, path).map(
-    ({ line, specifier, isTypeOnly }) => `${line} ${specifier}${isTypeOnly ? " type" : ""}`,
-  );
+import { importsOf, targetsOf } from "../support.js";
+import { read } from "./support.js";
 
 const VALUE_IMPORTS = [
   'import a from "x"',
@@ -29,6 +25,18 @@ const VALUE_IMPORTS = [
   'import("\\x78" as string)',
   'import(/* webpackChunkName: "a" */ "x")',
   'module.require("x")',
+  'require.resolve("x")',
+  'import.meta.resolve("x")',
+  'jest.mock("x", () => ({}))',
+  'jest.requireActual("x")',
+  'vi.mock("x")',
+  'vi.mock(import("x"))',
+  'await vi.importActual<A>("x")',
+  'proxyquire("x", {})',
+  'define(["require", "x"], (require, x) => x)',
+  'define("name", ["x"], (x) => x)',
+  'require(["x"], (x) => x)',
+  'const load = "x"; import(load)',
   '(0, require)("x")',
   'require(require.resolve("x"))',
   'let load; load = module.createRequire(a); load("x")',
@@ -60,7 +68,12 @@ const LOOKALIKES = [
   'let a = `require("x")`',
   'let a = /import("x")/',
   'other.require("x")',
-  'require.resolve("x")',
+  'require.resolve("x", { paths: [other] })',
+  "require.resolve(name)",
+  'jest.mock("x", () => 1, { virtual: true })',
+  'customElements.define("x", A)',
+  'new Worker("x")',
+  '/** @type {import("x").A} */ let typescriptIgnoresThis',
   'Array.from("x")',
 ];
 
@@ -112,27 +125,82 @@ describe("kinds of file", () => {
     expect(read('import { A } from "x"; export const a: A', "a.d.ts")).toEqual(["1 x type"]);
   });
 
-  test("components are read by their scripts", () => {
-    const vue = [
-      '<template><p>import "no"</p></template><!-- <script>import "no"</script> -->',
-      '<script setup lang="ts" generic="T extends A<B>">',
-      'import type { A } from "x"',
-      '// end</script><script src="y"></script>',
-      '<script type="application/ld+json">{ "a": 1, "b": 2 }</script>',
-      '<script>import "z"</script>',
-    ];
-    expect(read(vue.join("\n"), "a.vue").sort()).toEqual(["3 x type", "4 y", "6 z"]);
-    expect(read('---\nimport A from "x"\n---\n<A />\n<script>import "y"</script>', "a.astro")).toEqual(["2 x", "5 y"]);
-    expect(importsOf({ "a.svelte": '\n{#await import("x")}{/await}' }, "a.svelte").warnings).toEqual([
-      expect.stringContaining("a.svelte:2"),
+  test.each([
+    "export type A = {| size: ?number |}; function f(a: ?A, ...b: Array<*>) { return (a: any) }",
+    "opaque type A: string = string; declare export var b: { +c: A }",
+    "export default component Row(a: string, ...rest: B) renders C { return <p /> }",
+    "a::b()",
+  ])("Flow and Babel's proposals: %s", (code) => {
+    expect(read(`import a from "y"\n${code}`, "a.js")).toEqual(["1 y"]);
+  });
+
+  test("Flow's imports of types are type-only", () => {
+    const code = 'import typeof A from "x"\nimport { typeof B, type C } from "y"\nimport { type D, e } from "z"';
+    expect(read(`${code}\n/*:: import type F from "w" */`, "a.js")).toEqual([
+      "1 x type",
+      "2 y type",
+      "3 z",
+      "4 w type",
     ]);
+  });
+
+  test("JSDoc imports types, in its types and not in its prose", () => {
+    const code = [
+      "/**",
+      ' * Call import("no") first.',
+      " * @import {",
+      ' *   A } from "@scope/x"',
+      ' * @param {{ a: import("y").B }} a As import("no") gives.',
+      ' * @example import("no")',
+      " */",
+      '// @import { A } from "no"',
+    ];
+    expect(read(code.join("\n"), "a.js")).toEqual(["3 @scope/x type", "5 y type"]);
+  });
+
+  test("a worker's file is imported", () => {
+    const code = 'new Worker(new URL("x.ts", import.meta.url))\nnew Worker(path.join(__dirname, "y.js"))';
+    expect(read(code)).toEqual(["1 ./x.ts", "2 ./y.js"]);
+  });
+
+  test("a glob imports the files that it matches", () => {
+    const files = { "p/a.ts": "", "p/b.ts": "", "p/c/d.ts": "", "p/e.css": "" };
+    const targets = (code: string) => targetsOf({ ...files, "main.js": code }, "main.js");
+    expect({
+      vite: targets('import.meta.glob(["./p/*.ts", "!**/b.ts"])'),
+      root: targets('import.meta.glob("/p/**/d.ts")'),
+      webpack: targets('require.context("./p", true, /\\.ts$/)'),
+    }).toEqual({ vite: ["p/a.ts"], root: ["p/c/d.ts"], webpack: ["p/a.ts", "p/b.ts", "p/c/d.ts"] });
+  });
+});
+
+describe("code that would end the process of a native parser", () => {
+  test("thousands of imports are all read", () => {
+    const code = Array.from({ length: 4800 }, (_, index) => `import { a${index} } from "x${index}";`).join("\n");
+    expect(read(code).at(-1)).toBe("4800 x4799");
+  });
+
+  test.each(["[", "(", "a=", "!", "a=>", "new ", "if(a)", "if(a)b;else ", "<a>", "`${"])(
+    "%j nested 20,000 times names the file",
+    (level) => {
+      expect(importsOf({ "a.tsx": `import "x";${level.repeat(20_000)}` }, "a.tsx").problem).toBe(
+        "is nested too deeply to be read",
+      );
+    },
+  );
+
+  test("a long but valid chain is read", () => {
+    expect(read(`import "x"; const a = ${'"text" + '.repeat(1000)}1`)).toEqual(["1 x"]);
   });
 });
 
 describe("what cannot be known", () => {
-  test.each(["import(name)", "require(a + b)", 'import.meta.glob("./*.ts")'])("%s is warned of", (code) => {
-    expect(importsOf({ "a.ts": code }, "a.ts").warnings).toEqual([expect.stringMatching(/^a\.ts:1 .*computed/)]);
-  });
+  test.each(["import(name)", "require(a + b)", "import.meta.glob(name)", 'const a = "x"; function f(a) { import(a) }'])(
+    "%s is a doubt",
+    (code) => {
+      expect(importsOf({ "a.ts": code }, "a.ts").doubts).toEqual([{ cause: "computed", line: 1 }]);
+    },
+  );
 
   test("the known part of a computed name is kept", () => {
     expect(read('require("./web/" + name);\nimport(a ? "x" : "y")')).toEqual(["1 ./web/*", "2 x", "2 y"]);
