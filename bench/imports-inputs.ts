@@ -1,4 +1,4 @@
-// The tool and the source code that bench/imports.ts and bench/imports-edges.ts use. Neither is a dependency of ours.
+// The tools and the source code that the benchmarks of imports use. None is a dependency of ours.
 import { execFileSync } from "node:child_process";
 import {
   appendFileSync,
@@ -14,18 +14,18 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 
 const PACKAGES = ["dependency-cruiser@17.4.3", "typescript@5.9.3", "effect@3.22.6", "rxjs@7.8.2"];
-const HOME = resolve(process.env.BENCH_PACKAGES ?? join(import.meta.dirname, "../generated/bench"));
+export const PACKAGES_HOME = resolve(process.env.BENCH_PACKAGES ?? join(import.meta.dirname, "../generated/bench"));
 
-export const CRUISER = join(HOME, "node_modules/dependency-cruiser/bin/dependency-cruise.mjs");
+export const CRUISER = join(PACKAGES_HOME, "node_modules/dependency-cruiser/bin/dependency-cruise.mjs");
 
 const scratch = mkdtempSync(join(tmpdir(), "imports-"));
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 
 if (!existsSync(CRUISER)) {
-  mkdirSync(HOME, { recursive: true });
-  writeFileSync(join(HOME, "package.json"), "{}");
+  mkdirSync(PACKAGES_HOME, { recursive: true });
+  writeFileSync(join(PACKAGES_HOME, "package.json"), "{}");
   execFileSync("npm", ["install", "--ignore-scripts", "--no-audit", "--no-fund", ...PACKAGES], {
-    cwd: HOME,
+    cwd: PACKAGES_HOME,
     stdio: ["ignore", 2, 2],
   });
 }
@@ -38,7 +38,7 @@ export function scratchFolder(): string {
 export function repositoryOf(name: string, files: Record<string, string>, folders = ["src"]): string {
   const root = scratchFolder();
   for (const folder of folders) {
-    cpSync(join(HOME, "node_modules", name, "src"), join(root, folder), { recursive: true });
+    cpSync(join(PACKAGES_HOME, "node_modules", name, "src"), join(root, folder), { recursive: true });
     // Files with the same text would be parsed only once.
     const copied = readdirSync(join(root, folder), { recursive: true, encoding: "utf8" });
     for (const path of copied.filter((file) => file.endsWith(".ts")))
