@@ -2,7 +2,8 @@ import { type Backend, BackendError } from "../adapters/models/backend.js";
 import type { Dispatcher } from "../check/model/judge/dispatch.js";
 import { renderRepair } from "../check/model/prompt/render.js";
 import { renderShape, type Schema } from "../check/model/prompt/schema.js";
-import { describeSchemaError, parseJsonAnswer } from "../check/model/verdict/answer.js";
+import { describeSchemaError } from "../check/model/verdict/answer.js";
+import { tryJson } from "../util/json.js";
 import { schemaErrors, type Validator } from "../util/validator.js";
 
 export interface JsonRequest<T> {
@@ -38,7 +39,7 @@ export async function askWithRepair<T>(
 
 /** An answer as the type that its schema describes, or what is wrong with it. */
 export function readAs<T extends object>(answer: string, validate: Validator): T | string {
-  const data = parseJsonAnswer(answer);
+  const data = tryJson(answer);
   if (data === undefined) return "the answer is not JSON";
   const [error] = schemaErrors(validate, data);
   return error ? describeSchemaError(error) : (data as T);

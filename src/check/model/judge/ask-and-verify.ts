@@ -2,11 +2,12 @@ import { BackendError } from "../../../adapters/models/backend.js";
 import { NotSentError } from "../../../adapters/models/not-sent.js";
 import type { Finding } from "../../../core/report/report.js";
 import { isRecord } from "../../../util/collections.js";
+import { tryJson } from "../../../util/json.js";
 import { listSome } from "../../../util/text.js";
 import { problemWithCodes, withoutCodes } from "../prompt/codes.js";
 import type { Question, QuestionInvariant } from "../prompt/question.js";
 import { renderQuestion, renderRepair } from "../prompt/render.js";
-import { parseJsonAnswer, readAnswer } from "../verdict/answer.js";
+import { readAnswer } from "../verdict/answer.js";
 import { claimsIn } from "../verdict/claims.js";
 import { withRepair } from "../verdict/repair.js";
 import { sortedUnique, unverified, type Verification, verifyResult } from "../verdict/verify.js";
@@ -75,7 +76,7 @@ export async function askAndVerify<T extends AskedInvariant>(
   const about = { ids, files: files?.length ?? new Set(shown.excerpts.map(({ source }) => source)).size };
 
   const read = (reply: string, needsCodes: boolean) => {
-    const data = parseJsonAnswer(reply);
+    const data = tryJson(reply);
     const codesProblem = isRecord(data) ? problemWithCodes(data, codes, needsCodes) : null;
     const resultFor = readAnswer(data, ids);
     const verify = ({ modelInput, reportedViolations = [] }: T): Verification => {

@@ -1,6 +1,5 @@
 import validate from "#validators/answer";
 import { isRecord } from "../../../util/collections.js";
-import { tryJson } from "../../../util/json.js";
 import { shorten } from "../../../util/text.js";
 import { type SchemaError, schemaErrors } from "../../../util/validator.js";
 
@@ -21,12 +20,6 @@ export interface AnswerResult {
   rationale: string;
   needs_more?: boolean;
   grade: "pass" | "fail";
-}
-
-/** A model's JSON, or undefined. Servers that do not enforce a schema often wrap it in a code fence. */
-export function parseJsonAnswer(text: string): unknown {
-  const bare = text.trim().replace(/^<think>[\s\S]*?<\/think>\s*/, "");
-  return tryJson(/^```(?:json)?\s([\s\S]*)```$/i.exec(bare)?.[1] ?? bare);
 }
 
 export function describeSchemaError({ instancePath, message, params }: SchemaError): string {

@@ -8,6 +8,8 @@ const REASONING_END =
   /<\/(?:seed:)?(?:think|thinking|thought|reasoning)>|\[\/THINK\]|◁\/think▷|<\|channel\|>final<\|message\|>/gi;
 const SECOND_THOUGHT =
   /\b(wait|actually|however|but|hmm+|draft|correction|wrong|instead|reconsider\w*|second thought)\b/i;
+const NOT_FINAL = /\b(draft|example|tentative\w*|would (be|look|say))\b/i;
+const FAIL_AS_VERDICT = /\b(verdict|grade|result|answer)( is)?\W{1,6}fail/i;
 const FAIL_IN_WORDS = /\b(fail|fails|failed|violates|violated|is a violation)\b/i;
 
 interface Candidate {
@@ -28,7 +30,7 @@ export function extractAnswer(reply: string, schema: Record<string, unknown>, ma
   const shown = lettersOf(material);
   const distinct = new Map(candidates.map((one) => [JSON.stringify(JSON.parse(one.json)), one]));
   const [answer, other] = [...distinct.values()].filter(({ json }) => !shown.includes(lettersOf(json)));
-  return answer && !other && !isRetracted(answer.json, text.slice(answer.end)) ? answer.json : reply;
+  return answer && !other && !isDoubtfulPass(answer, text) ? answer.json : reply;
 }
 
 function afterReasoning(reply: string, material: string): string {
@@ -70,10 +72,13 @@ function endOfObject(text: string, start: number): number {
   return text.length;
 }
 
-/** Whether the prose after a pass may take it back. A false alarm costs one repair request. */
-function isRetracted(json: string, after: string): boolean {
+/** Whether the prose around a pass suggests that it is not the final answer. A false alarm costs one repair request. */
+function isDoubtfulPass({ json, end }: Candidate, text: string): boolean {
   if (!json.includes('"pass"')) return false;
-  return SECOND_THOUGHT.test(after) || (!json.includes('"fail"') && FAIL_IN_WORDS.test(after));
+  const before = text.slice(0, end - json.length);
+  const after = text.slice(end);
+  if (NOT_FINAL.test(before.slice(-80)) || SECOND_THOUGHT.test(after) || after.search(REASONING_END) >= 0) return true;
+  return !json.includes('"fail"') && (FAIL_AS_VERDICT.test(before) || FAIL_IN_WORDS.test(after));
 }
 
 /** A copy may differ from the source in its quotes, escapes, layout and line numbers. */
