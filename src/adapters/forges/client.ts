@@ -33,7 +33,7 @@ export interface HistoryReader {
   openPulls(): Promise<Pull[]>;
   /**
    * Pages that include every merged pull request, most recently updated first. Break out of the loop to stop paging.
-   * `headBranch` and `labels` may be empty.
+   * `labels` may be empty.
    */
   closedPulls(): AsyncIterable<Pull[]>;
   /** The pull requests that the forge associates with a commit. They may be unmerged or unrelated, so verify them. */

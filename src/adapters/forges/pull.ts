@@ -14,6 +14,8 @@ export interface Pull {
   /** The head commit, as the forge reports it. After a merge on Gitea it may follow the live branch: see `Forge.finalHead`. */
   head: string | null;
   headBranch: string;
+  /** Set when `headBranch` is known to be in another repository. */
+  isFromFork?: true;
   /** The commit that the merge left at the tip of the base branch. Null unless merged. */
   landedAs: string | null;
   mergedAt: number | null;

@@ -14,6 +14,12 @@ export interface AttributionPreferences {
   isLikelyApproved(change: Change): boolean;
 }
 
+interface Walk {
+  tip: string;
+  /** A pull request that may not be credited with any of the commits. */
+  except?: Pull;
+}
+
 /** Attributes each commit to a merged pull request, or finds that it has none. */
 export class CommitAttributor {
   readonly #sources: AuditSources;
@@ -42,14 +48,19 @@ export class CommitAttributor {
     return [...this.#pulls.values()];
   }
 
-  /** The changes that lead to the graph's tip and end in `range`, oldest first. Rejects when the listing fails. */
-  async changesIn(range: ReadonlySet<string>): Promise<Change[]> {
-    await this.#listBackTo([...range].filter((id) => this.#graph.isOnMainline(id)));
+  /** The merged pull requests that have been seen, and that the forge says landed as this commit. */
+  pullsLandedAs(commit: string): Pull[] {
+    return [...(this.#pullsByLandedCommit.get(commit) ?? [])];
+  }
+
+  /** The changes that lead to a tip and end in `range`, oldest first. Rejects when the listing fails. */
+  async changesIn(range: ReadonlySet<string>, walk: Walk = { tip: this.#graph.tip }): Promise<Change[]> {
+    await this.listBackTo([...range].filter((id) => this.#graph.isOnMainline(id)));
     for (;;) {
       await Promise.all(
         [...this.#pullsByLandedCommit.keys()].filter((id) => range.has(id)).map((id) => this.#verifyPullsLandedAs(id)),
       );
-      const changes = this.#collectChanges(range);
+      const changes = this.#collectChanges(range, walk);
       // The listing stops at a date, and authors control dates. So each commit is looked up before it is called a
       // direct push.
       const notLookedUp = changes.filter(({ attribution, commit }) => !attribution && !this.#lookupErrors.has(commit));
@@ -61,7 +72,7 @@ export class CommitAttributor {
   /** The change that holds a commit. `later` are its descendants along first parents, oldest first. */
   async changeHolding(commit: string, later: readonly string[]): Promise<Change> {
     // Cheapest first. The listing is needed because Gitea finds a rebased pull request only by its last commit.
-    const searches = [() => this.#firstPage(), () => this.#lookUp(commit), () => this.#listBackTo([commit])];
+    const searches = [() => this.#firstPage(), () => this.#lookUp(commit), () => this.listBackTo([commit])];
     let unknownReason: string | null = null;
     for (const search of searches) {
       await search();
@@ -75,7 +86,7 @@ export class CommitAttributor {
   }
 
   /** Lists pull requests until they are older than these commits and a page has none that landed as one of them. */
-  async #listBackTo(commits: readonly string[]): Promise<void> {
+  async listBackTo(commits: readonly string[]): Promise<void> {
     const wanted = new Set(commits);
     const since = commits.reduce((least, id) => Math.min(least, this.#graph.get(id).time), Infinity) - DAY;
     for (let hadMatch = false; hadMatch || this.#listedBackTo > since; ) {
@@ -133,14 +144,12 @@ export class CommitAttributor {
 
   /** A pull request into a branch that no policy covers does not count as a review of any commit. */
   #coveredPullsLandedAs(commit: string): Pull[] {
-    return [...(this.#pullsByLandedCommit.get(commit) ?? [])].filter(({ base }) =>
-      this.#preferences.isCoveredBranch(base),
-    );
+    return this.pullsLandedAs(commit).filter(({ base }) => this.#preferences.isCoveredBranch(base));
   }
 
   /** Only the same base counts, because a pull request into another branch may be stacked on this one. */
   #isLandedByOtherPull(commit: string, { base }: Pull): boolean {
-    return [...(this.#pullsByLandedCommit.get(commit) ?? [])].some((other) => other.base === base);
+    return this.pullsLandedAs(commit).some((other) => other.base === base);
   }
 
   async #verifyPullsLandedAs(commit: string): Promise<void> {
@@ -160,11 +169,14 @@ export class CommitAttributor {
     this.#verified.set(commit, (this.#verified.get(commit) ?? new Map()).set(pull, change));
   }
 
-  #changeAt(commit: string, inheritedUnknownReason: string | null): Change {
-    const candidates = [...(this.#verified.get(commit)?.values() ?? [])];
+  #changeAt(commit: string, inheritedUnknownReason: string | null, except?: Pull): Change {
+    const isOther = (pull?: Pull) => pull?.number !== except?.number;
+    const candidates = [...(this.#verified.get(commit)?.values() ?? [])].filter(({ attribution }) =>
+      isOther(attribution?.pull),
+    );
     const [best] = candidates.sort((a, b) => this.#rank(b) - this.#rank(a) || b.commits.length - a.commits.length);
     const unknownReason = this.#lookupErrors.get(commit) ?? inheritedUnknownReason;
-    const [uncoveredPull] = this.#pullsByLandedCommit.get(commit) ?? [];
+    const uncoveredPull = this.pullsLandedAs(commit).find(isOther);
     return (
       best ?? {
         commit,
@@ -182,14 +194,14 @@ export class CommitAttributor {
     return 4 * Number(!change.attribution?.mismatch) + approvalScore;
   }
 
-  #collectChanges(range: ReadonlySet<string>): Change[] {
+  #collectChanges(range: ReadonlySet<string>, { tip, except }: Walk): Change[] {
     const changes: Change[] = [];
     // The commits to attribute, each with the reason why its result may be unknown. Iterating over a Map also visits
     // the entries that are added meanwhile.
-    const pending = new Map<string, string | null>([[this.#graph.tip, null]]);
+    const pending = new Map<string, string | null>([[tip, null]]);
     for (const [commit, inheritedUnknownReason] of pending) {
       if (!range.has(commit)) continue;
-      const change = this.#changeAt(commit, inheritedUnknownReason);
+      const change = this.#changeAt(commit, inheritedUnknownReason, except);
       changes.push(change);
       const unknownReason = change.attribution ? untracedReasonOf(change) : inheritedUnknownReason;
       for (const next of change.onto) if (!pending.has(next)) pending.set(next, unknownReason);

@@ -1,5 +1,7 @@
 import type { Pull, Review } from "../../adapters/forges/forge.js";
 import type { PolicyEdit } from "../../core/policy/edit.js";
+import type { Policy } from "../../core/policy/policy.js";
+import type { RuleChanges } from "../rule-changes/rule-changes.js";
 
 /** The merged pull request that a commit is attributed to, with what git and the forge report about it. */
 export interface PullAttribution {
@@ -28,12 +30,22 @@ export interface Change {
    * When there is no attribution: a pull request that merged the commit into a branch that the policy does not cover.
    */
   uncoveredPull?: Pull;
+  /** The changes that it brings from other covered branches, oldest first. */
+  brought?: Change[];
+  /** Whether those are all that it brings, since its head is such a branch. */
+  isBroughtWhole?: boolean;
+  /** For one of those changes: its branch, and the commit that brought it. */
+  broughtFrom?: { branch: string; by: string };
 }
 
 /** A change, with all that the decision needs to know about the files it touches. */
 export interface InspectedChange extends Change {
   edit: PolicyEdit | null;
+  /** What the policy file held before it, whether or not that was in force. */
+  policyBefore: Policy | null;
+  ruleChanges: RuleChanges;
   changesRules: boolean;
+  brought?: InspectedChange[];
   /** Whether it adds the first policy. */
   isAdoption: boolean;
   /** Whether it adds the first policy and touches nothing outside invariants/. */

@@ -19,21 +19,41 @@ export function passes({ status }: ChangeDecision): boolean {
 
 /** Decides one change by the policy that was in force before it. `waivers` are those in force at the release. */
 export function decideChange(change: InspectedChange, policy: Policy, waivers: readonly Waiver[]): ChangeDecision {
-  const decision = decideByReviews(change, policy);
+  const decision = decideByReviews(change, policy, waivers);
   if (passes(decision)) return decision;
   if (change.isExempt) return { status: "exempt", reason: "adds the gate policy, and touches only invariants/" };
   // A waiver may name the head instead of the landed commit, but only if nothing else landed with the head.
   const { attribution } = change;
   const waivableCommits = [
     change.commit,
+    change.broughtFrom?.by,
     ...(attribution?.isTraced && attribution.mismatch === null ? [attribution.head] : []),
   ];
   const waiver = waivers.find(({ commit }) => waivableCommits.includes(commit));
   return waiver ? { status: "waived", reason: `waived: ${waiver.reason}`, waiver } : decision;
 }
 
-function decideByReviews(change: InspectedChange, policy: Policy): ChangeDecision {
-  const { attribution, unknownReason, changesRules } = change;
+/** Whether all that a pull request does to the rules was done on its covered branch, by changes that `policy` accepts. */
+export function areRuleChangesAccepted(change: InspectedChange, policy: Policy, waivers: readonly Waiver[]): boolean {
+  const { ruleChanges, isBroughtWhole, brought = [] } = change;
+  if (!isBroughtWhole) return false;
+  const steps = brought.map((step) => step.ruleChanges);
+  // The other branch may have had other rules, under which an edit of this file needed no maintainer.
+  const wasRuleFile = (path: string) => {
+    const edits = steps.filter(({ touched }) => touched.includes(path));
+    return edits.length > 0 && edits.every(({ files }) => files.includes(path));
+  };
+  const added = steps.flatMap(({ ignores }) => ignores);
+  return (
+    ruleChanges.files.every(wasRuleFile) &&
+    ruleChanges.ignores.every(({ id, reason }) => added.some((other) => other.id === id && other.reason === reason)) &&
+    brought.every((step) => !step.changesRules || passes(decideChange(step, policy, waivers)))
+  );
+}
+
+function decideByReviews(change: InspectedChange, policy: Policy, waivers: readonly Waiver[]): ChangeDecision {
+  const { attribution, unknownReason } = change;
+  const changesRules = change.changesRules && !areRuleChangesAccepted(change, policy, waivers);
   if (!attribution && unknownReason !== null) return { status: "unknown", reason: unknownReason };
   const merged = attribution?.pull ?? change.uncoveredPull;
   if (merged && !matchesRef(policy.branches, merged.base)) {

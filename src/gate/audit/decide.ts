@@ -3,6 +3,7 @@
 import { POLICY_PATH } from "../../core/policy/policy.js";
 import { uniqueBy } from "../../util/collections.js";
 import type { InspectedChange } from "./change.js";
+import { decideBrought, resolvePolicyOnOtherBranches } from "./decide-brought.js";
 import { type ChangeDecision, decideChange, describeChange, passes } from "./decide-change.js";
 import { type PolicyFacts, resolveEffectivePolicy } from "./effective-policy.js";
 import type { ReleaseRange } from "./range.js";
@@ -29,13 +30,23 @@ interface DecidedChange extends ChangeDecision {
 
 export function decide(facts: AuditFacts): Decision {
   const { graph, ranges } = facts;
-  const effective = resolveEffectivePolicy({ ...facts, changes: [...facts.changes, ...facts.edits] });
-  const { waivers } = effective.after(graph.tip);
+  const allChanges = { ...facts, changes: [...facts.changes, ...facts.edits] };
+  const [effective, onOtherBranches] = [resolveEffectivePolicy(allChanges), resolvePolicyOnOtherBranches(allChanges)];
+  const { waivers, baseline = "" } = effective.after(graph.tip);
+  const rangeIndexOf = (commit: string) => ranges.findIndex(({ commits }) => commits.has(commit));
+  const isOld = (commit: string) =>
+    graph.reaches(baseline, commit) || (graph.reaches(graph.tip, commit) && rangeIndexOf(commit) < 0);
 
-  const decided = facts.changes.map((change): DecidedChange => {
-    const rangeIndex = ranges.findIndex(({ commits }) => commits.has(change.commit));
-    return { ...decideChange(change, effective.after(change.onto[0]), waivers), change, rangeIndex };
+  const all = facts.changes.flatMap((change): DecidedChange[] => {
+    const policy = effective.after(change.onto[0]);
+    const rangeIndex = rangeIndexOf(change.commit);
+    const brought = decideBrought(change, policy, onOtherBranches, { waivers, isOld });
+    return [
+      ...brought.map((row) => ({ ...row, rangeIndex: Math.max(rangeIndex, rangeIndexOf(row.change.commit)) })),
+      { ...decideChange(change, policy, waivers), change, rangeIndex },
+    ];
   });
+  const decided = uniqueBy(all, ({ change }) => `${change.commit} ${change.attribution?.pull.number}`);
   // In an earlier release, the change that adopted the policy does not count, since no gate applied to it yet.
   const counted = decided.filter(({ change, rangeIndex }) => rangeIndex === 0 || !change.isAdoption);
   const lastRangeIndex = counted.reduce((most, row) => (passes(row) ? most : Math.max(most, row.rangeIndex)), 0);

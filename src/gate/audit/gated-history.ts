@@ -7,10 +7,12 @@ import { isInRulesFolder } from "../../core/policy/rules.js";
 import { UserError } from "../../util/errors.js";
 import { changedFiles } from "../../util/git/changes.js";
 import { type AttributionPreferences, CommitAttributor } from "./attribute-commits.js";
+import { BroughtChangeFinder, coversSeveralBranches } from "./brought-changes.js";
 import type { Change, InspectedChange } from "./change.js";
 import { CommitGraph } from "./commit-graph.js";
 import { type PolicyFacts, resolveEffectivePolicy } from "./effective-policy.js";
 import { readCommits } from "./git/history.js";
+import { createMerger } from "./git/merges.js";
 import { ChangeInspector } from "./inspect.js";
 import type { AuditOptions } from "./options.js";
 import type { Adoption } from "./range.js";
@@ -27,6 +29,7 @@ export interface GatedHistory extends Omit<PolicyFacts, "changes"> {
   policy: Policy;
   edits: InspectedChange[];
   adoption: Adoption | null;
+  inspect(changes: readonly Change[]): Promise<InspectedChange[]>;
   changesIn(range: ReadonlySet<string>): Promise<InspectedChange[]>;
 }
 
@@ -45,8 +48,10 @@ export async function openGatedHistory(
     origin.trunk === null
       ? origin.first
       : await requireEffectivePolicy(sources, origin.trunk, { ...origin, trunk: null });
-  const hasMaintainers = [inherited, ...versions.map(({ policy }) => policy)].some((one) => one?.maintainers.length);
-  const inspector = new ChangeInspector(history, graph, adoption, hasMaintainers);
+  const findsIgnores = [inherited, ...versions.map(({ policy }) => policy)].some(
+    (one) => one && (one.maintainers.length > 0 || coversSeveralBranches(one)),
+  );
+  const inspector = new ChangeInspector(history, graph, adoption, findsIgnores);
   const first = await inspector.withFullIds(inherited);
 
   const knownPolicies = [first, ...versions.flatMap(({ policy }) => policy ?? [])];
@@ -57,8 +62,16 @@ export async function openGatedHistory(
     knownPolicies.map(applyOverrides),
     () => attributor.merged,
   );
-  const inspect = async (changes: readonly Change[]) =>
-    Promise.all((await inspector.inspect(changes)).map((change) => retargets.apply(change)));
+  const finder = new BroughtChangeFinder(graph, attributor, createMerger(root), knownPolicies.map(applyOverrides));
+  const withEvidence = async (change: InspectedChange): Promise<InspectedChange> => ({
+    ...(await retargets.apply(change)),
+    brought: change.brought && (await Promise.all(change.brought.map(withEvidence))),
+  });
+  const inspect = async (changes: readonly Change[]) => {
+    const whole: Change[] = [];
+    for (const change of changes) whole.push(await finder.apply(change));
+    return Promise.all((await inspector.inspect(whole)).map(withEvidence));
+  };
   const edits = await inspect(await traceEdits(history, graph, attributor, adoption));
   const policy = resolveEffectivePolicy({ graph, first, changes: edits, applyOverrides }).after(tip);
   if (policy.baseline !== undefined && !graph.has(policy.baseline)) {
@@ -73,6 +86,7 @@ export async function openGatedHistory(
     policy,
     edits,
     adoption: await adoptionAt(root, graph, adoption ?? versions.find((version) => version.policy)?.commit),
+    inspect,
     changesIn: async (range) => inspect(await attributor.changesIn(range)),
   };
 }

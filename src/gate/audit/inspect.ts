@@ -17,9 +17,9 @@ export class ChangeInspector {
   readonly #expand = memo(async (id: string) => (id.length === 40 ? id : expandId(this.#history.root, id)));
   readonly #ruleChanges: RuleChangeReader;
 
-  /** With no maintainers, no verdict depends on an added ignore, so no file is read to find one. */
-  constructor(history: PolicyHistory, graph: CommitGraph, adoption: string | null, hasMaintainers: boolean) {
-    this.#ruleChanges = new RuleChangeReader(history.root, hasMaintainers);
+  /** Finding added ignores reads every changed file, so turn `findsIgnores` off where no verdict depends on them. */
+  constructor(history: PolicyHistory, graph: CommitGraph, adoption: string | null, findsIgnores: boolean) {
+    this.#ruleChanges = new RuleChangeReader(history.root, findsIgnores);
     this.#history = history;
     this.#graph = graph;
     this.#adoption = adoption;
@@ -49,7 +49,8 @@ export class ChangeInspector {
       const { touched = [], files = [], ignores = [] } = ruleChanges[index] ?? {};
       const oldPolicy = (change.onto.length > 0 && before[index]?.policy) || null;
       const newPolicy = after[index]?.policy ?? null;
-      const isUpToAdoption = this.#adoption !== null && this.#graph.reaches(this.#adoption, change.commit);
+      const landed = change.broughtFrom?.by ?? change.commit;
+      const isUpToAdoption = this.#adoption !== null && this.#graph.reaches(this.#adoption, landed);
       // When a merge adopts the policy, the file is added by one of the merged commits.
       const isAdoption =
         change.commits.includes(this.#adoption ?? "") || (isUpToAdoption && oldPolicy === null && newPolicy !== null);
@@ -59,6 +60,9 @@ export class ChangeInspector {
         edit: isEdit
           ? { before: oldPolicy && (await this.withFullIds(oldPolicy)), after: await this.withFullIds(newPolicy) }
           : null,
+        brought: change.brought && (await this.inspect(change.brought)),
+        policyBefore: oldPolicy,
+        ruleChanges: { touched, files, ignores },
         changesRules: altersRules({ files, ignores }),
         isAdoption,
         isExempt: isAdoption && touched.length > 0 && touched.every(isInRulesFolder),

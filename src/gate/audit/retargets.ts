@@ -22,14 +22,17 @@ export class RetargetCheck {
   }
 
   /** Whether another base could have hidden some of its commits, and the verdict rests on an approval with no record. */
-  #isNeeded({ attribution, onto, changesRules }: InspectedChange): boolean {
+  #isNeeded({ attribution, onto, changesRules: isRuleChange }: InspectedChange): boolean {
     const { forge, graph } = this.#sources;
     if (!forge.retargets || !attribution?.head || !attribution.reviews || !attribution.isTraced) return false;
     const { pull, head, reviews } = attribution;
     const outdated = markRetargeted(reviews, [{ at: Number.POSITIVE_INFINITY }]);
-    const outcome = (given: Review[], policy: Policy) =>
+    const outcome = (given: Review[], policy: Policy, changesRules: boolean) =>
       decideApproval({ ...pull, head }, given, policy, { changesRules }).outcome;
-    const affectsOutcome = this.#policies.some((policy) => outcome(reviews, policy) !== outcome(outdated, policy));
+    const affectsOutcome = this.#policies.some((policy) =>
+      // A rule change that was accepted on another branch is judged as an ordinary change.
+      [isRuleChange, false].some((rules) => outcome(reviews, policy, rules) !== outcome(outdated, policy, rules)),
+    );
     return affectsOutcome && graph.between(head, onto).size > 1;
   }
 

@@ -6,6 +6,9 @@ import { POLICY_PATH } from "../../core/policy/policy.js";
 import { UserError } from "../../util/errors.js";
 import { mergeBases } from "../../util/git/changes.js";
 import { isShallow } from "../../util/git/clone.js";
+import { listSome } from "../../util/text.js";
+import { isFromSharedBranch } from "../audit/brought-changes.js";
+import { auditIncoming } from "../audit/in-force.js";
 import { errorsInPolicy } from "../rule-changes/errors.js";
 import { type ProposedRuleChanges, proposedRuleChanges } from "../rule-changes/proposed.js";
 import { altersRules } from "../rule-changes/rule-changes.js";
@@ -30,10 +33,18 @@ export async function readApproval(
     if (error instanceof UserError && policy.maintainers.length === 0) return null;
     throw error;
   });
-  if (!proposed || !altersRules(proposed)) return { approval, notes, errors: [] };
+  if (!proposed) return { approval, notes, errors: [] };
+  const hasIncoming = isFromSharedBranch(policy, pull) && !(await isShallow(clone.root));
+  const incoming = hasIncoming ? await auditIncoming(clone, pull, base, proposed) : null;
+  if (incoming?.problems.length) {
+    const reason = `it brings changes that would block the release: ${listSome(incoming.problems, 3)}. Review them, and waive them in ${POLICY_PATH} on ${pull.base}`;
+    return { approval: { ...approval, outcome: "blocked", reason }, notes, errors: [] };
+  }
+  if (!altersRules(proposed)) return { approval, notes, errors: [] };
   const editsPolicy = proposed.files.includes(POLICY_PATH) && !(await isShallow(clone.root));
+  const changesRules = !incoming?.areRuleChangesAccepted;
   const errors = editsPolicy ? await errorsInPolicy(clone.root, proposed.merged) : [];
-  return { approval: decideApproval(pull, reviews, policy, { changesRules: true }), notes, errors };
+  return { approval: decideApproval(pull, reviews, policy, { changesRules }), notes, errors };
 }
 
 async function readProposed(clone: Clone, base: string, { head, number }: PullWithHead): Promise<ProposedRuleChanges> {

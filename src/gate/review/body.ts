@@ -84,6 +84,9 @@ function codeList(items: readonly string[], most = 10): string {
 
 function ruleChangeNotes({ changes, checked, policy, outcome, record }: ReviewContent): string[] {
   const { files = [], ignores = [], problem = null } = changes ?? {};
+  if (changes?.isAccepted && problem === null) {
+    return ["Its changes to the rules were accepted on the branch that it comes from, so it was judged with them."];
+  }
   const places = ignores.map(({ id, path, line }) => `${path}:${line} (${id})`);
   const judgedBy = checked ? ` It was judged by the rules on ${markdownCode(record.base)}.` : "";
   const notes = [

@@ -43,6 +43,8 @@ interface CheckedHead {
 interface PullRuleChanges extends Pick<RuleChanges, "files" | "ignores"> {
   /** Why the spec, the baseline or the policy could no longer be used once it is merged. */
   problem: string | null;
+  /** Whether they were all accepted on the covered branch that the pull request comes from. */
+  isAccepted?: boolean;
 }
 
 export interface PullCheck {
@@ -63,6 +65,7 @@ export async function checkPull(
   pull: PinnedPull,
   base: string,
   options: JudgeOptions,
+  wasAccepted?: (changes: RuleChanges) => Promise<boolean>,
 ): Promise<PullCheck> {
   const { root } = clone;
   const forks = await mergeBases(root, base, pull.head);
@@ -72,13 +75,14 @@ export async function checkPull(
   const errorsAt = async (commit: string): Promise<string[]> => (files.length > 0 ? errorsInRules(root, commit) : []);
   const [errors, baseErrors] = await Promise.all([errorsAt(merged), errorsAt(base)]);
   const fixesRules = baseErrors.length > 0 && errors.length === 0;
-  const found = await checkAgainstBase(clone, pull, base, { ...proposed, fixesRules }, options);
+  const isAccepted = altersRules(proposed) && errors.length === 0 && (await wasAccepted?.(proposed)) === true;
+  const found = await checkAgainstBase(clone, pull, base, { ...proposed, fixesRules, isAccepted }, options);
 
   const hasPassed = found.checked !== undefined && exitCodeOf(found.checked.report) === 0;
   const problems = errors.filter((error) => !baseErrors.includes(error));
   if (hasPassed && files.length > 0 && errors.length === 0)
     problems.push(...(await undecidableRules(root, merged, options)));
-  const changes = { files, ignores, problem: problems.join("\n") || null };
+  const changes = { files, ignores, isAccepted, problem: problems.join("\n") || null };
   if (changes.problem !== null) return { ...found, outcome: "violations", changes };
   // Branch protection requires the bot's status. If the fix for broken rules stayed undecided, nothing could be merged
   // again.
@@ -90,7 +94,7 @@ async function checkAgainstBase(
   clone: ReviewClone,
   pull: PinnedPull,
   base: string,
-  proposed: ProposedRuleChanges & { fixesRules: boolean },
+  proposed: ProposedRuleChanges & { fixesRules: boolean; isAccepted: boolean },
   options: JudgeOptions,
 ): Promise<PullCheck> {
   let policy: Policy | null = null;
@@ -112,7 +116,12 @@ async function checkAgainstBase(
       const reason = `The rules on ${pull.base} cannot decide this change. It passes under the rules as it changes them.`;
       return { outcome: "needs-person", reason, checked: found.checked, policy };
     }
-    if (found) return { ...found, ...outcomeOfReport(found.checked.report, altersRules(proposed), policy), policy };
+    if (found)
+      return {
+        ...found,
+        ...outcomeOfReport(found.checked.report, altersRules(proposed) && !proposed.isAccepted, policy),
+        policy,
+      };
     return {
       ...undecidedBecause("The check ran out of time. The results so far are cached for the next run."),
       policy,
@@ -154,12 +163,13 @@ async function checkHeadAndMerge(
   { root, token }: ReviewClone,
   { head, base: branch }: PinnedPull,
   base: string,
-  { merged, isMergeUnlikeDiff }: ProposedRuleChanges,
+  { merged, isMergeUnlikeDiff, isAccepted }: ProposedRuleChanges & { isAccepted: boolean },
   options: JudgeOptions,
 ): Promise<{ checked: CheckedHead; reason?: string }> {
+  const rulesFrom = isAccepted ? merged : base;
   const checkAt = async (at: string, exactOnly: boolean | undefined) => {
-    const place = { at, changed: base, rulesFrom: base };
-    const project = await openProject({ cwd: root, at, rulesFrom: base });
+    const place = { at, changed: base, rulesFrom };
+    const project = await openProject({ cwd: root, at, rulesFrom });
     const { report } = await checkProject(project, { ...options, ...place, exactOnly });
     return { report: withoutSecrets(report, options.env ?? process.env, token ?? ""), snapshot: project.snapshot };
   };

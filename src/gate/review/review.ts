@@ -9,7 +9,7 @@ import { forgeVerdictOf, OUTCOMES } from "./outcome.js";
 import { keepReview, type PublishResult, publishReview } from "./publish.js";
 import { fetchReviewState, type ReviewSnapshot } from "./review-state.js";
 import { bestEffort, type Reviewer, requireOpenPull, requireSameHeadAndBase } from "./reviewer.js";
-import { isAdministratorApprovalNew, withRuleApproval } from "./rule-approval.js";
+import { isAdministratorApprovalNew, wasAcceptedOnItsBranch, withRuleApproval } from "./rule-approval.js";
 
 export interface ReviewOptions {
   judge: JudgeOptions;
@@ -68,7 +68,14 @@ async function checkAndPost(
     if (error instanceof GitError) await requireSameHeadAndBase(reviewer, pull);
     throw error;
   });
-  const pullCheck = await withRuleApproval(reviewer, snapshot, base, await checkPull(clone, pull, base, options.judge));
+  const pullCheck = await withRuleApproval(
+    reviewer,
+    snapshot,
+    base,
+    await checkPull(clone, pull, base, options.judge, (changes) =>
+      wasAcceptedOnItsBranch(reviewer, pull, base, changes),
+    ),
+  );
   const { policy, outcome } = pullCheck;
   if (policy && ![...policy.reviewers, ...policy.maintainers].some((listed) => isSameLogin(listed, login))) {
     warn(`The policy on ${pull.base} does not list ${login}, so the audit will not count its approval.`);

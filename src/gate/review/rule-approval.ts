@@ -1,13 +1,15 @@
 // Decides whether the bot may approve a pull request that changes the rules and breaks none of them.
 import { decideApproval, isSameLogin, isSoleMaintainer } from "../../adapters/forges/approval.js";
 import type { PinnedPull, Review } from "../../adapters/forges/forge.js";
+import { PolicyHistory } from "../../core/policy/history.js";
 import { isInRulesFolder } from "../../core/policy/rules.js";
 import { InvalidFileError } from "../../util/errors.js";
 import { changedFiles, mergeBases } from "../../util/git/changes.js";
 import { listSome } from "../../util/text.js";
-import { policyInForceAt } from "../audit/in-force.js";
+import { isFromSharedBranch } from "../audit/brought-changes.js";
+import { auditIncoming, policyInForceAt } from "../audit/in-force.js";
 import { looseningsOf } from "../rule-changes/loosenings.js";
-import { altersRules } from "../rule-changes/rule-changes.js";
+import { altersRules, type RuleChanges } from "../rule-changes/rule-changes.js";
 import type { PullCheck } from "./check-pull.js";
 import type { ReviewSnapshot } from "./review-state.js";
 import { bestEffort, type Reviewer } from "./reviewer.js";
@@ -22,13 +24,26 @@ export async function withRuleApproval(
   found: PullCheck,
 ): Promise<PullCheck> {
   const { outcome, changes, policy } = found;
-  if (!changes || !altersRules(changes)) return found;
+  if (!changes || !altersRules(changes) || changes.isAccepted) return found;
   if (policy?.maintainers.length) {
     const isOwn = outcome === "needs-person" && (await isOwnRuleChange(reviewer, snapshot.pull, base, found));
     const reason = `${snapshot.pull.author} is the only maintainer, so this approval is enough for their rule change.`;
     return isOwn ? { ...found, outcome: "clean", reason } : found;
   }
-  return outcome === "clean" ? requireAdministrator(reviewer, snapshot, base, found) : found;
+  const isUnblocked = outcome === "clean" || outcome === "needs-person";
+  return isUnblocked ? requireAdministrator(reviewer, snapshot, base, found) : found;
+}
+
+/** Whether the pull request comes from a covered branch, such as develop, on which its rule changes were accepted. */
+export async function wasAcceptedOnItsBranch(
+  { forge, clone }: Reviewer,
+  pull: PinnedPull,
+  base: string,
+  changes: RuleChanges,
+): Promise<boolean> {
+  const [{ policy } = {}] = await new PolicyHistory(clone.root).at([base]);
+  if (!policy || !isFromSharedBranch(policy, pull)) return false;
+  return (await auditIncoming({ ...clone, forge }, pull, base, changes)).areRuleChangesAccepted;
 }
 
 /** Whether the review of this head waits for an administrator, and one has approved since. */
@@ -63,15 +78,22 @@ async function requireAdministrator(
     if (error instanceof InvalidFileError) return ["edits rules that cannot be compared"];
     throw error;
   });
-  if (loosenings.length === 0) return found;
+  const hasPassed = found.outcome === "clean";
+  if (hasPassed && loosenings.length === 0) return found;
 
-  const what = `This may let more through: it ${listSome(loosenings, 5)}.`;
-  const people = [...(author === null ? [] : [author]), ...approversOf(reviewer, snapshot)];
+  const looser = loosenings.length > 0 && `This may let more through: it ${listSome(loosenings, 5)}.`;
+  const what = [found.reason, looser].filter(Boolean).join(" ");
+  // Where the base branch's rules could not judge the change, a second person has to.
+  const people = [...(hasPassed && author !== null ? [author] : []), ...approversOf(reviewer, snapshot)];
   const accessLevels = await Promise.all(people.map((login) => forge.accounts.accessOf(login)));
   const administrator = people[accessLevels.indexOf("admin")];
   if (administrator) {
     const role = administrator === author ? "opened" : "approved";
-    return { ...found, reason: `${what} ${administrator}, who ${role} it, administers the repository.` };
+    return {
+      ...found,
+      outcome: "clean",
+      reason: `${what} ${administrator}, who ${role} it, administers the repository.`.trim(),
+    };
   }
   const reason = [
     `The policy names no maintainers, ${WAITS_FOR_ADMINISTRATOR}. The next review then approves it too.`,

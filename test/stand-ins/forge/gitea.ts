@@ -32,7 +32,11 @@ export function giteaPull(repo: HostedRepo, pull: StoredPull, { isListed = false
     draft: pull.isDraft,
     labels: pull.labels.map((name) => ({ name })),
     base: { ref: pull.base, repo_id: repo.id, repo: { id: repo.id, full_name: repo.slug } },
-    head: { ref: pull.branch, sha: (isLive && repo.bare.tip(pull.branch)) || pull.head },
+    head: {
+      ref: pull.branch,
+      sha: (isLive && repo.bare.tip(pull.branch)) || pull.head,
+      repo: { full_name: pull.isFromFork ? `${pull.author.login}/fork` : repo.slug },
+    },
     merged: pull.state === "merged",
     merged_at: pull.merge ? giteaTime(pull.merge.at) : null,
     merge_base: pull.merge?.own.mergeBase ?? "",

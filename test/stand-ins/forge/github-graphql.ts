@@ -75,6 +75,7 @@ function pullNode(call: Call, repo: HostedRepo, pull: StoredPull): object {
     baseRefName: pull.base,
     headRefName: pull.branch,
     headRefOid: pull.head,
+    isCrossRepository: pull.isFromFork,
     mergeCommit: pull.merge && { oid: pull.merge.commit },
     mergedAt: pull.merge && utc(pull.merge.at),
     updatedAt: utc(pull.updatedAt),

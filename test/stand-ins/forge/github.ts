@@ -48,7 +48,11 @@ export function githubPull({ repo, headers }: Pick<Call, "repo" | "headers">, pu
     draft: pull.isDraft,
     labels: pull.labels.map((name) => ({ name })),
     base: { ref: pull.base, repo: { id: repo.id, full_name: repo.slug } },
-    head: { ref: pull.branch, sha: pull.head },
+    head: {
+      ref: pull.branch,
+      sha: pull.head,
+      repo: { full_name: pull.isFromFork ? `${pull.author.login}/fork` : repo.slug },
+    },
     merged_at: pull.merge ? utc(pull.merge.at) : null,
     // Before the merge it is a test merge, for which the head stands here. Newer API versions drop the field.
     ...(headers["x-github-api-version"] === "2022-11-28" && { merge_commit_sha: pull.merge?.commit ?? pull.head }),

@@ -26,6 +26,7 @@ export function gitlabMergeRequest(repo: HostedRepo, pull: StoredPull) {
     target_branch: pull.base,
     source_branch: pull.branch,
     sha: pull.head,
+    source_project_id: pull.isFromFork ? repo.id + 1000 : repo.id,
     // A fast-forward leaves both null.
     merge_commit_sha: merge && !["squash", "fast-forward"].includes(merge.style) ? merge.commit : null,
     squash_commit_sha: merge?.style === "squash" ? merge.commit : null,

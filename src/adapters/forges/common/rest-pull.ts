@@ -11,6 +11,12 @@ export function loginAt(value: unknown, path: string): string | null {
   return login && isApp && !login.endsWith("[bot]") ? `${login}[bot]` : login;
 }
 
+/** A fork that was deleted is null. */
+function isFromFork(item: unknown): boolean {
+  const [from, into] = [textAt(item, "head.repo.full_name"), textAt(item, "base.repo.full_name")];
+  return valueAt(item, "head.repo") === null || (from !== null && into !== null && from !== into);
+}
+
 /** `urlOf` gives the link, for a reply that has none. */
 export function readRestPull(item: unknown, urlOf: (number: number) => string): Pull {
   const number = requireNumber(item, "number");
@@ -30,6 +36,7 @@ export function readRestPull(item: unknown, urlOf: (number: number) => string): 
     head: commitAt(item, "head.sha"),
     // Once the branch is deleted, Gitea gives the pull ref, and keeps the name as the label.
     headBranch: (isMerged && branch.startsWith("refs/pull/") && textAt(item, "head.label")) || branch,
+    ...(isFromFork(item) && { isFromFork: true }),
     landedAs: isMerged ? commitAt(item, "merge_commit_sha") : null,
     mergedAt: isMerged ? mergedAt : null,
     updatedAt: timeAt(item, "updated_at"),

@@ -22,7 +22,7 @@ const MERGED = inRepository(
   `pullRequests(states: [MERGED], orderBy: {field: UPDATED_AT, direction: DESC}, first: 50, after: $after) {
     ${PAGE_INFO}
     nodes {
-      number title url state author { __typename login } baseRefName headRefOid
+      number title url state author { __typename login } baseRefName headRefName headRefOid isCrossRepository
       mergeCommit { oid } mergedAt updatedAt ${HISTORY}
       commits(first: 100) { ${PAGE_INFO} nodes { commit { oid } } }
     }
@@ -86,7 +86,8 @@ export function readMergedNode(node: unknown): Pull {
     isDraft: false,
     base: textAt(node, "baseRefName") ?? "",
     head: commitAt(node, "headRefOid"),
-    headBranch: "",
+    headBranch: textAt(node, "headRefName") ?? "",
+    ...(valueAt(node, "isCrossRepository") === true && { isFromFork: true }),
     landedAs: isMerged ? commitAt(node, "mergeCommit.oid") : null,
     mergedAt,
     updatedAt: timeAt(node, "updatedAt"),

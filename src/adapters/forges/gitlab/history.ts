@@ -67,6 +67,8 @@ function readMergeRequest(item: unknown, home: string): Pull {
   const number = requireNumber(item, "iid");
   const state = STATES.get(textAt(item, "state")) ?? "closed";
   const head = commitAt(item, "sha");
+  const source = valueAt(item, "source_project_id");
+  const isFromFork = source !== undefined && source !== valueAt(item, "target_project_id");
   // A fast-forward leaves neither a merge commit nor a squash commit.
   const tip = commitAt(item, "merge_commit_sha") ?? commitAt(item, "squash_commit_sha") ?? head;
   return {
@@ -79,6 +81,7 @@ function readMergeRequest(item: unknown, home: string): Pull {
     base: textAt(item, "target_branch") ?? "",
     head,
     headBranch: textAt(item, "source_branch") ?? "",
+    ...(isFromFork && { isFromFork: true }),
     landedAs: state === "merged" ? tip : null,
     mergedAt: state === "merged" ? timeAt(item, "merged_at") : null,
     updatedAt: timeAt(item, "updated_at"),
