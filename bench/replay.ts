@@ -45,7 +45,7 @@ const cacheDir = mkdtempSync(join(tmpdir(), "replay-"));
 const env = { ...server.env, INVARIANTS_MODEL: "stand-in" };
 const undecided: string[] = [];
 const stateless = { bytes: 0, tokens: 0 };
-let first: { bytes: number; passages: number } | undefined;
+let first: { requests: number; source: number; passages: number } | undefined;
 for (const at of history.trim().split("\n")) {
   const report = await check({ cwd, at, rulesFrom: head, cacheDir, env });
   undecided.push(
@@ -54,7 +54,7 @@ for (const at of history.trim().split("\n")) {
   const cost = await statelessCost(at);
   stateless.bytes += cost.bytes;
   stateless.tokens += cost.tokens;
-  first ??= { bytes: server.bytesReceived, passages: counts.passages };
+  first ??= { requests: server.requests.length, source: cost.tokens, passages: counts.passages };
 }
 await server.close();
 rmSync(cacheDir, { recursive: true });
@@ -72,6 +72,7 @@ for (const [stage, requests] of groupBy(server.requests, stageOf)) {
   const total = `${formatBytes(sum(sizes, Number))} in ${sizes.length} requests`;
   console.log(`  ${String(stage).padEnd(16)} ${total}, of ${least} to ${most}, median ${median}`);
 }
-console.log(`first commit       ${formatBytes(first?.bytes ?? 0)}, ${first?.passages} passages quoted`);
+const cold = share(tokensSent(server.requests.slice(0, first?.requests)), first?.source ?? 0);
+console.log(`first commit       ${cold} of its tokens, ${first?.passages} passages quoted`);
 console.log(`passages quoted    ${counts.passages} in all`);
 for (const [why, times] of groupBy(undecided, String)) console.log(`undecided at ${times.length} commits: ${why}`);

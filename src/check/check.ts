@@ -71,6 +71,7 @@ export async function checkProject(opened: Project, options: SessionOptions): Pr
     results,
     usage: session.dispatcher.usage,
     ...(base && { base: base.commit }),
+    ...(spec.strict && { strict: true }),
     ...(rulesFrom && { rules_from: rulesFrom }),
     ...(shard && { shard: { ...shard, input: digestOfInput(project, base?.commit, rulesFrom, only, exactOnly) } }),
   };

@@ -71,7 +71,8 @@ function rulesOf({ baseline, spec }: CheckSubject, { invariant, permissions }: T
     relevantFields(invariant),
     permissions.map((permission) => relevantFields(permission.invariant)),
     baselineEntries,
-    spec.strict,
+    // Under strict, a model has to judge the examples rightly before its pass counts.
+    spec.strict && invariant.examples,
   ];
 }
 

@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { ANSWER_FOLDER_FILES, AnswerFolder, HISTORY_FOLDER } from "../adapters/models/answer-folder.js";
+import { ANSWER_FOLDER_FILES, AnswerFolder } from "../adapters/models/answer-folder.js";
 import { DiskCache } from "../util/cache/disk.js";
 import { CACHE_FOLDER, cacheDirectory, cacheLimit } from "../util/cache/location.js";
 import { UserError } from "../util/errors.js";
@@ -40,10 +40,7 @@ export async function openStorage(root: Root, options: CheckOptions & { dryRun?:
   }
   if (answers !== undefined)
     storage.answerFolder = new AnswerFolder(
-      await violation(resolve(root.cwd, answers), "--answers or --out", [
-        ...ANSWER_FOLDER_FILES,
-        `${HISTORY_FOLDER}/**`,
-      ]),
+      await violation(resolve(root.cwd, answers), "--answers or --out", ANSWER_FOLDER_FILES),
       options,
     );
   return storage;

@@ -76,9 +76,10 @@ export function basisOf(result: Result): string[] {
   ].filter((fact) => typeof fact === "string");
 }
 
-function describeCoverage({ mode, files, bytes, parts }: Coverage): string {
+function describeCoverage({ mode, files, bytes, parts, from_edit }: Coverage): string {
   const amount = `${count(files, "file")} (${formatBytes(bytes)})`;
   if (mode === "explored") return `an agent explored ${amount} and chose what to read`;
+  if (from_edit) return `read ${amount} earlier, and now the edit`;
   return `read ${amount}${mode === "parts" ? ` in ${count(parts, "part")}` : ""}`;
 }
 

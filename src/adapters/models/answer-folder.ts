@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { type Cache, memoryCache } from "../../util/cache/cache.js";
 import { digestOf, sha256 } from "../../util/digest.js";
@@ -10,10 +10,18 @@ import { NotSentError } from "./not-sent.js";
 
 const ANSWER_LIMIT = 8 * MIB;
 
+/** Holds what the answers established, so that a later edit needs only a small request. */
+const HISTORY_FILE = ".history.jsonl";
+
 /** Patterns for the files that an answer folder holds. */
-export const ANSWER_FOLDER_FILES = ["*.request.json", "*.prompt.txt", "*.answer.json", "pending.md", ".gitignore"];
-/** Holds what the answers established, so that a later edit needs only a small request. It has its own ignore file. */
-export const HISTORY_FOLDER = ".history";
+export const ANSWER_FOLDER_FILES = [
+  "*.request.json",
+  "*.prompt.txt",
+  "*.answer.json",
+  "pending.md",
+  ".gitignore",
+  HISTORY_FILE,
+];
 
 /**
  * Replaces the backend for someone who is already inside a coding agent: each request is written to a file, and its
@@ -33,7 +41,7 @@ export class AnswerFolder implements Backend {
     readonly folder: string,
     { dryRun = false } = {},
   ) {
-    this.#history = new AnswerHistory(join(folder, HISTORY_FOLDER), (name) => this.#digestOfAnswer(name), dryRun);
+    this.#history = new AnswerHistory(join(folder, HISTORY_FILE), (name) => this.#digestOfAnswer(name), dryRun);
   }
 
   async ask({ prompt, schema, sample }: ModelRequest): Promise<ModelReply> {
@@ -78,6 +86,9 @@ export class AnswerFolder implements Backend {
   /** In a repository, the requests would otherwise join the scope, and change the very prompts that they hold. */
   #writeIgnoreFile(): void {
     const file = join(this.folder, ".gitignore");
-    if (!existsSync(file)) writeAtomically(file, `${ANSWER_FOLDER_FILES.map((name) => `/${name}`).join("\n")}\n`);
+    const rows = ANSWER_FOLDER_FILES.map((name) => `/${name}\n`).join("");
+    // One that an earlier version wrote lacks the last rows. Any other is the user's.
+    const old = existsSync(file) ? readFileSync(file, "utf8") : undefined;
+    if (old === undefined || (old !== "" && old !== rows && rows.startsWith(old))) writeAtomically(file, rows);
   }
 }

@@ -2,7 +2,6 @@
 // has to write the same requests each time. So it sees only what was stored before its first run. The log's order
 // records that: a line for each input when it is first checked, each answer when it is read, and each cache entry.
 import { appendFileSync, existsSync, readFileSync, statSync } from "node:fs";
-import { join } from "node:path";
 import { type Cache, memoryCache } from "../../util/cache/cache.js";
 import { isRecord } from "../../util/collections.js";
 import { MIB, writeAtomically } from "../../util/files.js";
@@ -12,19 +11,19 @@ import { tryJson } from "../../util/json.js";
 const HISTORY_LIMIT = 64 * MIB;
 
 export class AnswerHistory {
-  readonly #file: string;
   #lines?: Set<string>;
+  #unwritten = "";
+  #hasAnswers = false;
 
   /** `digestOfAnswer` gives the digest of an answer as it is in the folder now. */
   constructor(
-    readonly folder: string,
+    readonly file: string,
     readonly digestOfAnswer: (name: string) => string | undefined,
     readonly isReadOnly = false,
-  ) {
-    this.#file = join(folder, "history.jsonl");
-  }
+  ) {}
 
   recordAnswer(name: string, digest: string): void {
+    this.#hasAnswers = true;
     this.#append({ answer: name, digest });
   }
 
@@ -49,11 +48,11 @@ export class AnswerHistory {
     const lines = this.#read();
     if (lines.has(line)) return line;
     lines.add(line);
-    this.#write(() => {
-      const ignoreFile = join(this.folder, ".gitignore");
-      if (!existsSync(ignoreFile)) writeAtomically(ignoreFile, "*\n");
-      appendFileSync(this.#file, `${line}\n`, { mode: 0o600 });
-    });
+    this.#unwritten += `${line}\n`;
+    // Until something is answered there is nothing to remember, and the folder may not exist.
+    if (!this.#hasAnswers && !existsSync(this.file)) return line;
+    this.#write(() => appendFileSync(this.file, this.#unwritten, { mode: 0o600 }));
+    this.#unwritten = "";
     return line;
   }
 
@@ -61,18 +60,17 @@ export class AnswerHistory {
   #read(): Set<string> {
     if (this.#lines) return this.#lines;
     this.#lines = new Set();
-    const stats = existsSync(this.#file) ? statSync(this.#file) : undefined;
+    const stats = existsSync(this.file) ? statSync(this.file) : undefined;
     if (!stats?.isFile()) return this.#lines;
     const all =
-      stats.size > HISTORY_LIMIT ? ["too large"] : readFileSync(this.#file, "utf8").split("\n").filter(Boolean);
+      stats.size > HISTORY_LIMIT ? ["too large"] : readFileSync(this.file, "utf8").split("\n").filter(Boolean);
     const firstStale = all.findIndex((line) => {
       const record = tryJson(line);
       if (!isRecord(record)) return true;
       return typeof record.answer === "string" && this.digestOfAnswer(record.answer) !== record.digest;
     });
     const kept = firstStale < 0 ? all : all.slice(0, firstStale);
-    if (firstStale >= 0)
-      this.#write(() => writeAtomically(this.#file, kept.map((line) => `${line}\n`).join(""), 0o600));
+    if (firstStale >= 0) this.#write(() => writeAtomically(this.file, kept.map((line) => `${line}\n`).join(""), 0o600));
     this.#lines = new Set(kept);
     return this.#lines;
   }

@@ -52,6 +52,8 @@ export interface Coverage {
   parts: number;
   /** The files that were read. */
   paths: string[];
+  /** The model read the scope whole in an earlier run, and was shown the edit since. */
+  from_edit?: boolean;
 }
 
 export type SkipReason = "not-selected" | "exact-only" | "unchanged" | "other-shard" | "deleted";
@@ -104,6 +106,8 @@ export interface Report {
   usage: Usage;
   /** With `--changed`: the merge base. */
   base?: string;
+  /** Present when the check was strict. */
+  strict?: boolean;
   /** With `--rules-from`: the commit that the rules came from. */
   rules_from?: string;
   /** With `--shard`. `input` is a digest of what was checked, which all shards of a run share. */

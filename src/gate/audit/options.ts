@@ -19,7 +19,7 @@ export interface AuditOptions extends ForgeOptions, HttpOptions, ModelOptions, C
   report?: string;
   /** Check the released tree now, instead of reading a saved report. */
   check?: boolean;
-  /** Make that report as `check --strict` does. It implies `check`. */
+  /** Require that report to be a strict one. Without `report`, it implies `check`. */
   strict?: boolean;
   /** Has no effect: the audit reads every timeline that it needs. */
   timelines?: boolean;

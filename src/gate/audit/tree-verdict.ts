@@ -3,7 +3,7 @@ import { locateRules, rulesIn } from "../../check/rules.js";
 import { readReport } from "../../core/report/read.js";
 import type { Report } from "../../core/report/report.js";
 import { commitSnapshot } from "../../core/scope/committed.js";
-import { SPEC_PATH, type Spec } from "../../core/spec/spec.js";
+import { SPEC_PATH, type Spec, withStrict } from "../../core/spec/spec.js";
 import { shortId } from "../../util/git/short-id.js";
 import { listSome } from "../../util/text.js";
 import type { AuditOptions } from "./options.js";
@@ -15,7 +15,7 @@ export async function verifyTree(root: string, commit: string, options: AuditOpt
   const snapshot = await commitSnapshot(root, commit);
   const rules = await rulesIn(snapshot, shortId(commit), locateRules({ cwd: root, root, isGit: true }, undefined));
   if (!rules) return { status: "fail", reason: `the released commit has no ${SPEC_PATH}` };
-  if (saved) return treeVerdictOf(saved, snapshot.tree, rules.spec);
+  if (saved) return treeVerdictOf(saved, snapshot.tree, withStrict(rules.spec, options));
   const { check } = await import("../../check/check.js");
   const { strict, backend, model, command, timeout, env, log, cache, cacheDir, signal } = options;
   const report = await check({
@@ -43,6 +43,7 @@ export function treeVerdictOf(report: Report, tree: string | null, spec: Spec): 
   if (report.tree !== tree) return fail(`the report is for another tree, not the released one. ${advice}`);
   if (report.spec_digest !== spec.digest)
     return fail(`the report is for another spec, not the released one. ${advice}`);
+  if (spec.strict && !report.strict) return fail(`the report is not from a strict check. ${advice}, and add --strict`);
 
   const required = spec.invariants.filter(({ severity }) => severity === "error");
   const results = new Map(report.results.map((result) => [result.id, result]));

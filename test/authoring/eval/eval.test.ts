@@ -2,8 +2,9 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { evaluate } from "../../../src/authoring/eval/evaluate.js";
 import { reply, type Script } from "../../stand-ins/model/server.js";
-import { answer, forbidding } from "../../support/answers.js";
+import { answer, forbidding, stageOf } from "../../support/answers.js";
 import { invariants } from "../../support/cli.js";
+import { functions } from "../../support/code.js";
 import { modelFor } from "../../support/model.js";
 import { Repo, scratchFolder, writeFiles } from "../../support/repo.js";
 import { specFile } from "../../support/spec.js";
@@ -49,6 +50,21 @@ describe("pairs of commits", () => {
       trials: 6,
       flips: 1,
       false_passes: 2,
+    });
+  });
+
+  it("judges each commit as an edit of the other with --warm", async () => {
+    const large = Repo.create();
+    const [pass, fail] = ["", "eval(x);"].map((line) => ({
+      commit: large.commit({ "src/a.ts": `${functions("a", 200)}${line}\n` }),
+    }));
+    writeFiles(cwd, { "large.jsonl": JSON.stringify({ ...pair, fail, pass }) });
+    const { env, server } = await modelFor(forbidding("eval("));
+    const clone = [`shop/web=${large.root}`];
+    const { score } = await evaluate({ cwd, pairs: "large.jsonl", clone, env, warm: true });
+    expect({ accuracy: score.accuracy, stages: server.requests.map(stageOf).sort() }).toEqual({
+      accuracy: 1,
+      stages: ["edit", "whole", "whole", "whole"],
     });
   });
 

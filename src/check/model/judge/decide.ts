@@ -67,7 +67,7 @@ async function sendEach<T extends DecisionInput>(
 ): Promise<void> {
   const groups = [...groupBy(inputs, ({ modelInput }) => modelInput.scopeKey + modelInput.contextKey).values()];
   const requests = groups.flatMap((group) => {
-    const [{ modelInput, listing }] = group;
+    const { modelInput, listing } = group.find((one) => one.listing.length > 0) ?? group[0];
     const batches = fill(group, roomBeside(listing, roomFor(voter, modelInput))).flatMap(inBatches);
     return batches.map((batch) => send(batch, { stage, listing, excerpts: batch.flatMap((one) => one.excerpts) }));
   });

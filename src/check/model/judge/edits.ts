@@ -1,7 +1,7 @@
 // A scope that fits one request is read whole once. After an edit, the model is shown the difference from that reading.
 // Only a whole reading is built on, never the answer about an edit, so that mistakes cannot add up.
 import type { Finding } from "../../../core/report/report.js";
-import { sum } from "../../../util/collections.js";
+import { compareText, sum } from "../../../util/collections.js";
 import { digestOf } from "../../../util/digest.js";
 import { changesBetween, excerptsOfChanges, type FileChange, followChanges } from "../prompt/changes.js";
 import { mergeExcerpts, weightOfExcerpt } from "../prompt/excerpt.js";
@@ -101,7 +101,7 @@ function editRequest(
     known,
     weightOf(sources) * RELATED_SHARE,
   );
-  const excerpts = mergeExcerpts([...known, ...related]);
+  const excerpts = mergeExcerpts([...known, ...related]).sort((a, b) => compareText(a.source.path, b.source.path));
   const listing = listingOf(first, roomFor(voter, first));
   const weight = sum(excerpts, weightOfExcerpt) + weightOfNotes(findings) + [...removed, ...listing].join().length;
   if (weight > weightOf(sources) * MOST_SHARE) return undefined;

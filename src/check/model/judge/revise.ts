@@ -21,6 +21,7 @@ type Seen = Finding & { window: string };
 interface EarlierDecision {
   passages: Seen[];
   violations: Seen[];
+  listing: string[];
 }
 
 export interface Revision extends DecisionInput, FollowUpInvariant {}
@@ -33,15 +34,15 @@ const ALIKE_SHARE = 0.1;
 
 export function keepDecision(voter: Voter, input: DecisionInput, { violations, incomplete }: VerifiedAnswer): void {
   if (incomplete !== undefined || input.weight < SMALLEST_DECISION_BYTES) return;
-  const { modelInput } = input;
+  const { modelInput, listing } = input;
   const seen = (finding: Finding) => ({ ...finding, window: digestOfWindow(modelInput, finding) });
   const passages = [...input.reportedViolations, ...input.passages].map(seen);
-  voter.cache.set(keyOf(voter, modelInput, "decision"), { passages, violations: violations.map(seen) });
+  voter.cache.set(keyOf(voter, modelInput, "decision"), { passages, violations: violations.map(seen), listing });
 }
 
 /** A smaller request that builds on the last full decision, or undefined if the full request is needed. */
 export function planRevision(voter: Voter, input: DecisionInput): Revision | undefined {
-  const { modelInput, listing } = input;
+  const { modelInput } = input;
   if (input.weight < SMALLEST_DECISION_BYTES) return undefined;
   const earlier = voter.cache.get<EarlierDecision>(keyOf(voter, modelInput, "decision"));
   if (!earlier) return undefined;
@@ -73,6 +74,7 @@ export function planRevision(voter: Voter, input: DecisionInput): Revision | und
   const passages = quoted.map((one) => (changed.includes(one) ? { ...one, note: `(changed) ${one.note}` } : one));
   const weight = sum(excerpts, weightOfExcerpt) + weightOfNotes([...reportedViolations, ...passages, ...dropped]);
   if (weight > input.weight * MOST_SHARE) return undefined;
+  const listing = input.listing.join() === earlier.listing.join() ? [] : input.listing;
   return { modelInput, reportedViolations, standing, passages, dropped, excerpts, listing, weight };
 }
 

@@ -29,7 +29,7 @@ export function addReleaseCommands(program: Command): void {
     .option("--timelines", "has no effect: on Gitea, every timeline that can alter the verdict is read")
     .option("--report <file>", "also require this saved JSON report to show that the released tree passes")
     .addOption(new Option("--check", "also check the released tree's invariants now").conflicts("report"))
-    .addOption(strictOption().conflicts("report"))
+    .addOption(strictOption())
     .addOption(
       new Option(
         "--set-baseline",

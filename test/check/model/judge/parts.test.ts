@@ -1,7 +1,16 @@
 import { describe, expect, it } from "vitest";
 import { type CheckOptions, check } from "../../../../src/index.js";
-import { reply, type Script } from "../../../stand-ins/model/server.js";
-import { answer, citing, failing, forbidding, linesShown, passing, stageOf } from "../../../support/answers.js";
+import { reply, type Script, type SeenRequest } from "../../../stand-ins/model/server.js";
+import {
+  answer,
+  citing,
+  failing,
+  forbidding,
+  isRepair,
+  linesShown,
+  passing,
+  stageOf,
+} from "../../../support/answers.js";
 import { functions } from "../../../support/code.js";
 import { modelFor } from "../../../support/model.js";
 import { type Files, Repo } from "../../../support/repo.js";
@@ -135,5 +144,42 @@ describe("a violation that a part found", () => {
       findings: [finding],
       incomplete: expect.any(String),
     });
+  });
+});
+
+describe("a repair in a scope over the budget", () => {
+  const violating = { "src/b.ts": withLine(FILES["src/b.ts"], "eval(input);") };
+  const misquoting = (request: SeenRequest, word: string) =>
+    citing(request, word).map((one) => ({ ...one, quote: `${one.quote}?` }));
+
+  it.each(["part", "sift", "decide"])("cannot withdraw a fail from the %s stage", async (stage) => {
+    const script: Script = (request) =>
+      answer(request, () => {
+        const toQuote = stage === "sift" && stageOf(request) === "part" ? ["eval(", "export"] : ["eval("];
+        const passages = toQuote.flatMap((word) => citing(request, word));
+        const isFailing = stageOf(request) === stage && !isRepair(request);
+        return { passages, ...(isFailing && failing(misquoting(request, "eval("))) };
+      });
+    expect((await run(violating, script)).result).toMatchObject({
+      grade: "error",
+      rationale: expect.stringContaining("src/b.ts:751"),
+    });
+  });
+
+  it("cannot clear a violation that the first answer upheld", async () => {
+    const script: Script = (request) => {
+      if (stageOf(request) === "part") return forbidding("eval(")(request);
+      const cleared = [{ number: 1, reason: "On second thought." }];
+      return answer(request, () => (isRepair(request) ? { cleared } : failing(misquoting(request, "eval("))));
+    };
+    expect((await run(violating, script)).result).toMatchObject({ grade: "fail", findings: [{ line: 751 }] });
+  });
+
+  it("cannot hide a misquoted passage from the deciding request", async () => {
+    const script: Script = (request) =>
+      stageOf(request) === "decide"
+        ? forbidding("eval(")(request)
+        : answer(request, () => ({ passages: isRepair(request) ? [] : misquoting(request, "eval(") }));
+    expect((await run(violating, script)).result).toMatchObject({ grade: "fail", findings: [{ line: 751 }] });
   });
 });

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { check } from "../../../../src/index.js";
 import { reply, type Script } from "../../../stand-ins/model/server.js";
-import { answer, cite, failing, forbidding, linesShown } from "../../../support/answers.js";
+import { answer, cite, failing, forbidding, isRepair, linesShown } from "../../../support/answers.js";
 import { modelFor } from "../../../support/model.js";
 import { Repo, scratchFolder } from "../../../support/repo.js";
 import { specFile } from "../../../support/spec.js";
@@ -9,6 +9,8 @@ import { specFile } from "../../../support/spec.js";
 const repoWith = (invariant: object, top = {}) =>
   Repo.create({ ...specFile([{ id: "A", scope: ["src"], ...invariant }], top), "src/a.ts": "eval(input);\n" }).root;
 
+const MISQUOTED = { path: "src/a.ts", line: 1, quote: "eval(data);", note: "runs its input" };
+const withdrawing: Script = (request) => answer(request, () => (isRepair(request) ? {} : failing([MISQUOTED])));
 const STEPS: Record<string, Script> = { p: answer, f: forbidding("eval("), e: () => reply.refusal() };
 
 describe("votes", () => {
@@ -42,6 +44,16 @@ describe("votes", () => {
       );
     });
     expect((await check({ cwd, env, cache: false })).results[0]?.findings.map(({ line }) => line)).toEqual(kept);
+  });
+
+  it("do not pass, or enter the cache, when each withdraws its fail", async () => {
+    const { env } = await modelFor(withdrawing);
+    const options = { cwd: repoWith({ votes: 3 }), env, cacheDir: scratchFolder() };
+    await check(options);
+    expect(await check(options)).toMatchObject({
+      results: [{ grade: "error", votes: { pass: 0, fail: 0, error: 3 } }],
+      usage: { requests: 6 },
+    });
   });
 
   it("are each cached on their own", async () => {
@@ -83,6 +95,11 @@ describe("a stronger model", () => {
       confirmation: { agreed: false },
       warnings: [expect.stringContaining("src/a.ts:1")],
     });
+  });
+
+  it("cannot overrule, in a repair, a fail that it confirmed", async () => {
+    const second: Script = (request) => (isRepair(request) ? cleared : withdrawing)(request);
+    expect(await run(forbidding("eval("), second)).toMatchObject({ grade: "fail", confirmation: { agreed: true } });
   });
 
   it("leaves a fail undecided when it gives no answer", async () => {

@@ -1,4 +1,5 @@
 import { expect, it } from "vitest";
+import { PROPOSAL_SCHEMA } from "../../../../src/authoring/compile/proposal.js";
 import { check } from "../../../../src/index.js";
 import { answer, idsOf, linesShown } from "../../../support/answers.js";
 import { modelFor } from "../../../support/model.js";
@@ -94,4 +95,23 @@ it("asks about invariants over the same files together, with evidence before the
   });
   expect(requests.map(idsOf).sort()).toEqual([["A", "C"], ["B"]]);
   expect(JSON.stringify(requests[0]?.schema)).toContain('"required":["id","evidence","rationale","grade"]');
+});
+
+it("shows the shape of the answer, and sends a schema in which no type is a list", async () => {
+  const { prompt, requests } = await requestsFor({ ...specFile([{ id: "A", scope: ["src"] }]), "src/a.ts": "a" });
+  expect(prompt).toContain(
+    '{"results": [{"id": "A", "evidence": [{"path": string, "line": integer or null, "quote": string or null, "note": string}, ...], "rationale": string, "grade": "pass" or "fail"}, ...], "summary": string, "start_code": string, "end_code": string}',
+  );
+  expect(JSON.stringify([requests[0]?.schema, PROPOSAL_SCHEMA])).not.toContain('"type":[');
+});
+
+it.each([
+  ["some", undefined, 63],
+  ["all", " ALL ", 1000],
+])("numbers %s of the lines of a long file", async (_, setting, numbered) => {
+  const { server, env } = await modelFor(answer);
+  const text = Array.from({ length: 1000 }, (_, index) => `step${index}();\n`).join("");
+  const cwd = Repo.create({ ...specFile([{ id: "A", scope: ["src"] }]), "src/a.ts": text }).root;
+  await check({ cwd, env: { ...env, INVARIANTS_LINE_NUMBERS: setting }, cache: false });
+  expect(server.requests[0]?.prompt.match(/^\d+\|/gm)).toHaveLength(numbered);
 });

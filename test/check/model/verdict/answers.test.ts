@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { check } from "../../../../src/index.js";
 import { reply, type SeenRequest } from "../../../stand-ins/model/server.js";
-import { answer, failing, isRepair } from "../../../support/answers.js";
+import { answer, codesOf, failing, isRepair } from "../../../support/answers.js";
 import { modelFor } from "../../../support/model.js";
 import { Repo } from "../../../support/repo.js";
 import { specFile } from "../../../support/spec.js";
@@ -96,6 +96,38 @@ describe("an answer that stays unsound after one repair", () => {
   });
 });
 
+describe("the codes at the two ends of a prompt", () => {
+  const withCodes =
+    (codes: object): Step =>
+    (request) => ({ ...answer(request), ...codes });
+  const none = withCodes({ start_code: undefined, end_code: undefined });
+
+  it("may be left out", async () => {
+    const { grades, requests } = await run(none);
+    expect({ grades, requests: requests.length }).toEqual({ grades: ["pass", "pass"], requests: 1 });
+  });
+
+  it.each<[string, Step, Step?]>([
+    ["a wrong start", withCodes({ start_code: "123456" })],
+    ["an empty end", withCodes({ end_code: "" })],
+    ["only the end", withCodes({ start_code: undefined })],
+    ["a wrong start, and then none", withCodes({ start_code: "123456" }), none],
+    ["a server that drops the start", (request) => answer({ ...request, prompt: request.prompt.slice(-1500) })],
+  ])("void an answer with %s", async (_, first, repair) => {
+    const { a, grades } = await run(first, repair);
+    expect({ grades, rationale: a?.rationale }).toEqual({
+      grades: ["error", "error"],
+      rationale: expect.stringContaining("OLLAMA_CONTEXT_LENGTH"),
+    });
+  });
+
+  it("can be read nowhere else, not even in a repair request", async () => {
+    const { requests } = await run(aboutA(failing([INVENTED])));
+    const mentions = requests.map(({ raw, prompt }) => raw.split(codesOf({ prompt }).start_code ?? "").length - 1);
+    expect(mentions).toEqual([1, 1]);
+  });
+});
+
 describe("a repair", () => {
   it("is told what was wrong, and can correct it", async () => {
     const { a, requests } = await run(aboutA(failing([INVENTED])), aboutA(failing([TRUE])));
@@ -110,6 +142,38 @@ describe("a repair", () => {
   ])("that %s does not undo a verified violation", async (_, repair) => {
     const { a } = await run(aboutA(failing([INVENTED, TRUE])), repair);
     expect(a).toMatchObject({ grade: "fail", findings: [TRUE] });
+  });
+
+  it.each<[string, Step]>([
+    ["a wrong quote", aboutA(failing([INVENTED]))],
+    ["a wrong path", aboutA(failing([{ ...TRUE, path: "src/carts.ts" }]))],
+    ["no evidence", aboutA({ grade: "fail" })],
+    ["a grade in capitals", aboutA({ evidence: [TRUE], grade: "FAIL" })],
+    ["an unknown key", aboutA({ ...failing([TRUE]), confidence: 1 })],
+    ["broken JSON", (request) => JSON.stringify(aboutA(failing([TRUE]))(request)).slice(0, -1)],
+  ])("cannot withdraw a fail that had %s", async (_, first) => {
+    const { a, grades } = await run(first, answer);
+    expect({ grades, rationale: a?.rationale }).toEqual({
+      grades: ["error", "pass"],
+      rationale: expect.stringContaining("dropped that instead of correcting it"),
+    });
+  });
+
+  it("cannot drop one violation of several, which a baseline for the others would turn into a pass", async () => {
+    const { a } = await run(aboutA(failing([INVENTED, TRUE])), aboutA(failing([TRUE])));
+    expect(a).toMatchObject({ grade: "fail", findings: [TRUE], incomplete: expect.stringContaining("src/cart.ts:1") });
+  });
+
+  it("may correct a pass", async () => {
+    expect((await run(aboutA({ evidence: [INVENTED] }), aboutA({ evidence: [TRUE] }))).grades).toEqual([
+      "pass",
+      "pass",
+    ]);
+  });
+
+  it("counts a violation that it finds of another invariant", async () => {
+    const bothFail: Step = (request) => answer(request, () => failing([TRUE]));
+    expect((await run(aboutA(failing([INVENTED])), bothFail)).grades).toEqual(["fail", "fail"]);
   });
 });
 
