@@ -13,7 +13,12 @@ interface PieceToRead {
   modelInput: ModelInput;
   piece: Excerpt;
   slot: CacheSlot;
+  /** Its violations from an earlier reading, which may have rested on code that has changed since. */
+  doubtful: Finding[];
 }
+
+/** The cache keys of all the pieces in which the same answer cited something. */
+type CitedWith = string[];
 
 /**
  * Reads pieces for the invariants that need them, and combines the answers for each invariant.
@@ -29,11 +34,15 @@ export async function readPieces(
   const answers: [ModelInput, VerifiedAnswer][] = [];
   const unread: PieceToRead[] = [];
   for (const [modelInput, pieces] of piecesOf) {
-    for (const piece of pieces) {
-      const slot = { modelInput, key: keyOf(voter, modelInput, stage, digests.get(piece)), excerpts: [piece] };
-      const cached = readCache(voter, slot);
-      if (cached) answers.push([modelInput, cached]);
-      else unread.push({ modelInput, piece, slot });
+    const keys = new Map(pieces.map((piece) => [piece, keyOf(voter, modelInput, stage, digests.get(piece))]));
+    const current = new Set(keys.values());
+    for (const [piece, key] of keys) {
+      const slot = { modelInput, key, excerpts: [piece] };
+      const cached = readCache<CitedWith | undefined>(voter, slot);
+      // A violation such as a second copy can be fixed in the piece that holds the first.
+      const isCurrent = cached?.extra?.every((other) => current.has(other)) ?? true;
+      if (cached && isCurrent) answers.push([modelInput, cached]);
+      else unread.push({ modelInput, piece, slot, doubtful: cached?.violations ?? [] });
     }
   }
   const fresh = await Promise.all(planParts(voter, unread).map((wanted) => readPart(voter, stage, wanted)));
@@ -68,7 +77,9 @@ async function readPart(
   const excerpts = [...new Set(wanted.map(({ piece }) => piece))];
   const asked = [...groupBy(wanted, ({ modelInput }) => modelInput)].map(([modelInput, own]) => ({ modelInput, own }));
   const answers = await askAndVerify(voter, asked, { stage, excerpts, listing: [], wantsPassages: true });
-  return answers.map(([{ modelInput, own }, answer]) => {
+  return answers.map(([{ modelInput, own }, fresh]) => {
+    // The deciding request still sees a doubtful violation that this answer does not repeat.
+    const answer = { ...fresh, passages: sortedUnique([...fresh.passages, ...own.flatMap((one) => one.doubtful)]) };
     cacheByPiece(voter, own, answer);
     return [modelInput, answer];
   });
@@ -90,8 +101,12 @@ function cacheByPiece(voter: Voter, wanted: readonly PieceToRead[], answer: Veri
   // Identical pieces of one file share a key. The answer with the most findings is written last, and so is the one
   // kept.
   shares.sort((a, b) => a.violations.length - b.violations.length || a.passages.length - b.passages.length);
-  for (const { entry, ...share } of shares)
-    writeCache(voter, entry.slot, { ...NO_ANSWER, ...share, incomplete: answer.incomplete });
+  const cited = shares.filter(({ violations, passages }) => violations.length + passages.length > 0);
+  const citedWith: CitedWith = cited.map(({ entry }) => entry.slot.key);
+  for (const { entry, ...share } of shares) {
+    const own = { ...NO_ANSWER, ...share, incomplete: answer.incomplete };
+    writeCache(voter, entry.slot, own, share.violations.length > 0 ? citedWith : undefined);
+  }
 }
 
 function gather(answers: readonly VerifiedAnswer[]): VerifiedAnswer {

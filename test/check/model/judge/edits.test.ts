@@ -133,6 +133,19 @@ describe("an edit to a scope that is read in parts", () => {
     expect(sent.slice(1).flatMap(linesShown).length).toBeLessThan(cold.sent.slice(-1).flatMap(linesShown).length / 3);
   });
 
+  it("reads a violation again when the code that it was cited with changes", async () => {
+    const withinPart: Script = (request) => {
+      const copies = citing(request, "const RATE");
+      const isFail = copies.length > 1 || request.prompt.includes("violations of A");
+      return answer(request, () => ({ passages: copies, ...(isFail && failing(copies)) }));
+    };
+    const copies = { "src/a.ts": A, "src/c.ts": "const RATE = 1;\n", "src/d.ts": "const RATE = 1;\n" };
+    const { cold, after } = await warmedUp(withinPart, copies, inParts);
+    expect(cold.outcome.findings).toEqual(["src/c.ts:1", "src/d.ts:1"]);
+    const { outcome } = await after({ "src/d.ts": "import { RATE } from './c';\n" });
+    expect(outcome).toEqual({ stages: ["part", "decide"], grade: "pass", findings: [] });
+  });
+
   it("clears a violation that it fixes elsewhere, once the full request confirms that", async () => {
     const { after } = await warmedUp(definedOnce(QUOTED), inB("let levy = 2;"), inParts);
     const { sent, outcome } = await after(inB(""));
