@@ -7,7 +7,7 @@ import { count, oneLine, shorten } from "../../util/text.js";
 import { checkFix, type FixCheck, openProjectAt } from "./check-fix.js";
 import { type CommandResult, runInWorktree, tailOf } from "./command.js";
 import { messageFor, promptFor, type TestFailure } from "./messages.js";
-import type { FixOptions } from "./options.js";
+import { type FixOptions, verifyCommandsOf } from "./options.js";
 import type { FixRecordWriter, FixRun } from "./record.js";
 import { newUncheckedImport, rejectionOf } from "./rejection.js";
 import type { Worktree } from "./worktree.js";
@@ -151,21 +151,25 @@ async function guardExcludes(root: string): Promise<() => boolean> {
   };
 }
 
-/** Runs the user's tests on the latest attempt. */
+/** Runs the user's commands on the latest attempt, until one fails. */
 export async function runTests({ root, run, record, worktree, options }: FixContext): Promise<TestFailure[]> {
-  if (options.test === undefined) return [];
+  const commands = verifyCommandsOf(options);
+  if (commands.length === 0) return [];
   await worktree.restore(run.commit ?? run.start, run.work);
-  const commandResult = await runInWorktree(options.test, { root, folder: worktree.path }, options);
-  const log = record.saveFile(`attempt-${run.used}.test.log`, commandResult.output);
-  if (commandResult.cannotRun)
-    throw new UserError(
-      `The tests cannot be run: ${lastOutputLines(commandResult)} Check --test. A new worktree has no installed packages.`,
-    );
-  record.addStep(
-    "test",
-    commandResult.failure ? `The test command ${commandResult.failure}. See ${log}` : "The tests pass.",
-  );
-  return commandResult.failure
-    ? [{ title: `the test command ${commandResult.failure}`, output: tailOf(commandResult.output) }]
-    : [];
+  let output = "";
+  for (const command of commands) {
+    const commandResult = await runInWorktree(command, { root, folder: worktree.path }, options);
+    output += commandResult.output;
+    const log = record.saveFile(`attempt-${run.used}.test.log`, output);
+    if (commandResult.cannotRun)
+      throw new UserError(
+        `The tests cannot be run: ${lastOutputLines(commandResult)} Check --verify or --test. A new worktree has no installed packages.`,
+      );
+    if (commandResult.failure) {
+      record.addStep("test", `The test command ${commandResult.failure}. See ${log}`);
+      return [{ title: `the test command ${commandResult.failure}`, output: tailOf(commandResult.output) }];
+    }
+  }
+  record.addStep("test", "The tests pass.");
+  return [];
 }

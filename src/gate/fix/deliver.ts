@@ -1,9 +1,11 @@
 import { stripVTControlCharacters } from "node:util";
-import type { Ci } from "../../adapters/forges/ci.js";
+import { type Ci, STATUS_NAME } from "../../adapters/forges/ci.js";
 import { shortId } from "../../util/git/short-id.js";
 import type { Clone } from "../merge/clone.js";
 import { describeUnmet, exitCodeOfConditions } from "../merge/conditions.js";
 import { mergePull } from "../merge/merge.js";
+import { nextStepsFor } from "../merge/next-steps.js";
+import type { MergeReadiness } from "../merge/readiness.js";
 import { type WaitResult, waitFor } from "../merge/wait.js";
 import type { FixContext } from "./attempt.js";
 import { tailOf } from "./command.js";
@@ -26,6 +28,13 @@ export async function deliver(
   const { run, record, options } = fixContext;
   const { reviewer, interval, signal, style, retryDelayMs } = options;
   const head = run.work;
+  const judge = {
+    ...options,
+    exactOnly: run.exact_only,
+    strict: run.strict || options.strict,
+    only: undefined,
+    spec: undefined,
+  };
   // A force-push removes earlier CI results. Once CI has reported in this run, it is required.
   const requireCi = () => options.requireCi || run.saw_ci;
   const recordCiSeen = ({ ci }: WaitResult["readiness"]) => {
@@ -34,7 +43,7 @@ export async function deliver(
 
   for (const ciOnly of run.goal === "merge" ? [true, false] : [true]) {
     const { readiness, stopReason } = await waitFor(clone, number, {
-      ...{ head, ciOnly, reviewer, interval, signal, timeout: options.waitTimeout, requireCi: requireCi() },
+      ...{ head, judge, ciOnly, reviewer, interval, signal, timeout: options.waitTimeout, requireCi: requireCi() },
       grace: options.grace ?? DEFAULT_GRACE,
       // Results for an earlier attempt are expected to be stale, so the wait continues.
       waitsOnStale: true,
@@ -49,19 +58,55 @@ export async function deliver(
     }
     const code = exitCodeOfConditions(conditions);
     const why = describeUnmet(conditions) || "no CI has reported";
-    if (stopReason === "timed out") return { state: "stopped", text: `Timed out waiting for #${number}: ${why}.` };
-    if (code !== 0) return { state: code === 1 ? "failed" : "stopped", text: `#${number} is blocked: ${why}.` };
+    if (stopReason === "timed out")
+      return {
+        state: "stopped",
+        text: [`Timed out waiting for #${number}: ${why}.`, ...nextStepsFor(readiness)].join(" "),
+      };
+    if (code !== 0) return { state: code === 1 ? "failed" : "stopped", text: describeBlock(readiness) };
     if (pull.state === "merged") return { state: "done", text: `#${number} is already merged.` };
-    record.addStep(ciOnly ? "ci" : "review", `#${number}: ${conditions.at(-1)?.reason}.`);
+    const awaited = conditions.find(({ name }) => name === (ciOnly ? "ci" : "approval"));
+    record.addStep(ciOnly ? "ci" : "review", `#${number}: ${awaited?.reason}.`);
+    if (!ciOnly && !run.tested && !hasTested(ci)) {
+      const advice = `Resume with --verify CMD, or with --require-ci if CI is slow to start. Or test it yourself, and run \`invariants merge ${number}\`.`;
+      return {
+        state: "stopped",
+        text: `#${number} was not merged, since neither CI nor --verify has tested it. ${advice}`,
+      };
+    }
   }
   if (run.goal !== "merge") return { state: "done", text: `#${number} is ready for review: ${run.pull?.url}` };
 
-  const mergeOptions = { head, reviewer, style, retryDelayMs, requireCi: requireCi(), deleteBranch: true };
-  const { outcome, message, readiness } = await mergePull(clone, number, mergeOptions);
+  const mergeOptions = {
+    head,
+    judge,
+    reviewer,
+    style,
+    retryDelayMs,
+    requireCi: requireCi() || !run.tested,
+    deleteBranch: true,
+  };
+  const { outcome, message, readiness, problem } = await mergePull(clone, number, mergeOptions);
   if (outcome === "merged" || outcome === "already merged")
-    return { state: "done", text: [message, ...readiness.notes].join(" ") };
+    return { state: problem ? "failed" : "done", text: [message, ...readiness.notes].join(" ") };
   const state = outcome === "not ready" && exitCodeOfConditions(readiness.conditions) === 2 ? "stopped" : "failed";
-  return { state, text: `${message} ${describeUnmet(readiness.conditions)}`.trim() };
+  return { state, text: outcome === "not ready" ? describeBlock(readiness) : message };
+}
+
+function describeBlock(readiness: MergeReadiness): string {
+  return [
+    `#${readiness.pull.number} is blocked: ${describeUnmet(readiness.conditions)}.`,
+    ...nextStepsFor(readiness),
+  ].join(" ");
+}
+
+/** A job that was skipped, or that only checks the rules again, does not show that the code still works. */
+function hasTested(ci: Ci | null): boolean {
+  const checks = ci?.checks ?? [];
+  const jobs = checks.filter(({ name }) => name !== "pipeline");
+  return (jobs.length > 0 ? jobs : checks).some(
+    ({ name, word }) => word === "success" && name.split(/[\s/(]/)[0]?.toLowerCase() !== STATUS_NAME,
+  );
 }
 
 async function failuresOf({ forge }: Clone, ci: Ci): Promise<TestFailure[]> {

@@ -9,7 +9,7 @@ import { openClone } from "../merge/clone.js";
 import { describeFixCheck } from "./attempt.js";
 import { checkFix, digestOfRules, openProjectAt } from "./check-fix.js";
 import { promptFor } from "./messages.js";
-import type { FixOptions } from "./options.js";
+import { type FixOptions, verifyCommandsOf } from "./options.js";
 import { type FixStart, goalOf, prepareFix, requireForge } from "./prepare.js";
 import { FixRecordWriter, type FixRun, findRun, runsFolder } from "./record.js";
 import { cleanUpRun, continueRun, requireAgent } from "./run.js";
@@ -39,7 +39,7 @@ export async function fix(options: FixOptions): Promise<FixRun | null> {
   mkdirSync(record.folder, { recursive: true });
   await record.withLock(async () => {
     const text = `Run ${run.id}, from ${shortId(run.start)}: ${describeFixCheck(start)}.`;
-    record.addStep("start", text, { tested: options.test !== undefined });
+    record.addStep("start", text, { tested: verifyCommandsOf(options).length > 0 });
     await continueRun(root, prepared, record, options);
   });
   return run;
@@ -59,15 +59,15 @@ export async function resumeFix(id: string | undefined, options: FixOptions): Pr
   const isFinished = (candidate: FixRun) => candidate.state === "done" && furthestGoal(candidate) === candidate.goal;
   const run = await findRun(root, id, isFinished);
   if (isFinished(run)) return run;
-  if (run.tested && options.test === undefined) {
-    throw new UserError(`Run ${run.id} began with --test. Commands are not stored, so pass --test again.`);
+  if (run.tested && verifyCommandsOf(options).length === 0) {
+    throw new UserError(`Run ${run.id} began with --verify or --test. Commands are not stored, so pass it again.`);
   }
   const record = await recordWriterOf(root, run, options);
   await record.withLock(async () => {
     Object.assign(run, {
       goal: furthestGoal(run),
       attempts: options.attempts ?? run.attempts,
-      tested: options.test !== undefined,
+      tested: verifyCommandsOf(options).length > 0,
     });
     const prepared = await reopen(root, run, options);
     record.addStep("resume", `Run ${run.id} is resumed, with ${run.used} of ${run.attempts} attempts used.`);

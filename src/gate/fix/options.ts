@@ -8,7 +8,9 @@ type JudgeOptions = Omit<CheckOptions, "at" | "staged" | "rulesFrom" | "changed"
 export interface FixOptions extends JudgeOptions, CloneOptions {
   /** A shell command that edits the files of its working folder. The default is INVARIANTS_AGENT. */
   agent?: string;
-  /** A shell command that must also succeed on the commit. */
+  /** A shell command that must also succeed on the commit, such as a build and the tests. */
+  verify?: string;
+  /** The same as `verify`. If both are given, both must succeed. */
   test?: string;
   attempts?: number;
   /** For one run of the agent, or of the tests. */
@@ -29,4 +31,9 @@ export interface FixOptions extends JudgeOptions, CloneOptions {
   onStep?: (text: string) => void;
   /** Receives what the agent and the tests print. */
   onOutput?: (text: string) => void;
+}
+
+/** A blank command, as from an unset variable, would succeed without verifying anything. */
+export function verifyCommandsOf({ test, verify }: FixOptions): string[] {
+  return [test, verify].flatMap((command) => command?.trim() || []);
 }

@@ -62,11 +62,12 @@ export async function publishFix(fixContext: FixContext, clone: Clone, checked: 
     record.addStep("push", `Pushed ${shortId(work)} to ${branch} on ${remote}.`);
   }
 
-  const proposal = { branch, base, title: subjectFor(run.ids), body: descriptionFor(start, checked) };
+  const proposal = { branch, base, title: subjectFor(run.ids), body: descriptionFor(start, checked, run) };
   // A fork's branch may have the same name, so the head must be one that this branch has had.
   const isOurs = (pull: Pull) => pull.headBranch === branch && pull.base === base && [before, work].includes(pull.head);
   const open = recordedPull ?? (await forge.openPulls()).find(isOurs);
-  if (open && !recordedPull) await forge.updatePull(open.number, proposal);
+  // A later attempt may delete or move other files than the description names.
+  if (open && (!recordedPull || before !== work)) await forge.updatePull(open.number, proposal);
   const { number, url } = open ?? (await forge.createPull(proposal));
   if (!recordedPull)
     record.addStep("pull", `${open ? "Updated" : "Opened"} #${number}: ${url}`, { pull: { number, url } });

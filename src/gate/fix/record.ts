@@ -33,6 +33,9 @@ export interface FixRun {
   /** The commit of the latest attempt that was not rejected, or the start. */
   work: string;
   commit?: string;
+  /** The files that `commit` deletes, and those that it moves. */
+  deleted?: string[];
+  moved?: { from: string; to: string }[];
   /** Why the last attempt was rejected. */
   setback?: string;
   pull?: { number: number; url: string };

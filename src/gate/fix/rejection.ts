@@ -2,18 +2,22 @@
 // or null.
 import { lstatSync, readFileSync } from "node:fs";
 import { join, posix } from "node:path";
+import { ImportGraph } from "../../check/imports/graph.js";
 import type { Project } from "../../check/project.js";
 import { addedIgnores } from "../../check/suppress/trust.js";
 import { describeDoubts } from "../../core/report/doubts.js";
 import type { Finding, Result } from "../../core/report/report.js";
 import { FILE_LIMIT } from "../../core/scope/content.js";
-import { matchGlobs } from "../../core/scope/globs.js";
+import { matchGlobs, matchScope } from "../../core/scope/globs.js";
 import { readScope } from "../../core/scope/scope.js";
+import { memoryCache } from "../../util/cache/cache.js";
 import { groupBy, uniqueBy } from "../../util/collections.js";
 import { listSome, oneLine } from "../../util/text.js";
 import { ignoresIn } from "../rule-changes/rule-changes.js";
 import { matchRuleFiles } from "../rule-changes/rule-set.js";
+import { brokenImports } from "./broken-imports.js";
 import { digestOfRules, type FixCheck } from "./check-fix.js";
+import { hiddenBehindReExports } from "./re-exports.js";
 
 /** These decide what git commits, and how. */
 const GIT_SETTINGS = /(^|\/)\.(gitignore|gitattributes|gitmodules)$/;
@@ -31,7 +35,7 @@ export interface AttemptedFix {
 
 /** Why the attempt is rejected, or null. This reads only the files, so it runs before any model request. */
 export function rejectionOf(attempt: AttemptedFix): string | null {
-  for (const test of [editsRules, addsIgnores, editsGitSettings, hidesFiles, movesToUncheckedFile]) {
+  for (const test of [editsRules, addsIgnores, editsGitSettings, hidesFiles, movesToUncheckedFile, misusesImports]) {
     const reason = test(attempt);
     if (reason) return reason;
   }
@@ -116,6 +120,21 @@ function movesToUncheckedFile({ start, attempted, changed, folder, ignored }: At
   const onePerFile = uniqueBy(inDeletedFiles, ({ path }) => path);
   const movedToIgnored = ignored.filter((path) => onePerFile.some((finding) => isMovedCopy(path, finding)));
   return reasonWith("it moves a violation into an excluded or git-ignored file", [...excluded, ...movedToIgnored]);
+}
+
+function misusesImports({ start, attempted, changed }: AttemptedFix): string | null {
+  const { spec, snapshot } = start.project;
+  const cache = memoryCache();
+  const before = new ImportGraph(snapshot, cache, spec.aliases);
+  const change = { before, after: new ImportGraph(attempted.snapshot, cache, spec.aliases), changed };
+  const hidden = start.violated.flatMap(({ id, findings }) => {
+    const scope = spec.invariants.find((invariant) => invariant.id === id)?.scope ?? [];
+    return hiddenBehindReExports(findings, matchScope(scope), change);
+  });
+  return (
+    reasonWith("it leaves imports broken", brokenImports(change)) ??
+    reasonWith("it moves a violation out of its rule's scope, behind a re-export", hidden)
+  );
 }
 
 /** A fix may add nothing that an exact check cannot follow, such as an import of a missing file, even if the rule passes. */

@@ -15,6 +15,7 @@ import type { FixOptions } from "./options.js";
 import type { FixStart } from "./prepare.js";
 import { publishFix } from "./publish.js";
 import type { FixRecordWriter, FixRun } from "./record.js";
+import { describeRemovedFiles, removedFilesOf } from "./removed-files.js";
 import { removeWorktree, Worktree } from "./worktree.js";
 
 export function requireAgent({ agent, env = process.env }: FixOptions): string {
@@ -72,9 +73,17 @@ async function attemptUntilFixed(fixContext: FixContext, clone: FixStart["clone"
     if (isNew && isFixed(current) && failures.length === 0) {
       await git(root, ["update-ref", `refs/heads/${run.branch}`, run.work]);
       const location = `${shortId(run.work)} on ${run.branch}`;
-      if (run.commit !== run.work)
-        record.addStep("commit", `Committed ${location}:${await diffStatOf(root, run)}`, { commit: run.work });
-      if (!clone) return { state: "done", text: `Fixed in ${location}. To apply it, run \`git merge ${run.branch}\`.` };
+      const removed = await removedFilesOf(root, run);
+      const saying = (...sentences: string[]) => sentences.toSpliced(1, 0, ...describeRemovedFiles(removed)).join(" ");
+      if (run.commit !== run.work) {
+        const text = `Committed ${location}:${await diffStatOf(root, run)}`;
+        record.addStep("commit", clone ? saying(text) : text, { commit: run.work, ...removed });
+      }
+      if (!clone)
+        return {
+          state: "done",
+          text: saying(`Fixed in ${location}.`, `To apply it, run \`git merge ${run.branch}\`.`),
+        };
       const result = await deliver(fixContext, clone, await publishFix(fixContext, clone, current));
       if (!Array.isArray(result)) return result;
       failures = result;

@@ -12,18 +12,19 @@ import { auditIncoming } from "../audit/in-force.js";
 import { errorsInPolicy } from "../rule-changes/errors.js";
 import { type ProposedRuleChanges, proposedRuleChanges } from "../rule-changes/proposed.js";
 import { altersRules } from "../rule-changes/rule-changes.js";
-import { type Clone, fetchBranch, fetchCommit } from "./clone.js";
+import { type Clone, fetchCommit } from "./clone.js";
 import { basePolicy } from "./policy.js";
 
 export type PullWithHead = Pull & { head: string };
 
+/** `base` is the tip of the base branch. */
 export async function readApproval(
   clone: Clone,
   pull: PullWithHead,
   reviews: readonly Review[],
-  reviewers: readonly string[] = [],
+  reviewers: readonly string[],
+  base: string,
 ): Promise<{ approval: Approval; notes: string[]; errors: string[] }> {
-  const base = await fetchBranch(clone, pull.base);
   const { policy, notes } = await basePolicy(clone, pull.base, base, reviewers);
   const approval = decideApproval(pull, reviews, policy);
   if (approval.outcome === "blocked") return { approval, notes, errors: [] };

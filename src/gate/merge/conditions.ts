@@ -7,7 +7,8 @@ import { shortId } from "../../util/git/short-id.js";
 import { listSome } from "../../util/text.js";
 
 export interface Condition {
-  name: "pull" | "ci" | "approval";
+  /** `rules` is there only for an approved head whose base branch has moved since. */
+  name: "pull" | "ci" | "approval" | "rules";
   /** `waiting`: may be met later. `stale`: was met for an older head. `unknown`: could not be read. */
   state: "met" | "waiting" | "stale" | "failed" | "unknown";
   reason: string;

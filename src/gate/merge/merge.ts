@@ -2,12 +2,22 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { ForgeError, hasStatus } from "../../adapters/forges/errors.js";
 import type { Forge } from "../../adapters/forges/forge.js";
 import { chooseStyle, type MergeParameters, type MergeStyle } from "../../adapters/forges/merging.js";
-import { messageOf } from "../../util/errors.js";
+import { messageOf, UserError } from "../../util/errors.js";
+import { git } from "../../util/git/git.js";
 import { shortId } from "../../util/git/short-id.js";
+import { listSome } from "../../util/text.js";
+import { mergedCommitOf } from "../review/merged-commit.js";
 import type { PullWithHead } from "./approval.js";
-import type { Clone } from "./clone.js";
+import { type Clone, fetchCommit, remoteTip } from "./clone.js";
 import { describeMove, exitCodeOfConditions } from "./conditions.js";
-import { checkReadiness, type MergeReadiness, type ReadinessOptions, readPullWithHead } from "./readiness.js";
+import { problemsOfLanded } from "./merged-rules.js";
+import {
+  checkReadiness,
+  judgeOptionsFor,
+  type MergeReadiness,
+  type ReadinessOptions,
+  readPullWithHead,
+} from "./readiness.js";
 
 export interface MergeOptions extends Omit<ReadinessOptions, "ciOnly"> {
   style?: MergeStyle;
@@ -27,6 +37,8 @@ export interface MergeResult {
   readiness: MergeReadiness;
   /** A sentence for people. */
   message: string;
+  /** After a merge: what is wrong with the base branch, if another change landed in the moment before this one. */
+  problem?: string;
 }
 
 const MAX_ATTEMPTS = 4;
@@ -54,6 +66,12 @@ export async function mergePull(clone: Clone, number: number, options: MergeOpti
     if (options.dryRun) return resultOf("would merge", `Would merge ${what} (${style}). Nothing was sent.`);
 
     head = pull.head;
+    // No forge takes the expected tip of the base, so it is read again as late as possible.
+    const { approved } = readiness;
+    if (approved && !force && (await remoteTip(clone, pull.base)) !== approved.tip) {
+      if (tries < MAX_ATTEMPTS) continue;
+      return resultOf("refused", `#${number} was not merged: ${pull.base} moved during each check. Try again.`);
+    }
     const parameters = { number, head, style, deleteBranch, isForced: force };
     const result = await attemptMerge(forge, pull, parameters, retryDelayMs);
     if (typeof result !== "string") {
@@ -62,12 +80,45 @@ export async function mergePull(clone: Clone, number: number, options: MergeOpti
           .deleteMergedBranch?.(parameters)
           .catch((error) => readiness.notes.push(`The branch was not deleted: ${messageOf(error)}`));
       }
-      return resultOf("merged", `Merged ${what}${result.landedAs ? ` as ${shortId(result.landedAs)}` : ""}.`);
+      const problem = force ? undefined : await problemAfterMerge(clone, readiness, result, options);
+      const message = `Merged ${what}${result.landedAs ? ` as ${shortId(result.landedAs)}` : ""}.`;
+      return { ...resultOf("merged", problem ? `${message} ${problem}` : message), ...(problem && { problem }) };
     }
     if (!forge.merging.temporaryRefusals.test(result) || tries === MAX_ATTEMPTS)
-      return resultOf("refused", `#${number} was not merged: ${result}.`);
+      return resultOf(
+        "refused",
+        `#${number} was not merged: ${result}. Once that is settled, run \`invariants merge ${number}\` again.`,
+      );
     await sleep(retryDelayMs * 2 ** tries);
   }
+}
+
+/** Checks what landed, where it is not what was checked. */
+async function problemAfterMerge(
+  clone: Clone,
+  { approved, notes }: MergeReadiness,
+  { landedAs, base, head }: PullWithHead,
+  options: MergeOptions,
+): Promise<string | undefined> {
+  if (!approved || !landedAs) return undefined;
+  const { root } = clone;
+  const advice = `Run \`invariants check\` on ${base}, and fix or revert what it reports.`;
+  try {
+    await fetchCommit(clone, landedAs, `refs/heads/${base}`);
+    const checked = await mergedCommitOf(root, approved.tip, head);
+    const [expected, actual] = (await git(root, ["rev-parse", `${checked.commit}^{tree}`, `${landedAs}^{tree}`])).split(
+      "\n",
+    );
+    if (expected === actual) return undefined;
+    const problems = await problemsOfLanded(clone, approved, landedAs, judgeOptionsFor(clone, options));
+    const why = `${base} moved in the moment before the merge`;
+    if (problems.length > 0) return `But ${why}, and the result breaks the rules: ${listSome(problems, 3)}. ${advice}`;
+    notes.push(`${why}. The result passes the exact checks. To judge it with a model, run \`invariants check\` there.`);
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    notes.push(`The merged commit could not be compared with the one that was checked: ${error.message}`);
+  }
+  return undefined;
 }
 
 /**

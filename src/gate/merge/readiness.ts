@@ -4,9 +4,12 @@ import { ForgeError, hasStatus, unlessAbsent } from "../../adapters/forges/error
 import type { Forge, Review } from "../../adapters/forges/forge.js";
 import { parseRecord } from "../../adapters/forges/record.js";
 import { UserError } from "../../util/errors.js";
+import type { ModelCheckOptions } from "../review/merged-commit.js";
 import { type PullWithHead, readApproval } from "./approval.js";
-import type { Clone } from "./clone.js";
+import { type Clone, fetchBranch } from "./clone.js";
 import { approvalCondition, type Condition, ciCondition, ciNotes, pullCondition } from "./conditions.js";
+import { type ApprovedPull, mergedRulesCondition } from "./merged-rules.js";
+import { basePolicy } from "./policy.js";
 
 /** How many older heads are asked for their CI. A repository that has CI shows it on one of the last few pushes. */
 const MAX_OLDER_HEADS = 20;
@@ -20,6 +23,14 @@ export interface ReadinessOptions {
   requireCi?: boolean;
   /** Leave the approval out. */
   ciOnly?: boolean;
+  /** For the check of what would land. The default is the model that the clone's environment names, if any. */
+  judge?: ModelCheckOptions;
+}
+
+/** Answers that take long to find, and that stay true while a caller polls. */
+export class ReadinessCache {
+  readonly olderCiByHead = new Map<string, Ci | null>();
+  readonly failedOrMetRules = new Map<string, Condition | null>();
 }
 
 /** Whether one head of a pull request may be merged. */
@@ -29,6 +40,8 @@ export interface MergeReadiness {
   /** Null when it was not read. */
   ci: Ci | null;
   notes: string[];
+  /** What the rules were checked for. Absent unless the head is approved. */
+  approved?: ApprovedPull;
 }
 
 export async function readPullWithHead(forge: Forge, number: number): Promise<PullWithHead> {
@@ -46,16 +59,16 @@ export async function readPullWithHead(forge: Forge, number: number): Promise<Pu
 
 /**
  * A condition that cannot be read is `unknown`, and the others are still reported. Rejects only if the pull request
- * itself cannot be read. A caller that polls should keep `olderByHead`, since searching for older CI takes many
- * requests.
+ * itself cannot be read. A caller that polls should keep `cache`.
  */
 export async function checkReadiness(
   clone: Clone,
   number: number,
   options: ReadinessOptions = {},
-  olderByHead = new Map<string, Ci | null>(),
+  cache = new ReadinessCache(),
 ): Promise<MergeReadiness> {
   const { forge } = clone;
+  const olderByHead = cache.olderCiByHead;
   const pull = await readPullWithHead(forge, number);
   const first = pullCondition(pull, options);
   if (pull.state !== "open") return { pull, conditions: [first], ci: null, notes: [] };
@@ -63,7 +76,7 @@ export async function checkReadiness(
   const reviews = forge.reviews(pull);
   // Both conditions await this later, and each reports a failure then.
   reviews.catch(() => {});
-  const found: { ci: Ci | null; notes: string[] } = { ci: null, notes: [] };
+  const found: Pick<MergeReadiness, "ci" | "notes" | "approved"> = { ci: null, notes: [] };
   const testCi = async () => {
     const ci = await readCi(forge, pull);
     found.ci = ci;
@@ -73,8 +86,14 @@ export async function checkReadiness(
     return ciCondition(ci, olderByHead.get(pull.head) ?? null, options);
   };
   const testApproval = async (): Promise<Condition> => {
-    const { approval, notes, errors } = await readApproval(clone, pull, await reviews, options.reviewer);
+    const { reviewer = [] } = options;
+    const tip = await fetchBranch(clone, pull.base);
+    const { approval, notes, errors } = await readApproval(clone, pull, await reviews, reviewer, tip);
     found.notes = notes;
+    if (approval.outcome === "approved" && errors.length === 0) {
+      const { reviewers, maintainers } = (await basePolicy(clone, pull.base, tip, reviewer)).policy;
+      found.approved = { pull, tip, reviews: await reviews, approval, listed: [...reviewers, ...maintainers] };
+    }
     if (errors.length === 0) return approvalCondition(approval, pull.head);
     const reason = `it leaves a policy under which no release could be audited: ${errors.join(" ")}`;
     return { name: "approval", state: "failed", reason };
@@ -84,10 +103,25 @@ export async function checkReadiness(
     ...(options.ciOnly ? [] : [orUnknown("approval", testApproval)]),
   ]);
   const notes = [...found.notes, ...(found.ci ? ciNotes(found.ci, rest[1]?.state === "met") : [])];
-  return { pull, conditions: [first, ...rest], ci: found.ci, notes };
+  const { approved } = found;
+  const rules = approved && (await orUnknown("rules", () => testRules(clone, approved, options, cache)));
+  return { pull, conditions: [first, ...rest, ...(rules ? [rules] : [])], ci: found.ci, notes, approved };
 }
 
-async function orUnknown(name: Condition["name"], test: () => Promise<Condition>): Promise<Condition> {
+export function judgeOptionsFor({ connectionOptions: { env, signal } }: Clone, { judge }: ReadinessOptions) {
+  return { env, signal, ...judge };
+}
+
+async function testRules(clone: Clone, approved: ApprovedPull, options: ReadinessOptions, cache: ReadinessCache) {
+  const key = [approved.pull.head, approved.tip, ...approved.reviews.map(({ id }) => id)].join();
+  const known = cache.failedOrMetRules.get(key);
+  if (known !== undefined) return known;
+  const condition = await mergedRulesCondition(clone, approved, judgeOptionsFor(clone, options));
+  if (condition?.state !== "stale" && condition?.state !== "unknown") cache.failedOrMetRules.set(key, condition);
+  return condition;
+}
+
+async function orUnknown<T>(name: Condition["name"], test: () => Promise<T>): Promise<T | Condition> {
   try {
     return await test();
   } catch (error) {

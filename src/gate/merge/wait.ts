@@ -1,10 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Ci } from "../../adapters/forges/ci.js";
 import { UserError } from "../../util/errors.js";
 import { shortId } from "../../util/git/short-id.js";
 import type { Clone } from "./clone.js";
 import { type Condition, describeUnmet } from "./conditions.js";
-import { checkReadiness, type MergeReadiness, type ReadinessOptions } from "./readiness.js";
+import { checkReadiness, type MergeReadiness, ReadinessCache, type ReadinessOptions } from "./readiness.js";
 
 export interface WaitOptions extends ReadinessOptions {
   /** In seconds, as are `interval` and `grace`. */
@@ -37,20 +36,21 @@ export async function waitFor(clone: Clone, number: number, options: WaitOptions
   const { timeout = DEFAULTS.timeout, interval = DEFAULTS.interval, grace = DEFAULTS.grace, signal } = options;
   const deadline = Date.now() + timeout * 1000;
   let last: MergeReadiness | undefined;
-  const olderByHead = new Map<string, Ci | null>();
+  const cache = new ReadinessCache();
   let hasSeenHead = false;
   let lastLine = "";
   let graceEnd = 0;
   let failedPolls = 0;
   for (let pause = FIRST_PAUSE_MS; ; pause *= 1.5) {
-    const readiness = await checkReadiness(clone, number, options, olderByHead).catch((error: unknown) => {
+    const readiness = await checkReadiness(clone, number, options, cache).catch((error: unknown) => {
       if (!(error instanceof UserError) || !last) throw error;
       return {
         ...last,
         conditions: [{ name: "pull", state: "unknown", reason: error.message }],
       } satisfies MergeReadiness;
     });
-    if (readiness.pull.head !== last?.pull.head) graceEnd = Date.now() + grace * 1000;
+    const hasMoved = readiness.pull.head !== last?.pull.head || readiness.approved?.tip !== last.approved?.tip;
+    if (hasMoved) graceEnd = Date.now() + grace * 1000;
     last = readiness;
     const has = (state: Condition["state"]) => readiness.conditions.some((condition) => condition.state === state);
     failedPolls = has("unknown") ? failedPolls + 1 : 0;

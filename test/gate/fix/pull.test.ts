@@ -90,6 +90,21 @@ test("silence after a CI failure is no pass, and a resumed run needs no agent to
   }).toEqual({ state: "done", pullStates: ["merged"] });
 });
 
+test("a fix that nothing has tested is merged only once --verify passes", async () => {
+  const { repo, options } = await repoToFix("gitea", (pull) => {
+    setStatus(repo, pull.head, "invariants / invariants (pull_request)", "success");
+    repo.approve(pull);
+  });
+  const run = await fix({ ...options, merge: true, verify: " " });
+  expect({ state: run?.state, text: run?.steps.at(-1)?.text, pull: repo.pulls[0]?.state }).toEqual({
+    state: "stopped",
+    text: expect.stringContaining("Resume with --verify CMD"),
+    pull: "open",
+  });
+  await resumeFix(undefined, { ...options, verify: "true" });
+  expect(repo.pulls[0]?.state).toBe("merged");
+});
+
 test("someone else's push, green and approved, is not merged", async () => {
   const { repo, options } = await repoToFix("github", (pull, heads) => {
     if (heads === 1) repo.push(pull, { "theirs.txt": "x" });

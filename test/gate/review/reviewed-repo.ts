@@ -28,6 +28,14 @@ export const BAD_IMPORT = 'import { page } from "../web/page.js";\n';
 export const VIOLATION: Files = { "src/domain/cart.ts": `${BAD_IMPORT}export const cart = page;\n` };
 export const FIX: Files = { "src/domain/cart.ts": "export const cart = 1;\n" };
 export const WEB_CHANGE: Files = { "src/web/page.ts": "export const page = total * 1.2;\n" };
+/** Each of the two changes below passes, and together they make a cycle. */
+export const NO_CYCLES: Files = {
+  ...specFile([{ id: "CYCLE-001", scope: ["src/**"], check: { no_cycles: true } }]),
+  "src/a.ts": "export const a = 1;\n",
+  "src/b.ts": "export const b = 1;\n",
+};
+export const A_TO_B: Files = { "src/a.ts": 'import "./b.js";\nexport const a = 1;\n' };
+export const B_TO_A: Files = { "src/b.ts": 'import "./a.js";\nexport const b = 1;\n' };
 export const WITH_MODEL = specFile([LAYERS, PRICES]);
 export const WITH_MAINTAINER = policyFile('maintainers = ["lead"]');
 

@@ -20,7 +20,8 @@ export function addFixCommands(program: Command): void {
     )
     .option("--attempts <n>", "the maximum number of times to run the agent (default: 3)", wholeNumber(1, 100))
     .option("--agent-timeout <seconds>", "the time limit for one attempt, or for the tests (default: 30m)", seconds)
-    .option("--test <command>", "a test command that must also pass; the agent is shown its failures")
+    .option("--verify <command>", "a build or test command that must also pass; the agent is shown its failures")
+    .option("--test <command>", "the same as --verify")
     .optionsGroup("What to fix:")
     .addOption(specOption())
     .option("--only <id>", "fix only this invariant, and break no other; may be repeated", collect)
@@ -28,7 +29,7 @@ export function addFixCommands(program: Command): void {
     .optionsGroup("Result:")
     .option("--branch <name>", "the new branch (default: invariants-fix/BASE)")
     .option("--pr", "open or update a pull request, and give CI's failures back to the agent")
-    .option("--merge", "as --pr, then wait for the approval, merge and clean up")
+    .option("--merge", "as --pr, then wait for the approval, merge and clean up; needs CI or --verify")
     .option("--base <branch>", "the pull request's base branch (default: the current one)")
     .addOption(styleOption())
     .addOption(reviewerOption())
@@ -59,7 +60,7 @@ export function addFixCommands(program: Command): void {
       "after",
       examples(
         'invariants fix --agent "claude -p --permission-mode acceptEdits"',
-        'invariants fix --agent "codex exec --sandbox workspace-write" --test "npm ci && npm test" --pr',
+        'invariants fix --agent "codex exec --sandbox workspace-write" --verify "npm ci && npm test" --pr',
         "invariants fix --resume --attempts 5",
       ),
     )

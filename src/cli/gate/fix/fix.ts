@@ -50,7 +50,9 @@ export async function runFix({ dryRun, ...flags }: Flags): Promise<void> {
   printLine(run?.steps.at(-1)?.text ?? "Nothing to fix.");
   if (run && run.state !== "done") {
     const more = run.used >= run.attempts ? ` --attempts ${run.attempts + 2}` : "";
-    printLine(`To resume: invariants fix --resume ${run.id}${more}, with the same --agent.`);
+    printLine(
+      `To resume: invariants fix --resume ${run.id}${more}, with the same --agent${run.tested ? " and --verify" : ""}.`,
+    );
   }
 }
 

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { addModelOptions, examples, formatOption, GROUPS, specOption } from "../../arguments.js";
+import { addCacheOptions, addModelOptions, examples, formatOption, GROUPS, specOption } from "../../arguments.js";
 import { addForgeOptions } from "../release/forge-options.js";
 import { addPullOptions, seconds, styleOption } from "./options.js";
 import { addProtectCommands } from "./protect-commands.js";
@@ -49,10 +49,10 @@ export function addMergeCommands(program: Command): void {
     .option("--delete-branch", "delete the branch after the merge")
     .option("--force", "merge regardless of CI and reviews; the audit will still check the approval")
     .option("--dry-run", "say what would happen, and change nothing");
-  addPullOptions(merge)
+  addCacheOptions(addModelOptions(addPullOptions(merge)))
     .addHelpText(
       "after",
-      "\nExits with 0 if it was merged, 1 if the merge was refused, and 2 if the state" + "\ncould not be read.",
+      "\nExits with 0 if it was merged, 1 if the merge was refused or its result breaks a\nrule, and 2 if the state could not be read.",
     )
     .addHelpText("after", examples("invariants merge 12", "invariants merge 12 --style squash --delete-branch"))
     .action(async (pr: string | undefined, flags) => (await import("./pull.js")).runMerge(pr, flags));

@@ -31,6 +31,7 @@ export function addPullOptions(command: Command): Command {
     .option("--head <commit>", "fail if the head is any other commit", commitId)
     .addOption(reviewerOption())
     .option("--require-ci", "treat a head without any CI results as not ready")
+    .option("--exact-only", "if the base has moved, check the merged result without a model")
     .addOption(formatOption());
   return addForgeOptions(command);
 }

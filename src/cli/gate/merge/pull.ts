@@ -2,17 +2,19 @@
 import type { ResultStatus } from "../../../core/report/outcome.js";
 import { type Clone, type CloneOptions, openClone } from "../../../gate/merge/clone.js";
 import { type Condition, describeUnmet, exitCodeOfConditions } from "../../../gate/merge/conditions.js";
-import { type MergeOptions, mergePull } from "../../../gate/merge/merge.js";
+import { type MergeOptions, type MergeResult, mergePull } from "../../../gate/merge/merge.js";
+import { nextStepsFor } from "../../../gate/merge/next-steps.js";
 import { checkReadiness, type MergeReadiness, type ReadinessOptions } from "../../../gate/merge/readiness.js";
 import { currentPullNumber, pullNumber } from "../../../gate/merge/reference.js";
 import { type WaitOptions, waitFor } from "../../../gate/merge/wait.js";
+import type { ModelCheckOptions } from "../../../gate/review/merged-commit.js";
 import { shortId } from "../../../util/git/short-id.js";
 import { printJson, printToStderr } from "../../output.js";
 import { printLine, printRows, safeLine } from "./rows.js";
 
-type Flags = CloneOptions & { format: "text" | "json" };
+type Flags = CloneOptions & Pick<ModelCheckOptions, "exactOnly"> & { format: "text" | "json" };
 
-const LABELS = { pull: "State", ci: "CI", approval: "Approval" };
+const LABELS = { pull: "State", ci: "CI", approval: "Approval", rules: "Rules" };
 const ROW_STATUSES: Record<Condition["state"], ResultStatus> = {
   met: "passed",
   waiting: "skipped",
@@ -22,14 +24,21 @@ const ROW_STATUSES: Record<Condition["state"], ResultStatus> = {
 };
 
 export async function runStatus(pr: string | undefined, flags: Flags & ReadinessOptions): Promise<void> {
-  const readiness = await checkReadiness(...(await open(pr, flags, "status")), flags);
+  const readiness = await checkReadiness(...(await open(pr, flags, "status")), {
+    ...flags,
+    judge: { exactOnly: flags.exactOnly },
+  });
   process.exitCode = exitCodeOfConditions(readiness.conditions);
   printReadiness(readiness, flags, readinessMessage(readiness));
 }
 
 export async function runWait(pr: string | undefined, flags: Flags & WaitOptions): Promise<void> {
   const onWait = (line: string) => printToStderr(safeLine(line));
-  const { readiness, stopReason } = await waitFor(...(await open(pr, flags, "wait")), { ...flags, onWait });
+  const { readiness, stopReason } = await waitFor(...(await open(pr, flags, "wait")), {
+    ...flags,
+    judge: { exactOnly: flags.exactOnly },
+    onWait,
+  });
   const isLate = stopReason === "timed out";
   process.exitCode = isLate ? 2 : exitCodeOfConditions(readiness.conditions);
   printReadiness(
@@ -42,7 +51,7 @@ export async function runWait(pr: string | undefined, flags: Flags & WaitOptions
   }
 }
 
-export async function runMerge(pr: string | undefined, flags: Flags & MergeOptions): Promise<void> {
+export async function runMerge(pr: string | undefined, flags: Flags & MergeOptions & ModelCheckOptions): Promise<void> {
   const onForce = ({ conditions }: MergeReadiness) => {
     printToStderr(safeLine(`WARNING: --force overrides the gate: ${describeUnmet(conditions)}`));
     if (conditions.some(({ name, state }) => name === "approval" && state !== "met" && state !== "unknown")) {
@@ -51,10 +60,14 @@ export async function runMerge(pr: string | undefined, flags: Flags & MergeOptio
       );
     }
   };
-  const { outcome, readiness, message } = await mergePull(...(await open(pr, flags, "merge")), { ...flags, onForce });
+  const { exactOnly, backend, model, command, timeout, cache, cacheDir } = flags;
+  const options = { ...flags, judge: { exactOnly, backend, model, command, timeout, cache, cacheDir }, onForce };
+  const { outcome, readiness, message, problem } = await mergePull(...(await open(pr, flags, "merge")), options);
   process.exitCode =
-    outcome === "not ready" ? exitCodeOfConditions(readiness.conditions) : Number(outcome === "refused");
-  printReadiness(readiness, flags, message, { outcome });
+    outcome === "not ready"
+      ? exitCodeOfConditions(readiness.conditions)
+      : Number(outcome === "refused" || problem !== undefined);
+  printReadiness(readiness, flags, message, { outcome, problem });
 }
 
 async function open(pr: string | undefined, flags: CloneOptions, command: string): Promise<[Clone, number]> {
@@ -70,11 +83,14 @@ function readinessMessage({ pull, conditions }: MergeReadiness, { ciOnly }: Read
 }
 
 function printReadiness(
-  { pull, conditions, ci, notes }: MergeReadiness,
+  readiness: MergeReadiness,
   { format }: Flags,
   message: string,
-  more = {},
+  more: Partial<Pick<MergeResult, "outcome" | "problem">> = {},
 ): void {
+  const { pull, conditions, ci, notes } = readiness;
+  const nextSteps =
+    more.outcome === undefined || more.outcome === "not ready" ? [...new Set(nextStepsFor(readiness))] : [];
   const { number, title, url, state, base, head } = pull;
   if (format === "json") {
     const ready = exitCodeOfConditions(conditions) === 0;
@@ -95,6 +111,7 @@ function printReadiness(
       conditions,
       checks,
       notes,
+      next_steps: nextSteps,
     });
     return;
   }
@@ -109,5 +126,5 @@ function printReadiness(
       more: name === "ci" ? links.slice(0, 5) : [],
     })),
   );
-  for (const line of [...notes, message]) printLine(line);
+  for (const line of [...notes, message, ...nextSteps.map((step) => `Next: ${step}`)]) printLine(line);
 }
