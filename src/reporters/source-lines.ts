@@ -4,6 +4,9 @@ import type { CheckedFiles } from "./render-options.js";
 
 export type LinesOf = (path: string) => readonly string[];
 
+/** A minified line may have thousands of findings, so only its start is compared without its spacing. */
+const MOST_COMPARED = 2000;
+
 /** Splits each file once, however many findings it has. A file that cannot be shown has no lines. */
 export function sourceLines(source: CheckedFiles | undefined): LinesOf {
   const known = new Map<string, string[]>();
@@ -31,7 +34,10 @@ export function lineAt(finding: Finding, lines: readonly string[]): string | nul
   if (line.includes(quoted)) return line;
   // A quote may differ from the file in its spacing, and so in where its lines end.
   const start = (finding.line ?? 1) - 1;
-  const passage = lines.slice(start, start + 20).join("");
+  const passage = lines
+    .slice(start, start + 20)
+    .map((text) => text.slice(0, MOST_COMPARED))
+    .join("");
   const at = withoutSpace(passage).indexOf(withoutSpace(quoted));
-  return at !== -1 && at < withoutSpace(line).length ? line : null;
+  return at !== -1 && at < withoutSpace(line.slice(0, MOST_COMPARED)).length ? line : null;
 }

@@ -22,7 +22,13 @@ describe("under --changed", () => {
     ["deleting it is undecided", {}, { "src/web/page.ts": null }, 2],
     ["renaming it with its glob passes", {}, { ...RENAMED, ...rule(["src/ui"]) }, 0],
     ["also under the base's rules", {}, { ...RENAMED, ...rule(["src/ui"]) }, 0, { rulesFrom: "main" }],
-    ["unless those cover both places", rule(["src/{web,ui}"]), RENAMED, 0, { rulesFrom: "main", strict: true }],
+    [
+      "a glob that covers both places needs no edit",
+      rule(["src/{web,ui}"]),
+      RENAMED,
+      0,
+      { rulesFrom: "main", strict: true },
+    ],
     [
       "moving a part of the scope away is undecided",
       {},

@@ -24,7 +24,7 @@ function looseSource(part: string): string {
 }
 
 /** Markup with spaces in place of its prose and comments, which leaves what is in braces and the values of attributes. */
-export function codeInMarkup(markup: string): string {
+function codeInMarkup(markup: string): string {
   const spaces = (text: string) => text.replace(/[^\n]/g, " ");
   let depth = 0;
   return markup.replace(/<!--[\s\S]*?(?:-->|$)|=\s*(?:"[^"]*"|'[^']*')|[{}]|[^<={}]+/g, (token) => {

@@ -5,10 +5,11 @@ import { oneLine } from "../../util/text.js";
 import type { LanguageDefinition } from "../imports/language.js";
 import { LANGUAGES, nameOfLanguage } from "../imports/languages.js";
 import { mayMatch, type PatternSyntax } from "../imports/pattern-syntax.js";
+import { describeParserFailure } from "../imports/syntax.js";
 import { IGNORE_WORD } from "../suppress/ignores.js";
 import { findMatches } from "./matches.js";
-import { codeInMarkup, codeInPage, linesMentioning } from "./mentions.js";
-import { compilePattern, isComment, wordsOf } from "./pattern.js";
+import { codeInPage, linesMentioning } from "./mentions.js";
+import { compilePattern, isComment, simplificationsFor, wordsOf } from "./pattern.js";
 import type { RuleResult, RuleSources } from "./rule-sources.js";
 import { unreadSourceDoubt } from "./unread-source.js";
 
@@ -34,7 +35,7 @@ export function checkPatterns(ruleSources: RuleSources): RuleResult {
     doubtUnreadSources(ruleSources, pattern);
     doubtLowerCase(ruleSources, pattern, (meant) =>
       [...byLanguage].some(([language, paths]) =>
-        paths.some((path) => search(ruleSources, path, language, meant, rules).length > 0),
+        paths.some((path) => searchSafely(ruleSources, path, language, meant, rules).length > 0),
       ),
     );
   }
@@ -44,7 +45,9 @@ export function checkPatterns(ruleSources: RuleSources): RuleResult {
       const message = `No pattern is valid ${nameOfLanguage(language)}, so none was looked for in those files`;
       ruleSources.doubts.push({ cause: "entry", decisive: false, message });
     }
-    return paths.flatMap((path) => valid.flatMap((pattern) => search(ruleSources, path, language, pattern, rules)));
+    return paths.flatMap((path) =>
+      valid.flatMap((pattern) => searchSafely(ruleSources, path, language, pattern, rules)),
+    );
   });
   return { matches: findings, errors, couldHide: () => false };
 }
@@ -75,6 +78,16 @@ function doubtLowerCase(rule: RuleSources, pattern: string, hasMatches: (pattern
   }
 }
 
+function searchSafely(...given: Parameters<typeof search>): Finding[] {
+  try {
+    return search(...given);
+  } catch (error) {
+    const [ruleSources, path] = given;
+    ruleSources.problems.set(path, describeParserFailure(error));
+    return [];
+  }
+}
+
 function search(
   ruleSources: RuleSources,
   path: string,
@@ -89,9 +102,9 @@ function search(
   if (!mayMatch(words, text)) return [];
   const input = language.patternInput?.(path, text) ?? { syntax: language.patternSyntaxes[0], code: text };
   if (input.markup !== undefined && mayMatch(words, input.markup)) {
-    const message = `Markup may have \`${oneLine(pattern)}\`, and patterns are matched only in scripts`;
+    const message = `Markup that could not be parsed may have \`${oneLine(pattern)}\``;
     const remedy = `Move the code to the script, or accept it with a comment "${IGNORE_WORD} ID: why" above the line.`;
-    for (const line of linesMentioning(pattern, codeInMarkup(input.markup)))
+    for (const line of linesMentioning(pattern, input.markup))
       ruleSources.doubts.push({ cause: "markup", decisive: true, message, remedy, path, line });
   }
   const rule = rules(input.syntax)(pattern);
@@ -101,7 +114,11 @@ function search(
   const { found, unparsedLine } = project.parsed(
     path,
     `pattern ${extensions} ${input.syntax.grammar.name} ${pattern}`,
-    () => findMatches({ rule, words, isComment: isComment(pattern) }, input),
+    () =>
+      findMatches(
+        { rule, words, isComment: isComment(pattern), simplifications: simplificationsFor(input.syntax, pattern) },
+        input,
+      ),
   );
   if (unparsedLine && !ruleSources.problems.has(path))
     ruleSources.problems.set(path, `has syntax on line ${unparsedLine} that patterns cannot be matched in`);

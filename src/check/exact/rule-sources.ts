@@ -192,11 +192,15 @@ export class RuleSources {
   }
 
   finding(path: string, line: number, details: Pick<Finding, "note" | "target" | "chain">): Finding {
-    // Masked here, because the quote is cached, and a secret that is cut short cannot be recognised.
-    const text = this.#mask(this.#lines(path)[line - 1]?.trim() ?? "");
-    return { path, line, quote: shorten(text, MAX_QUOTE_LENGTH), ...details };
+    return { path, line, quote: this.#quotesIn(path)(line), ...details };
   }
 
+  // Masked here, because the quote is cached, and a secret that is cut short cannot be recognised.
+  readonly #quotesIn = memo((path: string) => {
+    const lines = linesOf(this.graph.project.snapshot.text(path) ?? "");
+    // One line may have thousands of findings.
+    return memo((line: number) => shorten(this.#mask(lines[line - 1]?.trim() ?? ""), MAX_QUOTE_LENGTH));
+  });
+
   readonly #mask = secretHider(process.env);
-  readonly #lines = memo((path: string) => linesOf(this.graph.project.snapshot.text(path) ?? ""));
 }

@@ -74,8 +74,6 @@ export interface FileImports {
   /** In Python: each `os.system` that follows an `import os`. It can be forbidden, but is not followed. */
   members?: Edge[];
   doubts?: LineDoubt[];
-  /** Remarks that cannot affect a rule, as whole sentences. */
-  warnings?: string[];
   /** Why there may be more imports than these. Completes a sentence that starts with the path. */
   problem?: string;
   /** The code in this file that is compiled only for tests. */
@@ -161,8 +159,5 @@ export function linkImports<T extends ParsedImport>(
     );
   });
   const doubts = parsed.computed.map((line): LineDoubt => ({ cause: "computed", line }));
-  const warnings = parsed.computed.map(
-    (line) => `${from}:${line} imports a name that is computed at run time, which cannot be checked.`,
-  );
-  return { edges, doubts, warnings, problem: parsed.problem };
+  return { edges, doubts, problem: parsed.problem };
 }

@@ -6,6 +6,7 @@ import type { Edge, FileImports, Language } from "./edge.js";
 import type { LanguageDefinition } from "./language.js";
 import { languageById, languageOf, mayBeSource } from "./languages.js";
 import { ProjectConfigError, SourceTree } from "./source-tree.js";
+import { describeParserFailure } from "./syntax.js";
 
 /** The imports of a snapshot. A file is parsed when it is first asked about. */
 export class ImportGraph {
@@ -37,7 +38,7 @@ export class ImportGraph {
 
   readonly importsOf = memo((path: string): FileImports => {
     const language = this.languageOf(path);
-    if (!language) return { edges: [], warnings: [] };
+    if (!language) return { edges: [] };
     const content = this.project.snapshot.read(path);
     if (content.kind !== "text") return unread(content.kind === "unreadable" ? content.problem : "was not read");
     try {
@@ -45,12 +46,11 @@ export class ImportGraph {
     } catch (error) {
       if (error instanceof ProjectConfigError)
         return unread(`has imports that cannot be resolved, because ${error.message}`);
-      if (error instanceof RangeError) return unread("is nested too deeply to be read");
-      throw error;
+      return unread(describeParserFailure(error));
     }
   });
 }
 
 function unread(problem: string): FileImports {
-  return { edges: [], warnings: [], problem };
+  return { edges: [], problem };
 }

@@ -1,6 +1,7 @@
 // What a language provides for `forbid_patterns`, and the helpers that it may use for that.
 import type { Rule, SgNode } from "@ast-grep/napi";
 import { groupBy } from "../../util/collections.js";
+import type { Simplification } from "./simplify.js";
 import { type Grammar, lineOf, spanOf } from "./syntax.js";
 
 /** Code with an `@` where a pattern may stand, and optionally the one kind of node that the pattern must be there. */
@@ -12,6 +13,10 @@ export interface PatternSyntax {
   contexts: PatternContext[];
   /** How a line comment starts, and the kind of its node. */
   lineComment: { start: "//" | "#"; kind: string };
+  /** The kind of node of a block comment, if the language has them. */
+  blockComment?: string;
+  /** Differences in spelling that do not matter to a pattern. */
+  simplifications?: Simplification[];
   /** Whether `$` may be part of a name. */
   allowsDollarInNames?: boolean;
   /** Other ways to write the same code, which ast-grep would treat as different. */
@@ -25,7 +30,7 @@ export interface PatternInput {
   syntax: PatternSyntax;
   /** The file's code, with every line at its original number. */
   code: string;
-  /** The text around the code, which is not searched. */
+  /** The parts of a component that no parser read, on their own lines. */
   markup?: string;
   /** Drops the code that cannot contain a match with this word, keeping line numbers. Null if that is not possible. */
   narrowTo?(word: string): string | null;
@@ -40,6 +45,8 @@ export interface Search {
   /** The words that any match has to contain. */
   words: string[];
   isComment: boolean;
+  /** Those of the language that this pattern needs. */
+  simplifications: Simplification[];
 }
 
 export interface Match {
@@ -64,8 +71,4 @@ export function mergeMatches(parses: readonly Match[][]): Match[] {
 /** A copy of the pattern for each match of `position`, with `text` inserted before that match. */
 export function insertAtEach(pattern: string, position: RegExp, text: string): string[] {
   return [...pattern.matchAll(position)].map(({ index }) => pattern.slice(0, index) + text + pattern.slice(index));
-}
-
-export function withEitherQuote(pattern: string): string[] {
-  return [pattern.replaceAll('"', "'"), pattern.replaceAll("'", '"')];
 }

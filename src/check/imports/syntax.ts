@@ -1,5 +1,7 @@
 import type { Rule, SgNode } from "@ast-grep/napi";
+import { messageOf } from "../../util/errors.js";
 import { once } from "../../util/memo.js";
+import { oneLine } from "../../util/text.js";
 import { load } from "./load.js";
 
 /** A tree-sitter grammar, as ast-grep runs it. Create one with `defineGrammar`. */
@@ -26,8 +28,10 @@ export interface Syntax {
   problem?: string;
 }
 
-/** An error, or a token that the parser had to make up. */
-const SYNTAX_ERROR: Rule = { any: [{ kind: "ERROR" }, { regex: "^$" }] };
+/** An error, or a token that the parser had to make up. Only leaves are compared, since a node's text is copied. */
+const SYNTAX_ERROR: Rule = {
+  any: [{ kind: "ERROR" }, { all: [{ not: { has: { not: { kind: "ERROR" } } } }, { regex: "^$" }] }],
+};
 const MAY_BE_EMPTY = /^(source_file|module|program)$|_content$|comment$/;
 
 const grammars: Grammar[] = [];
@@ -47,11 +51,26 @@ const astGrep = once(() => {
   return napi;
 });
 
-/** Never fails: code that does not parse appears in the tree as error nodes. */
+class ParserError extends Error {
+  override name = "ParserError";
+}
+
+/** Code that does not parse appears in the tree as error nodes. */
 export function parseLoosely({ name, needsFinalNewline }: Grammar, text: string): SgNode {
-  return astGrep()
-    .parse(name, needsFinalNewline ? `${text}\n` : text)
-    .root();
+  try {
+    return astGrep()
+      .parse(name, needsFinalNewline ? `${text}\n` : text)
+      .root();
+  } catch (error) {
+    throw new ParserError(oneLine(messageOf(error)), { cause: error });
+  }
+}
+
+/** Completes a sentence that starts with the path of the file that was being parsed. Any other error is thrown again. */
+export function describeParserFailure(error: unknown): string {
+  if (error instanceof ParserError) return `could not be parsed, because the parser failed (${error.message})`;
+  if (error instanceof RangeError) return "is nested too deeply to be read";
+  throw error;
 }
 
 export function parseSyntax(grammar: Grammar, text: string): Syntax {

@@ -4,6 +4,8 @@ import { keepEnd, keepStart, widthOf } from "./columns.js";
 import { type Colourise, type TextStyle, visible } from "./style.js";
 
 const MOST_QUOTED_LINES = 6;
+/** In code units: more than fill the widest frame, so that the frame is what cuts the line. */
+const MOST_BESIDE_QUOTE = 500;
 
 interface Row {
   number: number;
@@ -48,8 +50,17 @@ function rowsOf(finding: Finding, lines: readonly string[], around: number): Row
   const to = first + quotes.length - 1 + (all.length > quotes.length ? 0 : around);
   return lines
     .slice(from - 1, to)
-    .map((text, index) => ({ number: from + index, text, quoted: quotes[from + index - first]?.trim() ?? null }))
+    .map((text, index) => {
+      const quoted = quotes[from + index - first]?.trim() ?? null;
+      return { number: from + index, text: nearQuote(quoted ?? "", text), quoted };
+    })
     .filter(({ text, quoted }) => quoted !== null || text.trim() !== "");
+}
+
+/** A minified line may have thousands of findings, and each frame shows only a little of it. */
+function nearQuote(quoted: string, line: string): string {
+  const start = Math.max(0, line.indexOf(quoted));
+  return line.slice(Math.max(0, start - MOST_BESIDE_QUOTE), start + quoted.length + MOST_BESIDE_QUOTE);
 }
 
 /** Deeply nested code would otherwise spend the frame's width on its indent. */

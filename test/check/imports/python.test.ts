@@ -53,7 +53,7 @@ describe("statements", () => {
   });
 
   test("a computed name is warned of, and a syntax error is a problem", () => {
-    expect(importsOf({ "a.py": "__import__(name)" }, "a.py").warnings).toHaveLength(1);
+    expect(importsOf({ "a.py": "__import__(name)" }, "a.py").doubts).toHaveLength(1);
     for (const code of ["def f(:\nimport os", 'a = """\nimport os', "from os import (a,\nimport sys"]) {
       expect(importsOf({ "a.py": code }, "a.py").problem).toMatch(/syntax error/);
     }

@@ -1,11 +1,9 @@
 import { insertAtEach, type PatternInput, type PatternSyntax } from "../pattern-syntax.js";
 import { defineGrammar } from "../syntax.js";
+import { JAVASCRIPT_SIMPLIFICATIONS } from "./simplifications.js";
 import { keepImportStatements } from "./syntax/import-statements.js";
 import { normaliseTypescript } from "./syntax/normalise.js";
 import { extensionOf, scriptOf } from "./syntax/script.js";
-
-const QUOTES = ['"', "'", "`"];
-const STRING = /(["'`])((?:\\.|(?!\1)[^\\])*)\1/g;
 
 export const TYPESCRIPT_PATTERNS: PatternSyntax = {
   grammar: defineGrammar({ name: "TypeScript" }),
@@ -19,31 +17,19 @@ export const TYPESCRIPT_PATTERNS: PatternSyntax = {
     ["<_ @ />", "jsx_attribute"],
   ],
   lineComment: { start: "//", kind: "comment" },
+  blockComment: "comment",
+  simplifications: JAVASCRIPT_SIMPLIFICATIONS,
   allowsDollarInNames: true,
   variantsOf(pattern) {
     const member = /(?<=[\w)\]])\./g;
     return [
-      ...withAnyQuotes(pattern),
+      pattern,
       ...insertAtEach(pattern, member, "?"),
       pattern.replace(member, "?."),
       ...insertAtEach(pattern, /(?<=\w)\(/g, "?."),
     ];
   },
 };
-
-/** The first string with each kind of quotes, combined with all the others in each kind. */
-function withAnyQuotes(pattern: string): string[] {
-  const quoted = (quotes: readonly string[]) => {
-    let index = 0;
-    return pattern.replace(STRING, (whole, own: string, text: string) => {
-      const quote = quotes[Math.min(index++, quotes.length - 1)] ?? own;
-      return text.includes("${")
-        ? whole
-        : quote + text.replaceAll(`\\${own}`, own).replaceAll(quote, `\\${quote}`) + quote;
-    });
-  };
-  return QUOTES.flatMap((first) => QUOTES.map((others) => quoted([first, others])));
-}
 
 export const TSX_PATTERNS: PatternSyntax = { ...TYPESCRIPT_PATTERNS, grammar: defineGrammar({ name: "Tsx" }) };
 

@@ -1,10 +1,10 @@
 import type { LanguageDefinition } from "../language.js";
-import { withEitherQuote } from "../pattern-syntax.js";
 import { PYTHON_CONVENTIONS } from "./conventions.js";
 import { PYTHON_GRAMMAR } from "./grammar.js";
 import { globsOfPythonModule } from "./module-globs.js";
 import { importedNames } from "./package-names.js";
 import { pythonReader } from "./reader.js";
+import { PYTHON_SIMPLIFICATIONS } from "./simplifications.js";
 
 export const PYTHON: LanguageDefinition = {
   id: "python",
@@ -16,12 +16,13 @@ export const PYTHON: LanguageDefinition = {
       grammar: PYTHON_GRAMMAR,
       contexts: [
         ["@"],
+        ["def _(_: @): pass", "generic_type"],
         ["_(@)", "keyword_argument"],
         ["@\ndef _(): pass", "decorator"],
         ["try: pass\n@", "except_clause"],
       ],
       lineComment: { start: "#", kind: "comment" },
-      variantsOf: withEitherQuote,
+      simplifications: PYTHON_SIMPLIFICATIONS,
     },
   ],
   globsOfModule: globsOfPythonModule,

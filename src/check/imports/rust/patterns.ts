@@ -8,16 +8,24 @@ import {
   type PatternSyntax,
   type Search,
 } from "../pattern-syntax.js";
-import { parseLoosely, syntaxErrorsIn } from "../syntax.js";
+import { anyKind, parseLoosely, syntaxErrorsIn } from "../syntax.js";
 import { RUST_GRAMMAR } from "./grammar.js";
+import { RUST_SIMPLIFICATIONS } from "./simplifications.js";
+
+/** Each level parses all that is inside it again. */
+const DEEPEST_MACRO = 64;
 
 export const RUST_PATTERNS: PatternSyntax = {
   grammar: RUST_GRAMMAR,
   contexts: [["@"], ["fn _f() { @ }"], ["fn _f() { @; }"], ["fn _f(_: @) {}"], ["fn _f() { let @ = 0; }"]],
   lineComment: { start: "//", kind: "line_comment" },
+  blockComment: "block_comment",
+  simplifications: RUST_SIMPLIFICATIONS,
   variantsOf(pattern) {
-    // To the grammar a macro's arguments are tokens, and `$A` would stand for only one.
-    const inMacro = pattern.replace(/\w!\s*[([{].*/s, (macro) => macro.replace(/(?<!\$)\$(?=[A-Z_])/g, () => "$$$"));
+    // To the grammar the arguments of a macro or an attribute are tokens, and `$A` would stand for only one.
+    const inMacro = pattern.replace(/(\w!\s*[([{]|^#!?\[[\w:]+\().*/s, (macro) =>
+      macro.replace(/(?<!\$)\$(?=[A-Z_])/g, () => "$$$"),
+    );
     return [pattern, inMacro, ...insertAtEach(pattern, /(?<=\w)\(/g, "::<$$$>")].flatMap(pathAndMacroVariants);
   },
   findUnparsedMatches: matchesInMacros,
@@ -34,23 +42,26 @@ function pathAndMacroVariants(pattern: string): string[] {
 }
 
 /** To the grammar, a macro's arguments are only tokens. Most are expressions or statements, so they are parsed again. */
-function matchesInMacros(search: Search, root: SgNode): Match[] {
-  const inMacro = { kind: "token_tree", inside: { any: [{ kind: "macro_invocation" }, { kind: "macro_rule" }] } };
-  return root.findAll({ rule: inMacro }).flatMap((tree) => matchesInTokens(search, tree));
+function matchesInMacros(search: Search, root: SgNode, depth = 0): Match[] {
+  return root
+    .findAll({ rule: anyKind("macro_invocation", "macro_rule") })
+    .flatMap((macro) => macro.children().filter((child) => child.is("token_tree")))
+    .flatMap((tree) => matchesInTokens(search, tree, depth));
 }
 
-function matchesInTokens(search: Search, tree: SgNode): Match[] {
+function matchesInTokens(search: Search, tree: SgNode, depth: number): Match[] {
   const inner = tree.text().slice(1, -1);
   if (!mayMatch(search.words, inner)) return [];
+  if (depth > DEEPEST_MACRO) throw new RangeError("Macros are nested too deeply");
   const { line, offset } = matchAt(tree);
   const parses = [`fn _f(){[${inner}\n]}`, `fn _f(){ ${inner}\n}`].map((code) => parseLoosely(RUST_GRAMMAR, code));
   const valid = parses.find((root) => syntaxErrorsIn(root).length === 0);
   const found = (valid ? [valid] : parses).map((root) =>
-    [...root.findAll({ rule: search.rule }).map(matchAt), ...(valid ? matchesInMacros(search, root) : [])]
+    [...root.findAll({ rule: search.rule }).map(matchAt), ...(valid ? matchesInMacros(search, root, depth + 1) : [])]
       .filter((match) => match.offset >= "fn _f(){[".length)
       .map((match) => ({ line: line + match.line - 1, offset })),
   );
   // A macro with a syntax of its own, such as `json!` or `select!`, still has plain code in its groups.
   const groups = valid ? [] : tree.children().filter((child) => child.is("token_tree"));
-  return mergeMatches([...found, groups.flatMap((group) => matchesInTokens(search, group))]);
+  return mergeMatches([...found, groups.flatMap((group) => matchesInTokens(search, group, depth + 1))]);
 }
