@@ -32,7 +32,7 @@ export async function withLastSketches(project: {
   );
   return baseline.map((entry) =>
     withSketches(entry, (path) => {
-      const versions = [...(entry.sketches?.[path]?.split(" ") ?? []), last.get(path)];
+      const versions = [...(new Map(Object.entries(entry.sketches ?? {})).get(path)?.split(" ") ?? []), last.get(path)];
       return [...new Set(versions)].filter(Boolean).join(" ");
     }),
   );

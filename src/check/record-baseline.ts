@@ -8,6 +8,7 @@ import type { CheckOptions } from "./options.js";
 import { openProject } from "./project.js";
 import { BASELINE_LIMIT, type BaselineEntry, formatBaseline, withSketches } from "./suppress/baseline.js";
 import { fingerprinter, withoutSecrets } from "./suppress/fingerprint.js";
+import { findLookalikes } from "./suppress/renames.js";
 import { sketchAt } from "./suppress/sketch.js";
 
 export interface BaselineOptions extends CheckOptions {
@@ -52,7 +53,7 @@ export async function recordBaseline(options: BaselineOptions): Promise<Baseline
 
   const { file, name } = project.files.baseline;
   const stored = entries.map((entry) => ({ ...entry, text: withoutSecrets(entry.text) }));
-  const whole = formatBaseline(stored);
+  const whole = formatBaseline(stored, findLookalikes(entries, project.snapshot));
   // The entries matter more than following renames does.
   const text =
     Buffer.byteLength(whole) > BASELINE_LIMIT

@@ -12,6 +12,8 @@ export interface BaselineEntry extends Fingerprint {
   id: string;
   /** The sketches of its file and its target, by path. Those of several versions are separated by spaces. */
   sketches?: Record<string, string>;
+  /** Files that resembled a recorded one when it was recorded, and so are not that file renamed. Shared by all entries. */
+  lookalikes?: ReadonlySet<string>;
 }
 
 const FORMAT = {
@@ -23,12 +25,14 @@ const FORMAT = {
 interface StoredBaseline {
   findings: BaselineEntry[];
   sketches?: Record<string, string>;
+  lookalikes?: string[];
 }
 
 export function parseBaseline(text: string, file: string): BaselineEntry[] {
-  const { findings, sketches } = parseVersioned<StoredBaseline>(text, file, FORMAT);
+  const { findings, sketches, lookalikes } = parseVersioned<StoredBaseline>(text, file, FORMAT);
   const byPath = new Map(Object.entries(sketches ?? {}));
-  return findings.map((entry) => withSketches(entry, (path) => byPath.get(path)));
+  const shared = lookalikes && { lookalikes: new Set(lookalikes) };
+  return findings.map((entry) => withSketches({ ...entry, ...shared }, (path) => byPath.get(path)));
 }
 
 export function withSketches(entry: BaselineEntry, sketchAt: (path: string) => string | undefined): BaselineEntry {
@@ -40,7 +44,7 @@ export function withSketches(entry: BaselineEntry, sketchAt: (path: string) => s
 }
 
 /** One entry or sketch a line, in a fixed order, so that diffs and merges stay small. */
-export function formatBaseline(entries: readonly BaselineEntry[]): string {
+export function formatBaseline(entries: readonly BaselineEntry[], lookalikes: readonly string[] = []): string {
   const findings = entries
     .toSorted((a, b) => compareText(a.id, b.id) || compareText(a.path, b.path) || (a.line ?? 0) - (b.line ?? 0))
     .map(({ id, path, text, target, line, around, digest }) =>
@@ -50,6 +54,11 @@ export function formatBaseline(entries: readonly BaselineEntry[]): string {
     .sort(([a], [b]) => compareText(a, b))
     .map(([path, sketch]) => `${JSON.stringify(path)}: ${JSON.stringify(sketch)}`);
   const indented = (rows: string[]) => (rows.length > 0 ? `\n    ${rows.join(",\n    ")}\n  ` : "");
-  const rest = sketches.length > 0 ? `,\n  "sketches": {${indented(sketches)}}` : "";
-  return `{\n  "version": 1,\n  "findings": [${indented(findings)}]${rest}\n}\n`;
+  const parts = [
+    '"version": 1',
+    `"findings": [${indented(findings)}]`,
+    ...(sketches.length > 0 ? [`"sketches": {${indented(sketches)}}`] : []),
+    ...(lookalikes.length > 0 ? [`"lookalikes": [${indented(lookalikes.map((path) => JSON.stringify(path)))}]`] : []),
+  ];
+  return `{\n  ${parts.join(",\n  ")}\n}\n`;
 }

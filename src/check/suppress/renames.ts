@@ -30,7 +30,9 @@ export function findRenames(
 ): Map<string, string> {
   const isGone = memo((path: string) => snapshot.pathsAt(path).length === 0);
   const known = new Set(baseline.flatMap(pathsOf));
-  const candidates = [...new Set(findings.flatMap(pathsOf))].filter((path) => !known.has(path));
+  const candidates = [...new Set(findings.flatMap(pathsOf))].filter(
+    (path) => !known.has(path) && !entries[0]?.lookalikes?.has(path),
+  );
   const sketches = entries.flatMap(({ sketches = {} }) => Object.entries(sketches)).filter(([path]) => isGone(path));
   const unsketched = entries.filter(({ path, sketches }) => !sketches?.[path] && isGone(path));
   const possible = [
@@ -53,20 +55,43 @@ export function findRenames(
   return renames;
 }
 
-function bySketch(sketches: readonly [string, string][], candidates: readonly string[], snapshot: Snapshot): Rename[] {
+/**
+ * The other files that resemble one of the baseline's, as files made from one template do. Each could otherwise be
+ * taken for that file once it is deleted.
+ */
+export function findLookalikes(entries: readonly BaselineEntry[], snapshot: Snapshot): string[] {
+  const sketches = new Map(entries.flatMap(({ sketches = {} }) => Object.entries(sketches)));
+  const extensions = new Set([...sketches.keys()].map((path) => posix.extname(path)));
+  const others = snapshot.paths.filter((path) => !sketches.has(path) && extensions.has(posix.extname(path)));
+  // A file that is not in the snapshot keeps its entries while its rule is undecided, and may have been renamed.
+  const present = [...sketches].filter(([path]) => snapshot.kindOf(path));
+  const eitherWay = (a: string[], b: string[]) => similarity(a, b) || similarity(b, a);
+  return [...new Set(bySketch(present, others, snapshot, eitherWay).map(({ to }) => to))].sort(compareText);
+}
+
+function bySketch(
+  sketches: readonly [string, string][],
+  candidates: readonly string[],
+  snapshot: Snapshot,
+  scoreOf: (before: string[], after: string[]) => number = similarity,
+): Rename[] {
   if (sketches.length === 0) return [];
   snapshot.preload(candidates);
-  const samples = candidates.map((to) => ({ to, sample: digestsIn(sketchAt(snapshot, to)) }));
+  // Identical files are compared once.
+  const samples = [...groupBy(candidates, (path) => sketchAt(snapshot, path))].map(([sketch, paths]) => {
+    return { paths, sample: digestsIn(sketch) };
+  });
   const byDigest = groupBy(
-    samples.flatMap((file) => file.sample.map((digest) => ({ digest, file }))),
+    samples.flatMap((alike) => alike.sample.map((digest) => ({ digest, alike }))),
     ({ digest }) => digest,
   );
   return [...groupBy(sketches, ([from]) => from)].flatMap(([from, versions]) =>
     [...new Set(versions.flatMap(([, sketch]) => sketch.split(" ")))].map(digestsIn).flatMap((old) => {
-      const near = new Set(old.flatMap((digest) => byDigest.get(digest) ?? []).map(({ file }) => file));
-      return [...near]
-        .map(({ to, sample }) => ({ from, to, score: similarity(old, sample) }))
-        .filter(({ score }) => score);
+      const near = new Set(old.flatMap((digest) => byDigest.get(digest) ?? []).map(({ alike }) => alike));
+      return [...near].flatMap(({ paths, sample }) => {
+        const score = scoreOf(old, sample);
+        return score > 0 ? paths.map((to) => ({ from, to, score })) : [];
+      });
     }),
   );
 }

@@ -44,15 +44,15 @@ function parseSyntax(text: string, file: string): unknown {
     // A chat's answer has words before its fence, and the parser stops at those.
     const fence = /^[^=[]*$/.test(lines.slice(0, reported ?? 0).join("")) ? lines.findIndex(isFence) + 1 : 0;
     const line = fence || reported;
-    const message = `not valid TOML: ${reason}. ${adviceFor(lines[(line ?? 0) - 1] ?? "")}`;
+    const written = lines[(line ?? 0) - 1] ?? "";
+    const pasted = pasteAdviceFor(written);
+    const message = pasted ? `not valid TOML. ${pasted}` : `not valid TOML: ${reason}. ${adviceFor(written)}`;
     throw new InvalidFileError([{ file, line, message }]);
   }
 }
 
 function adviceFor(line: string): string {
   if (/^(<{7}|={7}|>{7})/.test(line)) return "Resolve the merge conflict.";
-  const pasted = pasteAdviceFor(line);
-  if (pasted) return pasted;
   if (line.includes("\\")) return "Write paths with /, and put text with a backslash in 'single quotes'.";
   return "Check the quotes, commas and brackets on that line.";
 }

@@ -127,3 +127,10 @@ describe("a renamed file", () => {
     });
   });
 });
+
+it("a file that always resembled a deleted one does not take over its entry", async () => {
+  const { repo, options, newFindings } = await adopted();
+  repo.commit({ "src/core/twin.ts": BODY, [BASELINE]: null });
+  await recordBaseline(options);
+  expect(await newFindings({ "src/core/old.ts": null, "src/core/twin.ts": OLD })).toEqual(["src/core/twin.ts:1"]);
+});
