@@ -189,6 +189,11 @@ describe("a facade", () => {
     ]);
   });
 
+  test("in the importer's own crate is not an import", () => {
+    const files = { ...workspace("pub use facade::engine; mod a;"), "app/src/a.rs": "use crate::engine::Motor;" };
+    expect(targetsOf(files, "app/src/a.rs")).toEqual(["engine/src/lib.rs"]);
+  });
+
   test("module can be forbidden, but makes no cycle", async () => {
     const files = { ...SHOP, "src/web.rs": "pub use crate::core::{a, money};", [A]: "use crate::web::money::Cents;" };
     const check = { forbid_imports: ["src/web.rs"], no_cycles: true };

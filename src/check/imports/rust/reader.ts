@@ -25,15 +25,18 @@ export function rustReader(project: SourceTree): LanguageReader {
     const source = tree.source(file);
     const module = tree.moduleOf(file);
     const placesOf = (path: RustPath) => names.follow(tree.within(module, path.inside), path);
-    const facadesOf = (place: PathTarget, isOfAnotherCrate: boolean) =>
+    // A path imports a facade by which it leaves another crate, or the repository.
+    const isImported = (facade: Module, { module: target }: PathTarget) =>
+      !target || ![module, target].some((other) => crateRootOf(other) === crateRootOf(facade));
+    const facadesOf = (place: PathTarget, imported: boolean) =>
       (place.facades ?? [])
         .filter((facade) => facade.file !== file && facade.file !== place.through?.module?.file)
-        .filter((facade) => (crateRootOf(facade) !== (place.module && crateRootOf(place.module))) === isOfAnotherCrate)
+        .filter((facade) => isImported(facade, place) === imported)
         .map((facade) => fileAt(project, facade.file, []));
     const named = linkImports(file, "rust", source, (path) =>
       placesOf(path).flatMap((place) => [...facadesOf(place, true), ...resolutionsOf(project, file, path, place)]),
     );
-    // Within a crate, a module that only passes on another can be forbidden, but makes no cycle and is not followed.
+    // Any other module that only passes one on can be forbidden, but makes no cycle and is not followed.
     const passed = linkImports(file, "rust", source, (path) =>
       placesOf(path)
         .flatMap((place) => facadesOf(place, false))
