@@ -48,6 +48,9 @@ const isFile = memo((path: string) => {
   }
 });
 
+/** TypeScript's scanner does not see the import in `export * as name from`. */
+const withPlainStars = (code: string) => code.replace(/^export (type )?\* as \w+/gm, "export *");
+
 export function typescriptResolver(root: string, manifests: readonly string[]) {
   const members = new Map(
     manifests.map((path) => [
@@ -64,7 +67,7 @@ export function typescriptResolver(root: string, manifests: readonly string[]) {
   /** As the frameworks' language tools do, this shows `a.vue` or `a.css` to TypeScript as `a.vue.ts`. */
   const real = (path: string) => {
     const other = linked(path).replace(/(?<=\.(?![cm]?[jt]sx?\.)\w+)\.ts$/, "");
-    return [linked(path), other].find(isFile);
+    return [other, linked(path)].find(isFile);
   };
   const host = {
     fileExists: (path: string) => real(path) !== undefined,
@@ -97,7 +100,9 @@ export function typescriptResolver(root: string, manifests: readonly string[]) {
         ? (text.replace(/^```[\s\S]*?^```/gm, "").match(blocks) ?? [])
         : [text];
       return new Set(
-        scripts.flatMap((code) => ts.preProcessFile(code, true, true).importedFiles.map(({ fileName }) => fileName)),
+        scripts.flatMap((code) =>
+          ts.preProcessFile(withPlainStars(code), true, true).importedFiles.map(({ fileName }) => fileName),
+        ),
       );
     },
     resolve(path: string, specifier: string): string | undefined {

@@ -52,6 +52,16 @@ export class Candidates {
     return files.some((file) => project.isFile(file)) || project.filesIn(folderOf(target)).some(isNativeSource);
   }
 
+  /** The alias of the spec that leads to this missing file, if nothing at all is at the alias's own path. */
+  mistakenAliasOf(target: string): { alias: string; path: string } | undefined {
+    const { project } = this.graph;
+    const exists = (path: string) =>
+      project.isFolder(path) || project.filesIn(folderOf(path)).some((file) => `${file}.`.startsWith(`${path}.`));
+    return Object.entries(project.aliases)
+      .map(([alias, path]) => ({ alias, path }))
+      .find(({ path }) => isInside(path, target) && !exists(path));
+  }
+
   #list(question: unknown[], test: PathTest): readonly string[] {
     const key = JSON.stringify(question);
     const list = this.#lists.get(key) ?? this.#paths.filter(test);

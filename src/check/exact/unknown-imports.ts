@@ -72,6 +72,11 @@ function aboutEdge(edge: Edge, candidates: Candidates): UnknownImport | undefine
     return { ...computed, files, leadsOnTo: isAbsent ? "anything" : "files" };
   }
   if (edge.kind !== "unresolved" || [target, ...edge.files].some(candidates.isGenerated)) return undefined;
+  const mistaken = candidates.mistakenAliasOf(target);
+  if (mistaken) {
+    const remedy = `[aliases] in the spec gives ${mistaken.path}, which is not in the repository. Correct it, or if it is generated, add it to "exclude".`;
+    return aboutDoubt(from, { cause: "alias", subject: mistaken.alias, remedy, line, specifier }, candidates);
+  }
   // Where a file stands in for it, as one in other case or the source of a native module does, that file is followed.
   const isExplained = ASSET.test(target) || ROUTE_TYPES.test(specifier) || candidates.hasStandIn(edge);
   const message = "An import leads to no file, and was matched by its path";

@@ -1,5 +1,5 @@
 import { memo } from "../../../util/memo.js";
-import { type LanguageReader, linkImports } from "../edge.js";
+import { type LanguageReader, type LineDoubt, linkImports } from "../edge.js";
 import { folderOf } from "../paths.js";
 import type { SourceTree } from "../source-tree.js";
 import { type AutoImport, AutoImports } from "./auto-imports/auto-imports.js";
@@ -32,9 +32,11 @@ export function javascriptReader(project: SourceTree): LanguageReader {
     };
     const resolve = resolverFor(origin.config)(origin.folder)(origin.isTypescript);
     const imports: (JavascriptImport | AutoImport)[] = [...parsed.imports, ...autoImports.of(path)];
-    return linkImports(path, "javascript", { ...parsed, imports }, (written) => {
+    const linked = linkImports(path, "javascript", { ...parsed, imports }, (written) => {
       if ("resolutions" in written) return written.resolutions.map((found) => resolver.withOwner(origin, found));
       return written.glob ? resolveGlob(project, resolver, path, origin, written) : resolve(written.specifier);
     });
+    const endings = parsed.endings.map((written): LineDoubt => ({ cause: "computed", ...written }));
+    return { ...linked, doubts: [...(linked.doubts ?? []), ...endings] };
   };
 }

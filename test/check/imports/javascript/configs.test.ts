@@ -211,6 +211,11 @@ describe("auto-imports", () => {
     ).toEqual([]);
   });
 
+  test("a prop is no use", () => {
+    const script = "interface Props { money: number }; defineProps<Props>()";
+    expect(uses(`<script setup lang="ts">${script}</script><template>{{ money }}</template>`)).toEqual([]);
+  });
+
   test("the server has its own, and #imports leads to the file", () => {
     expect({
       server: uses("db(useCart)", "server/api/a.ts"),

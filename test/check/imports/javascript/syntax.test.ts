@@ -29,6 +29,7 @@ const VALUE_IMPORTS = [
   'import.meta.resolve("x")',
   'jest.mock("x", () => ({}))',
   'jest.requireActual("x")',
+  'const load = "x"; require.resolve(load)',
   'vi.mock("x")',
   'vi.mock(import("x"))',
   'await vi.importActual<A>("x")',
@@ -158,6 +159,10 @@ describe("kinds of file", () => {
     expect(read(code.join("\n"), "a.js")).toEqual(["3 @scope/x type", "5 y type"]);
   });
 
+  test("adding to another file's types imports them", () => {
+    expect(read('declare module "./x" {}\ndeclare module "*.svg" {}')).toEqual(["1 ./x type"]);
+  });
+
   test("a worker's file is imported", () => {
     const code = 'new Worker(new URL("x.ts", import.meta.url))\nnew Worker(path.join(__dirname, "y.js"))';
     expect(read(code)).toEqual(["1 ./x.ts", "2 ./y.js"]);
@@ -201,6 +206,12 @@ describe("what cannot be known", () => {
       expect(importsOf({ "a.ts": code }, "a.ts").doubts).toEqual([{ cause: "computed", line: 1 }]);
     },
   );
+
+  test("the known end of a computed name is kept in the doubt", () => {
+    expect(importsOf({ "a.js": 'require(path.resolve(process.cwd(), "package.json"))' }, "a.js").doubts).toEqual([
+      { cause: "computed", line: 1, specifier: "*/package.json", isTypeOnly: false },
+    ]);
+  });
 
   test("the known part of a computed name is kept", () => {
     expect(read('require("./web/" + name);\nimport(a ? "x" : "y")')).toEqual(["1 ./web/*", "2 x", "2 y"]);

@@ -1,7 +1,7 @@
 // What auto-imports need to know of one file. It depends on the text alone, so it is cached.
-import type { Node } from "oxc-parser";
+import type { Node, Program } from "oxc-parser";
 import { uniqueBy } from "../../../../util/collections.js";
-import { lineFinder } from "../../lines.js";
+import { firstIndex, lineFinder } from "../../lines.js";
 import { namesIn, referencesOf } from "../syntax/scopes.js";
 import { scriptOf } from "../syntax/script.js";
 import { dottedName, nodesOf, parseTree } from "../syntax/tree.js";
@@ -27,10 +27,16 @@ export function namesOf(extension: string, text: string): FileNames {
   const lineAt = lineFinder(code);
   const isLocal = (name: string, line: number) =>
     locals.some(({ names, from, to }) => from <= line && line <= to && names.includes(name));
+  const props = code.includes("defineProps") ? propsOf(program) : new Set<string>();
+  // The expressions of a template stand at the top level, each as a list.
+  const isInTemplate = ({ start }: Node) => {
+    const statement = program.body[firstIndex(program.body.length, (index) => (program.body[index]?.end ?? 0) > start)];
+    return statement?.type === "ExpressionStatement" && statement.expression.type === "ArrayExpression";
+  };
   const used: UsedName[] = [];
   for (const [node, { name, isType, binding }] of referencesOf(program)) {
     const line = lineAt(node.start);
-    if (binding || isLocal(name, line)) continue;
+    if (binding || isLocal(name, line) || (props.has(name) && isInTemplate(node))) continue;
     used.push({ name, line, kind: node.type === "JSXIdentifier" ? "component" : isType ? "type" : "value" });
   }
   const declared = new Set(program.body.flatMap(declaredBy));
@@ -53,6 +59,25 @@ export function namesOf(extension: string, text: string): FileNames {
       ({ name, kind }) => `${kind} ${name}`,
     ),
   };
+}
+
+/** The props that a Vue component declares, which its template uses by name. */
+function propsOf(program: Program): Set<string> {
+  const calls = nodesOf(program).filter(
+    (node) => node.type === "CallExpression" && dottedName(node.callee) === "defineProps",
+  );
+  const mentioned = new Set(calls.flatMap(nodesOf).map(dottedName));
+  const types = program.body
+    .map((node) => (node.type === "ExportNamedDeclaration" && node.declaration) || node)
+    .filter((node) => node.type.startsWith("TS") && declaredBy(node).some((name) => mentioned.has(name)));
+  return new Set(
+    [...calls, ...types].flatMap(nodesOf).flatMap((node) => {
+      if (node.type === "TSPropertySignature" || node.type === "Property") return [dottedName(node.key)];
+      return node.type === "ArrayExpression"
+        ? node.elements.map((item) => (item?.type === "Literal" ? String(item.value) : ""))
+        : [];
+    }),
+  );
 }
 
 function readStatement(names: FileNames, node: Node, line: number): void {

@@ -1,5 +1,4 @@
 import type { AttributeNode, Node, TagLikeNode } from "@astrojs/compiler/types";
-import { messageOf } from "../../../../util/errors.js";
 import { load } from "../../load.js";
 import { syntaxProblem } from "../syntax/tree.js";
 import {
@@ -19,12 +18,7 @@ const ERROR = 1;
 export function readAstro(text: string): Component {
   const { parse }: typeof import("@astrojs/compiler/sync") = load("@astrojs/compiler/sync");
   const component: Component = { ...emptyComponent(), isTypescript: true };
-  let result: ReturnType<typeof parse>;
-  try {
-    result = parse(text, { position: true });
-  } catch (error) {
-    return { ...component, problem: `could not be parsed by Astro's compiler (${messageOf(error).split("\n")[0]})` };
-  }
+  const result = parse(text, { position: true });
   const error = result.diagnostics.find(({ severity }) => Number(severity) === ERROR);
   if (error) component.problem = syntaxProblem(error.location?.line ?? 1, error.text);
   for (const node of result.ast.children) {

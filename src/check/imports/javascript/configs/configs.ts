@@ -28,7 +28,7 @@ const CONFIG_FOLDERS = [
   ".config",
 ];
 const OTHER_CONFIG =
-  /(^|\/)(\.storybook\/main|\.vitepress\/config|webpack\/[^/]+)\.[cm]?[jt]s$|(^|\/)jest[\w.-]*\.json$/;
+  /(^|\/)(\.storybook\/main|\.vitepress\/config|webpack\/[^/]+|(config|build|scripts)\/(webpack|rollup|esbuild))\.[cm]?[jt]s$|(^|\/)jest[\w.-]*\.json$/;
 const FOR_TESTS = /(^|\/)(vitest|jest|cypress|karma)[^/]*$|\.storybook\/|\.vitepress\//;
 
 /** The configs of a repository's bundlers, frameworks and test runners. None of them is run. */

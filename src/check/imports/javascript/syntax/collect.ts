@@ -8,17 +8,24 @@ export interface JavascriptImport extends ParsedImport {
   glob?: { except: string[]; filter?: string };
 }
 
-export type ParsedScript = ParsedFile<JavascriptImport>;
+export interface ParsedScript extends ParsedFile<JavascriptImport> {
+  /** Computed names of which only the end is known, with `*` for the rest. These are not in `computed`. */
+  endings: ParsedImport[];
+  /** Whether any name was not wholly known, even one that is no doubt. */
+  hasUnknownName: boolean;
+}
 
 /** Every way to import has one of these. An escape could spell a name in disguise. */
 export const IMPORT_MARKER =
-  /\b(?:import|require(?:js|Actual|Mock)?|getBuiltinModule|define(?=\s*\()|jest|vi(?:test)?(?=\s*\.)|mock(?=\.module)|proxyquire|rewire|esmock|(?:Shared)?Worker(?=\s*\())\b|from\s*["'/]|\\u00[67]|\\u\{/;
+  /\b(?:import|require(?:js|Actual|Mock)?|getBuiltinModule|define(?=\s*\()|jest|vi(?:test)?(?=\s*\.)|module(?=\s*["']\.)|mock(?=\.module)|proxyquire|rewire|esmock|(?:Shared)?Worker(?=\s*\())\b|from\s*["'/]|\\u00[67]|\\u\{/;
 
 const LOADERS =
   /^((module|require\.main|global|globalThis|window)\.require|((globalThis\.)?process\.)?getBuiltinModule|jest\.require(Actual|Mock)|vi(test)?\.import(Actual|Mock)|proxyquire(\.load)?|rewire|esmock)$/;
 /** These name a module without running it, so a computed name is no doubt. */
 const LOCATORS =
   /^((require|import\.meta)\.resolve|require\.resolveWeak|(jest|vi|vitest)\.((do|un|doUn|dont|set)?[mM]ock|unstable_mockModule|(create|gen)MockFromModule)|(\w+\.)?mock\.module)$/;
+/** A known folder or package still says much: `../web/${name}.js` is in ../web. */
+const UNKNOWN_START = /^[^/]*\0/;
 const AMD_BUILT_INS = /^(require|exports|module)$/;
 
 /** Every import in a syntax tree, in the order of the source. */
@@ -49,12 +56,15 @@ export function collectImports(program: Program, lineAt: (offset: number) => num
     else found.fromCall(call, isRenamed || isRequire(call.callee) ? "require" : name);
   }
   found.imports.sort((a, b) => a.line - b.line);
-  return { imports: found.imports, computed: found.computed };
+  const { imports, computed, endings, hasUnknownName } = found;
+  return { imports, computed, endings, hasUnknownName };
 }
 
 class Collector {
   readonly imports: JavascriptImport[] = [];
   readonly computed: number[] = [];
+  readonly endings: ParsedImport[] = [];
+  hasUnknownName = false;
   readonly #stringsOf: ReturnType<typeof stringFinder>;
   /** In `require(require.resolve("x"))` the name is imported once. */
   readonly #seen = new Set<Node>();
@@ -63,7 +73,12 @@ class Collector {
     program: Program,
     private readonly lineAt: (offset: number) => number,
   ) {
-    this.#stringsOf = stringFinder(program);
+    const stringsOf = stringFinder(program);
+    this.#stringsOf = (node) => {
+      const strings = stringsOf(node);
+      this.hasUnknownName ||= strings.some((value) => value.includes(COMPUTED));
+      return strings;
+    };
   }
 
   fromSyntax(node: Node): void {
@@ -90,6 +105,10 @@ class Collector {
         // Babel calls it the argument.
         this.#add(node, node.source ?? (node as { argument?: Node }).argument, true);
         break;
+      case "TSModuleDeclaration":
+        // It adds to the types of another file.
+        if (node.id.type === "Literal") this.#locate(node, node.id, /^\.\.?\//, true);
+        break;
       case "ImportExpression":
         this.#add(node, node.source);
         break;
@@ -109,6 +128,8 @@ class Collector {
     if (!first) return;
     const list = name === "define" && first.type === "Literal" ? second : first;
     if (/^(define|require(js|\.ensure)?)$/.test(name) && list?.type === "ArrayExpression") {
+      // With nothing after it, the list is what a module defines.
+      if (name === "define" && list === call.arguments.at(-1)) return;
       for (const element of list.elements) {
         if (element && !(element.type === "Literal" && AMD_BUILT_INS.test(String(element.value))))
           this.#add(element, element);
@@ -134,18 +155,21 @@ class Collector {
     const line = this.lineAt(node.start);
     if (name) this.#seen.add(name);
     for (const value of this.#stringsOf(name)) {
-      if (value.includes(COMPUTED)) this.computed.push(line);
-      // A known folder or package still says much: `../web/${name}.js` is in ../web.
-      if (!/^[^/]*\0/.test(value)) this.imports.push({ specifier: value.replace(/\0+/g, "*"), line, isTypeOnly });
+      const written = { specifier: value.replace(/\0+/g, "*"), line, isTypeOnly };
+      if (!UNKNOWN_START.test(value)) this.imports.push(written);
+      if (UNKNOWN_START.test(value) && /\.\w+$/.test(value))
+        this.endings.push({ ...written, specifier: written.specifier.replace(/^[^/]*$/, "*/$&") });
+      else if (value.includes(COMPUTED)) this.computed.push(line);
     }
   }
 
-  #locate(node: Node, name: Node, wanted = /./): void {
+  #locate(node: Node, name: Node, wanted = /./, isTypeOnly = false): void {
     if (this.#seen.has(node)) return;
     this.#seen.add(name);
-    for (const specifier of this.#stringsOf(name)) {
-      if (!specifier.includes(COMPUTED) && wanted.test(specifier))
-        this.imports.push({ specifier, line: this.lineAt(node.start) });
+    const line = this.lineAt(node.start);
+    for (const value of this.#stringsOf(name).filter((one) => !UNKNOWN_START.test(one) && wanted.test(one))) {
+      if (value.includes(COMPUTED)) this.computed.push(line);
+      this.imports.push({ specifier: value.replace(/\0+/g, "*"), line, isTypeOnly });
     }
   }
 

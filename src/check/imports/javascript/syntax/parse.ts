@@ -10,14 +10,17 @@ const RENAMES_REQUIRE = /createRequire|=[\s(]*require\b(?!\s*[(.])/;
 const IMPORT_IN_MARKUP = /\b(?:import|require)\(|^\s*import\s[^\n]*["']/gm;
 
 export function parseJavascript(extension: string, text: string): ParsedScript {
-  const script = scriptOf(extension, text);
-  const { imports, computed, problem } = parseScript(script);
+  // Most MDX is prose, and Markdown is slow to parse.
+  const isProse = extension === ".mdx" && !/\b(import|export|require)\b/.test(text);
+  const script = scriptOf(extension, isProse ? "" : text);
+  const parsed = parseScript(script);
+  const { imports, computed, problem } = parsed;
   const markupLineAt = lineFinder(script.markup ?? "");
   // In markup that no parser read, an import cannot be told from prose.
   for (const { index } of script.markup?.matchAll(IMPORT_IN_MARKUP) ?? []) computed.push(markupLineAt(index));
   if (script.dialects[0] === "dts") for (const written of imports) written.isTypeOnly = true;
   const all = [...referencesIn(text), ...script.sources, ...imports].sort((a, b) => a.line - b.line);
-  return { imports: all, computed, problem: script.problem ?? problem };
+  return { ...parsed, imports: all, problem: script.problem ?? problem };
 }
 
 function parseScript(script: Script): ParsedScript {
@@ -29,11 +32,12 @@ function parseScript(script: Script): ParsedScript {
       : keepImportStatements(code, { lang: dialects[0], sourceType: "unambiguous" }, IMPORT_MARKER);
   const quick = narrowed === null ? null : parseCode({ ...script, code: narrowed }, false);
   // A name that is computed among the import statements alone may be a constant in the whole file.
-  return quick && !quick.problem && quick.computed.length === 0 ? quick : parseCode(script, readsComments);
+  return quick && !quick.problem && !quick.hasUnknownName ? quick : parseCode(script, readsComments);
 }
 
 function parseCode({ code, dialects }: Script, readsComments: boolean): ParsedScript {
   const { program, comments, problem } = parseTree(code, dialects);
-  const { imports, computed } = collectImports(program, lineFinder(code));
-  return { imports: readsComments ? [...imports, ...importsInComments(code, comments)] : imports, computed, problem };
+  const parsed = collectImports(program, lineFinder(code));
+  const inComments = readsComments ? importsInComments(code, comments) : [];
+  return { ...parsed, imports: parsed.imports.concat(inComments), problem };
 }

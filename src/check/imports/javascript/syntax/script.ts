@@ -1,6 +1,8 @@
+import { messageOf } from "../../../../util/errors.js";
+import { oneLine, shorten } from "../../../../util/text.js";
 import type { ParsedImport } from "../../edge.js";
 import { readAstro } from "../components/astro.js";
-import { type Block, type Component, onTheirLines } from "../components/component.js";
+import { type Block, type Component, emptyComponent, onTheirLines } from "../components/component.js";
 import { readMdx } from "../components/mdx.js";
 import { readSvelte } from "../components/svelte.js";
 import { readVue } from "../components/vue.js";
@@ -39,7 +41,7 @@ export function scriptOf(extension: string, text: string): Script {
   if (!read)
     return { code: text, dialects: dialectsOf(extension), hasJsdocTypes: !/tsx?$/.test(extension), sources: [] };
   if (latest?.text !== text || latest.extension !== extension)
-    latest = { extension, text, script: joinBlocks(read(text)) };
+    latest = { extension, text, script: joinBlocks(readSafely(read, text)) };
   return latest.script;
 }
 
@@ -62,7 +64,22 @@ function joinBlocks({ blocks, unread, isTypescript, ...rest }: Component): Scrip
     blocks.filter(({ code, isScript }) => !isScript && !candidates.some((one) => isValid(code, one))),
   );
   const code = codeOf(blocks.filter((block) => !invalid.has(block)));
-  return { ...script, code, dialects: candidates, markup: codeOf([...unread, ...invalid]) };
+  return { ...script, code, dialects: candidates, markup: codeOf([...unread, ...[...invalid].map(inBraces)]) };
+}
+
+/** Braces tell code from prose in markup. */
+function inBraces({ line, code }: Block): Block {
+  return { line, code: `{${code}}` };
+}
+
+/** Whatever goes wrong in a parser is a problem of that one file. */
+function readSafely(read: (text: string) => Component, text: string): Component {
+  try {
+    return read(text);
+  } catch (error) {
+    if (error instanceof RangeError) throw error;
+    return { ...emptyComponent(), problem: `could not be parsed (${shorten(oneLine(messageOf(error)), 100)})` };
+  }
 }
 
 function codeOf(blocks: readonly Block[]): string {

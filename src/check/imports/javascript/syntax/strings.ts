@@ -52,9 +52,8 @@ export function stringFinder(program: Program): (node: Node | null | undefined) 
         if (!/^(path\.)?(join|resolve)$/.test(name) || !first) return [COMPUTED];
         const starts = stringsOf(first);
         const isFromOwnFolder = first.type !== "Literal" && starts.every((start) => /^\.(\/|$)/.test(start));
-        return isFromOwnFolder
-          ? concatenated([starts, ...others.flatMap((part) => [["/"], stringsOf(part)])])
-          : [COMPUTED];
+        const rest = others.flatMap((part) => [["/"], stringsOf(part)]);
+        return concatenated([isFromOwnFolder ? starts : [COMPUTED], ...rest]);
       }
       case "NewExpression":
         return isOwnUrl(node)

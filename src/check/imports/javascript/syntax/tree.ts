@@ -59,9 +59,8 @@ function withOxc(code: string, options: ParserOptions): Tree {
 function withBabel(code: string, dialect: Dialect): Tree {
   const { parse }: typeof import("@babel/parser") = load("@babel/parser");
   return orProblem(() => {
-    const { program, comments } = parse(code, {
+    const { program, comments, errors } = parse(code, {
       sourceType: "unambiguous",
-      // It recovers only from errors that leave the tree whole, such as a name that is declared twice.
       errorRecovery: true,
       attachComment: false,
       createImportExpressions: true,
@@ -83,6 +82,11 @@ function withBabel(code: string, dialect: Dialect): Tree {
         ["pipelineOperator", { proposal: "fsharp" }],
       ],
     });
+    // Other errors, such as a name that is declared twice, leave the tree whole.
+    const error = errors?.find(
+      (one) => !one.syntaxPlugin && /^(Missing|Unexpected|Unterminated|Invalid)/.test(one.reasonCode),
+    );
+    if (error) throw error;
     return { program, comments } as unknown as Tree;
   });
 }
