@@ -10,6 +10,7 @@ import type { HostedRepo } from "../test/stand-ins/forge/repo.js";
 import { FORGE_KINDS, startForge } from "../test/stand-ins/forge/server.js";
 import { invariants } from "../test/support/cli.js";
 import { writeHistory } from "./audit-history.js";
+import { expectAtMost } from "./targets.js";
 
 const LATENCY_MS = 20;
 const MAX_REQUESTS: Partial<Record<ForgeKind, number>> = { gitea: 650, github: 30 };
@@ -49,12 +50,6 @@ async function measure(kind: ForgeKind, scale: number) {
     `${kind}: ${commits} commits, ${pulls.length} pull requests: ${requests} requests, ${seconds.toFixed(2)} s`,
   );
   return { requests, seconds, serial: serial ?? 0 };
-}
-
-function expectAtMost(label: string, value: number, limit: number | undefined): void {
-  const verdict = limit === undefined ? "no target" : `at most ${limit}: ${value <= limit ? "met" : "MISSED"}`;
-  console.log(`  ${label}: ${Number(value.toFixed(3))} (${verdict})`);
-  if (limit !== undefined && value > limit) process.exitCode = 1;
 }
 
 for (const kind of FORGE_KINDS.filter((known) => process.argv.length === 2 || process.argv.includes(known))) {

@@ -4,8 +4,9 @@ import type { Report, Result } from "../../core/report/report.js";
 import { renderMarkdownWithin } from "../../reporters/markdown.js";
 import { shortId } from "../../util/git/short-id.js";
 import { markdownBlock, markdownCode, markdownText } from "../../util/markdown.js";
-import { count, listSome, shorten } from "../../util/text.js";
+import { count, shorten } from "../../util/text.js";
 import type { PullCheck } from "./check-pull.js";
+import { codeList, nextStepsNote, secondOpinionNotes } from "./next-steps.js";
 import { type ReviewOutcome, withOutcome } from "./outcome.js";
 
 /** Under GitHub's 65,536 characters, and the 65,535 bytes of a text column in MySQL. */
@@ -17,6 +18,8 @@ const GRADES_LIMIT = 20_000;
 export interface ReviewContent extends PullCheck {
   record: ReviewRecord;
   isOwnPull: boolean;
+  /** The tip of the base, if this head was checked again because that has moved. */
+  movedBase?: string;
 }
 
 /** The record for a review. If no new check ran, the digest and grades are copied from `earlier`. */
@@ -47,7 +50,13 @@ function gradesForRecord({ results }: Report): ReviewRecord["grades"] {
 /** The record, what the review means, and as much of the report as fits in `limit` bytes. */
 export function renderReviewBody(content: ReviewContent, limit = BODY_LIMIT): string {
   const { record, outcome, checked, reason } = content;
-  const details = [reason && renderDetail(reason), ...ruleChangeNotes(content), notJudgedNote(content)].filter(Boolean);
+  const details = [
+    ...secondOpinionNotes(content),
+    reason && renderDetail(reason),
+    ...ruleChangeNotes(content),
+    notJudgedNote(content),
+    nextStepsNote(content),
+  ].filter(Boolean);
   const opening = (blocks: unknown[]) =>
     withRecord(record, withOutcome(outcome, [headlineOf(content), ...blocks].join("\n\n")));
   const start = Buffer.byteLength(opening(details)) <= limit ? opening(details) : opening([]);
@@ -73,13 +82,6 @@ function headlineOf({ outcome, record: { head, base }, isOwnPull }: ReviewConten
 function renderDetail(text: string): string {
   const short = shorten(text, MAX_DETAIL_LENGTH);
   return text.includes("\n") ? markdownBlock(short) : markdownText(short);
-}
-
-function codeList(items: readonly string[], most = 10): string {
-  return listSome(
-    items.map((item) => markdownCode(shorten(item, 200))),
-    most,
-  );
 }
 
 function ruleChangeNotes({ changes, checked, policy, outcome, record }: ReviewContent): string[] {

@@ -2,43 +2,31 @@
 
 import { once } from "node:events";
 import type { PinnedPull } from "../../adapters/forges/forge.js";
-import { check, checkProject } from "../../check/check.js";
+import { check } from "../../check/check.js";
 import type { CheckOptions } from "../../check/options.js";
-import { openProject } from "../../check/project.js";
-import { withoutKeys } from "../../check/results.js";
 import { policyAt } from "../../core/policy/load.js";
 import type { Policy } from "../../core/policy/policy.js";
 import { isInRulesFolder } from "../../core/policy/rules.js";
 import { exitCodeOf, isUndecided } from "../../core/report/outcome.js";
 import type { Report, Result } from "../../core/report/report.js";
-import { commitSnapshot } from "../../core/scope/committed.js";
-import type { Snapshot } from "../../core/scope/snapshot.js";
 import { SPEC_PATH } from "../../core/spec/spec.js";
 import { InvalidFileError, UserError } from "../../util/errors.js";
 import { mergeBases } from "../../util/git/changes.js";
 import { GitError } from "../../util/git/git.js";
-import { redactor } from "../../util/secrets.js";
 import { errorsInRules } from "../rule-changes/errors.js";
 import { type ProposedRuleChanges, proposedRuleChanges } from "../rule-changes/proposed.js";
 import { altersRules, type RuleChanges } from "../rule-changes/rule-changes.js";
-import { type DiffLineFinder, diffLines } from "./diff.js";
+import { type CheckedHead, checkHeadAndMerge } from "./check-head.js";
 import type { ReviewClone } from "./fetch.js";
+import { hasSpec, type ModelCheckOptions } from "./merged-commit.js";
 import type { ReviewOutcome } from "./outcome.js";
+import type { Dispute, SecondOpinion } from "./second-opinion.js";
 
-/** Options for the check. The caller cannot choose what is checked, or which rules apply. */
-export type JudgeOptions = Omit<
-  CheckOptions,
-  "cwd" | "spec" | "at" | "staged" | "rulesFrom" | "changed" | "only" | "shard" | "answers"
-> & {
+export type JudgeOptions = ModelCheckOptions & {
   /** The time limit for the whole check, in seconds. After it, the review is undecided. */
   reviewTimeout?: number;
+  dispute?: Dispute;
 };
-
-interface CheckedHead {
-  report: Report;
-  snapshot: Snapshot;
-  findLine: DiffLineFinder;
-}
 
 interface PullRuleChanges extends Pick<RuleChanges, "files" | "ignores"> {
   /** Why the spec, the baseline or the policy could no longer be used once it is merged. */
@@ -55,6 +43,8 @@ export interface PullCheck {
   changes?: PullRuleChanges;
   /** The base branch's. */
   policy?: Policy | null;
+  /** Only in the answer to the author's request. */
+  secondOpinion?: SecondOpinion;
 }
 
 const DEFAULT_TIMEOUT_S = 1800;
@@ -158,31 +148,6 @@ function undecidedBecause(reason: string): PullCheck {
   return { outcome: "undecided", reason };
 }
 
-/** Checks the head, and then a trial merge, because git applies an edit to a file even if the base has moved it. */
-async function checkHeadAndMerge(
-  { root, token }: ReviewClone,
-  { head, base: branch }: PinnedPull,
-  base: string,
-  { merged, isMergeUnlikeDiff, isAccepted }: ProposedRuleChanges & { isAccepted: boolean },
-  options: JudgeOptions,
-): Promise<{ checked: CheckedHead; reason?: string }> {
-  const rulesFrom = isAccepted ? merged : base;
-  const checkAt = async (at: string, exactOnly: boolean | undefined) => {
-    const place = { at, changed: base, rulesFrom };
-    const project = await openProject({ cwd: root, at, rulesFrom });
-    const { report } = await checkProject(project, { ...options, ...place, exactOnly });
-    return { report: withoutSecrets(report, options.env ?? process.env, token ?? ""), snapshot: project.snapshot };
-  };
-  const own = await checkAt(head, options.exactOnly);
-  const checked = { ...own, findLine: diffLines(root, own.report.base ?? base, head) };
-  if (merged === head || exitCodeOf(own.report) !== 0) return { checked };
-  // A model has just judged the same edits in the same files, unless the merge is unlike the diff.
-  const after = await checkAt(merged, options.exactOnly || !isMergeUnlikeDiff);
-  if (exitCodeOf(after.report) === 0) return { checked };
-  const reason = `The head passes by itself, but not once it is merged with ${branch}. The report is of that merge. Merge ${branch} into the branch to see it.`;
-  return { checked: { ...after, findLine: async () => null }, reason };
-}
-
 function outcomeOfReport(report: Report, changesRules: boolean, policy: Policy | null): PullCheck {
   const code = exitCodeOf(report);
   if (code === 1) return { outcome: "violations" };
@@ -192,12 +157,6 @@ function outcomeOfReport(report: Report, changesRules: boolean, policy: Policy |
     return undecidedBecause("Every invariant needs a model, so --exact-only left nothing to check.");
   }
   return { outcome: changesRules && policy?.maintainers.length ? "needs-person" : "clean" };
-}
-
-async function hasSpec(root: string, commit: string): Promise<boolean> {
-  const snapshot = await commitSnapshot(root, commit);
-  const path = snapshot.realPath(SPEC_PATH);
-  return path !== null && snapshot.kindOf(path) !== undefined;
 }
 
 /** Null when time ran out. It does not wait for a backend that ignores its signal. */
@@ -220,10 +179,4 @@ async function withTimeout<T>(options: JudgeOptions, work: (signal: AbortSignal)
     clearTimeout(timer);
     options.signal?.removeEventListener("abort", abort);
   }
-}
-
-/** Secrets are removed before Markdown escaping, which would make them unrecognisable. */
-function withoutSecrets(report: Report, env: NodeJS.ProcessEnv, token: string): Report {
-  const hide = redactor(env, [token]);
-  return { ...report, results: report.results.map((result) => withoutKeys(result, hide)) };
 }

@@ -37,3 +37,16 @@ export function describeReviewResult(result: ReviewResult): string {
       : "";
   return `${subject} already has a review: ${description}.${reason}${dismissal}`;
 }
+
+/** What to do about an outcome that is no approval. */
+export function nextStepAfter(result: ReviewResult): string | null {
+  const { number, url } = result.pull;
+  const steps: Record<ReviewOutcome, string | null> = {
+    clean: null,
+    violations: `Push a fix. If a finding seems wrong, the review says what to do: ${url}`,
+    "needs-person": `Ask for the approval that the review names: ${url}`,
+    undecided: `Deal with the cause, and run \`invariants review ${number}\` again.`,
+    "ci-failed": `Get CI to pass, and run \`invariants review ${number}\` again.`,
+  };
+  return steps[reviewOutcomeOf(result)];
+}

@@ -34,7 +34,7 @@ export async function fetchPull(
   pull: PinnedPull,
   signal?: AbortSignal,
 ): Promise<string> {
-  const from: Remote = { ...clone, run: (args, input) => runRemoteGit(clone, forge, args, { input, signal }) };
+  const from = remoteOf(clone, forge, signal);
   const [headRef, baseRef] = [forge.pullRef(pull.number), `refs/heads/${pull.base}`];
   const refs = await remoteRefs(from, headRef, baseRef);
   const base = refs.get(baseRef);
@@ -50,6 +50,21 @@ export async function fetchPull(
   const input = `update refs/invariants/base ${base}\nupdate refs/invariants/head ${pull.head}\n`;
   await runGit(clone.root, [...NO_HOOKS, "update-ref", "--stdin"], { input });
   return base;
+}
+
+/** The tips of those of these branches that exist. */
+export async function remoteBranchTips(
+  clone: ReviewClone,
+  forge: Forge,
+  branches: readonly string[],
+  signal?: AbortSignal,
+): Promise<Map<string, string>> {
+  const refs = await remoteRefs(remoteOf(clone, forge, signal), ...branches.map((branch) => `refs/heads/${branch}`));
+  return new Map([...refs].map(([ref, tip]) => [ref.replace(/^refs\/heads\//, ""), tip]));
+}
+
+function remoteOf(clone: ReviewClone, forge: Forge, signal?: AbortSignal): Remote {
+  return { ...clone, run: (args, input) => runRemoteGit(clone, forge, args, { input, signal }) };
 }
 
 /** In a process group of its own, so that a stop or the deadline also ends the ssh or helper that git started. */

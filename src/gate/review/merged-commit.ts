@@ -10,7 +10,7 @@ import { isBlocking, newFindings } from "../../core/report/outcome.js";
 import type { Report, Result } from "../../core/report/report.js";
 import { commitSnapshot } from "../../core/scope/committed.js";
 import type { Snapshot } from "../../core/scope/snapshot.js";
-import { SPEC_PATH } from "../../core/spec/spec.js";
+import { type Invariant, SPEC_PATH } from "../../core/spec/spec.js";
 import { memoryCache } from "../../util/cache/cache.js";
 import { digestOf } from "../../util/digest.js";
 import { mergeBases } from "../../util/git/changes.js";
@@ -24,8 +24,9 @@ export type ModelCheckOptions = Omit<
 
 /** A head, merged into one commit of its base branch. */
 export interface MergedCommit {
-  /** It supplies the rules. */
   base: string;
+  /** The default is `base`. */
+  rulesFrom?: string;
   /** It has the merged files. It is the head if that is up to date, or if they cannot be merged. */
   commit: string;
   obstacle?: "conflict" | "old git" | "no shared history";
@@ -34,6 +35,7 @@ export interface MergedCommit {
 export interface CheckedCommit {
   report: Report;
   snapshot: Snapshot;
+  invariants: readonly Invariant[];
   hasModel: boolean;
   confirmModel?: string;
 }
@@ -56,19 +58,21 @@ export async function hasSpec(root: string, commit: string): Promise<boolean> {
 /** Checks by the base's rules, and marks the findings that the base has too as inherited. */
 export async function checkMergedCommit(
   root: string,
-  { base, commit }: MergedCommit,
+  merged: MergedCommit,
   options: ModelCheckOptions & Pick<CheckOptions, "only">,
 ): Promise<CheckedCommit> {
-  const project = await openMerged(root, { base, commit });
+  const { base, commit, rulesFrom = base } = merged;
+  const project = await openMerged(root, merged);
   const only = options.only?.filter((id) => project.spec.invariants.some((invariant) => invariant.id === id));
   // An empty list would select every invariant.
   const exactOnly = options.exactOnly || only?.length === 0;
-  const place = { at: commit, changed: base, rulesFrom: base };
+  const place = { at: commit, changed: base, rulesFrom };
   const { report, session } = await checkProject(project, { ...options, ...place, only, exactOnly });
   const { judgeConfig } = session;
   return {
     report,
     snapshot: project.snapshot,
+    invariants: project.spec.invariants,
     hasModel: judgeConfig !== null,
     confirmModel: judgeConfig?.confirmer?.model,
   };
@@ -116,7 +120,7 @@ export async function violationsOfProposedRules(
   if (only.length === 0) return null;
   const checkOwn = async (project: Project, ids?: string[]): Promise<CheckedCommit> => {
     const { report } = await checkProject(project, { ...options, only: ids, exactOnly: true });
-    return { report, snapshot: project.snapshot, hasModel: false };
+    return { report, snapshot: project.snapshot, invariants: project.spec.invariants, hasModel: false };
   };
   const checked = await checkOwn(own, only);
   if (!checked.report.results.some(isBlocking)) return null;
@@ -137,6 +141,6 @@ export function violationsBeyond(now: CheckedCommit, earlier: CheckedCommit | nu
   });
 }
 
-function openMerged(root: string, { base, commit }: MergedCommit): Promise<Project> {
-  return openProject({ cwd: root, at: commit, rulesFrom: base });
+function openMerged(root: string, { base, commit, rulesFrom = base }: MergedCommit): Promise<Project> {
+  return openProject({ cwd: root, at: commit, rulesFrom });
 }

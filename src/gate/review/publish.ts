@@ -27,9 +27,11 @@ export async function publishReview(
     return { reviews, sufficient: current && isSufficient(current, content, again) ? current : null };
   };
 
+  const keeping = { dryRun, checkedBase: content.outcome === "undecided" ? undefined : content.movedBase };
+
   await requireSameHeadAndBase(reviewer, pull);
   const first = await readState();
-  if (first.sufficient) return keepReview(reviewer, { pull, ...first }, first.sufficient, { dryRun });
+  if (first.sufficient) return keepReview(reviewer, { pull, ...first }, first.sufficient, keeping);
   if (dryRun) return { action: "planned", content, comments: (await threadPlan(reviewer, pull, content)).comments };
 
   const isDone = async () => (await readState()).sufficient !== null;
@@ -37,7 +39,7 @@ export async function publishReview(
   try {
     const { comments, obsolete } = await threadPlan(reviewer, pull, content);
     const now = await readState();
-    if (now.sufficient) return await keepReview(reviewer, { pull, ...now }, now.sufficient, { dryRun });
+    if (now.sufficient) return await keepReview(reviewer, { pull, ...now }, now.sufficient, keeping);
     await requireSameHeadAndBase(reviewer, pull);
     // Threads are resolved before posting, because later runs skip a head that has a review.
     await bestEffort(reviewer, "resolve a thread", resolveThreads(reviewer, pull, obsolete));
@@ -61,10 +63,10 @@ export async function keepReview(
   reviewer: Reviewer,
   { pull, reviews }: Pick<ReviewSnapshot, "pull" | "reviews">,
   current: PostedReview,
-  { dryRun = false },
+  { dryRun = false, checkedBase }: { dryRun?: boolean; checkedBase?: string },
 ): Promise<PublishResult> {
   if (dryRun) return { action: "kept", current, hasStatus: true };
-  return { action: "kept", ...(await syncForgeState(reviewer, pull, current, reviews)) };
+  return { action: "kept", ...(await syncForgeState(reviewer, pull, current, reviews, checkedBase)) };
 }
 
 /** Whether the current review makes a new one unnecessary. */
@@ -74,6 +76,15 @@ function isSufficient({ review, record, outcome }: PostedReview, content: Review
   // An administrator has approved the rule change since.
   if (outcome === "needs-person" && content.outcome === "clean") return false;
   const isFinal = review.isUnedited && OUTCOMES[outcome].isFinal;
+  if (content.secondOpinion && record.withdrawn === undefined) return false;
+  if (isFinal && content.movedBase !== undefined) {
+    // A request for changes needs no replacing while nothing is decided. An approval does.
+    if (content.outcome === "undecided") return outcome === "violations";
+    const hasNewFailure = Object.entries(content.record.grades).some(
+      ([id, grade]) => grade === "fail" && record.grades[id] !== "fail",
+    );
+    return content.outcome === outcome && !(outcome === "violations" && hasNewFailure);
+  }
   if (isFinal && (!again || content.outcome === "undecided")) return true;
   // The body may have been edited, so its verdict must match both the forge's state and the new result.
   const replacedApproval = record.verdict === "changes-requested" && content.record.verdict === "commented";

@@ -6,24 +6,27 @@ import type { PinnedPull, Review } from "../../adapters/forges/forge.js";
 import type { OwnStatus } from "../../adapters/forges/own-status.js";
 import { policyAt } from "../../core/policy/load.js";
 import { shortId } from "../../util/git/short-id.js";
+import { checkedBaseIn, withCheckedBase } from "./checked-base.js";
 import { fetchPull } from "./fetch.js";
 import { OUTCOMES } from "./outcome.js";
 import { postOnce } from "./post.js";
 import { currentReview, isForHeadAndBase, type PostedReview, postedBy } from "./review-state.js";
 import { bestEffort, type Reviewer, requireSameHeadAndBase } from "./reviewer.js";
 
+/** `checkedBase` is a newer tip of the base, for which a check has just confirmed the review. */
 export async function syncForgeState(
   reviewer: Reviewer,
   pull: PinnedPull,
   current: PostedReview,
   reviews: readonly Review[],
+  checkedBase?: string,
 ): Promise<{ current: PostedReview; hasStatus: boolean }> {
   const isApproval = current.record.verdict === "approved";
   if (isApproval) await confirmApproval(reviewer, pull, current, reviews);
   else await withdrawEarlier(reviewer, pull, current, reviews);
   await bestEffort(reviewer, "remove a superseded review", removeSuperseded(reviewer, pull, current, reviews));
   const posting = commitStatusFor(reviewer, pull, current, reviews).then((status) =>
-    postStatusIfChanged(reviewer, pull, status),
+    postStatusIfChanged(reviewer, pull, status, checkedBase),
   );
   const isPosted = (await bestEffort(reviewer, "post the commit status", posting)) !== null;
   const state = isApproval && reviewer.writer.confirmApproval ? "approved" : current.review.state;
@@ -109,7 +112,8 @@ async function removeSuperseded(
   for (const { review, outcome, record } of earlier.reverse()) {
     // Deleting a request for changes that a person has dismissed would delete their discussion of it.
     const wasAnswered = review.state === "dismissed" && record.verdict !== "approved";
-    const isCopy = outcome === current.outcome && isSameResult(record, current.record) && !wasAnswered;
+    const isSameCheck = String(record.withdrawn) === String(current.record.withdrawn);
+    const isCopy = outcome === current.outcome && isSameResult(record, current.record) && isSameCheck && !wasAnswered;
     if (!isForHeadAndBase(review, pull) || (OUTCOMES[outcome].isFinal && !isCopy)) return;
     await writer.remove?.(pull, review);
   }
@@ -122,13 +126,25 @@ export function isSameResult(a: PostedReview["record"], b: PostedReview["record"
 async function commitStatusFor(
   reviewer: Reviewer,
   pull: PinnedPull,
-  { outcome }: PostedReview,
+  current: PostedReview,
   reviews: readonly Review[],
 ): Promise<OwnStatus> {
-  const { status } = OUTCOMES[outcome];
+  const { status } = OUTCOMES[current.outcome];
   if (status.state === "success") return status;
-  const maintainer = await bestEffort(reviewer, "read the policy", overrulingMaintainer(reviewer, pull, reviews));
+  const counted = withoutOutdatedApprovals(reviewer, current, reviews);
+  const maintainer = await bestEffort(reviewer, "read the policy", overrulingMaintainer(reviewer, pull, counted));
   return maintainer ? { state: "success", description: `Overruled by ${maintainer}.` } : status;
+}
+
+/** Whoever approved before a move of the base brought these findings has not overruled them. */
+function withoutOutdatedApprovals({ login }: Reviewer, current: PostedReview, reviews: readonly Review[]): Review[] {
+  const { head, baseCommit } = current.record;
+  const ofHead = postedBy(login, reviews).filter(({ record }) => record.head === head);
+  const first = ofHead.find(({ record }) => record.baseCommit === baseCommit) ?? current;
+  const since = ofHead.some(({ review }) => review.id < first.review.id)
+    ? (first.review.submittedAt ?? Number.POSITIVE_INFINITY)
+    : 0;
+  return reviews.filter(({ state, submittedAt }) => state !== "approved" || (submittedAt ?? 0) >= since);
 }
 
 /** Protection requires our status, so a maintainer could not overrule the bot if it stayed red. */
@@ -156,10 +172,16 @@ async function failureOnOtherBase({ forge, login }: Reviewer, pull: PinnedPull):
   return null;
 }
 
-async function postStatusIfChanged(reviewer: Reviewer, pull: PinnedPull, wanted: OwnStatus): Promise<void> {
+async function postStatusIfChanged(
+  reviewer: Reviewer,
+  pull: PinnedPull,
+  wanted: OwnStatus,
+  checkedBase?: string,
+): Promise<void> {
   const { forge } = reviewer;
   const last = (await bestEffort(reviewer, "read the commit status", forge.statuses.list(pull.head)))?.at(-1);
   const turnsGreen = wanted.state === "success" && last?.state !== "success";
-  const status = (turnsGreen && (await failureOnOtherBase(reviewer, pull))) || wanted;
+  const noted = withCheckedBase(wanted, checkedBase ?? checkedBaseIn(last));
+  const status = (turnsGreen && (await failureOnOtherBase(reviewer, pull))) || noted;
   if (!forge.statuses.isSame(status, last)) await forge.statuses.post(pull, status);
 }

@@ -13,8 +13,6 @@ export interface UnmergedPull {
 export interface ProposedRuleChanges extends RuleChanges {
   /** A commit with the files that a merge would leave. It is the head when that is up to date, or conflicts. */
   merged: string;
-  /** Whether the merge may bring edits that the head's own diff does not show where they land. */
-  isMergeUnlikeDiff: boolean;
 }
 
 /** What a pull request does to the rules. */
@@ -29,7 +27,6 @@ export async function proposedRuleChanges(
   const touched = [...new Set(all.flatMap((changes) => changes.touched))];
   return {
     touched,
-    isMergeUnlikeDiff: forks.length > 1 || touched.length > (all[0]?.touched.length ?? 0),
     files: [...new Set(all.flatMap(({ files }) => files))],
     ignores: all.find(({ ignores }) => ignores.length > 0)?.ignores ?? [],
     merged: trial && !trial.hasConflict ? trial.commit : head,

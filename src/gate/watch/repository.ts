@@ -1,15 +1,21 @@
 import { join } from "node:path";
 import type { LimitFunction } from "p-limit";
+import type { Ci } from "../../adapters/forges/ci.js";
 import { unlessAbsent } from "../../adapters/forges/errors.js";
 import type { Forge, PinnedPull } from "../../adapters/forges/forge.js";
 import { messageOf, UserError } from "../../util/errors.js";
+import { GitError } from "../../util/git/git.js";
+import { presentCommits } from "../../util/git/objects.js";
+import { doesBaseMoveMatter } from "../review/base-move.js";
 import { describeReviewResult, reviewOutcomeOf } from "../review/describe.js";
-import type { ReviewClone } from "../review/fetch.js";
+import { fetchPull, type ReviewClone } from "../review/fetch.js";
 import { OUTCOMES } from "../review/outcome.js";
 import { keepReview } from "../review/publish.js";
 import { type ReviewOptions, type ReviewResult, reuseExistingReview, reviewPull } from "../review/review.js";
 import { fetchReviewState, type ReviewSnapshot } from "../review/review-state.js";
 import { openReviewer, PullChangedError, type Reviewer, requireOpenPull } from "../review/reviewer.js";
+import { isSecondOpinionAsked } from "../review/second-opinion.js";
+import { ActivityReader } from "./activity.js";
 import { PollSchedule } from "./poll-schedule.js";
 import { ensureClone, folderOf } from "./state.js";
 import { StatusLabels } from "./status-labels.js";
@@ -24,6 +30,7 @@ export interface WatchContext {
   stateDir: string;
   intervalMs: number;
   review: ReviewOptions;
+  once?: boolean;
   login?: string;
   drafts?: boolean;
   labels?: boolean;
@@ -40,7 +47,11 @@ export interface WatchContext {
 interface RepositorySession {
   reviewer: Reviewer;
   statusLabels: StatusLabels;
+  activity: ActivityReader;
 }
+
+/** How long a pull request that another run has claimed is left alone. */
+const CLAIMED_INTERVALS = 5;
 
 /** Polls and reviews one repository. A failure here does not affect the other repositories. */
 export class WatchedRepository {
@@ -66,6 +77,7 @@ export class WatchedRepository {
     await this.#reportErrors("", async () => {
       this.#session ??= await this.#open();
       const session = this.#session;
+      session.activity.beginPoll();
       const open = await session.reviewer.forge.openPulls();
       const pulls = open
         .filter(({ head, isDraft }) => head !== null && (this.#context.drafts || !isDraft))
@@ -79,16 +91,19 @@ export class WatchedRepository {
         });
       }
 
+      let tips = new Map<string, string>();
+      await this.#reportErrors("", async () => {
+        if (pulls[0]) await ensureClone(session.reviewer.clone.root, pulls[0].head);
+        tips = await session.activity.baseTips(pulls, this.#context.signal);
+      });
       // The quick steps come first, so that withdrawing an approval never waits for a model.
-      const due: ReviewSnapshot[] = [];
-      for (const pull of pulls.filter((one) => !this.schedule.isIdle(one))) {
-        await this.#reportErrors(`#${pull.number}: `, async () =>
-          due.push(...(await this.#updateWithoutCheck(session, pull))),
-        );
-      }
+      const due = await this.#readPulls(session, pulls);
       due.sort((a, b) => Number(a.current !== null) - Number(b.current !== null) || a.pull.number - b.pull.number);
       for (const one of due) {
         await this.#reportErrors(`#${one.pull.number}: `, () => this.#context.jobs(() => this.#review(session, one)));
+      }
+      for (const pull of pulls) {
+        await this.#reportErrors(`#${pull.number}: `, () => this.#followBase(session, pull, tips.get(pull.base)));
       }
     });
     this.lastPoll = { at: Date.now(), isOk: !this.#hasFailed };
@@ -102,13 +117,56 @@ export class WatchedRepository {
     const reviewer = await openReviewer(forge, { root: join(folder, "clone"), remote, token }, { login, warn });
     return {
       reviewer,
+      activity: new ActivityReader(reviewer, this.schedule),
       statusLabels: new StatusLabels(reviewer, join(folder, "claims"), !labels || review.dryRun === true),
     };
+  }
+
+  /** Reads those that have changed, and a few of the others. Returns those that are due for a check. */
+  async #readPulls(session: RepositorySession, pulls: readonly PinnedPull[]): Promise<ReviewSnapshot[]> {
+    const { activity } = session;
+    const due = new Map<number, ReviewSnapshot[]>();
+    const read = (pull: PinnedPull) =>
+      this.#reportErrors(`#${pull.number}: `, async () => {
+        due.set(pull.number, []);
+        due.set(pull.number, await this.#updateWithoutCheck(session, pull));
+      });
+    const withNews = this.#context.once ? [] : await activity.withCiNews(pulls);
+    activity.addAllowance();
+    for (const pull of withNews) await activity.readCi(pull);
+    await activity.readRoutinely(pulls, ({ pull, what }) => (what === "ci" ? activity.readCi(pull) : read(pull)));
+    for (const pull of pulls) if (!due.has(pull.number) && !this.schedule.isIdle(pull)) await read(pull);
+    return [...due.values()].flat();
+  }
+
+  /** Reviews a head again if its base has moved in a way that matters. Finding that out takes only git. */
+  async #followBase(session: RepositorySession, pull: PinnedPull, listedTip: string | undefined): Promise<void> {
+    const { reviewer } = session;
+    const { forge, clone } = reviewer;
+    const { signal, jobs, review } = this.#context;
+    const state = this.schedule.stateOf(pull);
+    const { current, checkedBase: from } = state;
+    if (!current || !listedTip || listedTip === (from ?? current.record.baseCommit)) return;
+    if (!this.schedule.mayCheck(pull)) return;
+    const present = await presentCommits(clone.root, [listedTip, pull.head]);
+    const isFetched = present.has(listedTip) && present.has(pull.head);
+    const tip = isFetched ? listedTip : await fetchPull(clone, forge, pull, signal);
+    const matters = await doesBaseMoveMatter(reviewer, current, { tip, from }, { ...review.judge, signal }).catch(
+      (error: unknown) => {
+        // A fetch that was killed can leave a commit without its files. The review fetches them.
+        if (error instanceof GitError) return true;
+        throw error;
+      },
+    );
+    if (matters) await jobs(() => this.#review(session, { pull, current }, true));
+    else state.checkedBase = tip;
   }
 
   /** Does the steps that need no check, and returns the pull request if it is due for one. */
   async #updateWithoutCheck(session: RepositorySession, pull: PinnedPull): Promise<ReviewSnapshot[]> {
     const { reviewer, statusLabels } = session;
+    const state = this.schedule.stateOf(pull);
+    state.idleUntil = 0;
     await ensureClone(reviewer.clone.root, pull.head);
     const snapshot = await fetchReviewState(reviewer, pull);
     const { options, recordResult } = this.#reviewOptions();
@@ -118,17 +176,21 @@ export class WatchedRepository {
       const isOurs = OUTCOMES[reviewOutcomeOf(result)].isFinal || !(await statusLabels.isClaimedElsewhere(pull));
       if (isOurs) await statusLabels.show(pull, reviewOutcomeOf(result));
       recordResult(result);
-      return [];
+      if (!(await isSecondOpinionAsked(reviewer, snapshot))) return [];
+      state.idleUntil = 0;
+    } else {
+      Object.assign(state, { current: undefined, ci: undefined });
     }
     if (this.schedule.mayCheck(pull)) return [snapshot];
-    if (snapshot.current?.review.isUnedited) await keepReview(reviewer, snapshot, snapshot.current, options);
-    this.schedule.markIdle(pull);
+    if (!result && snapshot.current?.review.isUnedited) await keepReview(reviewer, snapshot, snapshot.current, options);
+    this.schedule.markIdle(pull, state.retryAt);
     return [];
   }
 
   async #review(
     { reviewer, statusLabels }: RepositorySession,
-    { pull: { number }, current }: ReviewSnapshot,
+    { pull: { number }, current }: Pick<ReviewSnapshot, "pull" | "current">,
+    hasBaseMoved = false,
   ): Promise<void> {
     const { budget, signal } = this.#context;
     if (budget.left <= 0 || signal.aborted) return;
@@ -137,17 +199,18 @@ export class WatchedRepository {
     try {
       const pull = requireOpenPull(await reviewer.forge.pull(number));
       if (await statusLabels.isClaimedElsewhere(pull)) {
-        this.schedule.markIdle(pull);
+        this.schedule.markIdle(pull, Date.now() + CLAIMED_INTERVALS * this.schedule.intervalMs);
         return reviewer.warn(`#${number} is claimed by another run.`);
       }
       // Only the first check of a head sets the label. Adding and removing it on every retry would fill the timeline.
       const claimed = current ? pull : await statusLabels.claim(pull);
       const { options, recordResult } = this.#reviewOptions();
       try {
-        result = await reviewPull(reviewer, number, options);
+        result = await reviewPull(reviewer, number, { ...options, hasBaseMoved });
         recordResult(result);
       } finally {
-        if (result?.action !== "posted" || reviewOutcomeOf(result) === "undecided") this.schedule.backOff(pull);
+        const isDecided = result !== undefined && reviewOutcomeOf(result) !== "undecided";
+        if (!isDecided || (result?.action !== "posted" && !hasBaseMoved)) this.schedule.backOff(pull);
         await statusLabels.show(claimed, result ? reviewOutcomeOf(result) : null);
       }
     } finally {
@@ -159,16 +222,17 @@ export class WatchedRepository {
   /** The options for one pull request, and what to do with its result. */
   #reviewOptions(): { options: ReviewOptions; recordResult(result: ReviewResult): void } {
     const { review, signal, log } = this.#context;
-    let isCiRunning = false;
-    const onCi: ReviewOptions["onCi"] = ({ state }) => {
-      isCiRunning = state === "pending";
+    let ci: Ci | undefined;
+    const onCi = (read: Ci) => {
+      ci = read;
     };
     return {
       options: { ...review, judge: { ...review.judge, signal }, withholdsOnCiFailure: true, onCi },
       recordResult: (result) => {
         if (result.action !== "kept") log(`${this.slug} ${describeReviewResult(result)}`);
-        if (result.action !== "planned" && !result.hasStatus) this.#hasFailed = true;
-        else if (!isCiRunning && reviewOutcomeOf(result) !== "undecided") this.schedule.markIdle(result.pull);
+        const hasStatus = result.action === "planned" || result.hasStatus;
+        this.#hasFailed ||= !hasStatus;
+        this.schedule.recordResult(result, ci, hasStatus);
       },
     };
   }

@@ -8,7 +8,6 @@ import { type ListenOptions, serve } from "./server.js";
 import { WakeableTimer } from "./wakeable-timer.js";
 
 export interface WatchOptions extends Omit<WatchContext, "jobs" | "budget"> {
-  once?: boolean;
   /** The most reviews posted in one interval, or with `once` in all. */
   maxPrs?: number;
   jobs?: number;

@@ -1,7 +1,7 @@
 import { openClone } from "../../../gate/merge/clone.js";
 import { pullNumber } from "../../../gate/merge/reference.js";
 import { renderReviewBody } from "../../../gate/review/body.js";
-import { describeReviewResult, reviewOutcomeOf } from "../../../gate/review/describe.js";
+import { describeReviewResult, nextStepAfter, reviewOutcomeOf } from "../../../gate/review/describe.js";
 import { cloneUrl } from "../../../gate/review/fetch.js";
 import { OUTCOMES } from "../../../gate/review/outcome.js";
 import { type ReviewResult, reviewPull } from "../../../gate/review/review.js";
@@ -45,6 +45,8 @@ export async function runReview(pr: string, flags: Flags): Promise<void> {
   if (result.action === "planned") print(`${previewOf(result)}\n\n`);
   else if (report) await emitReport(report, { verbose: flags.verbose });
   printLine(describeReviewResult(result));
+  const nextStep = result.action === "planned" ? null : nextStepAfter(result);
+  if (nextStep) printLine(`Next: ${nextStep}`);
 }
 
 function previewOf({ content, comments }: ReviewResult & { action: "planned" }): string {
@@ -66,6 +68,7 @@ function resultAsJson(result: ReviewResult, reviewer: string): object {
     outcome: reviewOutcomeOf(result),
     verdict: record.verdict,
     message: describeReviewResult(result),
+    next_step: nextStepAfter(result),
     report: content?.checked?.report ?? null,
   };
 }
