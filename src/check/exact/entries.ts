@@ -5,6 +5,7 @@ import { LANGUAGES } from "../imports/languages.js";
 import { withModulesAsGlobs } from "./module-names.js";
 import type { RuleSources } from "./rule-sources.js";
 import { findPackage, matchFiles } from "./targets.js";
+import { mayNamePackage } from "./unread-source.js";
 
 /** `edges` are the imports that the rule looked at, and that are not findings. */
 export function checkBoundaryEntries(rule: RuleSources, edges: readonly Edge[], hasFindings: boolean): void {
@@ -16,7 +17,14 @@ export function checkBoundaryEntries(rule: RuleSources, edges: readonly Edge[], 
   for (const glob of includesOf(forbid_imports).filter(matchesNoFile)) {
     const message = `"${glob}" in forbid_imports matches no file`;
     const packageOf = findPackage([glob]);
-    const missed = glob.startsWith("*") ? [] : edges.filter((edge) => packageOf(edge));
+    const missed = glob.startsWith("*")
+      ? []
+      : [
+          ...edges.filter((edge) => packageOf(edge)),
+          ...rule.unreadSources
+            .filter((path) => mayNamePackage(project.snapshot.text(path), glob))
+            .map((from) => ({ from })),
+        ];
     if (missed.length > 0) doubtImports(rule, missed, `${message}, but is imported as a package`, PACKAGE_ADVICE);
     else if (!rule.candidates.isGenerated(glob.replace(/\/?$/, "/_")) && !rule.candidates.isGenerated(glob))
       rule.doubtEntry(message, looksLikePackage(glob) ? PACKAGE_ADVICE : GLOB_ADVICE);
@@ -51,7 +59,12 @@ function looksLikePackage(glob: string): boolean {
   return /^[@\w][^/]*$|^@|^[\w-]+\.\w+[./]/.test(glob);
 }
 
-function doubtImports(rule: RuleSources, edges: readonly Edge[], message: string, remedy: string): void {
-  for (const { from: path, line } of edges)
+function doubtImports(
+  rule: RuleSources,
+  imports: { from: string; line?: number }[],
+  message: string,
+  remedy: string,
+): void {
+  for (const { from: path, line } of imports)
     rule.doubts.push({ cause: "entry", decisive: true, message, remedy, path, line });
 }

@@ -11,12 +11,30 @@ export interface UnreadLanguage {
 }
 
 const named = (extensions: string) => new RegExp(`\\.(${extensions})$`, "i");
-const JVM = "java|kts?|scala|groovy|clj";
-const C = "[ch]|cc|[ch]pp|cxx|mm?";
+const JVM = "java|kts?|scala|groovy|clj[sc]?";
+const C = "[ch]|cc|hh|[ch]pp|[ch]xx|cu|mm?";
 const SCRIPTS = "[cm]?[jt]sx?|vue|svelte|astro|mdx|coffee|g[jt]s|marko";
 
 export const UNREAD_LANGUAGES: UnreadLanguage[] = [
-  ...[JVM, C, "cs|fs", "rb", "php", "pl", "lua", "dart", "exs?|erl", "hs", "ml", "elm", "res"].map((family) => ({
+  ...[
+    JVM,
+    C,
+    "cs|fs|vb|razor|cshtml",
+    "rb",
+    "php",
+    "p[lm]",
+    "lua",
+    "dart",
+    "exs?|erl",
+    "hs",
+    "ml",
+    "elm",
+    "res",
+    "jl",
+    "r",
+    "nim",
+    "sol",
+  ].map((family) => ({
     extensions: named(family),
     imports: named(family),
   })),

@@ -123,8 +123,8 @@ async function checkAgainstBase(
 }
 
 /**
- * Whether a change that doubts leave undecided passes under its own rules, as one does that renames a folder together
- * with its glob, or adds an alias. The base branch's rules would keep it undecided for ever.
+ * Whether a change that doubts leave undecided passes under its own rules, as one does that adds an alias or an
+ * ignore. The base branch's rules would keep it undecided for ever.
  */
 async function settlesDoubts(report: Report, underOwnRules: CheckOptions): Promise<boolean> {
   const isDoubted = ({ doubts = [] }: Result) => doubts.some(({ decisive }) => decisive);

@@ -70,6 +70,45 @@ describe("a computed import", () => {
   });
 });
 
+describe("an unknown alias", () => {
+  const unknown = inCore('import "$db/client"');
+  const computedConfig = {
+    ...inCore('import "db/client"'),
+    "package.json": "{}",
+    "vite.config.ts": "export default { resolve: { alias: loadAliases() } }",
+  };
+  const workspace = { ...unknown, "packages/db/package.json": '{ "name": "@a/db" }', "packages/db/index.ts": "" };
+  decides([
+    ["could be a forbidden file", unknown, NO_WEB, "error"],
+    ["could be a file that is not listed, and is no finding", unknown, ONLY_LIB, "error"],
+    ["could close a cycle", unknown, NO_CYCLES, "error"],
+    ["is not an outside package", unknown, NO_EXPRESS, "pass"],
+    ["could lead on to one", unknown, { ...NO_EXPRESS, transitive: true }, "error"],
+    ["could lead into a forbidden package of the workspace", workspace, { forbid_packages: ["@a/db"] }, "error"],
+    ["passes once it is known to be harmless", unknown, NO_WEB, "pass", { aliases: { $db: "src/lib" } }],
+    ["fails once it is known to be forbidden", unknown, NO_WEB, "fail", { aliases: { $db: "src/web" } }],
+    ["is settled by a permission for its name", unknown, NO_WEB, "pass", { allowed: [[["src"], ["$db"]]] }],
+    ["of an image is harmless", inCore('import "$art/logo.svg?url"'), { ...INDIRECT, ...NO_CYCLES }, "pass"],
+    ["unless a forbidden folder has it", { ...inCore('import "$art/a.svg"'), "src/web/x/a.svg": "" }, NO_WEB, "error"],
+    ["may come from a config that runs code", computedConfig, NO_WEB, "error"],
+    ["which [aliases] settles", computedConfig, NO_WEB, "pass", { aliases: { db: "src/lib" } }],
+    [
+      "as a dependency does",
+      { ...computedConfig, "package.json": '{ "dependencies": { "db": "1" } }' },
+      NO_WEB,
+      "pass",
+    ],
+  ]);
+});
+
+describe("markup that no parser reads", () => {
+  const pug = (code: string) => ({ "src/core/A.vue": `<template lang="pug">\np(@click="${code}")\n</template>` });
+  decides([
+    ["could match a pattern that it spells", pug("console.log(a)"), { forbid_patterns: ["console.log($$$)"] }, "error"],
+    ["cannot match another", pug("console.error(login)"), { forbid_patterns: ["console.log($$$)"] }, "pass"],
+  ]);
+});
+
 describe("an import of a missing file", () => {
   const missing = inCore('import "../gen/client"');
   decides([
@@ -143,6 +182,12 @@ describe("an entry that can match nothing", () => {
       "error",
     ],
     ["a lower-case wildcard that would match", inCore("eval(a)"), { forbid_patterns: ["eval($x)"] }, "error"],
+    [
+      "a package of an unread language in forbid_imports",
+      { "src/core/a.rb": "require 'pg'" },
+      { forbid_imports: ["pg"] },
+      "error",
+    ],
     ["a real name with a dollar", inCore("db.$connect()"), { forbid_patterns: ["db.$queryRaw($$$)"] }, "pass", strict],
   ]);
 });

@@ -11,12 +11,13 @@ export interface Setting {
   allowed?: [scope: string[], imports: string[]][];
   cache?: Cache;
   strict?: boolean;
+  aliases?: Record<string, string>;
 }
 
 export async function decide(
   files: Record<string, string> | Snapshot,
   check: Check,
-  { scope = [], exclude = [], allowed = [], cache = memoryCache(), strict }: Setting = {},
+  { scope = [], exclude = [], allowed = [], cache = memoryCache(), strict, aliases }: Setting = {},
 ): Promise<ExactVerdict> {
   const snapshot = files instanceof Snapshot ? files : Snapshot.fromFiles(files);
   const scoped = (kind: Kind, globs: string[], table: Check) => ({
@@ -29,6 +30,7 @@ export async function decide(
     cache,
     exclude,
     strict,
+    aliases,
   });
   if (!verdict) throw new Error("No verdict");
   return verdict;

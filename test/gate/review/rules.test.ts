@@ -81,13 +81,19 @@ test.each<[string, Files, Files, string, RegExp]>([
   ["a base whose spec is broken", { [SPEC]: "version = [" }, FIX, "undecided", /cannot be read/],
   ["a base whose policy is broken", { "invariants/gate.toml": "?" }, WITH_MODEL, "undecided", /cannot be read/],
   ["a renamed forbidden folder", {}, RENAMED, "undecided", /moves or deletes the files/],
-  ["a folder renamed with its glob", {}, { ...RENAMED, ...WITH_NEW_GLOB }, "needs-person", /as it changes them/],
   [
     "a folder renamed with its glob, and then imported",
     {},
     { ...RENAMED, ...WITH_NEW_GLOB, "src/domain/cart.ts": 'import "../ui/page.js";\n' },
-    "undecided",
-    /moves or deletes the files/,
+    "violations",
+    /src.ui.page.ts/,
+  ],
+  [
+    "an alias that settles an old doubt",
+    { "src/domain/cart.ts": 'import "$money";\n', "lib/cash.ts": "" },
+    specFile([LAYERS], { aliases: { $money: "lib/cash.ts" } }),
+    "needs-person",
+    /as it changes them/,
   ],
   [
     "an ignore that settles an old doubt",
