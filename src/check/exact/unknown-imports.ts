@@ -45,7 +45,7 @@ export function unknownImportsOf(
   // A partly computed import is both a doubt and an edge, and the edge knows more.
   const unexplained = [...groupBy(doubts, ({ line }) => line)].flatMap(([line, onLine]) => {
     let explained = new Set(partlyComputed.get(line)?.map(({ specifier }) => specifier)).size;
-    return onLine.filter(({ cause }) => cause !== "computed" || explained-- <= 0);
+    return onLine.filter(({ cause, specifier }) => cause !== "computed" || specifier !== undefined || explained-- <= 0);
   });
   return [
     ...edges.flatMap((edge) => {
