@@ -10,6 +10,7 @@ export interface ApprovalRules {
   reviewers: readonly string[];
   maintainers: readonly string[];
   approvals: number;
+  acceptBranchUpdates?: boolean;
 }
 
 export type ReviewedPull = Pick<Pull, "author" | "state" | "base" | "mergedAt"> & { head: string };
@@ -42,6 +43,10 @@ export function isSameLogin(a: string | null, b: string | null): boolean {
   return a !== null && a.toLowerCase() === b?.toLowerCase();
 }
 
+function isReviewBy({ reviewer, formerLogins = [] }: Review, login: string): boolean {
+  return [reviewer, ...formerLogins].some((name) => isSameLogin(name, login));
+}
+
 /** Nobody else could approve such a person's change to the rules, so the reviewers' approval has to do. */
 export function isSoleMaintainer({ maintainers }: Pick<ApprovalRules, "maintainers">, login: string | null): boolean {
   return maintainers.length === 1 && isSameLogin(login, maintainers[0] ?? null);
@@ -50,7 +55,7 @@ export function isSoleMaintainer({ maintainers }: Pick<ApprovalRules, "maintaine
 /** A reviewer's latest verdict. Comments do not count, and dismissing a verdict does not restore the one before it. */
 export function latestVerdict(reviews: readonly Review[], reviewer: string): Review | undefined {
   return reviews.findLast(
-    (review) => isSameLogin(review.reviewer, reviewer) && review.state !== "commented" && review.state !== "none",
+    (review) => isReviewBy(review, reviewer) && review.state !== "commented" && review.state !== "none",
   );
 }
 
@@ -75,12 +80,16 @@ export function decideApproval(
   const isMaintainer = (login: string) => rules.maintainers.some((other) => isSameLogin(login, other));
   const isOwnRuleChange = changesRules && isSoleMaintainer(rules, pull.author);
   const listed = [...rules.reviewers.filter((login) => !isMaintainer(login)), ...rules.maintainers];
-  const reviewerStatuses = listed.flatMap((reviewer): ReviewerStatus[] => {
+  const statuses = listed.flatMap((reviewer): ReviewerStatus[] => {
     const review = decidingVerdict(pull, reviews, reviewer);
     if (!review) return [];
-    const [state, reason] = classifyReview(pull, review, reviewer);
+    const [state, reason] = classifyReview(pull, review, nameOf(review, reviewer), rules);
     return [{ reviewer, isMaintainer: isMaintainer(reviewer), state, reason, review, record: trustedRecord(review) }];
   });
+  // An account that is listed under two of its names is still one reviewer, and a maintainer under either.
+  const reviewerStatuses = statuses.filter(
+    ({ review }, at) => statuses.findLastIndex((one) => one.review === review) === at,
+  );
   const inState = (...states: ReviewerStatus["state"][]) =>
     reviewerStatuses.filter(({ state }) => states.includes(state));
   const problemWith = (approvers: readonly ReviewerStatus[]): string | null => {
@@ -133,19 +142,30 @@ function decidingVerdict(pull: ReviewedPull, reviews: readonly Review[], reviewe
   return latestVerdict(inTime, reviewer) ?? latest;
 }
 
-function classifyReview(pull: ReviewedPull, review: Review, reviewer: string): [ReviewerStatus["state"], string] {
+function nameOf({ reviewer }: Review, listed: string): string {
+  return isSameLogin(reviewer, listed) ? listed : `${listed} (shown as ${reviewer ?? "a deleted account"})`;
+}
+
+function classifyReview(
+  pull: ReviewedPull,
+  review: Review,
+  reviewer: string,
+  { acceptBranchUpdates }: ApprovalRules,
+): [ReviewerStatus["state"], string] {
   if (review.state === "changes-requested") return ["changes-requested", `${reviewer} requested changes`];
   if (review.state === "dismissed") return ["void", `the review by ${reviewer} was dismissed`];
   if (review.state !== "approved") return ["void", `the latest review by ${reviewer} is in an unknown state`];
-  if (isSameLogin(pull.author, reviewer)) return ["void", `${reviewer} is the author, so that approval does not count`];
+  if (pull.author !== null && isReviewBy(review, pull.author))
+    return ["void", `${reviewer} is the author, so that approval does not count`];
   if (isLate(pull, review)) return ["void", `${reviewer} approved only after the merge`];
 
   // Any record, even an edited one, can invalidate an approval. Only an unedited one can confirm it.
   const record = parseRecord(review.body);
   const other = [record?.head, review.commit].find((commit) => commit && commit !== pull.head);
   const stale = (why: string): ["stale", string] => ["stale", `the approval by ${reviewer} is stale: ${why}`];
-  if (other) return stale(`it is for ${shortId(other)}, not the final head ${shortId(pull.head)}`);
-  if (review.isStale) return stale("the forge marks it so");
+  const isUpdated = acceptBranchUpdates === true && review.isSameChange === true;
+  if (other && !isUpdated) return stale(`it is for ${shortId(other)}, not the final head ${shortId(pull.head)}`);
+  if (review.isStale && !isUpdated) return stale("the forge marks it so");
   if (record && record.base !== pull.base) return stale(`it is for a merge into ${record.base}`);
   if (!trustedRecord(review)) {
     if (review.precedesForcePush) return stale("the branch was force-pushed after it");
@@ -160,5 +180,6 @@ function classifyReview(pull: ReviewedPull, review: Review, reviewer: string): [
       ? "from the time of the approval"
       : "from the review alone: this server does not report force-pushes";
   const inference = review.isInferred ? ` (the commit is inferred ${basis})` : "";
-  return ["approved", `approved by ${reviewer} at ${shortId(pull.head)}${inference}`];
+  const update = isUpdated ? `, the same change as the head ${shortId(pull.head)}` : "";
+  return ["approved", `approved by ${reviewer} at ${shortId(other ?? pull.head)}${update}${inference}`];
 }

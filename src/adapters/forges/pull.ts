@@ -47,6 +47,10 @@ export interface Review {
   precedesRetarget?: boolean;
   /** GitLab: `commit` is the head at the time of the approval. GitHub: the server lists no force-pushes. */
   isInferred?: boolean;
+  /** Git has shown that the head is `commit`, updated from the base branch. */
+  isSameChange?: boolean;
+  /** Earlier logins of its account, under which a policy may list it. */
+  formerLogins?: string[];
 }
 
 /** A comment in a pull request's conversation. */

@@ -20,6 +20,7 @@ export function applyEdit(policy: Policy, { before, after }: PolicyEdit): Policy
   };
   const lower = (login: string) => login.toLowerCase();
   const tags = mergeList((version) => version.tags, String);
+  const releaseFiles = mergeList((version) => version.releaseFiles ?? [], String);
   return {
     forge: mergeValue("forge"),
     branches: mergeList((version) => version.branches, String),
@@ -33,5 +34,8 @@ export function applyEdit(policy: Policy, { before, after }: PolicyEdit): Policy
       (version) => version.waivers,
       (waiver) => waiver.commit,
     ),
+    releaseFiles: releaseFiles.length > 0 ? releaseFiles : undefined,
+    acceptCherryPicks: mergeValue("acceptCherryPicks"),
+    acceptBranchUpdates: mergeValue("acceptBranchUpdates"),
   };
 }

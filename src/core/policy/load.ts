@@ -21,6 +21,9 @@ interface WrittenPolicy {
   require_report?: boolean;
   baseline?: string;
   waiver?: Waiver[];
+  release_files?: string[];
+  accept_cherry_picks?: boolean;
+  accept_branch_updates?: boolean;
 }
 
 /** Reads and validates a policy file. Rejects with an `InvalidFileError` that lists every problem. */
@@ -54,6 +57,9 @@ export async function parsePolicy(text: string, file = POLICY_PATH): Promise<Pol
     requireReport: written.require_report ?? false,
     baseline: written.baseline?.toLowerCase(),
     waivers: (written.waiver ?? []).map(({ commit, reason }) => ({ commit: commit.toLowerCase(), reason })),
+    releaseFiles: written.release_files,
+    acceptCherryPicks: written.accept_cherry_picks,
+    acceptBranchUpdates: written.accept_branch_updates,
   };
 }
 

@@ -26,6 +26,10 @@ export interface Policy {
   requireReport: boolean;
   baseline?: string;
   waivers: Waiver[];
+  /** Globs of the files in which a direct commit may change the project's version or a changelog. */
+  releaseFiles?: string[];
+  acceptCherryPicks?: boolean;
+  acceptBranchUpdates?: boolean;
 }
 
 /** The policy of a repository that has no policy file. Nobody's approval counts until reviewers are added. */

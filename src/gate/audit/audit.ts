@@ -10,7 +10,9 @@ import { UserError } from "../../util/errors.js";
 import { repositoryRoot } from "../../util/git/clone.js";
 import { redact } from "../../util/secrets.js";
 import { listSome } from "../../util/text.js";
+import { markCherryPicks } from "./cherry-picks.js";
 import { auditOutcomeOf, type Decision, decide } from "./decide.js";
+import { formerAccountNotes } from "./former-accounts.js";
 import {
   type GatedHistory,
   type GatedHistorySources,
@@ -113,18 +115,20 @@ async function auditRanges(
   }
   const tags = from ? [] : await releasedTags(root, options.releasedTo ?? remote, forge);
   const releases = tags.filter(({ name }) => matchesRef(policy.tags, name));
-  const history: ReleaseHistory = { graph, releases, baseline: policy.baseline };
+  const history: ReleaseHistory = { graph, releases, baseline: policy.baseline, adoption: gated.adoption };
   const ranges: [ReleaseRange, ...ReleaseRange[]] = [
     rangeSince(history, commit, from ?? previousRelease(history, commit, target.tag)),
   ];
-  const earlier = earlierRanges(history, ranges[0], from ? null : gated.adoption);
+  const earlier = earlierRanges(from ? { ...history, adoption: null } : history, ranges[0]);
 
   let decision: Decision | undefined;
   for (;;) {
     const hasGrown = addEarlierRanges(ranges, decision?.rangeCount ?? 1, earlier);
     if (decision && !hasGrown) return decision;
-    const changes = await gated.changesIn(new Set(ranges.flatMap(({ commits }) => [...commits])));
+    const found = await gated.changesIn(new Set(ranges.flatMap(({ commits }) => [...commits])));
+    const changes = policy.acceptCherryPicks ? await markCherryPicks(sources, gated, found) : found;
     decision = decide({ ...gated, ranges, changes, commitUrl: forge.commitUrl });
+    decision.notes.push(...formerAccountNotes(gated.formerAccounts, policy));
     if (decision.from === null && tags.length > 0 && releases.length === 0) {
       const names = listSome(tags.map(({ name }) => name).reverse(), 3);
       decision.notes.push(
@@ -164,6 +168,7 @@ function reportOf(
     forge: location.kind,
     from,
     to: target.name,
+    ...(target.tag !== undefined && { tag: target.tag }),
     commit: target.commit,
     commits,
     ...rows,

@@ -2,6 +2,7 @@ import type { Pull, Review } from "../../adapters/forges/forge.js";
 import type { PolicyEdit } from "../../core/policy/edit.js";
 import type { Policy } from "../../core/policy/policy.js";
 import type { RuleChanges } from "../rule-changes/rule-changes.js";
+import type { HandoverFacts } from "./handover.js";
 
 /** The merged pull request that a commit is attributed to, with what git and the forge report about it. */
 export interface PullAttribution {
@@ -46,8 +47,27 @@ export interface InspectedChange extends Change {
   ruleChanges: RuleChanges;
   changesRules: boolean;
   brought?: InspectedChange[];
+  /** For a direct commit: the files in which it changes more than the project's own version or a changelog's text. */
+  filesBeyondRelease?: string[];
+  /** For a direct commit: the pull request on another branch of which it is an exact cherry-pick, or a part of one. */
+  pickedFrom?: InspectedChange;
+  /** For an edit that drops an account which is gone. */
+  handover?: HandoverFacts;
   /** Whether it adds the first policy. */
   isAdoption: boolean;
   /** Whether it adds the first policy and touches nothing outside invariants/. */
   isExempt: boolean;
+}
+
+/** Maps changes, and the changes that they bring. */
+export function mapChanges(
+  changes: readonly InspectedChange[],
+  map: (change: InspectedChange) => Promise<InspectedChange>,
+): Promise<InspectedChange[]> {
+  return Promise.all(
+    changes.map(async (change) => ({
+      ...(await map(change)),
+      brought: change.brought && (await mapChanges(change.brought, map)),
+    })),
+  );
 }

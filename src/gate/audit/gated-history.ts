@@ -6,11 +6,14 @@ import { matchesRef, normaliseLogins, type Policy } from "../../core/policy/poli
 import { isInRulesFolder } from "../../core/policy/rules.js";
 import { UserError } from "../../util/errors.js";
 import { changedFiles } from "../../util/git/changes.js";
+import { AccountCheck } from "./account-check.js";
 import { type AttributionPreferences, CommitAttributor } from "./attribute-commits.js";
+import { markBranchUpdates } from "./branch-updates.js";
 import { BroughtChangeFinder, coversSeveralBranches } from "./brought-changes.js";
-import type { Change, InspectedChange } from "./change.js";
+import { type Change, type InspectedChange, mapChanges } from "./change.js";
 import { CommitGraph } from "./commit-graph.js";
 import { type PolicyFacts, resolveEffectivePolicy } from "./effective-policy.js";
+import type { FormerAccounts } from "./former-accounts.js";
 import { readCommits } from "./git/history.js";
 import { createMerger } from "./git/merges.js";
 import { ChangeInspector } from "./inspect.js";
@@ -29,6 +32,8 @@ export interface GatedHistory extends Omit<PolicyFacts, "changes"> {
   policy: Policy;
   edits: InspectedChange[];
   adoption: Adoption | null;
+  /** Those found so far. */
+  formerAccounts: FormerAccounts;
   inspect(changes: readonly Change[]): Promise<InspectedChange[]>;
   changesIn(range: ReadonlySet<string>): Promise<InspectedChange[]>;
 }
@@ -63,16 +68,21 @@ export async function openGatedHistory(
     () => attributor.merged,
   );
   const finder = new BroughtChangeFinder(graph, attributor, createMerger(root), knownPolicies.map(applyOverrides));
-  const withEvidence = async (change: InspectedChange): Promise<InspectedChange> => ({
-    ...(await retargets.apply(change)),
-    brought: change.brought && (await Promise.all(change.brought.map(withEvidence))),
-  });
+  const acceptsUpdates = knownPolicies.some(({ acceptBranchUpdates }) => acceptBranchUpdates);
   const inspect = async (changes: readonly Change[]) => {
     const whole: Change[] = [];
     for (const change of changes) whole.push(await finder.apply(change));
-    return Promise.all((await inspector.inspect(whole)).map(withEvidence));
+    const inspected = await inspector.inspect(whole);
+    return acceptsUpdates ? mapChanges(inspected, (change) => withBranchUpdates(sources, change)) : inspected;
   };
-  const edits = await inspect(await traceEdits(history, graph, attributor, adoption));
+  // Retargets come last, since they are read only for an approval that would count.
+  const withRetargets = (changes: readonly InspectedChange[]) =>
+    mapChanges(changes, (change) => retargets.apply(change));
+  const accounts = new AccountCheck({ ...sources, graph }, { graph, first, applyOverrides });
+  const traced = await inspect(await traceEdits(history, graph, attributor, adoption));
+  const edits = await withRetargets(await accounts.applyToEdits(traced));
+  const complete = async (changes: readonly Change[]) =>
+    withRetargets(await accounts.apply(await inspect(changes), edits));
   const policy = resolveEffectivePolicy({ graph, first, changes: edits, applyOverrides }).after(tip);
   if (policy.baseline !== undefined && !graph.has(policy.baseline)) {
     throw new UserError(
@@ -86,9 +96,17 @@ export async function openGatedHistory(
     policy,
     edits,
     adoption: await adoptionAt(root, graph, adoption ?? versions.find((version) => version.policy)?.commit),
-    inspect,
-    changesIn: async (range) => inspect(await attributor.changesIn(range)),
+    formerAccounts: accounts.former,
+    inspect: complete,
+    changesIn: async (range) => complete(await attributor.changesIn(range)),
   };
+}
+
+async function withBranchUpdates(sources: GatedHistorySources, change: InspectedChange): Promise<InspectedChange> {
+  const { attribution, onto } = change;
+  if (!attribution?.reviews || !attribution.head || !attribution.isTraced || !onto[0]) return change;
+  const reviews = await markBranchUpdates(sources, attribution.reviews, { head: attribution.head, base: onto[0] });
+  return { ...change, attribution: { ...attribution, reviews } };
 }
 
 async function adoptionAt(root: string, graph: CommitGraph, commit: string | undefined): Promise<Adoption | null> {

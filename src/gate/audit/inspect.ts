@@ -61,6 +61,7 @@ export class ChangeInspector {
           ? { before: oldPolicy && (await this.withFullIds(oldPolicy)), after: await this.withFullIds(newPolicy) }
           : null,
         brought: change.brought && (await this.inspect(change.brought)),
+        filesBeyondRelease: await this.#filesBeyondRelease(change, touched),
         policyBefore: oldPolicy,
         ruleChanges: { touched, files, ignores },
         changesRules: altersRules({ files, ignores }),
@@ -69,5 +70,12 @@ export class ChangeInspector {
       });
     }
     return inspected;
+  }
+
+  async #filesBeyondRelease({ attribution, commit, onto }: Change, touched: readonly string[]) {
+    const [from, second] = onto;
+    if (attribution || !from || second || touched.length === 0) return undefined;
+    const { filesBeyondRelease } = await import("./release-files/release-commit.js");
+    return filesBeyondRelease(this.#history.root, { from, to: commit }, touched);
   }
 }

@@ -2,7 +2,7 @@
 import type { ForgeKind } from "../../adapters/forges/location.js";
 import type { Grade } from "../../core/report/report.js";
 
-/** `unknown`: some facts were not available. `exempt`: the change adopts the policy, and needs no review. */
+/** `unknown`: some facts were not available. `exempt`: it needs no review, as the change that adopts the policy. */
 export type AuditStatus = "approved" | "blocked" | "unknown" | "waived" | "exempt";
 
 export interface PullRow {
@@ -44,6 +44,7 @@ export interface AuditRows {
   unknown_commits: CommitRow[];
   /** The waivers that were needed, for commits and for pull requests. */
   waivers: CommitRow[];
+  /** The policy's adoption, release commits and accepted cherry-picks. */
   exempt: CommitRow[];
 }
 
@@ -56,6 +57,8 @@ export interface AuditReport extends AuditRows {
   /** A tag, the baseline, or what `--from` said. Null means all history. */
   from: string | null;
   to: string;
+  /** The release's tag, if one was given. */
+  tag?: string;
   commit: string;
   /** How many commits the range holds. */
   commits: number;

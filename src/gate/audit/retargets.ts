@@ -33,7 +33,8 @@ export class RetargetCheck {
       // A rule change that was accepted on another branch is judged as an ordinary change.
       [isRuleChange, false].some((rules) => outcome(reviews, policy, rules) !== outcome(outdated, policy, rules)),
     );
-    return affectsOutcome && graph.between(head, onto).size > 1;
+    // The head that was approved may have had more commits than this one.
+    return affectsOutcome && (graph.between(head, onto).size > 1 || reviews.some(({ isSameChange }) => isSameChange));
   }
 
   /** The change, with its outdated approvals marked. A failed request becomes its `unknownReason`. */

@@ -3,7 +3,7 @@ import { appendFileSync, mkdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { addressOf, defaultRemote, listRemotes } from "../../adapters/forges/remote.js";
 import { PolicyHistory } from "../../core/policy/history.js";
-import { DEFAULT_TAGS, matchesRef } from "../../core/policy/policy.js";
+import { DEFAULT_TAGS, matchesRef, POLICY_PATH } from "../../core/policy/policy.js";
 import { UserError } from "../../util/errors.js";
 import { describeFileError } from "../../util/files.js";
 import { commonFolder, isShallow } from "../../util/git/clone.js";
@@ -33,8 +33,11 @@ export interface PushedRelease {
   isCertain: boolean;
 }
 
-/** The pushed tags that some version of the policy calls releases. */
-export async function pushedReleases({ root, refs }: Push): Promise<PushedRelease[]> {
+/**
+ * The pushed tags that some version of the policy calls releases. `notify` gets a line for each other tag that looks
+ * like a version, unless the policy excludes it by name.
+ */
+export async function pushedReleases({ root, refs }: Push, notify?: (line: string) => void): Promise<PushedRelease[]> {
   // The local ref comes first, and is whatever the user typed, so it may hold spaces. A tag's name may hold any
   // whitespace except ASCII's.
   const rows = [...refs.matchAll(/ ([0-9a-f]{40,64}) refs\/tags\/([^ \n]+) [0-9a-f]+\r?$/gm)];
@@ -53,8 +56,19 @@ export async function pushedReleases({ root, refs }: Push): Promise<PushedReleas
     if (versions.at(-1)?.maySetTags) globs.push(["**"]);
     const matches = globs.map((list) => matchesRef(list, tag));
     if (matches.includes(true)) releases.push({ tag, object, commit, isCertain: matches.at(-1) === true });
+    else if (globs.length > 0 && looksUnlisted(tag, globs.at(-1) ?? []))
+      notify?.(describeUnlisted(tag, globs.at(-1) ?? []));
   }
   return releases;
+}
+
+function looksUnlisted(tag: string, globs: readonly string[]): boolean {
+  const exclusions = globs.filter((glob) => glob.startsWith("!"));
+  return /\d[.-]\d|(^|[^a-z\d])v\d/i.test(tag) && matchesRef(["**", ...exclusions], tag);
+}
+
+function describeUnlisted(tag: string, globs: readonly string[]): string {
+  return `${tag} is not audited, since it does not match ${JSON.stringify(globs)}. If it is a release, add it to "tags" in ${POLICY_PATH}.`;
 }
 
 /** Null when the policy in force does not call the tag a release. */
@@ -64,10 +78,15 @@ export async function auditPushed(
   given: AuditOptions,
 ): Promise<AuditReport | null> {
   const { tag, commit, isCertain } = release;
-  if (commit === null) throw new UserError(`${tag} is not a tag of a commit, so it cannot be audited.`);
+  if (commit === null)
+    throw new UserError(`${tag} is not a tag of a commit, so it cannot be audited. Tag a commit instead.`);
   const { audit, policyInForce } = await import("../audit/audit.js");
   const options = { ...given, cwd: push.root, to: commit, tag, remote: await forgeRemote(push), releasedTo: push.url };
-  return isCertain || matchesRef((await policyInForce(options)).tags, tag) ? audit(options) : null;
+  if (isCertain) return audit(options);
+  const { tags } = await policyInForce(options);
+  if (matchesRef(tags, tag)) return audit(options);
+  if (looksUnlisted(tag, tags)) given.warn?.(describeUnlisted(tag, tags));
+  return null;
 }
 
 /**

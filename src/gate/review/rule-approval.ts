@@ -1,5 +1,5 @@
 // Decides whether the bot may approve a pull request that changes the rules and breaks none of them.
-import { decideApproval, isSameLogin, isSoleMaintainer } from "../../adapters/forges/approval.js";
+import { isSameLogin, isSoleMaintainer } from "../../adapters/forges/approval.js";
 import type { PinnedPull, Review } from "../../adapters/forges/forge.js";
 import { PolicyHistory } from "../../core/policy/history.js";
 import { isInRulesFolder } from "../../core/policy/rules.js";
@@ -7,6 +7,7 @@ import { InvalidFileError } from "../../util/errors.js";
 import { changedFiles, mergeBases } from "../../util/git/changes.js";
 import { listSome } from "../../util/text.js";
 import { isFromSharedBranch } from "../audit/brought-changes.js";
+import { cleanApprovers } from "../audit/handover.js";
 import { auditIncoming, policyInForceAt } from "../audit/in-force.js";
 import { looseningsOf } from "../rule-changes/loosenings.js";
 import { altersRules, type RuleChanges } from "../rule-changes/rule-changes.js";
@@ -106,8 +107,5 @@ async function requireAdministrator(
 
 /** Everyone else who has cleanly approved this head. */
 function approversOf({ login }: Reviewer, { pull, reviews }: { pull: PinnedPull; reviews: Review[] }): string[] {
-  const others = reviews.flatMap(({ reviewer }) => (reviewer && !isSameLogin(reviewer, login) ? [reviewer] : []));
-  const rules = { reviewers: [...new Set(others)], maintainers: [], approvals: 1 };
-  const { reviewerStatuses } = decideApproval(pull, reviews, rules);
-  return reviewerStatuses.filter(({ state }) => state === "approved").map(({ reviewer }) => reviewer);
+  return cleanApprovers(pull, reviews).filter((approver) => !isSameLogin(approver, login));
 }

@@ -10,7 +10,15 @@ import type { Snapshot } from "../../core/scope/snapshot.js";
 import type { Spec } from "../../core/spec/spec.js";
 import { mergeBases } from "../../util/git/changes.js";
 import { shortId } from "../../util/git/short-id.js";
-import { anyValue, baselineLoosenings, looserKeys, specLoosenings, staysOn } from "./looser-spec.js";
+import {
+  anyValue,
+  baselineLoosenings,
+  looserKeys,
+  matchesMore,
+  specLoosenings,
+  staysOff,
+  staysOn,
+} from "./looser-spec.js";
 import { proposedRuleChanges } from "./proposed.js";
 
 /** What merging `head` into `base` would loosen, as phrases such as "removes A-1". Rejects if the rules are invalid. */
@@ -61,6 +69,9 @@ export function policyLoosenings(before: Policy | null, after: Policy | null): s
     approvals: (old, now) => now >= old,
     requireReport: staysOn,
     waivers: anyValue,
+    releaseFiles: (old, now) => matchesMore(now, old),
+    acceptCherryPicks: staysOff,
+    acceptBranchUpdates: staysOff,
   });
   const waived = after.waivers.filter(({ commit }) => !before.waivers.some((old) => old.commit === commit));
   const written = (key: string) => key.replace("branches", "branch").replace(/[A-Z]/g, "_$&").toLowerCase();

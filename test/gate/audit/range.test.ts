@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { prefixOf } from "../../../src/gate/audit/range.js";
 import { useForge } from "../../stand-ins/forge/use.js";
 import { Repo, scratchFolder } from "../../support/repo.js";
 import { auditedRepo, digest, policyFile, released } from "./audited-repo.js";
@@ -149,4 +150,22 @@ test("when no tag is a release, the report says why it holds all history", async
   repo.tag("v1.2.3");
   const { notes } = await auditedRepo(repo).audit({ reviewers: ["review-bot"] });
   expect(notes).toEqual([expect.stringMatching(/No tag \(v1\.2\.3\) matches .* Pass --from/)]);
+});
+
+test("tags with different prefixes have ranges of their own", async () => {
+  const { repo, audit } = await released("gitea", policyFile({ tags: ["*2026.*"] }));
+  const tags = ["api-2026.4.1", "web-2026.4.1", "api-2026.4.2"];
+  for (const tag of tags) {
+    repo.land({ [tag]: "x" }, "squash");
+    repo.tag(tag);
+  }
+  repo.tag("web-2026.4.2");
+  const cwd = repo.clone().root;
+  const starts = await Promise.all([...tags, "web-2026.4.2"].map(async (tag) => (await audit({ cwd, tag })).from));
+  expect(starts).toEqual(["2026.1.0", "2026.1.0", "api-2026.4.1", "web-2026.4.1"]);
+});
+
+test("a tag's prefix is what precedes its version", () => {
+  const tags = ["v2026.4.1", "26.04.1-rc1", "s3-1.2.3", "@acme/ui-2@1.0.0", "api/v2", "deploy-2026-04-01", "r17"];
+  expect(tags.map(prefixOf)).toEqual(["", "", "s3-", "@acme/ui-2@", "api/", "deploy-", "r"]);
 });

@@ -66,10 +66,11 @@ test("branches, other tags and deletions pass with no request", async () => {
     "origin",
     "main:refs/heads/2026.2.0",
     "2026.2.0:refs/tags/v1.2.3",
+    "2026.2.0:refs/tags/before-redesign",
     ":refs/tags/2026.1.0",
   ]);
-  expect(pushed).toMatchObject({ code: 0, stderr: "" });
-  expect(tags()).toEqual(["v1.2.3"]);
+  expect(pushed).toMatchObject({ code: 0, stderr: expect.stringMatching(/^v1\.2\.3 is not audited.*"tags".*\n$/) });
+  expect(tags()).toEqual(["before-redesign", "v1.2.3"]);
   expect(forge.exchanges).toEqual([]);
 });
 
@@ -156,4 +157,23 @@ test("a push to a mirror on another host asks the usual forge, and sends the mir
   expect((await push(["mirror", "HEAD:refs/tags/2026.2.0"], { INVARIANTS_FORGE_URL: "" })).code).toBe(0);
   expect(forge.exchanges).not.toEqual([]);
   expect(mirror.forge.exchanges).toEqual([]);
+});
+
+test("following the printed advice gets a blocked release out", async () => {
+  const files = { "package.json": '{"version": "1.0.0"}', ...policyFile({ release_files: ["package.json"] }) };
+  const { repo, clone, push, tags } = await gated(files, (audited) => {
+    audited.repo.pushDirectly({ a: "a" });
+    audited.repo.land({ b: "b" }, "squash", "stranger");
+    audited.repo.pushDirectly({ "package.json": '{"version": "1.1.0"}' });
+  });
+  clone.git("tag", "2026.2.0");
+  const { stderr } = await push(["origin", "2026.2.0"]);
+  const waivers = stderr.match(/^ {2}(\[\[waiver|commit =|reason =).*/gm) ?? [];
+  repo.land({ "invariants/gate.toml": [clone.read("invariants/gate.toml"), ...waivers].join("\n") });
+  for (const [, command = ""] of stderr.matchAll(/^ {2}git (.*)/gm)) clone.git(...command.split(" "));
+  expect(await push(["origin", "2026.2.0"])).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining("2 waived, 1 exempt"),
+  });
+  expect(tags()).toEqual(["2026.1.0", "2026.2.0"]);
 });

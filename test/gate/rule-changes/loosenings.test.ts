@@ -59,6 +59,7 @@ test.each<[Partial<Policy>, string[]]>([
   [{ waivers: [{ commit: "abcdef1", reason: "Mine" }] }, ["waives abcdef1"]],
   [{ baseline: "abcdef1" }, ['changes "baseline" in the gate policy']],
   [{ maintainers: ["dev"] }, ['changes "maintainers" in the gate policy']],
+  [{ releaseFiles: ["package.json"] }, ['changes "release_files" in the gate policy']],
   [{ branches: ["*"] }, ['changes "branch" in the gate policy']],
 ])("a policy edited with %j loosens %j", (edit, loosenings) => {
   expect(policyLoosenings(defaultPolicy(), { ...defaultPolicy(), ...edit })).toEqual(loosenings);

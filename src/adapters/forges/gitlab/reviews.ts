@@ -19,7 +19,8 @@ export function reviewsOf(replies: MergeRequestReplies): Review[] {
   const notes = replies.notes.map(readNote).sort((a, b) => bySubmissionTime(a, b) || a.id - b.id);
   const recordNotes = notes.filter((note) => !note.isSystem && parseRecord(note.body) !== null).map(asReview);
   const events = notes.filter((note) => note.isSystem);
-  const approvals = replies.approvers.map((item) => approvalAsReview(item, recordNotes, events, replies.versions));
+  const approvers = [...replies.approvers, ...deletedApprovers(events)];
+  const approvals = approvers.map((item) => approvalAsReview(item, recordNotes, events, replies.versions));
   const objections = events
     .filter(({ body }) => /^requested changes/.test(body))
     .map((note): Review => ({ ...asReview(note), state: "changes-requested", body: "" }));
@@ -29,6 +30,12 @@ export function reviewsOf(replies: MergeRequestReplies): Review[] {
     .map((item): Review => ({ ...EMPTY_REVIEW, reviewer: textAt(item, "user.username"), state: "changes-requested" }));
   const others = recordNotes.filter((note) => !approvals.some(({ id }) => id === note.id));
   return [...[...others, ...objections, ...approvals].sort(bySubmissionTime), ...currentObjections];
+}
+
+/** Deleting an account deletes its approvals, and gives its notes to the user "ghost". */
+function deletedApprovers(events: readonly Note[]): unknown[] {
+  const last = events.findLast(({ reviewer, body }) => reviewer === "ghost" && /^(un)?approved this merge/.test(body));
+  return last?.body.startsWith("approved") ? [{ user: { username: "ghost" } }] : [];
 }
 
 const EMPTY_REVIEW: Review = {

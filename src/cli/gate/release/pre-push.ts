@@ -10,7 +10,7 @@ const BANNER_LINE = "!".repeat(72);
 
 export async function runPrePush(remote: string, url: string): Promise<void> {
   const push = { root: await repositoryRoot("."), remote, url, refs: await text(process.stdin) };
-  const releases = await pushedReleases(push);
+  const releases = await pushedReleases(push, printToStderr);
   if (releases.length === 0) return;
   if (process.env.DEPLOY_AUDIT_BYPASS === "1") return bypass(push, releases);
   for (const release of releases) {
@@ -20,7 +20,7 @@ export async function runPrePush(remote: string, url: string): Promise<void> {
     process.exitCode = code;
     // Git sends nothing once the hook fails, so the other tags need no audit.
     return printToStderr(
-      `The push of ${release.tag} is blocked. In an emergency, push again with DEPLOY_AUDIT_BYPASS=1.`,
+      `The push of ${release.tag} is blocked. Do as it says above, and push again. In an emergency, push with DEPLOY_AUDIT_BYPASS=1.`,
     );
   }
 }

@@ -2,7 +2,6 @@
 
 import { isCommitId } from "../../../adapters/forges/json.js";
 import { FORGES } from "../../../adapters/forges/table.js";
-import { POLICY_PATH } from "../../../core/policy/policy.js";
 import { groupBy } from "../../../util/collections.js";
 import { shortId } from "../../../util/git/short-id.js";
 import { count, listSome } from "../../../util/text.js";
@@ -72,14 +71,4 @@ export function describeAuditOutcome(report: AuditReport): string {
   ];
   const verdict = { pass: "PASS", fail: "FAIL", unknown: "FAIL (the audit is incomplete)" }[report.outcome];
   return `${verdict}: ${counts.filter(Boolean).join(", ")}.`;
-}
-
-/** How to unblock the release with a waiver. Null when no change is blocked. */
-export function waiverAdviceOf({ pulls, direct_pushes }: AuditReport): { text: string; toml: string } | null {
-  const commit = direct_pushes[0]?.sha ?? pulls.find(({ status }) => status === "blocked")?.commit;
-  if (!commit) return null;
-  return {
-    text: `Review each blocked change, then waive it in ${POLICY_PATH} through an approved pull request:`,
-    toml: `[[waiver]]\ncommit = "${commit}"\nreason = "…"`,
-  };
 }

@@ -1,7 +1,8 @@
 import { defuseCommands } from "../../../reporters/workflow-commands.js";
 import { markdownBlock, markdownCode, markdownText } from "../../../util/markdown.js";
 import type { AuditReport } from "../report.js";
-import { type AuditLine, auditLinesOf, describeAuditOutcome, describeRange, waiverAdviceOf } from "./lines.js";
+import { type AuditLine, auditLinesOf, describeAuditOutcome, describeRange } from "./lines.js";
+import { nextStepsOf } from "./next-steps.js";
 
 /** For a job summary or release notes. */
 export function auditMarkdown(report: AuditReport): string {
@@ -13,13 +14,12 @@ export function auditMarkdown(report: AuditReport): string {
     ...report.errors,
     ...report.notes,
   ];
-  const advice = waiverAdviceOf(report);
   const paragraphs = [
     `## Audit of ${markdownCode(report.repository)}`,
     `Range: ${markdownText(describeRange(report))}`,
     rows.length > 0 && ["| Status | Change | Title | Reason |", "| --- | --- | --- | --- |", ...rows].join("\n"),
     remarks.map((remark) => `- ${markdownText(remark)}`).join("\n"),
-    advice && `${advice.text}\n\n${markdownBlock(advice.toml)}`,
+    ...nextStepsOf(report).flatMap(({ text, code }) => [text, code && markdownBlock(code)]),
     `**${describeAuditOutcome(report)}**`,
   ];
   return defuseCommands(`${paragraphs.filter(Boolean).join("\n\n")}\n`);

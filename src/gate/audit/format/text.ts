@@ -4,7 +4,8 @@ import { createTextStyle, visible } from "../../../reporters/text/style.js";
 import { defuseCommands } from "../../../reporters/workflow-commands.js";
 import { oneLine, shorten } from "../../../util/text.js";
 import type { AuditReport, AuditStatus } from "../report.js";
-import { auditLinesOf, describeAuditOutcome, describeRange, waiverAdviceOf } from "./lines.js";
+import { auditLinesOf, describeAuditOutcome, describeRange } from "./lines.js";
+import { nextStepsOf } from "./next-steps.js";
 
 const RESULT_STATUSES: Record<AuditStatus | AuditReport["outcome"], ResultStatus> = {
   approved: "passed",
@@ -28,7 +29,6 @@ export function auditText(report: AuditReport, options: Pick<RenderOptions, "col
     ...style.prose(oneLine(reason), 4),
     ...(url ? [`    ${style.dim(visible(url))}`] : []),
   ]);
-  const advice = waiverAdviceOf(report);
   const paragraphs = [
     [
       style.bold(visible(`Audit of ${report.repository} on ${report.forge}`)),
@@ -40,7 +40,10 @@ export function auditText(report: AuditReport, options: Pick<RenderOptions, "col
       ...report.errors.flatMap((error) => marked("undecided", error)),
       ...report.notes.flatMap((note) => marked("warning", note)),
     ],
-    advice ? [...style.prose(advice.text, 0), ...advice.toml.split("\n").map((line) => `  ${line}`)] : [],
+    ...nextStepsOf(report).map(({ text, code }) => [
+      ...style.prose(text, 0),
+      ...(code?.split("\n").map((line) => `  ${line}`.trimEnd()) ?? []),
+    ]),
     [style.paint(RESULT_STATUSES[report.outcome])(describeAuditOutcome(report))],
   ];
   return defuseCommands(

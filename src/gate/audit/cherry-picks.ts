@@ -1,0 +1,96 @@
+// Finds the direct pushes that are exact cherry-picks of a pull request on another covered branch. Trees decide: a
+// commit's message can say anything, and a patch id ignores where in a file the lines go.
+import type { Policy } from "../../core/policy/policy.js";
+import { presentCommits } from "../../util/git/objects.js";
+import { fetchCommits, remoteRefs } from "../../util/git/remote.js";
+import { isSharedBranch } from "./brought-changes.js";
+import type { InspectedChange } from "./change.js";
+import type { CommitGraph } from "./commit-graph.js";
+import { type GatedHistory, type GatedHistorySources, openGatedHistory } from "./gated-history.js";
+import { cherryPickedTree } from "./git/merges.js";
+import { loadCommitsInto } from "./verify-attribution.js";
+
+const MAX_BRANCHES = 10;
+const HEADS = "refs/heads/";
+
+/** Sets `pickedFrom` on each commit of a cherry-pick. The decision judges that pull request's reviews. */
+export async function markCherryPicks(
+  sources: GatedHistorySources,
+  { graph, policy }: GatedHistory,
+  changes: readonly InspectedChange[],
+): Promise<InspectedChange[]> {
+  const isCandidate = ({ attribution, onto, edit, filesBeyondRelease }: InspectedChange) =>
+    !attribution && onto.length === 1 && edit === null && filesBeyondRelease?.length !== 0;
+  const unexplained = new Map(changes.filter(isCandidate).map((change) => [change.commit, change]));
+  const origins = new Map<string, InspectedChange>();
+  for (const tip of unexplained.size > 0 ? await otherBranchTips(sources, graph, policy) : []) {
+    if (unexplained.size === 0) break;
+    const originals = await pullsOnlyOn(sources, tip, graph.tip);
+    // Newest first, since a pull request of several commits is proved by the last of their copies.
+    for (const last of [...unexplained.values()].reverse()) {
+      const pick = await findOriginal(sources.root, graph, runEndingAt(last, unexplained), originals);
+      for (const { commit } of pick?.copies ?? []) {
+        if (pick) origins.set(commit, pick.original);
+        unexplained.delete(commit);
+      }
+    }
+  }
+  return changes.map((change) => ({ ...change, pickedFrom: origins.get(change.commit) }));
+}
+
+/** The branches that the policy names in full come first, since fixes usually start there. */
+async function otherBranchTips({ root, remote }: GatedHistorySources, graph: CommitGraph, policy: Policy) {
+  const from = { root, remote: remote ?? "." };
+  const refs = await remoteRefs(from, `${HEADS}*`);
+  const isNamed = (ref: string) => Number(policy.branches.includes(ref.slice(HEADS.length)));
+  const tips = [...refs]
+    .filter(([ref, tip]) => isSharedBranch(policy, ref.slice(HEADS.length)) && !graph.reaches(graph.tip, tip))
+    .sort(([a], [b]) => isNamed(b) - isNamed(a) || b.localeCompare(a, "en", { numeric: true }))
+    .slice(0, MAX_BRANCHES)
+    .map(([, tip]) => tip);
+  await fetchCommits(from, tips, async () => refs);
+  const present = await presentCommits(root, tips);
+  return tips.filter((tip) => present.has(tip));
+}
+
+/** What the release already holds is left out, or a change that was reverted could be pushed again. */
+async function pullsOnlyOn(sources: GatedHistorySources, tip: string, released: string): Promise<InspectedChange[]> {
+  const origin = await sources.history.origin(tip, sources.remote);
+  if (!origin) return [];
+  const { graph, changesIn } = await openGatedHistory(sources, tip, origin);
+  await loadCommitsInto(graph, sources.root, [released]);
+  const changes = await changesIn(graph.between(tip, [released]));
+  return changes.filter(({ attribution, brought = [] }) => attribution && brought.length === 0);
+}
+
+/** The unbroken sequence of unexplained commits that ends with this one, newest first. */
+function runEndingAt(last: InspectedChange, unexplained: ReadonlyMap<string, InspectedChange>): InspectedChange[] {
+  const run: InspectedChange[] = [];
+  for (let next = unexplained.get(last.commit); next; next = unexplained.get(next.onto[0] ?? "")) run.push(next);
+  return run;
+}
+
+/** Only a whole pull request was approved, so a part of one never matches. */
+async function findOriginal(
+  root: string,
+  graph: CommitGraph,
+  run: readonly InspectedChange[],
+  originals: readonly InspectedChange[],
+): Promise<{ original: InspectedChange; copies: InspectedChange[] } | null> {
+  const [last] = run;
+  if (!last) return null;
+  const { tree, subject } = graph.get(last.commit);
+  const mayMatch = ({ ruleChanges, attribution }: InspectedChange) =>
+    last.ruleChanges.touched.some((path) => ruleChanges.touched.includes(path)) ||
+    subject.includes(attribution?.pull.title ?? "\n");
+  for (const original of originals.filter(mayMatch)) {
+    const [from] = original.onto;
+    // Longest first, since applying a change on top of a part of itself gives the same tree.
+    for (const [index, { onto }] of [...run.slice(0, original.commits.length).entries()].reverse()) {
+      const start = graph.get(onto[0] ?? "").tree;
+      const picked = start === tree ? null : await cherryPickedTree(root, start, { from, to: original.commit });
+      if (picked === tree) return { original, copies: run.slice(0, index + 1) };
+    }
+  }
+  return null;
+}
