@@ -44,7 +44,12 @@ async function run() {
   const [result] = (await check({ cwd, cacheDir: join(scratch, "cache"), env })).results;
   if (result?.grade !== "pass") throw new Error(result?.rationale);
   const requests = server.requests.slice(earlier);
-  return { tokens: tokensSent(requests), stages: [...new Set(requests.map(stageOf))].join("+"), read: result.read };
+  return {
+    tokens: tokensSent(requests),
+    reading: tokensSent(requests.filter((request) => stageOf(request) !== "decide")),
+    stages: [...new Set(requests.map(stageOf))].join("+"),
+    read: result.read,
+  };
 }
 
 const cold = await run();
@@ -71,6 +76,7 @@ console.log(
   `source         ${formatNumber(source)} tokens, ${formatBytes(cold.read?.bytes ?? 0)} in ${sent.length} files`,
 );
 console.log(`cold run       ${(cold.tokens / source).toFixed(3)} of the source (${cold.stages})`);
+console.log(`  reading only ${(cold.reading / source).toFixed(3)}`);
 console.log(
   `one-line edit  median ${median.toFixed(2)}, worst ${worst.toFixed(2)} of the cold run (${[...stages].join(", ")})`,
 );

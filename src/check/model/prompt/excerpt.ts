@@ -83,8 +83,8 @@ export function packIntoParts(pieces: readonly Excerpt[], limit: number): Excerp
       ? 1 + scatter(source.lines.slice(from, from + 3).join("\n"))
       : scatter(source.path),
   );
-  // Every request repeats the instructions, so a very small part is not worth one of its own.
-  const runs = splitStably(pieces.map(weightOfExcerpt), ranks, { limit, least: limit / 3 });
+  // Every request repeats the instructions, so the parts are few and full.
+  const runs = splitStably(pieces.map(weightOfExcerpt), ranks, { limit, fill: true });
   return runs.map(([from, to]) => pieces.slice(from, to));
 }
 

@@ -3,8 +3,6 @@
 
 /** The most lines from one number to the next. */
 const INTERVAL = 16;
-/** A line with a twin this close is numbered, so a miscount of up to half as much still picks the right one. */
-const TWIN_DISTANCE = 2 * INTERVAL;
 
 /** Text that could be taken for a line number, a gap, a marker or a heading of the prompt if it stood bare. */
 const LOOKS_LIKE_PROMPT = /^\s*\d+\||^\.\.\.$|^#{1,2} [A-Z]|^<<<|DATA>>>/;
@@ -18,11 +16,13 @@ export function sparselyNumbered(
   shown: readonly number[],
   cited: ReadonlySet<number>,
 ): Set<number> {
-  const twins = linesWithTwins(lines, shown);
+  const twins = twinDistances(lines, shown);
   const numbered = new Set<number>();
   let last = Number.NEGATIVE_INFINITY;
   for (const [at, index] of shown.entries()) {
-    const isNeeded = shown[at - 1] !== index - 1 || index - last >= INTERVAL || twins.has(index) || cited.has(index);
+    // A model that counts on from the last number may be out by as many lines as it counts.
+    const isConfusable = (twins.get(index) ?? Number.POSITIVE_INFINITY) <= 2 * (index - last);
+    const isNeeded = shown[at - 1] !== index - 1 || index - last >= INTERVAL || isConfusable || cited.has(index);
     if (!isNeeded && !LOOKS_LIKE_PROMPT.test(lines[index] ?? "")) continue;
     numbered.add(index);
     last = index;
@@ -30,16 +30,19 @@ export function sparselyNumbered(
   return numbered;
 }
 
-function linesWithTwins(lines: readonly string[], shown: readonly number[]): Set<number> {
-  const twins = new Set<number>();
+/** For each line that is repeated, the distance to its nearest twin. */
+function twinDistances(lines: readonly string[], shown: readonly number[]): Map<number, number> {
+  const distances = new Map<number, number>();
   const lastSeen = new Map<string, number>();
   for (const index of shown) {
     const text = (lines[index] ?? "").trim();
     // Bare punctuation is no evidence, so it need not be told apart.
     if (!/[\p{L}\p{N}]/u.test(text)) continue;
     const twin = lastSeen.get(text);
-    if (twin !== undefined && index - twin <= TWIN_DISTANCE) twins.add(twin).add(index);
     lastSeen.set(text, index);
+    if (twin === undefined) continue;
+    distances.set(index, index - twin);
+    distances.set(twin, Math.min(index - twin, distances.get(twin) ?? index));
   }
-  return twins;
+  return distances;
 }

@@ -41,6 +41,19 @@ it("leaves the pieces away from an edit as they were", () => {
   );
 });
 
+it("packs pieces into few parts", () => {
+  const pieces = piecesOf(functions("f", 2000), 500);
+  const fewest = pieces.map(weightOfExcerpt).reduce((a, b) => a + b) / 20_000;
+  expect(packIntoParts(pieces, 20_000).length).toBeLessThan(fewest * 1.25);
+});
+
+it("keeps a function in one piece though it is over the target, and a small file too", () => {
+  const long = `function long() {\n${"  step();\n\n".repeat(60)}}\n\n`;
+  const cut = (text: string) => cutIntoPieces(new PromptSource({ path: "a.ts", text }), 2000, 300);
+  expect(cut(long + functions("f", 30))[0]).toMatchObject({ from: 0, to: 123 });
+  expect(cut(functions("f", 10))).toHaveLength(1);
+});
+
 it("cuts between functions, not inside them", () => {
   const firstLines = piecesOf(functions("f", 200)).map(({ source, from }) => source.lines[from]);
   expect(firstLines.length).toBeGreaterThan(5);
