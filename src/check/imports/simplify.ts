@@ -25,10 +25,16 @@ export interface Simplified {
 
 /** `code` is what `root` was parsed from. */
 export function simplify(root: SgNode, code: string, simplifications: readonly Simplification[]): Simplified {
-  const edits = simplifications
-    .filter(({ needs = "" }) => code.includes(needs))
-    .flatMap(({ rule, edits }) => root.findAll({ rule }).flatMap(edits))
-    .sort(([start, end], [otherStart, otherEnd]) => start - otherStart || end - otherEnd);
+  const needed = simplifications.filter(({ needs = "" }) => code.includes(needs));
+  return applyEdits(
+    code,
+    needed.flatMap(({ rule, edits }) => root.findAll({ rule }).flatMap(edits)),
+  );
+}
+
+/** Of two edits that overlap, the one that starts first is made. */
+export function applyEdits(code: string, unsorted: readonly Edit[]): Simplified {
+  const edits = unsorted.toSorted(([start, end], [otherStart, otherEnd]) => start - otherStart || end - otherEnd);
   const shifts: { from: number; offset: number; lines: number }[] = [];
   let simplified = "";
   let copiedTo = 0;

@@ -1,5 +1,6 @@
 import type { Node } from "oxc-parser";
 import { blank } from "../../lines.js";
+import { applyEdits, type Edit } from "../../simplify.js";
 import { type Dialect, nodesOf, parseTree } from "./tree.js";
 
 const FLOW_TYPES =
@@ -11,20 +12,11 @@ const FLOW_TYPES =
  */
 export function normaliseTypescript(code: string, dialects: readonly Dialect[]): string {
   const { program } = parseTree(code, dialects);
-  const edits = nodesOf(program)
-    .flatMap((node) => editsFor(node, code))
-    .sort(([a], [b]) => a - b);
-  let normalised = "";
-  let copiedTo = 0;
-  for (const [start, end, text] of edits) {
-    if (start < copiedTo) continue;
-    normalised += code.slice(copiedTo, start) + text;
-    copiedTo = end;
-  }
-  return normalised + code.slice(copiedTo);
+  const edits = nodesOf(program).flatMap((node) => editsFor(node, code));
+  return applyEdits(code, edits).code;
 }
 
-function editsFor(node: Node, code: string): [start: number, end: number, text: string][] {
+function editsFor(node: Node, code: string): Edit[] {
   const { start, end } = node;
   const isFlow = (part: Node | null) => part !== null && !part.type.startsWith("TS") && FLOW_TYPES.test(part.type);
   const isFlowImport = node.type === "ImportDeclaration" && String(node.importKind) === "typeof";
