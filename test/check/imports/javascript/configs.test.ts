@@ -87,6 +87,11 @@ describe("a config is read without running it", () => {
     expect(resolve({ ...FILES, [path]: code }, "client")).toBe("src/store/client.ts");
   });
 
+  test("such a folder may hide a module of Node.js", () => {
+    const files = { "webpack.config.js": 'exports.resolve = { modules: ["src"] }', "src/constants.js": "" };
+    expect(resolve(files, "constants")).toBe("src/constants.js, package node:constants");
+  });
+
   test("each branch of a condition counts", () => {
     const config = 'export default { resolve: { alias: { db: process.env.A ? "./mock" : "./src/store/client" } } }';
     expect(resolve({ ...FILES, "vite.config.ts": config }, "db")).toBe("mock.ts, src/store/client.ts");
@@ -162,6 +167,16 @@ describe("a framework's own aliases", () => {
     ]);
   });
 
+  test("a Nuxt module of the project may set an alias", () => {
+    const files = {
+      "nuxt.config.ts": 'export default defineNuxtConfig({ modules: ["./tools/db"] })',
+      "tools/db.ts": `import { createResolver } from "@nuxt/kit"; export default defineNuxtModule({ setup(_, nuxt) {
+        nuxt.options.alias["#db"] = createResolver(import.meta.url).resolve("./runtime") } })`,
+      "tools/runtime/b.ts": "",
+    };
+    expect(resolve(files, "#db/b")).toBe("tools/runtime/b.ts");
+  });
+
   test("a source folder that is computed is a doubt", () => {
     const files = { "nuxt.config.ts": "export default { srcDir: process.env.SOURCE }", "app/b.ts": "" };
     expect(resolve(files, "~/b")).toBe("unknown config nuxt.config.ts");
@@ -234,6 +249,7 @@ describe("auto-imports", () => {
     const files = {
       "vite.config.ts": `import Auto from "unplugin-auto-import/vite"; import Parts from "unplugin-vue-components/vite"
         export default { plugins: [Auto({ dirs: ["src/stores"] }), Parts()] }`,
+      "package.json": manifest("unplugin-auto-import"),
       "src/stores/user.ts": "export const user = 1",
       "src/components/ui/Card.vue": "",
     };

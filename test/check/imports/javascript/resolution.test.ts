@@ -138,7 +138,7 @@ describe("a name that nothing declares", () => {
       "x/twice.ts",
     ),
     "package.json": manifest("react"),
-    "pnpm-lock.yaml": "packages:\n  h3@1.0.0:\n",
+    "pnpm-lock.yaml": "packages:\n  h3@1.0.0:\n  utils@1.0.0:\n",
   };
 
   test.each([
@@ -150,6 +150,8 @@ describe("a name that nothing declares", () => {
     ["@db/client", "unknown alias @db/client within src/infra/db/client.ts"],
     ["b", "unknown alias b within src/b.ts"],
     ["h3", "package h3"],
+    ["~react/a.css", "package react/a.css"],
+    ["#imports", "package #imports"],
     ["left-pad/x", "package left-pad/x"],
     ["virtual:pwa", "package virtual:pwa"],
     ["astro:content", "package astro:content"],

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { matchGlob } from "../../../../core/scope/globs.js";
 import { groupBy, uniqueBy } from "../../../../util/collections.js";
-import { memo } from "../../../../util/memo.js";
+import { memo, once } from "../../../../util/memo.js";
 import { localFile, type ParsedImport, type Resolution, uncertain } from "../../edge.js";
 import { folderOf, isInside, joinPath } from "../../paths.js";
 import type { SourceTree } from "../../source-tree.js";
@@ -55,8 +55,8 @@ export class AutoImports {
 
   #sourcesFor(path: string): AutoImportSources[] {
     const folder = folderOf(path);
-    const layer = this.resolver.configs.nuxtLayerOf(folder);
-    if (!layer) return this.#pluginSourcesFor(folder);
+    const layer = this.resolver.configs.nuxt.isUsed() ? this.resolver.configs.nuxtLayerOf(folder) : undefined;
+    if (!layer) return this.#hasPlugin() ? this.#pluginSourcesFor(folder) : [];
     // Configs and modules run before Nuxt has set anything up.
     if (layer.configs.some((config) => config.path === path) || /\.config\.\w+$/.test(path)) return [];
     const applications = this.resolver.configs.nuxt.applicationsOf(layer);
@@ -72,6 +72,12 @@ export class AutoImports {
       );
       return nuxtSources(layers, isServer, usesPinia);
     }),
+  );
+
+  readonly #hasPlugin = once(() =>
+    this.project
+      .named("package.json")
+      .some((path) => /unplugin-(auto-import|vue-components)/.test(this.project.snapshot.text(path) ?? "")),
   );
 
   readonly #pluginSourcesAt = memo((home: string) => pluginSources(home, this.resolver.configs.of(home)));

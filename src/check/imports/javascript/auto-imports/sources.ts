@@ -26,6 +26,7 @@ export function nuxtSources(layers: readonly NuxtLayer[], isServer: boolean, use
   const sources: AutoImportSources = { scanned: [], named: [], components: [] };
   for (const layer of layers) {
     const { root, source, server, shared, setting, configs } = layer;
+    if (itemsOf(setting("extends")).includes(UNKNOWN)) sources.unread ??= { config: configs[0].path, root };
     const base = isServer ? server : source;
     const given = (keys: string[], calls: string) => {
       const items = [

@@ -30,7 +30,7 @@ export interface AliasSet {
 }
 
 const ALIAS_KEYS =
-  /\.(alias(es)?|resolveAlias|webpackAliases|extraNodeModules|alias\(\)\.entries|(addWebpackAlias|addAliases)\(\))$/i;
+  /^\.aliases$|\.(alias|resolveAlias|webpackAliases|extraNodeModules|alias\(\)\.entries|(addWebpackAlias|addAliases)\(\))$/i;
 /** In a file that a config imports, an `alias` may be about anything. */
 const RESOLVE_ALIAS_KEYS = /\.(resolve|options|module-resolver)\.alias$|\.alias\(\)\.entries$/;
 const TEST_KEYS = /\.test\.alias$/;

@@ -2,6 +2,7 @@
 import { joinPath } from "../../paths.js";
 import { type AliasSet, folderAlias } from "./aliases.js";
 import type { ConfigFile } from "./config-file.js";
+import { NUXT_VIRTUAL } from "./nuxt.js";
 import { optionsOf, placeOf } from "./values.js";
 
 /** A folder that a setting may move. Null if only running the config would tell. */
@@ -27,6 +28,8 @@ const FRAMEWORKS: Framework[] = [
       return { $lib: folder(/\.files\.lib$/, source && `${source}/lib`) };
     },
   },
+  // A Nuxt module has no nuxt.config of its own.
+  { packages: ["@nuxt/kit", "@nuxt/module-builder"], aliases: () => ({}), virtual: NUXT_VIRTUAL },
   { config: /^vue\.config\./, packages: ["@vue/cli-service"], aliases: () => ({ "@": "src" }) },
   {
     config: /^quasar\.conf(ig)?\./,

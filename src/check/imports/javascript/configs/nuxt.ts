@@ -2,6 +2,7 @@ import { posix } from "node:path";
 import { memo, once } from "../../../../util/memo.js";
 import { folderOf, joinPath } from "../../paths.js";
 import type { SourceTree } from "../../source-tree.js";
+import { findFile } from "../resolve/files.js";
 import { splitSpecifier, type Workspace } from "../resolve/workspace.js";
 import { type AliasSet, aliasSetsOf, folderAlias } from "./aliases.js";
 import type { ConfigFile } from "./config-file.js";
@@ -23,7 +24,8 @@ export interface NuxtLayer {
 }
 
 const CONFIG_NAMES = ["ts", "js", "mjs", "mts", "cjs"].map((extension) => `nuxt.config.${extension}`);
-const BUILT_IN = /^#(app|imports|components|build|internal|head|vue-router|nitro|unhead|pages|meta)([/-](?!info)|$)/;
+export const NUXT_VIRTUAL =
+  /^#(app|imports|components|build|internal|head|vue-router|nitro|unhead|pages|meta)(\/|-manifest|$)/;
 /** Installed modules add names of this shape. */
 const FROM_MODULES = /^#(?!(shared|server|layers)(\/|$))\w/;
 
@@ -33,6 +35,8 @@ export class NuxtProjects {
     private readonly workspace: Workspace,
     private readonly open: (cwd: string) => (path: string) => ConfigFile,
   ) {}
+
+  readonly isUsed = once(() => CONFIG_NAMES.some((name) => this.project.named(name).length > 0));
 
   readonly layerAt = memo((root: string): NuxtLayer | undefined => {
     const path = CONFIG_NAMES.map((name) => joinPath(root, name)).find((file) => this.project.isFile(file));
@@ -58,7 +62,16 @@ export class NuxtProjects {
     const version = /^[\^~>=\s]*(\d+)/.exec(this.workspace.declared(root, "nuxt")?.range ?? "")?.[1];
     const hasOldLayout = Number(version) < 4 && setting("future", "compatibilityVersion") !== 4;
     const source = folder(["srcDir"], hasOldLayout || !this.#hasAppFolder(root) ? root : joinPath(root, "app"));
-    const modules = [...new Set([root, source])].flatMap((parent) => this.#modulesIn(joinPath(parent, "modules")));
+    const listed = itemsOf(setting("modules"))
+      .flatMap((entry) => textsOf(entry).slice(0, 1))
+      .filter((written) => /^([./]|[~@]{1,2}\/)/.test(written))
+      .flatMap(
+        (written) => placeOf(written.replace(/^[~@]{1,2}\//, "./"), /^[~@]\//.test(written) ? source : root) ?? [],
+      )
+      .flatMap((module) => findFile(this.project, module) ?? []);
+    const modules = [
+      ...new Set([...[root, source].flatMap((parent) => this.#modulesIn(joinPath(parent, "modules"))), ...listed]),
+    ];
     return {
       root,
       source,
@@ -103,7 +116,7 @@ export class NuxtProjects {
       source: layer.configs[0].path,
       home: layer.root,
       aliases: layer.isUnsure ? [] : [...aliases, ...named],
-      virtual: isComplete ? FROM_MODULES : BUILT_IN,
+      virtual: isComplete ? FROM_MODULES : NUXT_VIRTUAL,
       isIncomplete: layer.isUnsure,
       isFallback: true,
     };

@@ -91,7 +91,7 @@ export class Packages {
     const stem = target.replace(CODE_EXTENSION, "");
     const inner = stem.replace(BUILD_FOLDER, "");
     const built = joinPath(root, stem);
-    const { folders, entries } = this.#buildOf(root);
+    const { folders, entries, library } = this.#buildOf(root);
     const [only, ...others] = new Set(entries.map(({ path }) => path));
     return [
       ...folders
@@ -100,8 +100,10 @@ export class Packages {
       ...entries
         .filter(({ name }) => name === inner && (name !== "index" || entry === "index"))
         .map(({ path }) => path),
-      ...(entry === "index" && only && others.length === 0 ? [only] : []),
+      ...(entry === "index" && library.length === 1 ? library : []),
       ...SOURCE_FOLDERS.map((folder) => joinPath(root, folder, inner)),
+      // Any other entry may be that of a demo.
+      ...(entry === "index" && only && others.length === 0 ? [only] : []),
     ];
   }
 
@@ -135,7 +137,11 @@ export class Packages {
         path,
       }))
       .filter(({ path }) => !path.endsWith(".html"));
-    return { folders, entries };
+    const library = configs
+      .flatMap((config) => config.settings(/\.build\.lib\.entry$/))
+      .flatMap(textsOf)
+      .flatMap((written) => placeOf(written, root) ?? []);
+    return { folders, entries, library };
   });
 }
 

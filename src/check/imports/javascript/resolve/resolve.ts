@@ -16,9 +16,9 @@ import { Tsconfigs } from "./tsconfig.js";
 import { UndeclaredNames } from "./undeclared.js";
 import { splitSpecifier, Workspace } from "./workspace.js";
 
-/** Modules that SvelteKit and well-known bundler plugins make up. */
+/** Modules that SvelteKit, Nuxt and well-known bundler plugins make up. */
 const VIRTUAL =
-  /^(\$(app|env)\/|\$service-worker$|~(icons|build)\/|~((react|solid)-)?pages$|\/@(vite|react-refresh)|meteor\/)/;
+  /^(\$(app|env)\/|\$service-worker$|#(imports|components|app)$|~(icons|build)\/|~((react|solid)-)?pages$|\/@(vite|react-refresh)|meteor\/)/;
 /** The types that SvelteKit and React Router generate for a route. */
 const ROUTE_TYPES = /^\.\.?\/(.*\/)?(\$types(\.js|\.d\.ts)?|\+types(\/.*)?)$/;
 
@@ -107,7 +107,9 @@ export class Resolver {
     }
     const renamed = bundled.filter(({ kind }) => kind === "package");
     if (this.#isKnownPackage(origin, specifier)) {
-      const own = this.#packages.resolve(origin, specifier);
+      // A bundler for the browser finds `constants` in its own folders, and not in Node.js.
+      const inRoot = isBuiltin(specifier) ? this.#inRoots(origin, specifier, sets) : [];
+      const own = [...inRoot, ...this.#packages.resolve(origin, specifier)];
       return own.map((one) => ({
         ...one,
         packages: [...one.packages, ...renamed.flatMap(({ packages }) => packages)],
@@ -128,22 +130,34 @@ export class Resolver {
       specifier,
       sets.filter(({ isFallback }) => isFallback),
     );
-    const roots = sets.flatMap(({ roots = [], home }) => roots.flatMap((root) => placeOf(root, home) ?? []));
-    const inRoot = this.#locator.first(
-      origin,
-      roots.map((root) => joinPath(root, specifier)),
-    );
-    const local = inRoot ? [inRoot] : fallback.filter(({ kind }) => kind === "local");
+    const inRoot = this.#inRoots(origin, specifier, sets);
+    const local = inRoot.length > 0 ? inRoot : fallback.filter(({ kind }) => kind === "local");
     if (bundled.length === 0 && local.length > 0) return this.#asAlias(origin, specifier, local);
     const isVirtual =
       hasScheme(specifier) || VIRTUAL.test(specifier) || sets.some(({ virtual }) => virtual?.test(specifier));
     if (isVirtual && bundled.length === 0 && paths.length === 0) return this.#packages.resolve(origin, specifier);
     // An alias may stand in for an installed package on some platforms.
     const aliased = bundled.length > 0 ? bundled : paths.length > 0 ? [this.#locator.missing(paths)] : fallback;
-    if (aliased.length === 0) return this.#undeclared.resolve(origin, specifier, sets);
+    if (aliased.length === 0) {
+      // Some of webpack's loaders mark a package with a tilde.
+      const isMarked =
+        /^~[@\w]/.test(specifier) && this.workspace.declared(origin.folder, splitSpecifier(specifier.slice(1)).name);
+      return isMarked
+        ? this.#packages.resolve(origin, specifier.slice(1))
+        : this.#undeclared.resolve(origin, specifier, sets);
+    }
     const isPackage =
       aliased.every(({ kind }) => kind === "unresolved") && this.#undeclared.isInstalled(origin, specifier);
     return isPackage ? [externalPackage(specifier)] : this.#asAlias(origin, specifier, aliased);
+  }
+
+  #inRoots(origin: Origin, specifier: string, sets: readonly AliasSet[]): Resolution[] {
+    const roots = sets.flatMap(({ roots = [], home }) => roots.flatMap((root) => placeOf(root, home) ?? []));
+    const found = this.#locator.first(
+      origin,
+      roots.map((root) => joinPath(root, specifier)),
+    );
+    return found ? [found] : [];
   }
 
   /** The file that `paths` or `baseUrl` lead to, and the paths that they certainly mean even if no file is there. */

@@ -12,7 +12,9 @@ const PACKAGE_NAME = /^(@[\w-][\w.-]*\/[\w.*-]+|[a-z\d][\w.-]*|\.prisma)$/i;
 /** By convention these mean the package's folder or its source folder. */
 const CONVENTIONAL_PREFIX = /^(?:(?:@|~|@@|~~|#)?\/|[~#$@])/;
 const LOCKFILES = ["package-lock.json", "npm-shrinkwrap.json", "pnpm-lock.yaml", "yarn.lock", "bun.lock"];
-const LOCKED_NAME = /(?:node_modules\/|^ {0,4}["']?\/?)((?:@[\w.-]+\/)?[\w.-]+)(?:@|"|\/\d)/gm;
+const NAME = String.raw`((?:@[\w.-]+/)?[\w.-]+)`;
+/** As npm writes it, as pnpm and Yarn do, and as Bun and the first version of npm's format do. */
+const LOCKED_NAME = new RegExp(String.raw`node_modules/${NAME}"|^ {0,2}["']?/?${NAME}(?:@|/\d)|^ {4}"${NAME}":`, "gm");
 /** Generated tsconfigs whose aliases, if they have any, are known from the framework. */
 const KNOWN_GENERATED = /\/\.(nuxt|svelte-kit|quasar|wxt|nitro|umi|astro|next|expo)\//;
 
@@ -40,9 +42,10 @@ export class UndeclaredNames {
     const conventional = mayBeLocal ? this.#byConvention(origin, specifier, home ?? ".") : [];
     const elsewhere = mayBeLocal && conventional.length === 0 ? this.#byFolderName(origin, specifier, home ?? ".") : [];
     const candidates = [...conventional, ...elsewhere].map(({ target }) => target);
-    if (isPackageName && ((candidates.length === 0 && !unread) || this.isInstalled(origin, specifier))) {
-      return [externalPackage(specifier)];
-    }
+    // Packages with names such as "utils" are in many lockfiles, so that alone does not outweigh a file that fits.
+    const isOutweighed = conventional.length > 0 && (unread !== undefined || subpath !== ".");
+    const isPackage = (candidates.length === 0 && !unread) || (!isOutweighed && this.isInstalled(origin, specifier));
+    if (isPackageName && isPackage) return [externalPackage(specifier)];
 
     const subject = (isPackageName ? name : specifier.split("/")[0]) || specifier.split("/", 2).join("/");
     const names = isPackageName ? [specifier] : [];
@@ -103,6 +106,10 @@ export class UndeclaredNames {
 
   readonly #lockedIn = memo(
     (path: string) =>
-      new Set(Array.from(this.project.snapshot.text(path)?.matchAll(LOCKED_NAME) ?? [], ([, name]) => name)),
+      new Set(
+        Array.from(this.project.snapshot.text(path)?.matchAll(LOCKED_NAME) ?? [], ([, ...names]) =>
+          names.find(Boolean),
+        ),
+      ),
   );
 }

@@ -13,8 +13,9 @@ export interface LazyResult {
 const SAFE_LENGTH = 2500;
 const MAX_DEPTH = 800;
 /** Its record of a module takes time and memory in proportion to import statements times imported names. */
-const MAX_IMPORT_PAIRS = 2_000_000;
-const TOP_LEVEL = /\n(?:\}\n|export |import )/g;
+const MAX_IMPORT_PAIRS = 4_000_000;
+/** Lines that formatted code has only at or near its top level. Code with many of them is not deeply nested. */
+const TOP_LEVEL = /\n(?:\}\n|export |import | {1,3}\*[ /\n])/g;
 
 let isLazyAvailable = true;
 
@@ -29,13 +30,16 @@ export function oxc(): typeof import("oxc-parser") {
 export function isSafeForOxc(code: string): boolean {
   if (code.length < SAFE_LENGTH) return true;
   for (let start = 0; start < code.length; ) {
-    TOP_LEVEL.lastIndex = start + 1;
+    TOP_LEVEL.lastIndex = start + SAFE_LENGTH / 2;
     const end = TOP_LEVEL.exec(code)?.index ?? code.length;
     if (end - start >= SAFE_LENGTH && mayBeTooDeep(code, start, end)) return false;
     start = end;
   }
   const imports = occurrences(code, "import", (index) => code[index - 2] !== "*");
-  return imports * code.length < MAX_IMPORT_PAIRS || imports * (imports + occurrences(code, ",")) < MAX_IMPORT_PAIRS;
+  // A name and its comma take two characters.
+  return (
+    (imports * code.length) / 2 < MAX_IMPORT_PAIRS || imports * (imports + occurrences(code, ",")) < MAX_IMPORT_PAIRS
+  );
 }
 
 /** Undefined where lazy parsing cannot be used. The caller disposes of the result. */
