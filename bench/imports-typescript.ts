@@ -109,7 +109,9 @@ export function typescriptResolver(root: string, manifests: readonly string[]) {
       const from = join(root, path);
       const file = ts.resolveModuleName(specifier.replace(/\?.*/, ""), from, optionsFor(from), host).resolvedModule
         ?.resolvedFileName;
-      return file && relative(root, real(file) ?? file);
+      // `a.svelte.js` means a real `a.svelte.ts`, even beside an `a.svelte`.
+      const isScript = file !== undefined && /\.[jt]s$/.test(specifier) && isFile(file);
+      return file && relative(root, isScript ? file : (real(file) ?? file));
     },
   };
 }

@@ -56,6 +56,10 @@ describe("Svelte", () => {
     ).toEqual(["1 w type", "2 x", "2 y", "3 z"]);
   });
 
+  test("the options of older versions are accepted", () => {
+    expect(lines("a.svelte", '<svelte:options tag="a-b" />', '<script>import "x"</script>')).toEqual(["2 x"]);
+  });
+
   test("a style that needs a preprocessor hides nothing", () => {
     expect(
       lines(
@@ -86,6 +90,11 @@ test("Astro's front matter, scripts and nested expressions import", () => {
       '<script>import "v"</script><script src="./u.ts"></script><script is:inline src="/no.js"></script>',
     ),
   ).toEqual(["2 x", "4 y", "7 z", "8 w", "9 ./u.ts", "9 v"]);
+});
+
+test("Astro may return from its front matter, and mix casts with markup in attributes", () => {
+  const code = ["---", 'import "x"; if (a) return <B>c', "---", "<A b={<p>text</p>} />"];
+  expect(lines("a.astro", ...code)).toEqual(["2 x"]);
 });
 
 describe("MDX", () => {

@@ -14,7 +14,8 @@ const MAX_MASKED = 3;
 export function readSvelte(text: string): Component {
   const component = emptyComponent();
   const lineAt = lineFinder(text);
-  const root = parseMasking(text, 0);
+  // As a plain element, because the parser refuses the options of older versions.
+  const root = parseMasking(text.replace(/(?<=<\/?svelte):(?=options)/g, "-"), 0);
   if ("error" in root) return { ...component, problem: syntaxProblem(lineAt(root.offset), root.error) };
 
   const blockOf = ({ start, end }: { start: number; end: number }) => ({

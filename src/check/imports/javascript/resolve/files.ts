@@ -50,3 +50,8 @@ export function matchEntry<T>(
   }
   return best;
 }
+
+/** The package that a path through node_modules names. */
+export function installedAt(path: string): string | undefined {
+  return /(?:^|\/)node_modules\/(?!.*\/node_modules\/)(.+)/.exec(path)?.[1];
+}

@@ -2,13 +2,13 @@ import { isBuiltin } from "node:module";
 import { posix } from "node:path";
 import { uniqueBy } from "../../../../util/collections.js";
 import { memo } from "../../../../util/memo.js";
-import { externalPackage, type Resolution, uncertain } from "../../edge.js";
+import { externalPackage, type Resolution } from "../../edge.js";
 import { folderOf, isInside, joinPath } from "../../paths.js";
 import type { SourceTree } from "../../source-tree.js";
 import type { AliasSet } from "../configs/aliases.js";
 import { Configs } from "../configs/configs.js";
-import { placeOf, ROOT } from "../configs/values.js";
-import { matchEntry, RELATIVE } from "./files.js";
+import { ConfiguredAliases } from "./configured.js";
+import { installedAt, matchEntry, RELATIVE } from "./files.js";
 import { aliasesAbove, hasScheme } from "./import-maps.js";
 import { Locator, type Origin } from "./locate.js";
 import { Packages } from "./packages.js";
@@ -29,6 +29,7 @@ export class Resolver {
   readonly workspace: Workspace;
   readonly #locator: Locator;
   readonly #packages: Packages;
+  readonly #configured: ConfiguredAliases;
   readonly #undeclared: UndeclaredNames;
 
   constructor(private readonly project: SourceTree) {
@@ -37,6 +38,7 @@ export class Resolver {
     this.configs = new Configs(project, this.workspace);
     this.#locator = new Locator(project, this.workspace);
     this.#packages = new Packages(project, this.workspace, this.tsconfigs, this.configs, this.#locator);
+    this.#configured = new ConfiguredAliases(project, this.configs, this.#locator, this.#packages);
     this.#undeclared = new UndeclaredNames(project, this.workspace, this.#locator);
   }
 
@@ -74,12 +76,12 @@ export class Resolver {
   /** The order is that of authority: the spec, the project's aliases, its dependencies, and last of all conventions. */
   #bare(origin: Origin, specifier: string): Resolution[] {
     const stated = this.project.aliased(specifier);
-    if (stated) return this.#asAlias(origin, specifier, this.#at(origin, stated.path));
+    if (stated) return this.#asAlias(origin, specifier, this.#configured.at(origin, stated.path));
     if (specifier.startsWith("node:")) return [externalPackage(specifier)];
 
     const sets = this.configs.aliasSetsFor(origin.folder);
     const { paths, found } = this.#byTsconfig(origin, specifier);
-    const bundled = this.#bySets(
+    const bundled = this.#configured.resolve(
       origin,
       specifier,
       sets.filter(({ isFallback }) => !isFallback),
@@ -103,12 +105,12 @@ export class Resolver {
       const target = entry.value.split("*").join(entry.star);
       return hasScheme(target)
         ? this.#packages.resolve(origin, target)
-        : this.#asAlias(origin, specifier, this.#at(origin, target));
+        : this.#asAlias(origin, specifier, this.#configured.at(origin, target));
     }
     const renamed = bundled.filter(({ kind }) => kind === "package");
     if (this.#isKnownPackage(origin, specifier)) {
       // A bundler for the browser finds `constants` in its own folders, and not in Node.js.
-      const inRoot = isBuiltin(specifier) ? this.#inRoots(origin, specifier, sets) : [];
+      const inRoot = isBuiltin(specifier) ? this.#configured.inRoots(origin, specifier, sets) : [];
       const own = [...inRoot, ...this.#packages.resolve(origin, specifier)];
       return own.map((one) => ({
         ...one,
@@ -125,12 +127,12 @@ export class Resolver {
     bundled: Resolution[],
     paths: string[],
   ): Resolution[] {
-    const fallback = this.#bySets(
+    const fallback = this.#configured.resolve(
       origin,
       specifier,
       sets.filter(({ isFallback }) => isFallback),
     );
-    const inRoot = this.#inRoots(origin, specifier, sets);
+    const inRoot = this.#configured.inRoots(origin, specifier, sets);
     const local = inRoot.length > 0 ? inRoot : fallback.filter(({ kind }) => kind === "local");
     if (bundled.length === 0 && local.length > 0) return this.#asAlias(origin, specifier, local);
     const isVirtual =
@@ -151,15 +153,6 @@ export class Resolver {
     return isPackage ? [externalPackage(specifier)] : this.#asAlias(origin, specifier, aliased);
   }
 
-  #inRoots(origin: Origin, specifier: string, sets: readonly AliasSet[]): Resolution[] {
-    const roots = sets.flatMap(({ roots = [], home }) => roots.flatMap((root) => placeOf(root, home) ?? []));
-    const found = this.#locator.first(
-      origin,
-      roots.map((root) => joinPath(root, specifier)),
-    );
-    return found ? [found] : [];
-  }
-
   /** The file that `paths` or `baseUrl` lead to, and the paths that they certainly mean even if no file is there. */
   #byTsconfig(origin: Origin, specifier: string): { paths: string[]; found: Resolution[] } {
     const { paths = {}, baseUrl } = origin.config ?? {};
@@ -176,49 +169,6 @@ export class Resolver {
     return { paths: all.filter(startsWithFolder), found: [] };
   }
 
-  /** What the configs of the nearest folder that has a matching alias make of a name. */
-  #bySets(origin: Origin, specifier: string, sets: readonly AliasSet[]): Resolution[] {
-    const results = sets.flatMap((set) => {
-      const matches = set.aliases.flatMap(({ key, rewrite }) =>
-        (rewrite(specifier) ?? []).map((target) => ({ key, target })),
-      );
-      const resolved = matches.map(({ key, target }) => ({ key, found: this.#target(origin, specifier, set, target) }));
-      const best = resolved.find(({ found }) => found.some(({ kind }) => kind === "local")) ?? resolved[0];
-      const chosen = set.virtual
-        ? resolved.filter((one) => one === best)
-        : resolved.filter(({ key }) => key === best?.key);
-      return best ? [{ home: set.home, found: chosen.flatMap(({ found }) => found) }] : [];
-    });
-    const nearest = results.find(({ found }) => found.some(({ kind }) => kind === "local")) ?? results[0];
-    return results.filter(({ home }) => home === nearest?.home).flatMap(({ found }) => found);
-  }
-
-  #target(origin: Origin, specifier: string, { home, source }: AliasSet, target: string | null): Resolution[] {
-    const path = target === null ? undefined : placeOf(target, home);
-    if (target === null || path === undefined) return [uncertain(specifier, { cause: "config", subject: source }, [])];
-    const [first = ""] = target.split("/");
-    const isPath = /^[./]/.test(target) || target.startsWith(ROOT) || this.project.isFolder(joinPath(home, first));
-    if (isPath || this.#locator.first(origin, [path])) return this.#at(origin, path);
-    // The target may be written with another alias, as `~/lib` is.
-    const [alias] = /^[~@]{1,2}\//.test(target)
-      ? this.#bySets(
-          origin,
-          target,
-          this.configs.aliasSetsFor(home).filter(({ virtual }) => virtual),
-        )
-      : [];
-    if (alias) return [alias];
-    return /^@?\w/.test(target)
-      ? this.#packages.resolve(origin, target)
-      : [uncertain(specifier, { cause: "config", subject: source }, [])];
-  }
-
-  #at(origin: Origin, path: string): Resolution[] {
-    const installed = installedAt(path);
-    if (installed) return this.#packages.resolve(origin, installed);
-    return [this.#locator.first(origin, [path]) ?? this.#locator.missing([path])];
-  }
-
   /** An alias is a package's name only if there is such a package. */
   #asAlias(origin: Origin, specifier: string, found: readonly Resolution[]): Resolution[] {
     const names = this.#isKnownPackage(origin, specifier) && !isBuiltin(specifier) ? [specifier] : [];
@@ -233,9 +183,4 @@ export class Resolver {
   }
 
   readonly #importMaps = memo((folder: string) => aliasesAbove(this.project, folder));
-}
-
-/** The package that a path through node_modules names. */
-function installedAt(path: string): string | undefined {
-  return /(?:^|\/)node_modules\/(?!.*\/node_modules\/)(.+)/.exec(path)?.[1];
 }

@@ -7,7 +7,7 @@ import { parseTree } from "./tree.js";
 
 // Then any statement could import.
 const RENAMES_REQUIRE = /createRequire|=[\s(]*require\b(?!\s*[(.])/;
-const IMPORT_IN_MARKUP = /\b(?:import|require)\(|^\s*import\s[^\n]*["']/gm;
+const IMPORT_IN_MARKUP = /\b(?:import|require)\(|\bimport\b(?:[^\n"']{1,500}\bfrom)?[ \t]*["']/g;
 
 export function parseJavascript(extension: string, text: string): ParsedScript {
   // Most MDX is prose, and Markdown is slow to parse.

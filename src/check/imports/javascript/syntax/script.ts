@@ -60,11 +60,17 @@ function joinBlocks({ blocks, unread, isTypescript, ...rest }: Component): Scrip
   const script = { ...rest, hasJsdocTypes: !isTypescript };
   if (dialect) return { ...script, code: whole, dialects: [dialect], markup: codeOf(unread) };
   // A plugin may give markup a syntax of its own, so only a broken script is a problem.
-  const invalid = new Set(
-    blocks.filter(({ code, isScript }) => !isScript && !candidates.some((one) => isValid(code, one))),
-  );
+  const scripts = codeOf(blocks.filter(({ isScript }) => isScript));
+  const ranked = candidates
+    .filter((one) => isValid(scripts, one))
+    .map((one) => ({
+      dialects: [one],
+      invalid: new Set(blocks.filter(({ code, isScript }) => !isScript && !isValid(code, one))),
+    }))
+    .sort((a, b) => a.invalid.size - b.invalid.size);
+  const { dialects, invalid } = ranked[0] ?? { dialects: candidates, invalid: new Set<Block>() };
   const code = codeOf(blocks.filter((block) => !invalid.has(block)));
-  return { ...script, code, dialects: candidates, markup: codeOf([...unread, ...[...invalid].map(inBraces)]) };
+  return { ...script, code, dialects, markup: codeOf([...unread, ...[...invalid].map(inBraces)]) };
 }
 
 /** Braces tell code from prose in markup. */

@@ -1,5 +1,5 @@
 // One syntax tree, in ESTree's shape, from whichever parser can read the code.
-import type { Node, ParserOptions, Program, Span } from "oxc-parser";
+import type { Node, OxcError, ParserOptions, Program, Span } from "oxc-parser";
 import { messageOf } from "../../../../util/errors.js";
 import { oneLine, shorten } from "../../../../util/text.js";
 import { lineFinder } from "../../lines.js";
@@ -49,9 +49,10 @@ export function isValid(code: string, lang: Dialect): boolean {
 function withOxc(code: string, options: ParserOptions): Tree {
   const { program, comments, errors } = oxc().parseSync("file", code, { ...options, preserveParens: false });
   // The parser also makes TypeScript's checks of code that it read in full. When it gives up, the program is empty.
-  const error = errors.find(
-    ({ severity, code }) => severity === "Error" && (code?.scope !== "TS" || program.body.length === 0),
-  );
+  // Astro's front matter, like a script that a bundler wraps, may return at the top level.
+  const isHarmless = ({ code, message }: OxcError) =>
+    code?.scope === "TS" || message.startsWith("A 'return' statement");
+  const error = errors.find((one) => one.severity === "Error" && (!isHarmless(one) || program.body.length === 0));
   const problem = error && syntaxProblem(lineFinder(code)(error.labels[0]?.start ?? 0), error.message);
   return { program, comments, problem };
 }
