@@ -11,6 +11,12 @@ export function tomlValue(value: Value): string {
   return typeof value === "string" ? printable(JSON.stringify(value.replace(/\p{Cs}/gu, "\uFFFD"))) : String(value);
 }
 
+/** Text of several lines as it is, where a literal string can hold it. */
+export function tomlText(text: string): string {
+  const isLiteral = text.endsWith("\n") && !text.includes("'''") && printable(text) === text && !/\p{Cs}/u.test(text);
+  return isLiteral ? `'''\n${text}'''` : tomlValue(text);
+}
+
 /** A line for each key that has a value. A list that is too long for one line gets a line for each item. */
 export function tomlLines(table: object): string[] {
   return Object.entries(table).flatMap(([key, value]: [string, Value | undefined]) => {

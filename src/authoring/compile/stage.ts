@@ -3,9 +3,9 @@ import { checkExactly } from "../../check/exact/exact.js";
 import type { CheckSubject } from "../../check/project.js";
 import { taskBuilder } from "../../check/tasks.js";
 import type { Task, Verdict } from "../../check/verdict.js";
-import { type EntryKind, type Loaded, Snapshot } from "../../core/scope/snapshot.js";
 import type { Check, Example, Invariant } from "../../core/spec/spec.js";
 import type { Cache } from "../../util/cache/cache.js";
+import { Overlay } from "../overlay.js";
 
 /** An example in its place in the repository, ready to have checks run on it. */
 export interface StagedExample {
@@ -30,7 +30,7 @@ export function stageExample(
   const stray = [...files.keys()].find((path) => /^(\/|\.\.?(\/|$))|\/$/.test(path));
   if (stray !== undefined) return `has ${stray}, which is not a file path from the repository root`;
 
-  const snapshot = overlay(subject.snapshot, files);
+  const snapshot = new Overlay(subject.snapshot, files);
   const { spec } = subject;
   const whole = taskBuilder({ snapshot, spec })(invariant);
   const task = {
@@ -47,18 +47,4 @@ export function stageExample(
       return verdict;
     },
   };
-}
-
-function overlay(base: Snapshot, files: ReadonlyMap<string, string>): Snapshot {
-  const entries = new Map<string, EntryKind>(base.paths.map((path) => [path, base.kindOf(path) ?? "file"]));
-  for (const path of files.keys()) entries.set(path, "file");
-  const loadOne = (path: string): Loaded => {
-    if (entries.get(path) === "link") {
-      const real = base.realPath(path);
-      return Buffer.from(real === null ? "/" : posix.relative(`/${posix.dirname(path)}`, `/${real}`));
-    }
-    const text = files.get(path) ?? base.text(path);
-    return text === null ? { problem: "cannot be read" } : Buffer.from(text);
-  };
-  return new Snapshot({ commit: null, tree: null, entries, load: (paths) => paths.map(loadOne) });
 }

@@ -60,7 +60,7 @@ function expressionFor(naming: PackageNames, written: string): RegExp {
   return new RegExp(`^(${bodies.join("|")})(?=${naming.separator}|$)`);
 }
 
-function expandBraces(entry: string): string[] {
+export function expandBraces(entry: string): string[] {
   const [, before, choices, after] = /^(.*?)\{([^{}]*)\}(.*)$/.exec(entry) ?? [];
   return choices?.split(",").flatMap((choice) => expandBraces(`${before}${choice.trim()}${after}`)) ?? [entry];
 }

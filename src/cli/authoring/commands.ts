@@ -2,12 +2,18 @@ import type { Command } from "commander";
 import {
   addCacheOptions,
   addModelOptions,
+  collect,
   examples,
   formatOption,
   GROUPS,
   specOption,
   wholeNumber,
 } from "../arguments.js";
+import { addJudgeOptions } from "../check/options.js";
+
+const PROBE_EXIT_CODES = `
+Exits with 0 if every planted violation is caught, 1 on a miss, and 2 if a rule
+could not be probed or the check could not decide.`;
 
 export function addRulesCommands(program: Command): void {
   program
@@ -41,6 +47,37 @@ export function addRulesCommands(program: Command): void {
     )
     .addHelpText("after", examples("invariants compile", "invariants compile CORE-001 --write"))
     .action(async (ids: string[], flags) => (await import("./compile.js")).runCompile({ ...flags, ids }));
+
+  const probe = program
+    .command("probe")
+    .helpGroup(GROUPS.rules)
+    .summary("plant violations, and report which rules catch them")
+    .description(
+      "Plant violations of each rule in a copy in memory, run the ordinary check on each, and show those that it misses.",
+    )
+    .optionsGroup("What to probe:")
+    .addOption(specOption())
+    .option("--only <id>", "probe only this invariant; may be repeated", collect)
+    .option("--exact-only", "skip the invariants that need a model")
+    .option("--at <ref>", "probe a commit, without checking it out")
+    .option("--staged", "probe the staged files instead of the working tree")
+    .optionsGroup("Planting:")
+    .option("--count <n>", "violations that a model writes for each English rule (default: 3)", wholeNumber(1, 10))
+    .option("--plant-model <name>", "the model that writes them (default: the one that judges)")
+    .option("--fresh", "ask for new violations instead of reusing cached ones")
+    .option("--save <name>", 'add a violation to the spec as an example: ID:N, or "missed"; may be repeated', collect)
+    .optionsGroup("Options:")
+    .addOption(formatOption())
+    .option("--verbose", "also show the violations that were caught, and log each request");
+  addJudgeOptions(probe)
+    .optionsGroup("Cost:")
+    .option("--dry-run", "list the model requests and their estimated tokens and cost, without sending them")
+    .addHelpText("after", PROBE_EXIT_CODES)
+    .addHelpText(
+      "after",
+      examples("invariants probe --exact-only", "invariants probe --only ORDERS-001 --save ORDERS-001:2"),
+    )
+    .action(async (flags) => (await import("./probe.js")).runProbe(flags));
 
   const graph = program
     .command("graph")
