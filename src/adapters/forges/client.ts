@@ -5,7 +5,7 @@ import type { Labels } from "./labels.js";
 import type { Merging } from "./merging.js";
 import type { OwnStatuses } from "./own-status.js";
 import type { Protector } from "./protection.js";
-import type { NewPull, Pull, PullComment, Retarget, Review } from "./pull.js";
+import type { BranchPush, NewPull, Pull, PullComment, Retarget, Review } from "./pull.js";
 import type { ReviewAuthor, ReviewWriter } from "./review-writer.js";
 
 /**
@@ -52,6 +52,8 @@ export interface HistoryReader {
   finalHead?(pull: Pull): Promise<string | null>;
   /** Only where the reviews of a merged pull request leave `precedesRetarget` out, since it costs a request. */
   retargets?(pull: Pull): Promise<Retarget[]>;
+  /** Only where `Pull.markedAt` can be set: pages of the pushes to any branch, newest first. Some may be hidden. */
+  pushes?(): AsyncIterable<BranchPush[]>;
   /** The git ref that holds a pull request's head. */
   pullRef(number: number | "*"): string;
   commitUrl(commit: string): string;

@@ -23,6 +23,19 @@ export interface Pull {
   labels: string[];
   /** Gitea: where its diff starts. */
   mergeBase?: string;
+  /**
+   * Gitea: when it recorded a merge that was made with git. `mergedAt` is then only the date that the commit's author
+   * chose: see `Forge.pushes`.
+   */
+  markedAt?: number;
+}
+
+/** A push that moved a branch, at a time that the forge's clock gave. */
+export interface BranchPush {
+  branch: string;
+  before: string;
+  after: string;
+  at: number;
 }
 
 /** `none` is what cannot be a verdict: a draft, or a request for a review. `unknown` might be one. */

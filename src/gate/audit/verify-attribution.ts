@@ -13,6 +13,7 @@ import { batched } from "./git/batch.js";
 import { readCommits } from "./git/history.js";
 import { createMerger, type Merger } from "./git/merges.js";
 import { type IsPullCommit, type Landing, traceLanding } from "./landing.js";
+import { ManualMerges } from "./manual-merges.js";
 
 /** The clone and the forge that the audit reads. */
 export interface AuditSources {
@@ -32,6 +33,7 @@ export function unknownReasonOf(error: unknown): string {
 export class AttributionVerifier {
   readonly #sources: AuditSources;
   readonly #merger: Merger;
+  readonly #manualMerges: ManualMerges;
   readonly #reviews = memo((pull: Pull) => this.#sources.forge.reviews(pull));
   readonly #load = batched((heads: string[]) => this.#loadAll(heads));
   readonly #refs = memo(async (pattern: string) => {
@@ -42,6 +44,7 @@ export class AttributionVerifier {
   constructor(sources: AuditSources) {
     this.#sources = sources;
     this.#merger = createMerger(sources.root);
+    this.#manualMerges = new ManualMerges(sources.forge, sources.graph, this.#load);
   }
 
   /** A failed request does not reject: it becomes the change's `unknownReason`. */
@@ -63,7 +66,9 @@ export class AttributionVerifier {
       head = await orNull(this.#finalHead(pull));
       landing = await trace(head);
     }
-    const attribution = { pull, head, reviews, isTraced: landing !== null, mismatch: landing?.mismatch ?? null };
+    const dating = this.#manualMerges.dated(pull, landing?.commits ?? [tip], reviews ?? []);
+    const dated = (await orNull(dating)) ?? { ...pull, mergedAt: null };
+    const attribution = { pull: dated, head, reviews, isTraced: landing !== null, mismatch: landing?.mismatch ?? null };
     const onto = landing?.onto ?? graph.get(tip).parents;
     return {
       commit: tip,
@@ -92,10 +97,14 @@ export class AttributionVerifier {
       const advice = `Run \`git fetch ${redact(remote ?? "URL", {})} ${forge.pullRef(pull.number)}\` to see why, or waive it.`;
       throw new UserError(`its head ${shortId(head)} is not in this clone and cannot be fetched. ${advice}`);
     }
-    const pullCommitTest = (isNeeded: boolean) => this.#pullCommitTest(pull, head, isNeeded);
+    // After a manual merge, Gitea may show no commits. Its reviewers saw at least those that the push brought.
+    const push = pull.mergeBase === head ? await this.#manualMerges.pushOf(pull, tip) : null;
+    const before = push && !graph.reaches(push.before, head) ? push.before : null;
+    const pullCommitTest = async (isNeeded: boolean) =>
+      before ? (id: string) => !graph.reaches(before, id) : this.#pullCommitTest(pull, head, isNeeded);
     const landing = await traceLanding({ graph, merger: this.#merger, tip, head, isLandedByOtherPull, pullCommitTest });
     // Gitea opens a pull request for a commit that the base already has. Its reviewers see an empty diff.
-    const isEmpty = pull.mergeBase === head && (await forge.commitsOf(pull)).length === 0;
+    const isEmpty = pull.mergeBase === head && !before && (await forge.commitsOf(pull)).length === 0;
     return isEmpty ? { ...landing, mismatch: `it had no commits: ${pull.base} held its head already` } : landing;
   }
 

@@ -23,7 +23,9 @@ test("an empty pull request does not account for the direct push that is its hea
   const pull = repo.openPull({ commits: [] });
   repo.approve(pull);
   repo.markMerged(pull, direct);
-  expect((await audit()).pulls).toMatchObject([{ status: "blocked", reason: expect.stringContaining("no commits") }]);
+  expect((await audit()).pulls).toMatchObject([
+    { status: "blocked", reason: expect.stringContaining("after the merge") },
+  ]);
 });
 
 test("a first release is audited again when the history began with the policy alone", async () => {

@@ -1,6 +1,6 @@
 import type { StoredPull, StoredReview, User } from "./model.js";
 import type { HostedRepo } from "./repo.js";
-import { found, paged, pullsIn, type Routes } from "./route.js";
+import { type Answer, type Call, found, paged, pullsIn, type Routes } from "./route.js";
 
 const STATES: Record<string, string> = {
   approved: "APPROVED",
@@ -17,6 +17,24 @@ export function giteaTime(time: number): string {
 
 export function giteaUser(user: User | null) {
   return user && { id: user.id, login: user.login };
+}
+
+/** A manual merge is dated by its commit. */
+function mergeDate({ bare }: HostedRepo, { style, commit, at }: NonNullable<StoredPull["merge"]>): number {
+  return style === "manual" ? 1000 * Number(bare.git("log", "-1", "--format=%at", commit)) : at;
+}
+
+/** No Link, a total that counts only the page, and null for an empty one. */
+export function giteaTimeline(call: Call, more: { at: number }[] = []): Answer {
+  const { notes, merge } = call.pull;
+  const retargets = notes.flatMap(({ body, at }) => {
+    const [, from, to] = /^changed target branch from `(.*)` to `(.*)`$/.exec(body) ?? [];
+    return from ? [{ type: "change_target_branch", old_ref: from, new_ref: to, at }] : [];
+  });
+  const events = [...retargets, ...more, ...(merge ? [{ type: "merge_pull", at: merge.at }] : [])];
+  events.sort((a, b) => a.at - b.at);
+  const page = paged(call, events, ({ at, ...event }) => ({ ...event, created_at: giteaTime(at) })).body as unknown[];
+  return { headers: { "x-total-count": String(page.length) }, ...(page.length ? { body: page } : { text: "null" }) };
 }
 
 export function giteaPull(repo: HostedRepo, pull: StoredPull, { isListed = false } = {}) {
@@ -38,7 +56,8 @@ export function giteaPull(repo: HostedRepo, pull: StoredPull, { isListed = false
       repo: { full_name: pull.isFromFork ? `${pull.author.login}/fork` : repo.slug },
     },
     merged: pull.state === "merged",
-    merged_at: pull.merge ? giteaTime(pull.merge.at) : null,
+    merged_at: pull.merge ? giteaTime(mergeDate(repo, pull.merge)) : null,
+    closed_at: pull.state === "open" ? null : giteaTime(pull.merge?.at ?? pull.updatedAt),
     merge_base: pull.merge?.own.mergeBase ?? "",
     merge_commit_sha: pull.merge?.commit ?? null,
     updated_at: giteaTime(pull.updatedAt),
@@ -56,6 +75,7 @@ export function giteaReview(review: StoredReview) {
     stale: review.isStale ?? false,
     official: !review.isDismissed && ["approved", "changes-requested"].includes(review.verdict),
     submitted_at: giteaTime(review.at),
+    updated_at: giteaTime(review.submittedAt ?? review.at),
   };
 }
 
@@ -78,17 +98,14 @@ export const giteaRoutes: Routes = {
       body: (body as unknown[]).filter(Boolean),
     };
   },
-  // No Link, a total that counts only the page, and null for an empty one.
-  "GET /repos/{owner}/{repo}/issues/{number}/timeline": (call) => {
-    const { notes, merge } = call.pull;
-    const events = notes.flatMap(({ body, at }): object[] => {
-      const [, from, to] = /^changed target branch from `(.*)` to `(.*)`$/.exec(body) ?? [];
-      return from ? [{ type: "change_target_branch", old_ref: from, new_ref: to, created_at: giteaTime(at) }] : [];
-    });
-    if (merge) events.push({ type: "merge_pull", created_at: giteaTime(merge.at) });
-    const page = paged(call, events, (event) => event).body as unknown[];
-    return { headers: { "x-total-count": String(page.length) }, ...(page.length ? { body: page } : { text: "null" }) };
-  },
+  "GET /repos/{owner}/{repo}/issues/{number}/timeline": (call) => giteaTimeline(call),
+  "GET /repos/{owner}/{repo}/activities/feeds": (call) =>
+    paged(call, call.repo.pushes.toReversed(), ({ branch, before, after, at }) => ({
+      op_type: "commit_repo",
+      ref_name: `refs/heads/${branch}`,
+      content: JSON.stringify({ CompareURL: `${call.repo.slug}/compare/${before}...${after}` }),
+      created: giteaTime(at),
+    })),
   // Only the stored merge commit answers.
   "GET /repos/{owner}/{repo}/commits/{sha}/pull": ({ repo, params }) => ({
     body: giteaPull(repo, found(repo.pulls.find((pull) => pull.merge?.commit === params.sha))),

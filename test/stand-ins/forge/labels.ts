@@ -1,6 +1,6 @@
 // Labels, and the events that tell when each was put on.
 import type { ForgeKind } from "../../../src/adapters/forges/location.js";
-import { giteaTime } from "./gitea.js";
+import { giteaTimeline } from "./gitea.js";
 import { githubEvents } from "./github.js";
 import { gitlabMergeRequest } from "./gitlab.js";
 import type { StoredPull } from "./model.js";
@@ -60,16 +60,16 @@ export const labelRoutes: Record<ForgeKind, Routes> = {
       setLabel(call.repo, call.pull, found(defined(call)[Number(call.params.id) - 1]).name, false);
       return { status: 204 };
     },
-    // No Link, a total that counts only the page, and null for an empty one.
-    [`GET ${ISSUE}/timeline`]: (call) => {
-      const page = paged(call, labelEventsOf(call.pull), ({ name, isAdded, at }) => {
-        return { type: "label", body: isAdded ? "1" : "", label: { name }, created_at: giteaTime(at) };
-      }).body as unknown[];
-      return {
-        headers: { "x-total-count": String(page.length) },
-        ...(page.length ? { body: page } : { text: "null" }),
-      };
-    },
+    [`GET ${ISSUE}/timeline`]: (call) =>
+      giteaTimeline(
+        call,
+        labelEventsOf(call.pull).map(({ name, isAdded, at }) => ({
+          type: "label",
+          body: isAdded ? "1" : "",
+          label: { name },
+          at,
+        })),
+      ),
   },
   github: {
     [`POST ${ISSUE}/labels`]: (call) => {

@@ -19,6 +19,8 @@ export interface StoredReview {
   body: string;
   at: number;
   editedAt?: number;
+  /** Gitea: when the draft that was begun `at` was submitted. */
+  submittedAt?: number;
   /** On GitLab: the approval was withdrawn. */
   isDismissed?: boolean;
   isStale?: boolean;
@@ -37,6 +39,13 @@ export interface Push {
   head: string;
   at: number;
   isForced: boolean;
+}
+
+export interface BranchPush {
+  branch: string;
+  before: string;
+  after: string;
+  at: number;
 }
 
 export type MergeStyle = "merge" | "squash" | "rebase" | "rebase-merge" | "fast-forward";

@@ -1,7 +1,7 @@
 import type { Files, Repo } from "../../support/repo.js";
 import { cloneOf } from "./clone.js";
 import { BareRepo } from "./git.js";
-import type { MergeStyle, Note, Own, StoredPull, StoredReview, Verdict } from "./model.js";
+import type { BranchPush, MergeStyle, Note, Own, StoredPull, StoredReview, Verdict } from "./model.js";
 import type { StandInForge } from "./server.js";
 
 export interface NewPull {
@@ -21,6 +21,8 @@ export interface NewPull {
 export class HostedRepo {
   readonly bare: BareRepo;
   readonly pulls: StoredPull[] = [];
+  /** Direct pushes and merges, oldest first. */
+  readonly pushes: BranchPush[] = [];
   readonly id: number;
 
   constructor(
@@ -51,8 +53,15 @@ export class HostedRepo {
     this.forge.clock.advance();
     const tip = this.bare.tip(branch);
     const commit = this.bare.commit(tip ? [tip] : [], files, message);
-    this.bare.setRef(`refs/heads/${branch}`, commit);
+    this.moveBranch(branch, commit);
     return commit;
+  }
+
+  /** A push that the forge records. */
+  moveBranch(branch: string, after: string): void {
+    const before = this.bare.tip(branch);
+    if (before) this.pushes.push({ branch, before, after, at: this.forge.clock.now() });
+    this.bare.setRef(`refs/heads/${branch}`, after);
   }
 
   tag(name: string, commit = this.tip()): void {
@@ -194,7 +203,7 @@ export class HostedRepo {
       tip = bare.commitTree(`${bare.commit([tip], extra)}^{tree}`, parents, message);
     }
     this.markMerged(pull, tip, style);
-    bare.setRef(`refs/heads/${pull.base}`, tip);
+    this.moveBranch(pull.base, tip);
     if (!pull.isFromFork) bare.setRef(`refs/heads/${pull.branch}`, null);
     return tip;
   }

@@ -48,8 +48,7 @@ function postOnGitea(call: Call): StoredReview {
   const fields = { body, commit, isStale: commit !== pull.head };
   if (!draft) return repo.review(pull, user.login, verdict, fields);
   // Submitting a draft dismisses no earlier verdict.
-  repo.touch(pull);
-  return Object.assign(draft, fields, { verdict });
+  return Object.assign(draft, fields, { verdict, submittedAt: repo.touch(pull) });
 }
 
 function dismiss(call: Call): StoredReview {

@@ -13,10 +13,21 @@ export interface RestReaders {
   readOwnPulls(items: readonly unknown[]): Promise<Pull[]>;
 }
 
-/** What Gitea and GitHub have in common. `pullSegment` is the path segment before the number in a pull request's link. */
-export function restReaders({ address, http, route }: RepositoryApi, pullSegment: string): RestReaders {
+/**
+ * What Gitea and GitHub have in common. `pullSegment` is the path segment before the number in a pull request's link,
+ * and `complete` adds what only one of them has.
+ */
+export function restReaders(
+  { address, http, route }: RepositoryApi,
+  pullSegment: string,
+  complete = (pull: Pull, _item: unknown) => pull,
+): RestReaders {
   const home = `${address.url}/${address.slug}`;
-  const readPull = (item: unknown) => readRestPull(item, (number) => `${home}/${pullSegment}/${number}`);
+  const readPull = (item: unknown) =>
+    complete(
+      readRestPull(item, (number) => `${home}/${pullSegment}/${number}`),
+      item,
+    );
   const repositoryField = async (field: string) => textAt(await unlessAbsent(http.get(route)), field);
   return {
     shared: {

@@ -10,6 +10,7 @@ import { unlessAbsent } from "../errors.js";
 import { commitAt, commitsIn, requireList, tagsIn, timeAt } from "../json.js";
 import type { Pull, Retarget, Review, ReviewState } from "../pull.js";
 import { trustedRecord } from "../record.js";
+import { branchPushes, withManualMerge } from "./manual-merge.js";
 
 const STATES = new Map<string | null, ReviewState>([
   ["APPROVED", "approved"],
@@ -24,7 +25,7 @@ const IDS_ONLY = { files: false, verification: false };
 
 export function giteaHistory(api: RepositoryApi): HistoryReader {
   const { http, route } = api;
-  const { shared, readPull, readOwnPulls } = restReaders(api, "pulls");
+  const { shared, readPull, readOwnPulls } = restReaders(api, "pulls", withManualMerge);
   const pulls = (state: string) =>
     mapPages(countedPages(http, `${route}/pulls`, { state, sort: "recentupdate" }), readPull);
   const retargets = async ({ number }: Pull) =>
@@ -34,6 +35,7 @@ export function giteaHistory(api: RepositoryApi): HistoryReader {
   return {
     ...shared,
     retargets,
+    pushes: () => branchPushes(api),
     openPulls: () => allOf(pulls("open")),
     closedPulls: () => pulls("closed"),
     async pullsOf(commit) {
@@ -41,9 +43,8 @@ export function giteaHistory(api: RepositoryApi): HistoryReader {
       return item ? readOwnPulls([item]) : [];
     },
     async reviews(pull) {
-      const reviews = await allOf(
-        mapPages(countedPages(http, `${route}/pulls/${pull.number}/reviews`), readGiteaReview),
-      );
+      const read = pull.markedAt === undefined ? readGiteaReview : readWithLastChange;
+      const reviews = await allOf(mapPages(countedPages(http, `${route}/pulls/${pull.number}/reviews`), read));
       const isBaseUnknown = reviews.some((review) => review.state === "approved" && !trustedRecord(review));
       if (pull.state !== "open" || !isBaseUnknown) return reviews;
       const all = await retargets(pull);
@@ -81,6 +82,12 @@ async function retargetsIn(timeline: AsyncIterable<unknown[]>): Promise<Retarget
     }
   }
   return retargets;
+}
+
+/** `submitted_at` is when the draft was begun, and a draft can still be submitted between a push and the marking. */
+function readWithLastChange(item: unknown): Review {
+  const review = readGiteaReview(item);
+  return { ...review, submittedAt: timeAt(item, "updated_at") ?? review.submittedAt };
 }
 
 export function readGiteaReview(item: unknown): Review {
