@@ -21,8 +21,8 @@ export interface Merging {
   merge(parameters: MergeParameters): Promise<void>;
   /** Matches the reasons for a refusal that go away by themselves, so that the merge is worth another try. */
   temporaryRefusals: RegExp;
-  /** Only where a refusal does not carry its reason: looks the reason up. */
-  explainRefusal?(number: number): Promise<string | null>;
+  /** Only where a refusal's `message` does not say what to do: a better reason, or null to show the message. */
+  explainRefusal?(number: number, message: string): Promise<string | null>;
   /** Only where `merge` cannot delete the branch. A fork's branch, or one that has new commits, is left alone. */
   deleteMergedBranch?(parameters: MergeParameters): Promise<void>;
 }

@@ -1,6 +1,6 @@
 import { isSameLogin } from "../../adapters/forges/approval.js";
-import { hasStatus } from "../../adapters/forges/errors.js";
-import type { Forge } from "../../adapters/forges/forge.js";
+import { hasStatus, unlessHidden } from "../../adapters/forges/errors.js";
+import type { Forge, Pull } from "../../adapters/forges/forge.js";
 import { tokenVariablesOf } from "../../adapters/forges/names.js";
 import type { Policy } from "../../core/policy/policy.js";
 import { listSome } from "../../util/text.js";
@@ -20,7 +20,11 @@ export async function examineToken(forge: Forge, policy: Policy | null): Promise
   });
   const access = await forge.accounts.ownAccess();
   // A token's scopes can be narrower than its account's rights, and this is the one that every command needs.
-  await forge.closedPulls()[Symbol.asyncIterator]().next();
+  const closed: Pull[] | undefined = (await forge.closedPulls()[Symbol.asyncIterator]().next()).value;
+  // The audit reads only some timelines, so without this a missing scope would first show at a release.
+  if (closed?.[0] && forge.retargets && (await unlessHidden(forge.retargets(closed[0]))) === null) {
+    return warning("The token may not read timelines, which `merge` and the audit need. Add the scope read:issue.");
+  }
   if (login === null)
     return warning("The token may not read its own account. To review with it, grant that permission.");
   const isIn = (logins: readonly string[] = []) => logins.some((listed) => isSameLogin(listed, login));

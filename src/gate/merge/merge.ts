@@ -157,7 +157,7 @@ async function attemptMerge(
     if (pull.head !== head) return describeMove(head, pull.head);
     if (isRefused)
       return (
-        (await forge.merging.explainRefusal?.(number)) ??
+        (await forge.merging.explainRefusal?.(number, failure.detail)) ??
         `the forge says "${failure.detail.replace(/\.$/, "")}" (${failure.status})`
       );
     if (reads === MAX_ATTEMPTS)

@@ -44,6 +44,13 @@ describe.each(FORGE_KINDS)("%s", (kind) => {
   });
 });
 
+test("a Gitea token that may not read timelines gets a warning that names the scope", async () => {
+  const { server, repo, local, env } = await hosted("gitea", { ...EXACT, ...policyFile() });
+  repo.land({ "b.txt": "b" });
+  server.intercept = ({ path }) => (path.includes("/issues/") ? { status: 403 } : undefined);
+  expect((await examined({ cwd: local.root, env })).token).toMatch(/^warning: .*read:issue/);
+});
+
 test("a missing or wrong token is a problem, and a silent forge is unknown", async () => {
   const { server, local, env, run } = await hosted("gitea", { ...EXACT, ...policyFile() });
   const token = async (GITEA_TOKEN: string) =>

@@ -165,6 +165,19 @@ test("tries again while the forge is busy, and passes on any other refusal", asy
   await expect(mergePull(clone, 1, QUICK)).rejects.toThrow("does not show it yet");
 });
 
+test("on Gitea, an overruled request for changes blocks the merge until it is dismissed", async () => {
+  const { repo, pull, clone } = await withPull("gitea", policyFile('maintainers = ["lead"]'));
+  guardOf(repo).rules.set("main", { block_on_rejected_reviews: true });
+  const rejection = repo.review(pull, "review-bot", "changes-requested");
+  repo.approve(pull, "lead");
+  expect(await mergePull(clone, 1, QUICK)).toMatchObject({
+    outcome: "refused",
+    message: expect.stringContaining("An admin of the repository has to dismiss that review"),
+  });
+  rejection.isDismissed = true;
+  expect((await mergePull(clone, 1, QUICK)).outcome).toBe("merged");
+});
+
 test("a change of base between the look and the merge stops it", async () => {
   const { server, repo, pull, clone } = await withPull("gitea");
   repo.approve(pull);

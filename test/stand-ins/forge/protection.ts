@@ -77,6 +77,11 @@ export function protectionBlock({ repo, pull, body, user }: Call): string | null
     ({ verdict, isStale, isDismissed }) => verdict === "approved" && !isStale && !isDismissed,
   );
   if (approvals.length < (wanted ?? 0)) return "Does not have enough approvals";
+  const isRejected = pull.reviews.some(({ verdict, isDismissed, user }, at) => {
+    const isLatest = !pull.reviews.slice(at + 1).some((later) => later.user === user && later.verdict === "approved");
+    return verdict === "changes-requested" && !isDismissed && isLatest;
+  });
+  if (rule.block_on_rejected_reviews && isRejected) return "There are requested changes";
   const green = latestStatuses(repo, pull.head).filter(({ state }) => state === "success");
   const isGreen = (required: string) => green.some(({ name }) => namesCheck(required, name, { isGlob: true }));
   return requiredChecks(rule).every(isGreen) ? null : "Not all required status checks successful";

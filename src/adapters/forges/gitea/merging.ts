@@ -2,6 +2,16 @@ import type { RepositoryApi } from "../common/api.js";
 import { restMergeStyles } from "../common/merging.js";
 import type { Merging } from "../merging.js";
 
+/** What Gitea's refusals leave unsaid. */
+const REFUSALS: [RegExp, string][] = [
+  [
+    /requested changes/i,
+    "a request for changes blocks it, even one that a maintainer has overruled. An admin of the repository has to dismiss that review",
+  ],
+  // The same words come for a conflict, which no waiting settles.
+  [/try again later/i, "the forge says to try again later. It is still looking for conflicts, or has found some"],
+];
+
 export function giteaMerging(api: RepositoryApi): Merging {
   return {
     ...restMergeStyles(api, {
@@ -20,5 +30,6 @@ export function giteaMerging(api: RepositoryApi): Merging {
       });
     },
     temporaryRefusals: /try again later/i,
+    explainRefusal: async (_, message) => REFUSALS.find(([words]) => words.test(message))?.[1] ?? null,
   };
 }
