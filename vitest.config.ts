@@ -3,7 +3,7 @@ import { unitTests } from "./test/support/unit-tests.js";
 
 export const shared = {
   include: ["test/**/*.test.ts"],
-  exclude: ["**/node_modules/**", "test/agents/**", "test/fixtures/**"],
+  exclude: ["**/node_modules/**", "test/agents/**", "test/fixtures/**", "test/forges/**"],
   globalSetup: ["test/support/scratch-root.ts"],
   // Files share a worker, since loading the source and the API descriptions takes longer than most files' tests.
   isolate: false,

@@ -8,7 +8,7 @@ const NOT_UNIT = /^(support[\\/]cli\.ts|stand-ins[\\/].*)$/;
 
 /** The test files that need neither the built package nor a stand-in server, as their imports show. */
 export function unitTests(): string[] {
-  const ignore = ["**/node_modules/**", "{agents,compat,fixtures,gate}/**"];
+  const ignore = ["**/node_modules/**", "{agents,compat,fixtures,forges,gate}/**"];
   return glob
     .sync("**/*.test.ts", { cwd: TESTS, ignore })
     .filter((file) => !helpersOf(join(TESTS, file)).some((helper) => NOT_UNIT.test(relative(TESTS, helper))))
