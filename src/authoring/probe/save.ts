@@ -3,6 +3,7 @@ import { posix } from "node:path";
 import { folderOf, joinPath, upwardsFrom } from "../../check/imports/paths.js";
 import { exampleSubject } from "../../check/known-cases.js";
 import type { Project } from "../../check/project.js";
+import { specOnDisk } from "../../check/rules.js";
 import type { Example, Invariant } from "../../core/spec/spec.js";
 import { memoryCache } from "../../util/cache/cache.js";
 import { sum, uniqueBy } from "../../util/collections.js";
@@ -49,6 +50,10 @@ export async function saveExamples(
     }
   }
   if (saved.length === 0) return saved;
+  if ((await specOnDisk(project.files.spec)).digest !== project.spec.digest) {
+    const problem = `${project.files.spec.name} differs from the spec that was probed, so nothing was saved.`;
+    throw new UserError(`${problem} Pass it with --spec to probe with the one on disk.`);
+  }
   await editSpec(
     project.files.spec,
     project.spec.digest,

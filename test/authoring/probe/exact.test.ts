@@ -93,6 +93,23 @@ describe("the project's own style", () => {
     expect(rows[0]).toMatch(/^(missed|undecided) \| import \* as imported from "@storage\/client";$/);
   });
 
+  test("an undeclared name with one import is an alias, and a workspace's subpath is used as written", async () => {
+    const files = {
+      "package.json": '{ "workspaces": ["packages/*"], "dependencies": { "zod": "*" } }',
+      "packages/db/package.json": '{ "name": "@shop/db" }',
+      "packages/db/src/pool.ts": "",
+      "src/web/page.ts": 'import "@storage/pool";\nimport "@shop/db/pool";\n',
+      "src/core/order.ts": "",
+    };
+    const { trials } = await probed(files, ["src/core"], { forbid_imports: ["packages/db"] });
+    expect(trials.map(({ description }) => description.replace(/.* by /, ""))).toEqual([
+      "the alias @storage",
+      "its workspace name",
+      "a relative path",
+    ]);
+    expect(trials[0]?.outcome).not.toBe("caught");
+  });
+
   test("a package's subpath is not taken for an alias", async () => {
     const files = { ...SHOP, "src/web/page.ts": 'import "@prisma/client";\nimport "react-dom/client";\n' };
     const { rows } = await probed(files, ["src/core"], { forbid_imports: ["src/db"] });

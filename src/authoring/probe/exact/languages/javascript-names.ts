@@ -36,6 +36,10 @@ export class ProjectNames {
   readonly #members = new Map<string, string>();
   /** The imports that are not relative, and are of no declared package. */
   readonly #named: Edge[];
+  /** Their specifiers, by the same without an extension. */
+  readonly #byStem: Map<string, string>;
+  /** Whether the project declares packages at all, so that a name which it does not declare is probably an alias. */
+  readonly #declaresPackages: boolean;
   readonly #byTarget: Map<string | undefined, Edge[]>;
 
   constructor(tree: SourceTree, imports: readonly Edge[]) {
@@ -52,6 +56,8 @@ export class ProjectNames {
     this.#named = imports.filter(
       ({ specifier }) => !/^[./]|[*?:]/.test(specifier) && !isBuiltin(specifier) && !isOutside(packageOf(specifier)),
     );
+    this.#byStem = new Map(this.#named.map(({ specifier }) => [stemOf(specifier), specifier]));
+    this.#declaresPackages = declared.size > 0;
     this.#byTarget = groupBy(this.#named, (edge) => (isCertain(edge) ? edge.target : undefined));
   }
 
@@ -69,9 +75,17 @@ export class ProjectNames {
       if (this.#members.has(packageOf(specifier))) return [{ style: "its workspace name", specifier }];
       return this.#homeOf(from) === home ? [{ style: `the alias ${specifier.split("/")[0]}`, specifier }] : [];
     });
-    const entries = [...this.#members]
-      .filter(([, folder]) => folder !== home && folder !== "." && [folder, joinPath(folder, "src")].includes(stem))
-      .map(([specifier]) => ({ style: "its workspace name", specifier }));
+    const entries = [...this.#members].flatMap(([name, folder]) => {
+      if (folder === home || folder === ".") return [];
+      const subpaths = [folder, joinPath(folder, "src")]
+        .filter((root) => isInside(root, stem))
+        .map((root) => stem.slice(root.length));
+      // Which subpaths a package offers is known only from those that are in use.
+      const specifier = subpaths.includes("")
+        ? name
+        : subpaths.map((path) => this.#byStem.get(name + path)).find(Boolean);
+      return specifier ? [{ style: "its workspace name", specifier }] : [];
+    });
     return uniqueBy([...aliased, ...copied, ...entries], ({ style }) => style);
   }
 
@@ -100,7 +114,7 @@ export class ProjectNames {
       if (!best || best.score === next?.score || best.length * 2 < imports.length) return [];
       // A name that could be an undeclared package's needs more evidence than one file of the same name.
       const looksLikePackage = /^@?\w/.test(prefix) && !imports.some(isCertain);
-      const signs = [best.length > 1, isNamesake(best.path)].filter(Boolean).length;
+      const signs = [best.length > 1, isNamesake(best.path), this.#declaresPackages].filter(Boolean).length;
       if (looksLikePackage && signs < (prefix.startsWith("@") ? 1 : 2)) return [];
       const ending = imports.map(({ specifier }) => SCRIPT.exec(specifier)?.[0]).find(Boolean) ?? "";
       return [{ prefix, path: best.path, ending }];

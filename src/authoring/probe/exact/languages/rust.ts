@@ -15,7 +15,9 @@ export const RUST_PLANTING: PlantingLanguage = {
   addImport: (host, statement) =>
     aboveImport(host, statement, (line, above) => /^use\s/.test(line) && !/\]\s*$/.test(above)) ??
     append(host.text, statement),
-  addCode: ({ text }, code) => append(text, `\n${code}`),
+  // The grammar also takes an attribute before an empty statement, which the compiler does not.
+  addCode: ({ text }, code) =>
+    append(text, `\n${code.replace(/^fn run\(\) \{\s*(#\[.*\]);\s*\}$/, "$1\nfn run() {}")}`),
   contexts: ["fn run() {\n    @;\n}", "@", "type Value = @;", "@\nfn run() {}"],
   unusualHosts: /(^|\/)((main|lib|mod|build)\.rs$|(bin|examples|benches)\/)/,
   layoutFiles: ["Cargo.toml", "lib.rs", "main.rs", "mod.rs"],
