@@ -1,7 +1,7 @@
 // A forge shows old reviews under an account's present name, or under none once it is deleted. The policy that was in
 // force at the time still has the old name.
 import { isSameLogin, type ReviewedPull } from "../../adapters/forges/approval.js";
-import { unlessHidden } from "../../adapters/forges/errors.js";
+import { ForgeError } from "../../adapters/forges/errors.js";
 import type { Forge, Review } from "../../adapters/forges/forge.js";
 import { trustedRecord } from "../../adapters/forges/record.js";
 import { POLICY_PATH, type Policy } from "../../core/policy/policy.js";
@@ -16,7 +16,15 @@ export async function findFormerAccounts(
   logins: readonly string[],
   witness: string | null,
 ): Promise<FormerAccounts> {
-  const ask = (login: string) => unlessHidden(accounts.currentLogin(login).then((current) => ({ login, current })));
+  const ask = (login: string) =>
+    accounts.currentLogin(login).then(
+      (current) => ({ login, current }),
+      (error: unknown) => {
+        // The answer could only clear what is blocked, and many tokens may not ask.
+        if (error instanceof ForgeError) return null;
+        throw error;
+      },
+    );
   const answers = await Promise.all(logins.map(ask));
   const former = answers.flatMap((answer) => (answer && !isSameLogin(answer.current, answer.login) ? [answer] : []));
   const showsAccounts = former.some(({ current }) => current === null) && witness && (await ask(witness))?.current;

@@ -9,7 +9,7 @@ import { changedFiles } from "../../util/git/changes.js";
 import { AccountCheck } from "./account-check.js";
 import { type AttributionPreferences, CommitAttributor } from "./attribute-commits.js";
 import { markBranchUpdates } from "./branch-updates.js";
-import { BroughtChangeFinder, coversSeveralBranches } from "./brought-changes.js";
+import { BroughtChangeFinder } from "./brought-changes.js";
 import { type Change, type InspectedChange, mapChanges } from "./change.js";
 import { CommitGraph } from "./commit-graph.js";
 import { type PolicyFacts, resolveEffectivePolicy } from "./effective-policy.js";
@@ -53,13 +53,11 @@ export async function openGatedHistory(
     origin.trunk === null
       ? origin.first
       : await requireEffectivePolicy(sources, origin.trunk, { ...origin, trunk: null });
-  const findsIgnores = [inherited, ...versions.map(({ policy }) => policy)].some(
-    (one) => one && (one.maintainers.length > 0 || coversSeveralBranches(one)),
-  );
-  const inspector = new ChangeInspector(history, graph, adoption, findsIgnores);
+  const written = versions.flatMap(({ policy }) => policy ?? []);
+  const inspector = new ChangeInspector(history, graph, adoption, [inherited, ...written]);
   const first = await inspector.withFullIds(inherited);
 
-  const knownPolicies = [first, ...versions.flatMap(({ policy }) => policy ?? [])];
+  const knownPolicies = [first, ...written];
   const applyOverrides = await createOverrides(sources, knownPolicies);
   const attributor = new CommitAttributor({ ...sources, graph }, preferencesOf(knownPolicies.map(applyOverrides)));
   const retargets = new RetargetCheck(

@@ -1,12 +1,17 @@
 import type { PolicyHistory } from "../../core/policy/history.js";
 import type { Policy } from "../../core/policy/policy.js";
 import { isInRulesFolder } from "../../core/policy/rules.js";
+import { includesOf, matchGlobs, type PathTest } from "../../core/scope/globs.js";
 import { memo } from "../../util/memo.js";
 import { altersRules, RuleChangeReader } from "../rule-changes/rule-changes.js";
+import { coversSeveralBranches } from "./brought-changes.js";
 import type { Change, InspectedChange } from "./change.js";
 import type { CommitGraph } from "./commit-graph.js";
 import { expandId } from "./git/history.js";
 import { loadCommitsInto } from "./verify-attribution.js";
+
+/** How many direct commits are read only to suggest `release_files`. */
+const MAX_SUGGESTIONS = 20;
 
 /** Looks at the files that changes touch. */
 export class ChangeInspector {
@@ -16,10 +21,14 @@ export class ChangeInspector {
   readonly #adoption: string | null;
   readonly #expand = memo(async (id: string) => (id.length === 40 ? id : expandId(this.#history.root, id)));
   readonly #ruleChanges: RuleChangeReader;
+  readonly #mayBeReleaseFile: PathTest;
+  #suggestionsLeft = MAX_SUGGESTIONS;
 
-  /** Finding added ignores reads every changed file, so turn `findsIgnores` off where no verdict depends on them. */
-  constructor(history: PolicyHistory, graph: CommitGraph, adoption: string | null, findsIgnores: boolean) {
+  /** `policies` are all that may be in force. They say what is worth reading. */
+  constructor(history: PolicyHistory, graph: CommitGraph, adoption: string | null, policies: readonly Policy[]) {
+    const findsIgnores = policies.some((policy) => policy.maintainers.length > 0 || coversSeveralBranches(policy));
     this.#ruleChanges = new RuleChangeReader(history.root, findsIgnores);
+    this.#mayBeReleaseFile = matchGlobs(policies.flatMap(({ releaseFiles = [] }) => includesOf(releaseFiles)));
     this.#history = history;
     this.#graph = graph;
     this.#adoption = adoption;
@@ -75,6 +84,7 @@ export class ChangeInspector {
   async #filesBeyondRelease({ attribution, commit, onto }: Change, touched: readonly string[]) {
     const [from, second] = onto;
     if (attribution || !from || second || touched.length === 0) return undefined;
+    if (!touched.every(this.#mayBeReleaseFile) && this.#suggestionsLeft-- <= 0) return undefined;
     const { filesBeyondRelease } = await import("./release-files/release-commit.js");
     return filesBeyondRelease(this.#history.root, { from, to: commit }, touched);
   }

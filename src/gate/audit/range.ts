@@ -41,9 +41,9 @@ export function rangeSince({ graph, baseline }: ReleaseHistory, tip: string, sta
   return { from: isLater ? { name: baseline, commit: baseline } : start, commits };
 }
 
-/** What precedes a tag's version: "api-" for api-2026.4.1 and api-v2, and "" for v2026.4.1. */
+/** What precedes a tag's version: "api-" for api-2026.4.1 and api-v2, and "" for v2026.4.1 or a tag with no version. */
 export function prefixOf(tag: string): string {
-  const starts = [/(?<![a-z\d])v?\d+\.\d/i, /(?<![a-z\d])v?\d/i, /\d|$/].map((version) => tag.search(version));
+  const starts = [/(?<![a-z\d])v?\d+\.\d/i, /(?<![a-z\d])v?\d/i, /^/].map((version) => tag.search(version));
   return tag.slice(
     0,
     starts.find((start) => start >= 0),

@@ -6,6 +6,7 @@ import type { PinnedPull, Review } from "../../adapters/forges/forge.js";
 import type { OwnStatus } from "../../adapters/forges/own-status.js";
 import { policyAt } from "../../core/policy/load.js";
 import { shortId } from "../../util/git/short-id.js";
+import { markBranchUpdates } from "../audit/branch-updates.js";
 import { checkedBaseIn, withCheckedBase } from "./checked-base.js";
 import { fetchPull } from "./fetch.js";
 import { OUTCOMES } from "./outcome.js";
@@ -150,10 +151,14 @@ function withoutOutdatedApprovals({ login }: Reviewer, current: PostedReview, re
 /** Protection requires our status, so a maintainer could not overrule the bot if it stayed red. */
 async function overrulingMaintainer({ forge, clone, login }: Reviewer, pull: PinnedPull, reviews: readonly Review[]) {
   const others = reviews.filter(({ reviewer }) => !isSameLogin(reviewer, login));
-  if (!others.some((review) => review.state === "approved" && isForHeadAndBase(review, pull))) return null;
-  const policy = await policyAt(clone.root, await fetchPull(clone, forge, pull));
+  if (!others.some(({ state }) => state === "approved")) return null;
+  const base = await fetchPull(clone, forge, pull);
+  const policy = await policyAt(clone.root, base);
   if (!policy) return null;
-  const { outcome, reviewerStatuses } = decideApproval(pull, reviews, policy);
+  const marked = policy.acceptBranchUpdates
+    ? await markBranchUpdates(clone, reviews, { head: pull.head, base })
+    : reviews;
+  const { outcome, reviewerStatuses } = decideApproval(pull, marked, policy);
   const approver = reviewerStatuses.find(({ isMaintainer, state }) => isMaintainer && state === "approved");
   return outcome === "approved" ? approver?.reviewer : null;
 }

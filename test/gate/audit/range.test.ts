@@ -139,7 +139,7 @@ test("a range that cannot be audited is refused, with the fix", async () => {
   await expect(audit({ cwd, tag: "2026.7.7" })).rejects.toThrow("no such tag");
   await expect(audit({ cwd, from: "--all" })).rejects.toThrow("no such commit");
   await expect(audit({ cwd: scratchFolder() })).rejects.toThrow("not in a git repository");
-  await expect(audit({ cwd: Repo.create({ a: "a" }).root })).rejects.toThrow("Give --reviewer");
+  await expect(audit({ cwd: Repo.create({ a: "a" }).root })).rejects.toThrow("Pass --reviewer");
   const shallow = new Repo(scratchFolder());
   shallow.git("clone", "--quiet", "--depth=1", `file://${repo.bare.path}`, ".");
   await expect(audit({ cwd: shallow.root })).rejects.toThrow("git fetch --unshallow");
@@ -166,6 +166,6 @@ test("tags with different prefixes have ranges of their own", async () => {
 });
 
 test("a tag's prefix is what precedes its version", () => {
-  const tags = ["v2026.4.1", "26.04.1-rc1", "s3-1.2.3", "@acme/ui-2@1.0.0", "api/v2", "deploy-2026-04-01", "r17"];
-  expect(tags.map(prefixOf)).toEqual(["", "", "s3-", "@acme/ui-2@", "api/", "deploy-", "r"]);
+  const tags = ["v2026.4.1", "26.04.1-rc1", "s3-1.2.3", "@acme/ui-2@1.0.0", "api/v2", "deploy-2026-04-01", "prod-a1b2"];
+  expect(tags.map(prefixOf)).toEqual(["", "", "s3-", "@acme/ui-2@", "api/", "deploy-", ""]);
 });

@@ -1,7 +1,7 @@
 import { text } from "node:stream/consumers";
 import { exitCodeOfAudit } from "../../../gate/audit/report.js";
 import { auditPushed, logBypass, type Push, type PushedRelease, pushedReleases } from "../../../gate/hook/pre-push.js";
-import { UserError } from "../../../util/errors.js";
+import { InvalidFileError, UserError } from "../../../util/errors.js";
 import { repositoryRoot } from "../../../util/git/clone.js";
 import { printToStderr } from "../../output.js";
 import { AUDIT_FORMATS } from "./audit-formats.js";
@@ -34,6 +34,9 @@ async function auditOne(push: Push, release: PushedRelease): Promise<number> {
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     printToStderr(error.message);
+    if (error instanceof InvalidFileError) {
+      printToStderr("Fix the file through an approved pull request, and move the tag to the commit that has the fix.");
+    }
     return 2;
   }
 }

@@ -37,7 +37,7 @@ function waiverStep(commits: readonly string[]): NextStep {
       ? ` These are the first ${MAX_WAIVERS} of ${commits.length}. To accept all history instead, run \`invariants audit --set-baseline\`.`
       : "";
   return {
-    text: `Review each blocked change, then waive it in ${POLICY_PATH} through an approved pull request. Where the policy names maintainers, one of them has to approve it, and otherwise the bot asks for an administrator.${more}`,
+    text: `Review each blocked change, then waive it in ${POLICY_PATH} through an approved pull request. Where the policy names maintainers, it needs one of them, and otherwise the bot asks for an administrator. If only this clone has a blocked commit, send that commit through a pull request instead.${more}`,
     code: commits
       .slice(0, MAX_WAIVERS)
       .map((commit) => `[[waiver]]\ncommit = "${commit}"\nreason = "…"`)
