@@ -77,14 +77,14 @@ export function cutOffError(reason: string): AttemptError {
 }
 
 /** Describes how a child process failed, with the end of its stderr. */
-export function describeExit(sender: string, { ending, status, stderr }: ChildResult, env: NodeJS.ProcessEnv): string {
+export function describeExit(sender: string, { outcome, status, stderr }: ChildResult, env: NodeJS.ProcessEnv): string {
   const how = {
     exited: `exited with status ${status}`,
     killed: "was killed",
     "not started": "could not be started",
     "timed out": "timed out",
     "printed too much": "printed too much",
-  }[ending];
+  }[outcome];
   const detail = redactedExcerpt(redact(stderr, env).trim().slice(-400), env);
   return `${sender} ${how}${detail ? `: ${detail}` : ""}.`;
 }

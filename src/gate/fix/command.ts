@@ -27,7 +27,7 @@ export async function runInWorktree(
 ): Promise<CommandResult> {
   const { agentTimeout = DEFAULT_TIMEOUT, signal } = options;
   let output = "";
-  const { ending, status } = await runChild(command, [], {
+  const { outcome, status } = await runChild(command, [], {
     cwd: setup.folder,
     env: { ...(await environmentFor(setup.root, options.env ?? process.env)), ...setup.env, PWD: setup.folder },
     shell: true,
@@ -40,13 +40,13 @@ export async function runInWorktree(
       options.onOutput?.(text);
     },
   });
-  if (ending === "not started") throw new UserError(`Cannot start a shell in ${setup.folder}. Check TMPDIR.`);
+  if (outcome === "not started") throw new UserError(`Cannot start a shell in ${setup.folder}. Check TMPDIR.`);
   const descriptions = {
     exited: `exited with ${status}`,
     killed: "was killed",
     "timed out": `took more than ${agentTimeout} s`,
   };
-  const failure = status === 0 ? null : ending === "printed too much" ? ending : descriptions[ending];
+  const failure = status === 0 ? null : outcome === "printed too much" ? outcome : descriptions[outcome];
   return { failure, output: stripVTControlCharacters(output), cannotRun: CANNOT_RUN.includes(status ?? 0) };
 }
 

@@ -80,7 +80,7 @@ async function runRemoteGit(
   ];
   const env = { ...process.env, GIT_TERMINAL_PROMPT: "0", LC_ALL: "C", [TOKEN_VARIABLE]: token ?? "" };
   const all = [...NO_HOOKS, ...settings.flatMap((setting) => ["-c", setting]), ...args];
-  const { ending, status, stdout, stderr } = await runChild("git", all, {
+  const { outcome, status, stdout, stderr } = await runChild("git", all, {
     cwd: root,
     env,
     input,
@@ -88,7 +88,7 @@ async function runRemoteGit(
     timeoutMs: FETCH_LIMIT_MS,
   });
   if (status === 0) return stdout;
-  const why = ending === "exited" ? oneLine(stderr) : `git: ${ending}. ${oneLine(stderr)}`;
+  const why = outcome === "exited" ? oneLine(stderr) : `git: ${outcome}. ${oneLine(stderr)}`;
   throw new GitError(redact(`Cannot fetch from ${remote}: ${why}`, env));
 }
 

@@ -24,7 +24,7 @@ export interface ChildOptions {
 }
 
 export interface ChildResult {
-  ending: "exited" | "killed" | "timed out" | "printed too much" | "not started";
+  outcome: "exited" | "killed" | "timed out" | "printed too much" | "not started";
   /** Null unless it exited. */
   status: number | null;
   stdout: string;
@@ -51,8 +51,8 @@ export async function runChild(program: string, args: readonly string[], options
   const child = execa(program, args, settings);
   leader = child.pid;
 
-  let stopped: ChildResult["ending"] | undefined;
-  const stop = (why: ChildResult["ending"]) => {
+  let stopped: ChildResult["outcome"] | undefined;
+  const stop = (why: ChildResult["outcome"]) => {
     stopped ??= why;
     kill();
   };
@@ -87,7 +87,7 @@ export async function runChild(program: string, args: readonly string[], options
   unregister();
   signal?.throwIfAborted();
   if (child.pid === undefined)
-    return { ending: "not started", status: null, stdout: "", stderr: originalMessage ?? "" };
-  if (stopped || exitCode === undefined) return { ending: stopped ?? "killed", status: null, ...output };
-  return { ending: "exited", status: exitCode, ...output };
+    return { outcome: "not started", status: null, stdout: "", stderr: originalMessage ?? "" };
+  if (stopped || exitCode === undefined) return { outcome: stopped ?? "killed", status: null, ...output };
+  return { outcome: "exited", status: exitCode, ...output };
 }

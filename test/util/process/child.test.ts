@@ -16,7 +16,7 @@ describe("a child", () => {
   it("gets its input and gives back its output and status", async () => {
     const input = "é€😀".repeat(100_000);
     expect(await shell("cat; echo oh >&2; exit 3", { input })).toEqual({
-      ending: "exited",
+      outcome: "exited",
       status: 3,
       stdout: input,
       stderr: "oh\n",
@@ -37,23 +37,23 @@ describe("a child", () => {
   ])("is not started when it %s", async (_, program, args) => {
     const result = await runChild(program, args, { cwd: scratchFolder(), env: process.env });
     expect(result).toMatchObject({
-      ending: "not started",
+      outcome: "not started",
       status: null,
       stderr: expect.stringMatching(/ENOENT|E2BIG/),
     });
   });
 
   it("is told apart when something else kills it", async () => {
-    expect(await shell("kill -9 $$")).toMatchObject({ ending: "killed", status: null });
+    expect(await shell("kill -9 $$")).toMatchObject({ outcome: "killed", status: null });
   });
 
   it("is stopped at its deadline", async () => {
-    expect(await shell("sleep 100", { timeoutMs: 100 })).toMatchObject({ ending: "timed out", status: null });
+    expect(await shell("sleep 100", { timeoutMs: 100 })).toMatchObject({ outcome: "timed out", status: null });
   });
 
   it("is stopped when it prints without end", async () => {
-    const { ending, stdout } = await shell("yes", { maxBytes: 100_000 });
-    expect(ending).toBe("printed too much");
+    const { outcome, stdout } = await shell("yes", { maxBytes: 100_000 });
+    expect(outcome).toBe("printed too much");
     expect(stdout.length).toBeLessThanOrEqual(100_000);
   });
 

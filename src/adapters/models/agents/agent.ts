@@ -161,7 +161,7 @@ function answerOf(
     const exit = describeExit(agent.name, run.result, env);
     if (isOverflow(run.result.stderr)) throw contextOverflowError(exit);
     // A CLI that exits before its first event is broken, or too old for our flags.
-    const isBroken = run.result.ending !== "killed" && run.events.length === 0;
+    const isBroken = run.result.outcome !== "killed" && run.events.length === 0;
     throw new AttemptError(
       `${exit} It gave no answer. Check that it works and is up to date.`,
       isBroken ? "run" : "request",

@@ -22,13 +22,13 @@ export function commandAttempt({ cwd, env, model }: BackendConfig, command: stri
       maxBytes: MAX_ANSWER_BYTES,
       signal: context.signal,
     });
-    if (result.ending === "printed too much") throw answerTooLongError();
+    if (result.outcome === "printed too much") throw answerTooLongError();
     if (result.status === 0) {
       context.countTokens(tokenCountsOf(prompt, result.stdout));
       return result.stdout.replace(/^\uFEFF/, "");
     }
     const summary = describeExit("The command", result, env);
-    if (result.ending === "not started" || CANNOT_RUN.some((status) => status === result.status)) {
+    if (result.outcome === "not started" || CANNOT_RUN.some((status) => status === result.status)) {
       throw new AttemptError(`${summary} Check --command or INVARIANTS_COMMAND.`, "run");
     }
     throw new AttemptError(summary, result.status === TRY_AGAIN ? "attempt" : "request");
