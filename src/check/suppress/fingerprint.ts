@@ -8,6 +8,7 @@ import { memo } from "../../util/memo.js";
 import { maskPrivateKeys } from "../../util/secrets.js";
 import { oneLine } from "../../util/text.js";
 import { withOtherQuotes, withoutFormatting } from "./formatting.js";
+import { nearestFinder } from "./nearest.js";
 
 /**
  * What makes a finding the same one later: its file, the text of its line and its target.
@@ -75,12 +76,12 @@ function digestOfLine(text: string, path: string): string {
 }
 
 /** What two fingerprints are compared by, strictest first. They pair if they have one of the values in common. */
-const COMPARISONS: ((fingerprint: Fingerprint) => unknown[])[] = [
-  ({ text, around }) => [[withoutSecrets(text), around]],
-  ({ text }) => [withoutSecrets(text)],
-  ({ digest, text, path, spellings = [text] }) => [
+const COMPARISONS: ((fingerprint: Fingerprint, stored: typeof withoutSecrets) => unknown[])[] = [
+  ({ text, around }, stored) => [[stored(text), around]],
+  ({ text }, stored) => [stored(text)],
+  ({ digest, text, path, spellings = [text] }, stored) => [
     digest ?? (text && digestOfLine(text, path)),
-    ...spellings.map(withoutSecrets),
+    ...spellings.map(stored),
   ],
 ];
 
@@ -90,20 +91,21 @@ export function pairFingerprints<Old extends Fingerprint>(
   old: readonly Old[],
 ): (Old | undefined)[] {
   const matches: (Old | undefined)[] = current.map(() => undefined);
+  const stored = memo(withoutSecrets);
   let unpaired = old;
   for (const valuesOf of COMPARISONS) {
     if (unpaired.length === 0) break;
     const keysOf = (one: Fingerprint) =>
-      valuesOf(one).map((value) => JSON.stringify([one.path, one.target, value]).normalize("NFC"));
+      valuesOf(one, stored).map((value) => JSON.stringify([one.path, one.target, value]).normalize("NFC"));
     const free = [...current.entries()].flatMap(([index, one]) =>
       matches[index] ? [] : keysOf(one).map((key) => ({ key, index, line: one.line ?? 0 })),
     );
-    const candidates = groupBy(free, ({ key }) => key);
+    const byKey = groupBy(free, ({ key }) => key);
+    const finderFor = memo((key: string) => nearestFinder(byKey.get(key) ?? [], ({ index }) => !matches[index]));
     unpaired = unpaired.filter((entry) => {
       const distance = ({ line }: { line: number }) => Math.abs(line - (entry.line ?? 0));
       const [nearest] = keysOf(entry)
-        .flatMap((key) => candidates.get(key) ?? [])
-        .filter(({ index }) => !matches[index])
+        .flatMap((key) => finderFor(key)(entry.line ?? 0) ?? [])
         .sort((a, b) => distance(a) - distance(b));
       if (nearest) matches[nearest.index] = entry;
       return !nearest;

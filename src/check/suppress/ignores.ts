@@ -1,5 +1,6 @@
 import type { SourceFile } from "../../core/scope/scope.js";
 import { linesOf } from "../../util/decode.js";
+import { firstIndex } from "../imports/lines.js";
 
 export const IGNORE_WORD = "invariants-ignore";
 
@@ -27,13 +28,15 @@ const NOT_CODE = /^\s*($|\/\/|\/\*.*\*\/\s*$|\*(\s|\/|$)|#(\s|$)|--\s|<!--)/;
 export function findIgnores({ path, text }: SourceFile): Ignore[] {
   if (!MENTION.test(text)) return [];
   const lines = linesOf(text);
+  const code = [...lines.keys()].filter((index) => !NOT_CODE.test(lines[index] ?? ""));
+  const nextCodeAfter = (index: number) => code[firstIndex(code.length, (at) => (code[at] ?? 0) > index)] ?? -1;
   return lines.flatMap((line, index) => {
     const match = MENTION.test(line) ? IGNORE.exec(line) : null;
     if (!match || endsInsideString(line.slice(0, match.index))) return [];
     const [, ids = "", reason = ""] = match;
     const codeAfter = /\*\/\}?(.*)$/.exec(match[0])?.[1] ?? "";
     const standsAlone = /^[\s{<!/*#;-]*$/.test(line.slice(0, match.index) + codeAfter);
-    const covered = standsAlone ? lines.findIndex((next, at) => at > index && !NOT_CODE.test(next)) : index;
+    const covered = standsAlone ? nextCodeAfter(index) : index;
     const named = ids.replace(COMMENT_END, "").split(",");
     return named.map((id) => ({
       id: id.trim(),

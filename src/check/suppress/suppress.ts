@@ -1,5 +1,6 @@
 import type { Finding, ReportedDoubt, SuppressedFinding } from "../../core/report/report.js";
 import type { Snapshot } from "../../core/scope/snapshot.js";
+import { groupBy } from "../../util/collections.js";
 import { count, listSome } from "../../util/text.js";
 import { withDoubts } from "../doubts.js";
 import type { Verdict } from "../verdict.js";
@@ -25,11 +26,11 @@ export function suppress(doubted: Verdict, suppressions: Suppressions): Suppress
   const verdict = withDoubts(doubted, []);
   if (verdict.grade === "error") return doubted;
   const { ignores, warnings } = validIgnores(suppressions);
-  const covers = (ignore: Ignore, { path, line }: Finding | ReportedDoubt) =>
-    ignore.path === path && ignore.covers === line;
+  const byPlace = groupBy(ignores, ({ path, covers }) => `${path}:${covers}`);
+  const ignoresOf = ({ path, line }: Finding | ReportedDoubt): Ignore[] => byPlace.get(`${path}:${line}`) ?? [];
   const suppressed: SuppressedFinding[] = [];
   const notIgnored = verdict.findings.filter((finding) => {
-    const ignore = ignores.find((one) => covers(one, finding));
+    const [ignore] = ignoresOf(finding);
     if (ignore) suppressed.push({ ...finding, by: "ignore", reason: ignore.reason });
     return !ignore;
   });
@@ -42,14 +43,14 @@ export function suppress(doubted: Verdict, suppressions: Suppressions): Suppress
 
   // An ignore also settles a doubt about its line. The baseline settles none, since it records only what was found.
   const doubts = (doubted.doubts ?? []).map((doubt) => {
-    const ignore = ignores.find((one) => covers(one, doubt));
+    const [ignore] = ignoresOf(doubt);
     return ignore ? { ...doubt, decisive: false, remedy: `Ignored: ${ignore.reason}` } : doubt;
   });
-  const isUsed = (ignore: Ignore) => [verdict.findings, doubts].some((list) => list.some((one) => covers(ignore, one)));
+  const used = new Set([...verdict.findings, ...doubts].flatMap(ignoresOf));
   warnings.unshift(...(verdict.warnings ?? []));
 
   if (verdict.incomplete === undefined && !doubts.some(({ decisive }) => decisive)) {
-    for (const { path, line } of ignores.filter((ignore) => !isUsed(ignore))) {
+    for (const { path, line } of ignores.filter((ignore) => !used.has(ignore))) {
       warnings.push(`${path}:${line}: unused ${IGNORE_WORD}: there is no finding here. Remove it.`);
     }
     const matched = new Set(matches);
@@ -103,5 +104,6 @@ function validIgnores({ ignores, snapshot, trusted }: Suppressions): { ignores: 
       ({ path, line }) => `${path}:${line}: this ignore is not in the trusted commit, so it does not count.`,
     ),
   ];
-  return { ignores: withReason.filter((ignore) => !added.includes(ignore)), warnings };
+  const untrusted = new Set(added);
+  return { ignores: withReason.filter((ignore) => !untrusted.has(ignore)), warnings };
 }
