@@ -2,7 +2,7 @@
 // which has one spelling for each such thing.
 import type { Rule, SgNode } from "@ast-grep/napi";
 import { blank, firstIndex } from "./lines.js";
-import { anyKind, spanOf } from "./syntax.js";
+import { anyKind, kindOf, spanOf } from "./syntax.js";
 
 export type Edit = [start: number, end: number, text: string];
 
@@ -10,7 +10,7 @@ export interface Simplification {
   rule: Rule;
   /** Text that the code must have for the rule to match. It spares a search that is slow in a deep tree. */
   needs?: string;
-  edits(node: SgNode): Edit[];
+  edits(node: SgNode, code: string): Edit[];
   /** Whether it could make code match this pattern. It must leave alone what the pattern itself spells out. */
   isNeededFor(pattern: string): boolean;
   /** Set if the pattern is simplified in the same way. */
@@ -28,7 +28,7 @@ export function simplify(root: SgNode, code: string, simplifications: readonly S
   const needed = simplifications.filter(({ needs = "" }) => code.includes(needs));
   return applyEdits(
     code,
-    needed.flatMap(({ rule, edits }) => root.findAll({ rule }).flatMap(edits)),
+    needed.flatMap(({ rule, edits }) => root.findAll({ rule }).flatMap((node) => edits(node, code))),
   );
 }
 
@@ -78,6 +78,37 @@ export function withoutComments(kinds: string[], containers: string[]): Simplifi
     isNeededFor: () => true,
     appliesToPattern: true,
   };
+}
+
+const PARENTHESES = "parenthesized_expression";
+
+/**
+ * Removes parentheses that group nothing: those around an argument, and those around an operand of one of the kinds
+ * in `tight`. `neededIn` and `neededAround` are the kinds of parent and of content that the grammar wants them for.
+ */
+export function withoutParentheses(kinds: {
+  argumentList: string;
+  tight: RegExp;
+  neededIn?: string[];
+  neededAround?: RegExp;
+}): Simplification {
+  const edits = (node: SgNode, code: string): Edit[] => {
+    const layers: SgNode[] = [];
+    let content: SgNode | undefined = node;
+    for (; content?.is(PARENTHESES); content = content.namedChildren().find((one) => !/comment$/.test(kindOf(one))))
+      layers.push(content);
+    const kind = content ? kindOf(content) : "";
+    const { start, end } = node.range();
+    // Outside a list of arguments, they may be what lets an expression go on over several lines.
+    const isSpare = node.parent()?.is(kinds.argumentList) || (start.line === end.line && kinds.tight.test(kind));
+    if (!isSpare || kinds.neededAround?.test(kind)) return [];
+    return layers.map(spanOf).flatMap(([from, to]): Edit[] => [
+      [from, from + 1, /\w/.test(code.charAt(from - 1)) ? " " : ""],
+      [to - 1, to, " "],
+    ]);
+  };
+  const rule = { kind: PARENTHESES, not: { inside: anyKind(PARENTHESES, ...(kinds.neededIn ?? [])) } };
+  return { rule, edits, isNeededFor: () => true };
 }
 
 /** Writes each string in double quotes. `contentOf` gives what is between its own, or nothing to leave it as it is. */

@@ -5,6 +5,7 @@ import {
   type Simplification,
   withDoubleQuotes,
   withoutComments,
+  withoutParentheses,
 } from "../simplify.js";
 import { anyKind, spanOf } from "../syntax.js";
 
@@ -12,6 +13,10 @@ const hasPlainCall = (pattern: string) => pattern.includes("(") && !/\]\(/.test(
 
 export const GO_SIMPLIFICATIONS: Simplification[] = [
   withoutComments(["comment"], ["source_file", "block", "field_declaration_list", "const_declaration"]),
+  withoutParentheses({
+    argumentList: "argument_list",
+    tight: /^(identifier|nil|true|false|(int|float|\w+_string)_literal|(selector|index|call)_expression)$/,
+  }),
   withDoubleQuotes({ kind: "raw_string_literal" }, (literal) => ({ content: literal.slice(1, -1), isRaw: true })),
   // Without knowing what `f` is, the grammar reads `f[T](x)` in one of three ways.
   {

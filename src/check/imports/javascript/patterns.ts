@@ -44,6 +44,6 @@ export function javascriptPatternInput(path: string, text: string): PatternInput
     narrowTo: (word) => keepImportStatements(code, { lang: dialect, sourceType: "unambiguous" }, new RegExp(word)),
     normalise: (narrowed) => normaliseTypescript(narrowed, dialects),
     // `get($URL)` should match `get<T>(url)` too.
-    needsNormalising: (narrowed) => />\s*\(/.test(narrowed),
+    needsNormalising: (narrowed) => />\s*\(|(?<!=)>`/.test(narrowed),
   };
 }

@@ -1,10 +1,31 @@
-import { removed, replaced, type Simplification, withDoubleQuotes, withoutComments } from "../simplify.js";
+import {
+  removed,
+  replaced,
+  type Simplification,
+  withDoubleQuotes,
+  withoutComments,
+  withoutParentheses,
+} from "../simplify.js";
 import { anyKind, spanOf } from "../syntax.js";
 
 const OPTIONAL = { regex: "^\\?\\.$" };
 
 export const JAVASCRIPT_SIMPLIFICATIONS: Simplification[] = [
   withoutComments(["comment"], ["program", "statement_block", "class_body", "object", "object_type", "switch_case"]),
+  withoutParentheses({
+    argumentList: "arguments",
+    tight:
+      /^(identifier|this|null|undefined|true|false|number|(template_)?string|array|(member|subscript|call|non_null)_expression)$/,
+    neededIn: [
+      "if_statement",
+      "while_statement",
+      "do_statement",
+      "switch_statement",
+      "with_statement",
+      "new_expression",
+    ],
+    neededAround: /^sequence_expression$/,
+  }),
   withDoubleQuotes(
     {
       any: [

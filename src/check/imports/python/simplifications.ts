@@ -6,6 +6,7 @@ import {
   type Simplification,
   withDoubleQuotes,
   withoutComments,
+  withoutParentheses,
 } from "../simplify.js";
 import { spanOf } from "../syntax.js";
 
@@ -13,6 +14,11 @@ const LITERAL = /^([a-z]*)("""|'''|"|')(.*)\2$/is;
 
 export const PYTHON_SIMPLIFICATIONS: Simplification[] = [
   withoutComments(["comment"], ["module", "block"]),
+  withoutParentheses({
+    argumentList: "argument_list",
+    tight: /^(identifier|none|true|false|integer|float|string|list|dictionary|tuple|attribute|subscript|call)$/,
+    neededAround: /^yield$/,
+  }),
   withDoubleQuotes({ kind: "string", not: { has: { kind: "interpolation" } } }, (literal) => {
     const [, prefix = "", , content] = LITERAL.exec(literal) ?? [];
     return content === undefined

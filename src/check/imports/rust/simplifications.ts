@@ -1,4 +1,11 @@
-import { removed, replaced, type Simplification, withDoubleQuotes, withoutComments } from "../simplify.js";
+import {
+  removed,
+  replaced,
+  type Simplification,
+  withDoubleQuotes,
+  withoutComments,
+  withoutParentheses,
+} from "../simplify.js";
 import { anyKind } from "../syntax.js";
 
 export const RUST_SIMPLIFICATIONS: Simplification[] = [
@@ -6,6 +13,11 @@ export const RUST_SIMPLIFICATIONS: Simplification[] = [
     ["line_comment", "block_comment"],
     ["source_file", "block", "declaration_list", "field_declaration_list", "enum_variant_list", "match_block"],
   ),
+  // `(a.f)()` calls a field, and `a.f()` a method.
+  withoutParentheses({
+    argumentList: "arguments",
+    tight: /^((scoped_)?identifier|self|\w+_literal|macro_invocation|(index|call|try|await)_expression)$/,
+  }),
   withDoubleQuotes({ kind: "raw_string_literal" }, (literal) => {
     const [, prefix, , content] = /^([bc]?)r(#*)"(.*)"\2$/s.exec(literal) ?? [];
     return content === undefined ? undefined : { content, isRaw: true, prefix };

@@ -24,7 +24,9 @@ function editsFor(node: Node, code: string): Edit[] {
     return [[start, end, blank(code.slice(start, end))]];
   }
   if (/^TS.*Signature/.test(node.type)) return /[;,]/.test(code.charAt(end - 1)) ? [] : [[end, end, ";"]];
-  if ((node.type === "CallExpression" || node.type === "NewExpression") && node.typeArguments) {
+  const isCall =
+    node.type === "CallExpression" || node.type === "NewExpression" || node.type === "TaggedTemplateExpression";
+  if (isCall && node.typeArguments) {
     const types = node.typeArguments;
     return [[types.start, types.end, blank(code.slice(types.start, types.end))]];
   }
