@@ -3,7 +3,9 @@ import { ImportGraph } from "../../check/imports/graph.js";
 import { listLanguages } from "../../check/imports/languages.js";
 import { taskBuilder } from "../../check/tasks.js";
 import type { Task } from "../../check/verdict.js";
+import { describeDoubts } from "../../core/report/doubts.js";
 import type { Snapshot } from "../../core/scope/snapshot.js";
+import type { Aliases } from "../../core/spec/aliases.js";
 import type { Check, Invariant, Spec } from "../../core/spec/spec.js";
 import { type Cache, memoryCache } from "../../util/cache/cache.js";
 import { groupBy } from "../../util/collections.js";
@@ -23,6 +25,8 @@ export interface Inferred {
   notes: string[];
   /** The note about languages that are not read, which the spec repeats. */
   unreadLanguages?: string;
+  /** Those that the rules were inferred with, and that they therefore need. */
+  aliases?: Aliases;
 }
 
 type Scoped = Candidate & { scope: string[]; code: Codebase };
@@ -32,10 +36,15 @@ const MIN_SCORE = 0.5;
 /** Each further rule of one category has its score multiplied by this. */
 const REPEAT_FACTOR = 0.8;
 const MAX_TRIED = 40;
+const TRY_AGAIN = "`invariants init --print` infers the rules again, with the aliases of the spec.";
 
 /** The few exact rules that best describe how the code is arranged. Each has been run strictly, and passes. */
-export async function inferRules(snapshot: Snapshot, cache: Cache = memoryCache()): Promise<Inferred> {
-  const graph = new ImportGraph(snapshot, cache);
+export async function inferRules(
+  snapshot: Snapshot,
+  cache: Cache = memoryCache(),
+  aliases?: Aliases,
+): Promise<Inferred> {
+  const graph = new ImportGraph(snapshot, cache, aliases);
   const product = graph.sourcesAmong(snapshot.paths.filter(isProduct));
   const candidates = codebasesOf(product, graph).flatMap((code) => {
     const scopeOf = scopeWriter(code);
@@ -49,10 +58,10 @@ export async function inferRules(snapshot: Snapshot, cache: Cache = memoryCache(
 
   const spec: Spec = { version: 1, name: "", exclude: [], model: {}, invariants: [], digest: "" };
   const tasks = candidates.map(asInvariant).map(taskBuilder({ snapshot, spec }));
-  const verdicts = await checkExactly(tasks, { snapshot, cache, exclude: [], strict: true });
+  const verdicts = await checkExactly(tasks, { snapshot, cache, exclude: [], aliases, strict: true });
   const passing = candidates.filter((_, index) => verdicts[index]?.grade === "pass");
   const chosen = choose(passing, Math.min(8, 3 + Math.floor(Math.sqrt(product.length) / 2)));
-  const asWorded = await checkExactly(chosen.map(taskAsWorded), { snapshot, cache, exclude: [] });
+  const asWorded = await checkExactly(chosen.map(taskAsWorded), { snapshot, cache, exclude: [], aliases });
   const worded = chosen.map((rule, index) => ({ ...rule, statement: trueStatement(rule, rule.code, asWorded[index]) }));
 
   const unread = product.flatMap((path) => {
@@ -66,8 +75,14 @@ export async function inferRules(snapshot: Snapshot, cache: Cache = memoryCache(
   const unreadLanguages = describeUnreadLanguages(graph);
   if (unreadLanguages) notes.push(unreadLanguages);
   const undecided = verdicts.filter(({ grade }) => grade === "error");
+  const unknownAliases = describeDoubts(
+    verdicts.flatMap(({ doubts = [] }) => doubts).filter(({ cause }) => cause === "alias" || cause === "config"),
+    3,
+  );
   if (undecided.length > 0 && chosen.length === 0) {
-    notes.unshift(`No rule that the imports suggest could be decided. ${undecided[0]?.rationale}`);
+    notes.unshift(`No rule that the imports suggest could be decided. ${undecided[0]?.rationale} ${TRY_AGAIN}`);
+  } else if (unknownAliases.length > 0) {
+    notes.unshift(`Some imports could not be followed, so rules may be missing. ${unknownAliases[0]} ${TRY_AGAIN}`);
   } else if (product.length > 0 && chosen.length === 0) {
     notes.unshift(`The imports of ${count(product.length, "source file")} show no structure that is worth a rule yet.`);
   } else if (product.length === 0 && !unreadLanguages) {
@@ -75,7 +90,7 @@ export async function inferRules(snapshot: Snapshot, cache: Cache = memoryCache(
       `There is no ${listLanguages("or")} code to infer exact rules from. English rules work for any language.`,
     );
   }
-  return { entries: numbered(worded), notes, unreadLanguages };
+  return { entries: numbered(worded), notes, unreadLanguages, aliases };
 }
 
 /** The rule over every file that its plain statement seems to speak of. */

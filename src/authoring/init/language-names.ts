@@ -38,6 +38,18 @@ const EXTENSIONS: Record<string, string> = {
   Julia: "jl",
   R: "r",
   Solidity: "sol",
+  Nim: "nim",
+  Gleam: "gleam",
+  PureScript: "purs",
+  Crystal: "cr",
+  GDScript: "gd",
+  Haxe: "hx",
+  Racket: "rkt",
+  Lisp: "lisp",
+  Vala: "vala",
+  Pascal: "pas dpr",
+  Ada: "adb ads",
+  Fortran: "f90 f95 f03 f08",
 };
 const NAMES = new Map(
   Object.entries(EXTENSIONS).flatMap(([name, list]) => list.split(" ").map((extension) => [`.${extension}`, name])),

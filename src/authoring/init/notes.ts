@@ -22,7 +22,7 @@ export interface Notes {
 /** Architecture notes, decision records and instructions for agents, up to `budget` bytes. */
 export function findNotes(snapshot: Snapshot, paths: readonly string[], budget: number): Notes {
   // Documentation folders are not product code, but hold its notes. Notes in tests and vendored code are skipped.
-  const isOwn = (path: string) => isProduct(`x/${path.replace(/(^|\/)\./g, "$1")}`);
+  const isOwn = (path: string) => isProduct(`x/${path.replace(/(^|\/)\.|\.mdx$/g, "$1")}`);
   const prose = paths.filter((path) => PROSE.test(path) && isOwn(path));
   const depthOf = (path: string) => path.split("/").length;
   const ranked = KINDS.flatMap((kind) =>

@@ -1,3 +1,4 @@
+import type { Aliases } from "../../core/spec/aliases.js";
 import type { Invariant } from "../../core/spec/spec.js";
 import { tomlComment, tomlLines, tomlValue } from "../write-toml.js";
 
@@ -33,11 +34,17 @@ export function idOf(prefix: string, index: number): string {
   return `${prefix}-${String(index + 1).padStart(3, "0")}`;
 }
 
-export function renderSpec(name: string, entries: readonly SpecEntry[], remark?: string): string {
+export function renderSpec(
+  name: string,
+  entries: readonly SpecEntry[],
+  { unreadLanguages, aliases = {} }: { unreadLanguages?: string; aliases?: Aliases } = {},
+): string {
+  const aliasLines = Object.entries(aliases).map(([alias, path]) => `${tomlValue(alias)} = ${tomlValue(path)}`);
   const blocks = [
     [`#:schema ./${SPEC_SCHEMA_NAME}`, "", ...tomlLines({ version: 1, name })].join("\n"),
     [...tomlComment(ABOUT_STRICT), ...tomlLines({ strict: true })].join("\n"),
-    ...(remark ? [tomlComment(remark).join("\n")] : []),
+    ...(aliasLines.length > 0 ? [["[aliases]", ...aliasLines].join("\n")] : []),
+    ...(unreadLanguages ? [tomlComment(unreadLanguages).join("\n")] : []),
     ...(entries.some(({ check }) => check)
       ? ["# These rules describe the code as it is. Keep the ones you want to enforce, and delete the others."]
       : []),

@@ -6,7 +6,7 @@ import { openSession } from "../../check/session.js";
 import { openStorage } from "../../check/storage.js";
 import { RULES_FOLDER } from "../../core/policy/rules.js";
 import { parseSpec } from "../../core/spec/load.js";
-import { SPEC_PATH } from "../../core/spec/spec.js";
+import { SPEC_PATH, type Spec } from "../../core/spec/spec.js";
 import { UserError } from "../../util/errors.js";
 import { NO_MODEL } from "../ask-model.js";
 import { type Addition, exists } from "./additions.js";
@@ -25,7 +25,12 @@ export async function startingRules(facts: RepositoryFacts, always = false): Pro
   if (!always && exists(facts.root, SPEC_PATH)) return null;
   // The first check reads the same files, and finds them here.
   const { disk } = await openStorage(facts, {});
-  const inferred = await inferRules(await takeSnapshot(facts, {}), disk);
+  // A broken spec is no reason to refuse to print a new one.
+  const spec = await existingSpec(facts).catch((error: unknown) => {
+    if (error instanceof UserError) return null;
+    throw error;
+  });
+  const inferred = await inferRules(await takeSnapshot(facts, {}), disk, spec?.aliases);
   disk?.trim();
   return inferred;
 }
@@ -40,14 +45,18 @@ export async function starterFor(
   const entries = [...(exact?.entries ?? []), ...(drafted?.entries ?? [])];
   const notes = [...(exact?.notes ?? []), ...(drafted?.notes ?? [])];
   if (!exact) return { entries, notes };
-  const text = renderSpec(facts.name, entries, exact.unreadLanguages);
+  const text = renderSpec(facts.name, entries, exact);
   await parseSpec(text, SPEC_PATH);
   const companion = { path: `${RULES_FOLDER}/${SPEC_SCHEMA_NAME}`, text: `${JSON.stringify(schema, null, 2)}\n` };
   return { entries, notes, addition: { path: SPEC_PATH, text, companion } };
 }
 
+async function existingSpec(facts: RepositoryFacts): Promise<Spec | null> {
+  return exists(facts.root, SPEC_PATH) ? specOnDisk(locateRules(facts, undefined).spec) : null;
+}
+
 async function drafts(facts: RepositoryFacts, exact: Inferred | null, options: CheckOptions): Promise<Inferred> {
-  const spec = exists(facts.root, SPEC_PATH) ? await specOnDisk(locateRules(facts, undefined).spec) : null;
+  const spec = await existingSpec(facts);
   const session = await openSession(facts, { ...spec?.model, confirm: undefined }, { ...options, cache: false });
   if (!session.judgeConfig) throw new UserError(NO_MODEL);
   const material = {

@@ -4,6 +4,7 @@ import { inferRules } from "../../../src/authoring/init/infer.js";
 import { renderSpec } from "../../../src/authoring/init/spec-text.js";
 import { check } from "../../../src/check/check.js";
 import { Snapshot } from "../../../src/core/scope/snapshot.js";
+import { parseSpec } from "../../../src/core/spec/load.js";
 import { scratchFolder, writeFiles } from "../../support/repo.js";
 import { SHOP, several } from "./support.js";
 
@@ -31,6 +32,32 @@ test("describes a layered TypeScript service", async () => {
     `Only src/web imports express. ${NOT_COVERED}`,
     "There are no import cycles.",
   ]);
+});
+
+test("names an alias that it cannot follow, and uses and keeps the aliases that it is given", async () => {
+  const snapshot = Snapshot.fromFiles({
+    ...SHOP,
+    ...several("src/web/a#.ts", 'import "$model/a1"; import "../db/a0.js";'),
+  });
+  const aliases = { $model: "src/domain" };
+  const [without, given] = [await inferRules(snapshot), await inferRules(snapshot, undefined, aliases)];
+  expect({
+    without: without.notes,
+    notes: given.notes,
+    first: given.entries[0]?.statement,
+    aliases: (await parseSpec(renderSpec("shop", given.entries, given), "spec.toml")).aliases,
+  }).toEqual({
+    without: [expect.stringMatching(/the alias "\$model".*init --print/s)],
+    notes: [],
+    first: "src/domain imports nothing else from this repository.",
+    aliases,
+  });
+});
+
+test("takes MDX pages for documentation, and not for code", async () => {
+  expect(await statementsFor({ ...SHOP, ...several("guide/a#.mdx", 'import "../src/db/a0.js"\n\n# A', 30) })).toEqual(
+    await statementsFor(SHOP),
+  );
 });
 
 test("passes today, fails on what it forbids, and leaves new tests alone", async () => {
@@ -173,7 +200,9 @@ test("names the language that a rule covers, and those that no rule can", async 
     ],
     notes: [expect.stringContaining("do not read Haskell (10 files)")],
   });
-  expect(renderSpec("shop", entries, unreadLanguages)).toMatch(/^strict = true\n\n# Exact checks do not read Haskell/m);
+  expect(renderSpec("shop", entries, { unreadLanguages })).toMatch(
+    /^strict = true\n\n# Exact checks do not read Haskell/m,
+  );
 });
 
 test("says nothing of scripts that use no imports", async () => {

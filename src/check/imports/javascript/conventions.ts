@@ -3,7 +3,10 @@ import type { Conventions } from "../language.js";
 
 export const JAVASCRIPT_CONVENTIONS: Conventions = {
   manifests: ["package.json"],
-  nonProductFiles: [["**/*.min.js", /\.min\.js$/]],
+  nonProductFiles: [
+    ["**/*.min.js", /\.min\.js$/],
+    ["**/*.mdx", /\.mdx$/],
+  ],
   buildScripts: /^gulpfile\./i,
   isThirdParty: (name) => !isBuiltin(name) && !/^\w+:/.test(name),
   suggestsNoCycles: true,
