@@ -25,7 +25,9 @@ export async function doubtLostGlobs(
   prepared: readonly PreparedCheck[],
 ): Promise<PreparedCheck[]> {
   const earlierRules = base.forInheritance?.spec.invariants ?? [];
-  if (base.snapshot.paths.every((path) => snapshot.kindOf(path))) return [...prepared];
+  // The name of a module can also lose its files to a new one, such as an `__init__.py` above its package.
+  const mayNameModule = earlierRules.flatMap(forbiddenGlobsOf).some((glob) => !glob.includes("/"));
+  if (!mayNameModule && base.snapshot.paths.every((path) => snapshot.kindOf(path))) return [...prepared];
   const movedTo = moveFinder({ before: base.snapshot, after: snapshot, renames: await base.renames() });
   const isExcluded = matchGlobs(spec.exclude);
   const matchesIn = (side: Snapshot, globs: readonly string[]) => matchGlobs(withModulesAsGlobs(globs, side));

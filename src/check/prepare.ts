@@ -33,6 +33,7 @@ export async function prepareChecks(
       ? []
       : await (await import("./exact/exact.js")).checkExactly(exactTasks, {
           snapshot,
+          trusted,
           cache,
           exclude: spec.exclude,
           strict: spec.strict,

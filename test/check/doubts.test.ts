@@ -36,6 +36,12 @@ describe("under --changed", () => {
       2,
     ],
     ["deleting a part of the scope passes", {}, { "src/jobs/b.ts": null }, 0],
+    [
+      "a new file that takes the name from a forbidden module is undecided",
+      { ...rule(["shop"]), "lib/shop/__init__.py": "" },
+      { "lib/__init__.py": "" },
+      2,
+    ],
     ["a doubt that the base had too is not skipped", { "src/core/a.ts": "import(name);" }, { "README.md": "" }, 2],
   ])("%s", async (...[, base, change, code, options]) => {
     const repo = Repo.create({ ...SHOP, ...base });
@@ -43,6 +49,15 @@ describe("under --changed", () => {
     repo.commit(change);
     expect(exitCodeOf(await run(repo, { changed: "main", ...options }))).toBe(code);
   });
+});
+
+test("a .gitignore settles a doubt only once the trusted commit has it, with the cache too", async () => {
+  const repo = Repo.create({ ...SHOP, ...rule(undefined, undefined, { transitive: true }) });
+  const before = repo.head();
+  repo.commit({ "src/core/a.ts": 'import "../gen/client";', ".gitignore": "gen" });
+  const codeFrom = async (rulesFrom?: string) => exitCodeOf(await run(repo, { cache: undefined, rulesFrom }));
+  const codes = { own: await codeFrom(), before: await codeFrom(before), merged: await codeFrom("main") };
+  expect(codes).toEqual({ own: 0, before: 2, merged: 0 });
 });
 
 test("strict makes a rule undecided if a glob of its scope matches no file", async () => {

@@ -43,11 +43,14 @@ export function mayBreakBoundary(rule: RuleSources, isViolation: EdgeTest): (unk
   const isOpen = ({ edge }: UnknownImport) => !(edge && isViolation(edge));
   if (!transitive) return (unknown) => rule.scope.has(unknown.from) && isOpen(unknown) && isDirect(unknown);
 
+  // Whatever a later checker comes upon is then beyond this one's reach.
+  if (rule.unknownImports.size === 0) return () => false;
   const { reached, leadsToViolation } = possibleChains(rule, isViolation);
+  const leadsOn = memo((files: readonly string[]) => files.some((file) => leadsToViolation.has(file)));
   const isIndirect = ({ from, leadsOnTo, files }: UnknownImport) => {
     if (leadsOnTo === "anything") return !rule.isPermitted(from, edgeTo(from, ANY_FILE));
     if (leadsOnTo === "unread") return packages.length > 0 && namesPackage(files());
-    return leadsOnTo === "files" && files().some((file) => leadsToViolation.has(file));
+    return leadsOnTo === "files" && leadsOn(files());
   };
   return (unknown) =>
     (reached.has(unknown.from) || rule.scope.has(unknown.from)) &&

@@ -1,25 +1,23 @@
 import { posix } from "node:path";
 import type { PathTest } from "../../core/scope/globs.js";
-import { memo } from "../../util/memo.js";
+import { groupBy } from "../../util/collections.js";
+import { memo, once } from "../../util/memo.js";
 import type { Edge, Language } from "../imports/edge.js";
 import type { ImportGraph } from "../imports/graph.js";
 import { languageByExtension, unreadLanguageOf } from "../imports/languages.js";
 import { folderOf, isInside } from "../imports/paths.js";
 import type { UnreadLanguage } from "../imports/unread-languages.js";
-import { matchGenerated } from "./generated.js";
 
-/** The files that an import could lead to, when that is not known. The same question gets the same array. */
+/** The files that an import could lead to, when that is not known. The same long list is the same array. */
 export class Candidates {
-  readonly isGenerated: PathTest;
   readonly #paths: readonly string[];
   readonly #lists = new Map<string, readonly string[]>();
 
   constructor(
     private readonly graph: ImportGraph,
-    isExcluded: PathTest,
+    readonly isGenerated: PathTest,
   ) {
     this.#paths = graph.project.snapshot.paths;
-    this.isGenerated = matchGenerated(graph.project.snapshot, isExcluded);
   }
 
   /** The files that a file of this language can import without naming an extension. */
@@ -37,6 +35,15 @@ export class Candidates {
     const same = endingIn(`/${name}`);
     return same.length > 0 ? same : endingIn(posix.extname(name));
   }
+
+  /** The scripts that are imported by this name, as `theme.css.ts` and `user.sql.ts` are. */
+  scriptsNamed(from: string, name: string, within?: readonly string[]): readonly string[] {
+    const language = this.graph.languageOf(from);
+    const paths = this.#byStem().get(name) ?? [];
+    return paths.filter((path) => isIn(within, path) && languageByExtension(path) === language);
+  }
+
+  readonly #byStem = once(() => groupBy(this.#paths, (path) => posix.parse(path).name));
 
   /** The files that a path could name, where `*` stands for anything and an extension may be left out or differ. */
   matching(computed: string): readonly string[] {

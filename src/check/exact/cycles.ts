@@ -36,7 +36,8 @@ export function checkCycles(rule: RuleSources): RuleResult {
 
 /** Whether an unknown import could lie on a cycle through the scope, if each such import led to all of its candidates. */
 function mayCloseCycle(rule: RuleSources): (unknown: UnknownImport) => boolean {
-  const files = rule.explore(() => true, { throughUnknown: true });
+  // This is not left until it is asked for, since it may come upon more unknown imports.
+  const files = rule.hasBoundedUnknown() ? rule.explore(() => true, { throughUnknown: true }) : [];
   const possible = once(() => {
     const components = stronglyConnectedComponents(
       new Map(files.map((path) => [path, rule.possibleImports(path, () => true)])),

@@ -13,12 +13,15 @@ import { ImportGraph } from "../imports/graph.js";
 import { listLanguages, mayBeSource } from "../imports/languages.js";
 import { type Task, undecided, type Verdict } from "../verdict.js";
 import { cachedOr } from "./cached.js";
+import { matchGenerated } from "./generated.js";
 import { runCheckers } from "./rule-kinds.js";
 import { type RuleResult, RuleSources } from "./rule-sources.js";
 
 export interface ExactContext {
   snapshot: Snapshot;
   cache: Cache;
+  /** Where the rules come from, if not from `snapshot`. A `.gitignore` counts only as far as this has it too. */
+  trusted?: Snapshot;
   /** The spec's `exclude`. Imports are not followed into these files. */
   exclude: readonly string[];
   aliases?: Aliases;
@@ -35,9 +38,10 @@ export interface ExactVerdict extends Verdict {
 export async function checkExactly(tasks: readonly Task[], context: ExactContext): Promise<ExactVerdict[]> {
   const graph = new ImportGraph(context.snapshot, context.cache, context.aliases);
   const isExcluded = matchGlobs(context.exclude);
+  const isGenerated = matchGenerated(context.snapshot, isExcluded, context.trusted);
   const evaluations = tasks.map((task) =>
     once(() => {
-      const rule = new RuleSources(task, graph, isExcluded, context.strict);
+      const rule = new RuleSources(task, graph, isExcluded, isGenerated, context.strict);
       return { rule, verdict: { ...decide(rule), ...remarksOf(rule) } };
     }),
   );

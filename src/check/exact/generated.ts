@@ -1,22 +1,19 @@
 import { posix } from "node:path";
-import { matchGlob, type PathTest } from "../../core/scope/globs.js";
+import type { PathTest } from "../../core/scope/globs.js";
 import type { Snapshot } from "../../core/scope/snapshot.js";
-import { linesOf } from "../../util/decode.js";
 import { memo } from "../../util/memo.js";
+import { load } from "../imports/load.js";
 import { folderOf, joinPath, upwardsFrom } from "../imports/paths.js";
 
-/** Tests whether the project says that a path is meant to be absent, through `exclude` or a `.gitignore`. */
-export function matchGenerated(snapshot: Snapshot, isExcluded: PathTest): PathTest {
-  const rulesIn = memo((folder: string) => {
-    const file = joinPath(folder, ".gitignore");
-    const text = snapshot.kindOf(file) === "file" ? snapshot.text(file) : null;
-    return linesOf(text ?? "").flatMap((line) => gitignoreRule(folder, line) ?? []);
-  });
-  const isIgnored = (path: string) =>
-    upwardsFrom(folderOf(path))
-      .reverse()
-      .flatMap(rulesIn)
-      .findLast(({ matches }) => matches(path))?.ignores === true;
+export const GITIGNORE = ".gitignore";
+
+/**
+ * Tests whether the project says that a path is meant to be absent, through `exclude` or a `.gitignore`. Like an
+ * inline ignore, a line of a `.gitignore` counts only if `trusted` has it too, or a change could settle its own doubt.
+ */
+export function matchGenerated(snapshot: Snapshot, isExcluded: PathTest, trusted = snapshot): PathTest {
+  const sides = [...new Set([snapshot, trusted])].map(matchIgnored);
+  const isIgnored = (path: string) => sides.every((test) => test(path));
   // The extension of a missing file is a guess, so leaving out every file with that extension says nothing about it.
   return memo((path: string) => {
     const anyOther = `_${/(\.d)?\.\w+$/.exec(posix.basename(path))?.[0] ?? ""}`;
@@ -24,11 +21,28 @@ export function matchGenerated(snapshot: Snapshot, isExcluded: PathTest): PathTe
   });
 }
 
-function gitignoreRule(folder: string, line: string): { matches: PathTest; ignores: boolean } | undefined {
-  const [, negation, pattern] = /^(!?)([^#\s].*)$/.exec(line.trimEnd()) ?? [];
-  if (pattern === undefined) return undefined;
-  const name = pattern.replace(/\/$/, "");
-  const glob = joinPath(folder, name.includes("/") ? "" : "**", name);
-  const tests = [matchGlob(`${glob}/**`), ...(name === pattern ? [matchGlob(glob)] : [])];
-  return { matches: (path) => tests.some((test) => test(path)), ignores: !negation };
+/** The nearest file with a line about the path, or about a folder above it, decides. */
+function matchIgnored(snapshot: Snapshot): PathTest {
+  const rulesIn = memo((folder: string) => {
+    const file = joinPath(folder, GITIGNORE);
+    const text = snapshot.kindOf(file) === "file" ? snapshot.text(file) : null;
+    if (text === null) return undefined;
+    const ignore: typeof import("ignore") = load("ignore");
+    return ignore({ ignorecase: false, allowRelativePaths: true }).add(text);
+  });
+  return (path) => {
+    for (const folder of upwardsFrom(folderOf(path))) {
+      const rules = rulesIn(folder);
+      const below = folder === "." ? path : path.slice(folder.length + 1);
+      if (rules?.ignores(below)) return true;
+      const steps = [
+        below,
+        ...upwardsFrom(folderOf(below))
+          .slice(0, -1)
+          .map((parent) => `${parent}/`),
+      ];
+      if (steps.some((step) => rules?.test(step).unignored)) return false;
+    }
+    return false;
+  };
 }

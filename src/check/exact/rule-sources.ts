@@ -63,6 +63,7 @@ export class RuleSources {
     readonly task: Task,
     readonly graph: ImportGraph,
     readonly isExcluded: PathTest,
+    isGenerated: PathTest,
     readonly isStrict = false,
   ) {
     const { snapshot } = graph.project;
@@ -72,7 +73,7 @@ export class RuleSources {
       ...(forbid_imports && { forbid_imports: withModulesAsGlobs(forbid_imports, snapshot) }),
       ...(only_imports && { only_imports: withModulesAsGlobs(only_imports, snapshot) }),
     };
-    this.candidates = new Candidates(graph, isExcluded);
+    this.candidates = new Candidates(graph, isGenerated);
     this.scope = new Set(task.scope.paths);
     this.sources = graph.sourcesAmong(task.scope.paths);
     this.unreadSources = task.scope.paths.filter((path) => isUnreadSource(graph, path));
@@ -128,7 +129,8 @@ export class RuleSources {
 
   readonly #noteUnread = memo((path: string) => {
     const { graph, candidates } = this;
-    this.#note(importsOfUnreadSource(path, { graph, candidates, isInScope: this.scope.has(path) }));
+    const isTransitive = this.check.transitive === true;
+    this.#note(importsOfUnreadSource(path, { graph, candidates, isInScope: this.scope.has(path), isTransitive }));
   });
 
   /** An entry of the check table that can match nothing. It may be meant for the future, unless the spec is strict. */
@@ -175,6 +177,11 @@ export class RuleSources {
     return this.edgesFrom(path)
       .filter(follows)
       .flatMap((edge) => this.importedFiles(edge, how));
+  }
+
+  /** Whether an unknown import that has been seen could lead on to files that can be followed. */
+  hasBoundedUnknown(): boolean {
+    return [...this.unknownImports.values()].some((list) => list.some(({ leadsOnTo }) => leadsOnTo === "files"));
   }
 
   /** Reads outwards from the scope, by the edges that `follows` accepts. Returns every file reached, the scope's first. */

@@ -80,7 +80,8 @@ function aboutEdge(edge: Edge, candidates: Candidates): UnknownImport | undefine
   // Where a file stands in for it, as one in other case or the source of a native module does, that file is followed.
   const isExplained = ASSET.test(target) || ROUTE_TYPES.test(specifier) || candidates.hasStandIn(edge);
   const message = "An import leads to no file, and was matched by its path";
-  const remedy = 'Correct it, or if the file is generated, add its path to "exclude" in the spec or to .gitignore.';
+  const remedy =
+    'Correct it, or if the file is generated, add its path to "exclude" in the spec or to .gitignore. In a review, that has to be merged first.';
   return {
     from,
     doubt: { cause: "missing", message, remedy, ...place },
@@ -95,8 +96,11 @@ function aboutDoubt(from: string, written: LineDoubt, candidates: Candidates): U
   if (cause === "guessed") return { ...known, ...NOWHERE };
   const path = specifier?.replace(/\?.*/, "") ?? "";
   if (ASSET.test(path)) {
-    const files = () => candidates.named(posix.basename(path), within);
-    return { ...known, files, leadsOnTo: "nothing" };
+    const name = posix.basename(path);
+    const scripts = candidates.scriptsNamed(from, name, within);
+    if (scripts.length === 0) return { ...known, files: () => candidates.named(name, within), leadsOnTo: "nothing" };
+    const files = [...scripts, ...candidates.named(name, within).filter((file) => posix.basename(file) === name)];
+    return { ...known, files: () => files, leadsOnTo: "files" };
   }
   const files = () => candidates.importableBy(from, within);
   const isBounded = within !== undefined && !mayBePackage && files().length > 0;

@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { memo } from "../../util/memo.js";
+import { memo, once } from "../../util/memo.js";
 import type { ImportGraph } from "../imports/graph.js";
 import { mayBeSource, unreadLanguageOf } from "../imports/languages.js";
 import type { Candidates } from "./candidates.js";
@@ -27,10 +27,18 @@ export function unreadSourceDoubt(path: string, isInScope: boolean): UnknownImpo
   };
 }
 
+interface UnreadContext {
+  graph: ImportGraph;
+  candidates: Candidates;
+  isInScope: boolean;
+  /** Whether the files that it imports count with all that they lead to. */
+  isTransitive: boolean;
+}
+
 /** All the imports of a file that cannot be read, as one unknown import. */
 export function importsOfUnreadSource(
   path: string,
-  { graph, candidates, isInScope }: { graph: ImportGraph; candidates: Candidates; isInScope: boolean },
+  { graph, candidates, isInScope, isTransitive }: UnreadContext,
 ): UnknownImport {
   const { snapshot } = graph.project;
   const known = { from: path, doubt: unreadSourceDoubt(path, isInScope) };
@@ -38,9 +46,14 @@ export function importsOfUnreadSource(
   const text = snapshot.text(path);
   if (!language) return { ...known, files: () => snapshot.paths, leadsOnTo: "anything", mayBePackage: () => true };
   const mayImport = text === null || (text.trim() !== "" && (language.needs?.test(text) ?? true));
+  const files = once(() => {
+    const all = mayImport ? candidates.importableByUnread(language) : [];
+    const isNamed = text === null || isTransitive ? undefined : language.namedIn?.(text);
+    return isNamed ? all.filter(isNamed) : all;
+  });
   return {
     ...known,
-    files: () => (mayImport ? candidates.importableByUnread(language) : []),
+    files,
     leadsOnTo: mayImport ? "unread" : "nothing",
     isEntryOnly: language.isEntryOnly,
     mayBePackage: (entry) => (mayImport || language.needs === undefined) && mayNamePackage(text, entry),

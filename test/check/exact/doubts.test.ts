@@ -77,6 +77,11 @@ describe("an unknown alias", () => {
     "package.json": "{}",
     "vite.config.ts": "export default { resolve: { alias: loadAliases() } }",
   };
+  const shadowed = {
+    ...computedConfig,
+    ...inCore('import "web/page"'),
+    "package.json": '{ "dependencies": { "web": "1" } }',
+  };
   const workspace = { ...unknown, "packages/db/package.json": '{ "name": "@a/db" }', "packages/db/index.ts": "" };
   decides([
     ["could be a forbidden file", unknown, NO_WEB, "error"],
@@ -90,6 +95,16 @@ describe("an unknown alias", () => {
     ["is settled by a permission for its name", unknown, NO_WEB, "pass", { allowed: [[["src"], ["$db"]]] }],
     ["of an image is harmless", inCore('import "$art/logo.svg?url"'), { ...INDIRECT, ...NO_CYCLES }, "pass"],
     ["unless a forbidden folder has it", { ...inCore('import "$art/a.svg"'), "src/web/x/a.svg": "" }, NO_WEB, "error"],
+    ["or a script of that name", { ...inCore('import "$db/user.sql"'), "src/web/user.sql.ts": "" }, NO_WEB, "error"],
+    [
+      "is not settled by a dependency that no registry could have",
+      { ...unknown, "package.json": '{ "dependencies": { "$db": "1" } }' },
+      NO_WEB,
+      "error",
+    ],
+    ["nor by a dependency, where a forbidden file fits it", shadowed, NO_WEB, "error"],
+    ["unless [aliases] names the package", shadowed, NO_WEB, "pass", { aliases: { web: "node_modules/web" } }],
+    ["which is still a package", shadowed, { forbid_packages: ["web"] }, "fail"],
     ["may come from a config that runs code", computedConfig, NO_WEB, "error"],
     ["which [aliases] settles", computedConfig, NO_WEB, "pass", { aliases: { db: "src/lib" } }],
     [
@@ -118,6 +133,14 @@ describe("an import of a missing file", () => {
     ["is settled by exclude", missing, NO_CYCLES, "pass", { exclude: ["src/gen"] }],
     ["is settled by a .gitignore", { ...missing, ".gitignore": "# Built\r\ngen/\r\n" }, INDIRECT, "pass"],
     ["is settled by a nested one", { ...missing, "src/.gitignore": "/gen/client.ts" }, INDIRECT, "pass"],
+    ["is settled by a set of letters", { ...missing, ".gitignore": "[Gg]en" }, INDIRECT, "pass"],
+    [
+      "is not settled by a line taken back",
+      { ...missing, ".gitignore": "gen", "src/.gitignore": "!gen" },
+      INDIRECT,
+      "error",
+    ],
+    ["above the repository is not settled", { ...inCore('import "../../../a"'), ".gitignore": "b" }, INDIRECT, "error"],
     ["is not settled by another folder's", { ...missing, ".gitignore": "/gen" }, INDIRECT, "error"],
     ["is not settled by ignoring an extension", { ...missing, ".gitignore": "*.js" }, INDIRECT, "error"],
     ["is settled by a permission", missing, INDIRECT, "pass", { allowed: [[["src"], ["src/gen"]]] }],
@@ -133,6 +156,7 @@ describe("an import of a missing file", () => {
 
 describe("source in a language that is not read", () => {
   const ruby = { "src/core/a.rb": 'require_relative "../web/b"' };
+  const notebook = (code: string) => ({ "src/core/a.ipynb": JSON.stringify([code]), "src/web/views.py": "" });
   const page = (html: string) => ({ "src/core/a.html": html });
   decides([
     ["could import a forbidden file of its language", { ...ruby, "src/web/b.rb": "" }, NO_WEB, "error"],
@@ -153,6 +177,12 @@ describe("source in a language that is not read", () => {
     ["cannot match another", { "src/core/a.rb": "retrieval(a)" }, { forbid_patterns: ["eval($A)"] }, "pass"],
     ["a page with no script imports nothing", page("<p>import</p>"), { ...NO_WEB, ...NO_CYCLES }, "pass"],
     ["a page with a script could", page('<script src="../web/page.ts"></script>'), NO_WEB, "error"],
+    ["not if it names another", page('<script type="module" src="/src/lib/log.ts"></script>'), NO_WEB, "pass"],
+    ["which could lead on", page('<script src="/src/lib/log.ts"></script>'), INDIRECT, "error"],
+    ["a computed name could be any", page('<script src="{{ bundle }}"></script>'), NO_WEB, "error"],
+    ["so could an alias", page('<script type="module">import a from "$a"</script>'), NO_WEB, "error"],
+    ["a notebook could import a module that it names", notebook("from web import views"), NO_WEB, "error"],
+    ["and no other", notebook("import pandas"), NO_WEB, "pass"],
     ["a page's prose is not code", page("<p>Use a debugger</p>"), { forbid_patterns: ["debugger"] }, "pass"],
     [
       "matters on the way to a forbidden file",
@@ -199,6 +229,9 @@ describe("a Python module's name in a path key", () => {
     "src/shop/web/views.py": "",
     "src/shop/webhooks.py": "",
     "src/shop/db.py": "",
+    // An entry matches these as a glob, and still means the module.
+    shop: "",
+    "shop.db": "",
   };
   test.each<[Check, string[], Setting?]>([
     [{ forbid_imports: ["shop.web"] }, ["1"]],

@@ -50,7 +50,9 @@ export class Resolver {
     if (specifier === "") return [];
     const found = RELATIVE.test(specifier) ? this.#relative(origin, specifier) : this.#bare(origin, specifier);
     const variants = found.flatMap((resolution) => this.#locator.forEachPlatform(resolution));
-    return uniqueBy(variants, ({ target }) => target).map((resolution) => this.withOwner(origin, resolution));
+    return uniqueBy(variants, ({ kind, target }) => `${kind} ${target}`).map((resolution) =>
+      this.withOwner(origin, resolution),
+    );
   }
 
   /** Reaching into another package by a path is a use of that package too. */
@@ -112,10 +114,11 @@ export class Resolver {
       // A bundler for the browser finds `constants` in its own folders, and not in Node.js.
       const inRoot = isBuiltin(specifier) ? this.#configured.inRoots(origin, specifier, sets) : [];
       const own = [...inRoot, ...this.#packages.resolve(origin, specifier)];
-      return own.map((one) => ({
-        ...one,
-        packages: [...one.packages, ...renamed.flatMap(({ packages }) => packages)],
-      }));
+      const isOutside = own.every(({ kind }) => kind === "package") && !isBuiltin(specifier);
+      return [
+        ...own.map((one) => ({ ...one, packages: [...one.packages, ...renamed.flatMap(({ packages }) => packages)] })),
+        ...(isOutside ? this.#undeclared.besideDependency(origin, specifier, sets, bundled) : []),
+      ];
     }
     return this.#byFallbacks(origin, specifier, sets, bundled, paths);
   }
@@ -178,7 +181,9 @@ export class Resolver {
   #isKnownPackage({ folder }: Origin, specifier: string): boolean {
     const { name } = splitSpecifier(specifier);
     const types = `@types/${name.replace(/^@(.*)\//, "$1__")}`;
-    const isDeclared = [name, types].some((other) => this.workspace.declared(folder, other));
+    // No registry has a package called "@/web" or "$db", whatever a manifest lists.
+    const isDeclared =
+      !/^(@\/|[~$#])/.test(name) && [name, types].some((other) => this.workspace.declared(folder, other));
     return isDeclared || isBuiltin(specifier) || this.workspace.find(folder, name) !== undefined;
   }
 

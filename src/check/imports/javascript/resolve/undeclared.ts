@@ -1,6 +1,6 @@
 import { groupBy } from "../../../../util/collections.js";
 import { memo, once } from "../../../../util/memo.js";
-import { type Doubt, externalPackage, type Resolution, uncertain } from "../../edge.js";
+import { type Doubt, externalPackage, isUncertain, type Resolution, uncertain } from "../../edge.js";
 import { isInside, joinPath, upwardsFrom } from "../../paths.js";
 import type { SourceTree } from "../../source-tree.js";
 import type { AliasSet } from "../configs/aliases.js";
@@ -18,7 +18,7 @@ const LOCKED_NAME = new RegExp(String.raw`node_modules/${NAME}"|^ {0,2}["']?/?${
 /** Generated tsconfigs whose aliases, if they have any, are known from the framework. */
 const KNOWN_GENERATED = /\/\.(nuxt|svelte-kit|quasar|wxt|nitro|umi|astro|next|expo)\//;
 
-/** Decides about a name that no alias, dependency or workspace package accounts for. */
+/** Decides about a name that no known alias accounts for, by what the project's files suggest. */
 export class UndeclaredNames {
   constructor(
     private readonly project: SourceTree,
@@ -62,6 +62,24 @@ export class UndeclaredNames {
       ...(candidates.length > 0 && { within: candidates }),
       ...(isPackageName && { remedy }),
     });
+  }
+
+  /** An alias that could not be read wins over a dependency. That is a doubt where a file of the project fits the name. */
+  besideDependency(
+    origin: Origin,
+    specifier: string,
+    sets: readonly AliasSet[],
+    bundled: readonly Resolution[],
+  ): Resolution[] {
+    const { name, subpath } = splitSpecifier(specifier);
+    const matched = bundled.find(isUncertain)?.doubt?.subject;
+    // Many projects name a file after the package that it sets up, so a lone name says too little.
+    const unread = matched ?? (subpath === "." ? undefined : sets.find(({ isIncomplete }) => isIncomplete)?.source);
+    if (unread === undefined) return [];
+    const [home = "."] = this.workspace.around(origin.folder);
+    const within = this.#byConvention(origin, specifier, home).map(({ target }) => target);
+    const remedy = `Give its path under [aliases] in the spec. For the package, that is "node_modules/${name}".`;
+    return within.length > 0 ? [uncertain(specifier, { cause: "config", subject: unread, within, remedy }, [])] : [];
   }
 
   #byConvention(origin: Origin, specifier: string, home: string): Resolution[] {
