@@ -1,6 +1,7 @@
 // The CI results for one commit, in one shape for every forge.
 import picomatch from "picomatch";
 import { listSome } from "../../util/text.js";
+import { isRulesJob } from "./workflow-files.js";
 
 /** The name of the commit status that a review posts. It restates the review, so it is never counted as CI. */
 export const STATUS_NAME = "invariants";
@@ -17,7 +18,7 @@ export interface CiCheck {
   url: string | null;
   /** Our own commit status. A CI job of the same name is not. */
   isOwn?: boolean;
-  /** GitLab: the job is allowed to fail. */
+  /** The job is allowed to fail. */
   mayFail?: boolean;
   /** The route, under the repository's, that serves its log as text. */
   logRoute?: string;
@@ -52,6 +53,11 @@ export interface CiReader {
    * It says when to call `checks`, and decides nothing. A pull request that is left out has no news.
    */
   summaries?(pulls: readonly { number: number; head: string }[]): Promise<Map<number, string>>;
+  /**
+   * Only where some kinds of token cannot read all CI: says what this one misses, or gives null. Rejects if it can read
+   * none. Any commit will do.
+   */
+  describeLimits?(commit: string): Promise<string | null>;
   /** The checks that a branch's protection requires by name. Null when the token cannot see them. */
   requiredChecks(branch: string): Promise<string[] | null>;
   /** Whether those names are globs. */
@@ -94,6 +100,21 @@ export function summariseCi(
     own: reported.find(({ isOwn }) => isOwn) ?? null,
     required,
   };
+}
+
+/**
+ * CI without the failures of the job that checks the rules, for a head whose findings a maintainer has accepted. A job
+ * that the branch requires under a name of its own still counts.
+ */
+export function withoutRulesJobs(ci: Ci, matching: { isGlob?: boolean } = {}): Ci {
+  const named = (ci.required ?? []).filter((wanted) => wanted !== STATUS_NAME);
+  const isExcused = ({ name, state }: CiCheck) =>
+    state === "failed" && isRulesJob(name) && !named.some((wanted) => namesCheck(wanted, name, matching));
+  const reported = [...ci.checks, ...ci.optional].map((check) =>
+    isExcused(check) ? { ...check, mayFail: true } : check,
+  );
+  const required = named.length > 0 ? named : ci.required;
+  return { ...summariseCi(ci.commit, reported, required, matching), own: ci.own, required: ci.required };
 }
 
 function overallState(checks: readonly CiCheck[], missing: readonly string[], hasRun: boolean): [Ci["state"], string] {

@@ -1,4 +1,4 @@
-import { summariseCi } from "../../adapters/forges/checks.js";
+import { summariseCi, withoutRulesJobs } from "../../adapters/forges/checks.js";
 import { type Ci, readCi } from "../../adapters/forges/ci.js";
 import { ForgeError, hasStatus, unlessAbsent } from "../../adapters/forges/errors.js";
 import type { Forge, Review } from "../../adapters/forges/forge.js";
@@ -13,6 +13,9 @@ import { basePolicy } from "./policy.js";
 
 /** How many older heads are asked for their CI. A repository that has CI shows it on one of the last few pushes. */
 const MAX_OLDER_HEADS = 20;
+
+const OVERRULED_JOB_NOTE =
+  "The job that checks the rules does not count, since a maintainer has overruled the review. If the forge refuses the merge for it, make that job optional: the review's status covers the same rules.";
 
 export interface ReadinessOptions {
   /** The head that the caller has seen, in lower case and perhaps shortened. Any other fails. */
@@ -102,10 +105,23 @@ export async function checkReadiness(
     orUnknown("ci", testCi),
     ...(options.ciOnly ? [] : [orUnknown("approval", testApproval)]),
   ]);
+  if (found.ci?.state === "failed" && found.approved && isOverruled(found.approved)) {
+    const ci = withoutRulesJobs(found.ci, { isGlob: forge.ci.requiresByGlob });
+    if (ci.checks.length < found.ci.checks.length) found.notes = [...found.notes, OVERRULED_JOB_NOTE];
+    [found.ci, rest[0]] = [ci, ciCondition(ci, null, options)];
+  }
   const notes = [...found.notes, ...(found.ci ? ciNotes(found.ci, rest[1]?.state === "met") : [])];
   const { approved } = found;
   const rules = approved && (await orUnknown("rules", () => testRules(clone, approved, options, cache)));
   return { pull, conditions: [first, ...rest, ...(rules ? [rules] : [])], ci: found.ci, notes, approved };
+}
+
+/** Whether a maintainer has approved a head in which the bot found violations. */
+function isOverruled({ pull, approval: { reviewerStatuses } }: ApprovedPull): boolean {
+  return (
+    reviewerStatuses.some(({ isMaintainer, state }) => isMaintainer && state === "approved") &&
+    reviewerStatuses.some(({ record }) => record?.head === pull.head && record.verdict === "changes-requested")
+  );
 }
 
 export function judgeOptionsFor({ connectionOptions: { env, signal } }: Clone, { judge }: ReadinessOptions) {

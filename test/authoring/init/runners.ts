@@ -15,6 +15,8 @@ export interface Job {
   /** Has the change at HEAD. It is another repository for a fork. */
   head: Repo;
   isPull: boolean;
+  /** GitHub: the change is a merge group. GitLab: it is tested in its branch's pipeline. */
+  isWithoutPullEvent?: boolean;
   source: string;
   /** The project's secrets and variables. They are offered to a fork too, as a lax setting would. */
   secrets: Record<string, string>;
@@ -60,10 +62,11 @@ export async function runActions(forge: "github" | "gitea", job: Job): Promise<O
   const workflow = parse(actionsWorkflow(`${forge}-actions`, { source: job.source, branch: "main" }));
   const [cwd, temp] = [scratchFolder(), scratchFolder()];
   const pull_request = { base: { ref: "main" }, head: { repo: { full_name: job.head.root } } };
+  const event = job.isWithoutPullEvent ? "merge_group" : job.isPull ? "pull_request" : "push";
   const github = {
     repository: job.upstream.root,
-    event_name: job.isPull ? "pull_request" : "push",
-    event: job.isPull ? { pull_request } : {},
+    event_name: event,
+    event: { [event]: event === "merge_group" ? { base_ref: "refs/heads/main" } : pull_request },
   };
   const env: Variables = { ...workflow.env, GITHUB_PATH: join(temp, "path") };
   // The expressions that we use mean the same in JavaScript.
@@ -98,7 +101,8 @@ export async function runActions(forge: "github" | "gitea", job: Job): Promise<O
 }
 
 export async function runGitlab(job: Job): Promise<Outcome> {
-  const { ".invariants": template, ...jobs } = parse(gitlabJobs({ source: job.source, branch: "main" }));
+  const settings = { source: job.source, branch: "main", usesBranchPipelines: job.isWithoutPullEvent };
+  const { ".invariants": template, ...jobs } = parse(gitlabJobs(settings));
   // Git finds a local repository under its name with .git added only if that exists, so the path names that folder.
   const pathOf = ({ root }: Repo) => `${root.slice(1)}/`;
   const env: Variables = {
@@ -107,7 +111,7 @@ export async function runGitlab(job: Job): Promise<Outcome> {
     CI_DEFAULT_BRANCH: "main",
     CI_PROJECT_PATH: pathOf(job.head),
     CI_REPOSITORY_URL: `file:///${pathOf(job.head)}.git`,
-    ...(job.isPull
+    ...(job.isPull && !job.isWithoutPullEvent
       ? {
           CI_MERGE_REQUEST_IID: "1",
           CI_MERGE_REQUEST_PROJECT_ID: job.upstream.root,
@@ -115,7 +119,7 @@ export async function runGitlab(job: Job): Promise<Outcome> {
           CI_MERGE_REQUEST_PROJECT_PATH: pathOf(job.upstream),
           CI_MERGE_REQUEST_TARGET_BRANCH_NAME: "main",
         }
-      : { CI_COMMIT_BRANCH: "main" }),
+      : { CI_COMMIT_BRANCH: job.isPull ? "change" : "main" }),
   };
   const holds = (rule: { if: string }) => runInNewContext(rule.if.replaceAll("$", "env."), { env });
   const [name = "", ...others] = Object.keys(jobs).filter((one) => jobs[one].rules.some(holds));

@@ -1,3 +1,4 @@
+import { JOB_NAME } from "../../../adapters/forges/workflow-files.js";
 import { CHECK, INSTALL, indented, SOURCE_COMMENT, type WorkflowSettings } from "./steps.js";
 
 const expression = (text: string) => `\${{ ${text} }}`;
@@ -13,6 +14,12 @@ const DIALECTS = {
     cacheComment: "# GitHub keeps what a pull request saves apart from the branches and from other pull requests.",
     mayCache: "env.TRUSTED == 'true'",
     format: " --format github",
+    moreEvents: "\n  merge_group:",
+    jobName: `
+    # Not "invariants": that is the review's status, for which GitHub would accept a job of the same name.
+    name: ${JOB_NAME}`,
+    // A merge group is compared with the branch, so that the pull requests ahead of it in the queue are checked too.
+    base: "github.event.pull_request.base.ref || github.event.merge_group.base_ref",
   },
   "gitea-actions": {
     // Later ones need Node 24, which older runners lack.
@@ -23,12 +30,16 @@ const DIALECTS = {
 # variable INVARIANTS_CACHE to "true" only if no job from a fork can reach this runner.`,
     mayCache: "env.TRUSTED == 'true' && vars.INVARIANTS_CACHE == 'true'",
     format: "",
+    moreEvents: "",
+    jobName: "",
+    base: "github.event.pull_request.base.ref",
   },
 };
 
 /** A workflow for GitHub Actions, or for Gitea and Forgejo Actions. */
 export function actionsWorkflow(dialect: keyof typeof DIALECTS, { source, branch }: WorkflowSettings): string {
-  const { versions, nodeOptions, isUntrusted, cacheComment, mayCache, format } = DIALECTS[dialect];
+  const { versions, nodeOptions, isUntrusted, cacheComment, mayCache, format, moreEvents, jobName, base } =
+    DIALECTS[dialect];
   const cache = `${expression("runner.temp")}/invariants-cache`;
   const key = `invariants-${expression("github.run_id")}-${expression("github.run_attempt")}`;
   const trusted = (value: string) => expression(`env.TRUSTED == 'true' && ${value} || ''`);
@@ -41,7 +52,7 @@ ${indented(SOURCE_COMMENT, 2)}
 on:
   pull_request:
     # "edited" is also sent when the base changes, and with it the rules.
-    types: [opened, synchronize, reopened, edited]
+    types: [opened, synchronize, reopened, edited]${moreEvents}
   push:
     branches: [${JSON.stringify(branch.replace(/[+!]/g, "\\$&"))}]
 
@@ -49,7 +60,7 @@ permissions:
   contents: read
 
 jobs:
-  invariants:
+  invariants:${jobName}
     runs-on: ubuntu-latest
     env:
       # A fork's pull request gets no key and no cache. Its English rules are judged once it lands.
@@ -80,7 +91,7 @@ ${indented(cacheComment, 6)}
 
       - name: Check
         env:
-          BASE_BRANCH: ${expression("github.event.pull_request.base.ref")}
+          BASE_BRANCH: ${expression(base)}
           INVARIANTS_CACHE_DIR: ${cache}
           INVARIANTS_MODEL: ${expression("vars.INVARIANTS_MODEL")}
           OPENAI_BASE_URL: ${trusted("vars.OPENAI_BASE_URL")}
@@ -89,7 +100,7 @@ ${indented(cacheComment, 6)}
           set --${format}
           [ "$TRUSTED" = true ] || set -- "$@" --exact-only --no-cache
           base=
-          [ -z "$BASE_BRANCH" ] || base=$(git rev-parse --verify "refs/remotes/origin/$BASE_BRANCH")
+          [ -z "$BASE_BRANCH" ] || base=$(git rev-parse --verify "refs/remotes/origin/\${BASE_BRANCH#refs/heads/}")
 ${indented(CHECK, 10)}
 
       - uses: actions/cache/save@${versions.cache}

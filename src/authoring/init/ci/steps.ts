@@ -7,6 +7,8 @@ export interface WorkflowSettings {
   source: string;
   /** The default branch. */
   branch: string;
+  /** GitLab: the project tests a change in its branch's pipeline, and not in one of the merge request. */
+  usesBranchPipelines?: boolean;
 }
 
 export const SOURCE_COMMENT = `# Where to install invariant-gate from: the URL of a tarball made by \`npm pack\`, or
