@@ -24,19 +24,21 @@ export interface BaseMove {
   tip: string;
   /** A commit of the base for which the review is known to hold. The default is what the forge has recorded. */
   from?: string;
+  /** The pull request's. */
+  number?: number;
 }
 
 export async function doesBaseMoveMatter(
   reviewer: Reviewer,
   current: PostedReview,
-  { tip, from: known }: BaseMove,
+  { tip, from: known, number }: BaseMove,
   options: ModelCheckOptions,
 ): Promise<boolean> {
   const { root } = reviewer.clone;
   const { head, baseCommit } = current.record;
   if (tip === (known ?? baseCommit)) return false;
   const forks = await mergeBases(root, tip, head);
-  const from = known ?? (await lastCheckedBase(reviewer, current, tip)) ?? forks[0];
+  const from = known ?? (await lastCheckedBase(reviewer, current, { tip, number })) ?? forks[0];
   if (from === tip) return false;
   if (from === undefined || forks.length === 0) return true;
   const [hadSpec, stillHasSpec] = [await hasSpec(root, from), await hasSpec(root, tip)];
@@ -59,9 +61,9 @@ export async function doesBaseMoveMatter(
   }
 }
 
-async function lastCheckedBase(reviewer: Reviewer, { record }: PostedReview, tip: string): Promise<string | null> {
+async function lastCheckedBase(reviewer: Reviewer, { record }: PostedReview, move: BaseMove): Promise<string | null> {
   const { forge, clone } = reviewer;
-  const reading = readCheckedBase({ root: clone.root, forge }, { head: record.head, tip });
+  const reading = readCheckedBase({ root: clone.root, forge }, { ...move, head: record.head });
   const noted = await bestEffort(reviewer, "read the commit status", reading);
   return noted?.commit ?? (record.baseCommit ? findCommit(clone.root, record.baseCommit) : null);
 }

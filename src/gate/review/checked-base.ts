@@ -20,9 +20,9 @@ export function checkedBaseIn(status: PostedStatus | undefined): string | undefi
 /** The commit that a head's status names, if it is in the history of `tip`. */
 export async function readCheckedBase(
   { root, forge }: { root: string; forge: Forge },
-  { head, tip }: { head: string; tip: string },
+  { head, tip, number }: { head: string; tip: string; number?: number },
 ): Promise<{ commit: string; hasPassed: boolean } | null> {
-  const status = (await forge.statuses.list(head)).at(-1);
+  const status = (await forge.statuses.list(head, number)).at(-1);
   const named = checkedBaseIn(status);
   const commit = named && (await findCommit(root, named));
   if (!commit || !(await mergeBases(root, commit, tip)).includes(commit)) return null;

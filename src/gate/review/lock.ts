@@ -35,7 +35,7 @@ export async function acquireReviewLock(
   let isQueued = false;
   for (let round = 0; ; round++) {
     isQueued ||= await join();
-    const statuses = await forge.statuses.list(pull.head);
+    const statuses = await forge.statuses.list(pull.head, pull.number);
     const queue = statuses.slice(statuses.findLastIndex(({ state }) => state !== "pending") + 1);
     const position = queue.findIndex(isMine);
     const ahead = (position === -1 ? queue : queue.slice(0, position)).filter(isAlive);

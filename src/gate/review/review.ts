@@ -56,7 +56,7 @@ async function causeToCheckAgain(
   if (again) return undefined;
   if (hasBaseMoved) return "base moved";
   const tip = await fetchHeadAndBase(reviewer, pull, judge.signal);
-  return (await doesBaseMoveMatter(reviewer, current, { tip }, judge)) ? "base moved" : undefined;
+  return (await doesBaseMoveMatter(reviewer, current, { tip, number: pull.number }, judge)) ? "base moved" : undefined;
 }
 
 function fetchHeadAndBase(reviewer: Reviewer, pull: PinnedPull, signal?: AbortSignal): Promise<string> {

@@ -184,7 +184,9 @@ async function postStatusIfChanged(
   checkedBase?: string,
 ): Promise<void> {
   const { forge } = reviewer;
-  const last = (await bestEffort(reviewer, "read the commit status", forge.statuses.list(pull.head)))?.at(-1);
+  const last = (await bestEffort(reviewer, "read the commit status", forge.statuses.list(pull.head, pull.number)))?.at(
+    -1,
+  );
   const turnsGreen = wanted.state === "success" && last?.state !== "success";
   const noted = withCheckedBase(wanted, checkedBase ?? checkedBaseIn(last));
   const status = (turnsGreen && (await failureOnOtherBase(reviewer, pull))) || noted;

@@ -1,4 +1,4 @@
-import { listAt, numberAt, textAt, valueAt } from "../../../util/json.js";
+import { numberAt, textAt, valueAt } from "../../../util/json.js";
 import type { CiReader } from "../checks.js";
 import { type CiCheck, STATUS_NAME, toCheckState } from "../checks.js";
 import type { RepositoryApi } from "../common/api.js";
@@ -7,6 +7,8 @@ import { readJobLogs } from "../common/job-logs.js";
 import { allOf, linkedPages } from "../common/paging.js";
 import { ForgeError, unlessAbsent } from "../errors.js";
 import { commitAt, requireList } from "../json.js";
+import { isRulesJob } from "../workflow-files.js";
+import { isExternal, isForMergeRequest, newestOf, pipelinesFor } from "./pipelines.js";
 
 export function gitlabCi(api: RepositoryApi): CiReader {
   return {
@@ -35,16 +37,30 @@ async function readChecks(api: RepositoryApi, commit: string, number?: number): 
   if (statuses === null && pipelines === null) {
     throw new ForgeError(`GitLab shows neither statuses nor pipelines for ${commit}. Check the token's rights.`, 404);
   }
-  const checks = newestOfEach(statuses ?? [], (item) => `${isOwn(item)} ${textAt(item, "name")}`).map(readJob);
-  const pipeline = await newestPipelineFor(api, commit, pipelines ?? []);
-  // "[skip ci]" leaves a skipped pipeline, in which nothing was tested.
-  if (!pipeline || textAt(pipeline, "status") === "skipped") return checks;
-  // An external status joins the commit's pipeline, so the `invariants` status would make the pipeline fail or wait.
-  const includesOwnStatus =
-    commitAt(pipeline, "sha") === commit &&
-    checks.some((check) => check.isOwn && check.state !== "passed") &&
-    checks.some((check) => !check.isOwn);
-  return includesOwnStatus ? checks : [...checks, { ...readJob(pipeline), name: "pipeline" }];
+  const checks = readStatuses(statuses);
+  const statusesOn = async (other: string) => readStatuses(await list(`repository/commits/${other}/statuses`));
+  // An external pipeline only holds statuses, which are already listed.
+  const real = (await pipelinesFor(api, commit, pipelines ?? [])).filter((pipeline) => !isExternal(pipeline));
+  const partsOf = async (pipeline: unknown, part: "jobs" | "bridges") =>
+    ((await list(`pipelines/${numberAt(pipeline, "id")}/${part}`)) ?? []).map(readJob);
+  const [newest, ofBranch] = [newestOf(real), newestOf(real.filter((pipeline) => !isForMergeRequest(pipeline)))];
+  // A merge request pipeline that holds only our job does not replace the one with the project's tests.
+  const jobs = ofBranch && ofBranch !== newest ? await partsOf(newest, "jobs") : [];
+  const hasOnlyOurJob = jobs.length > 0 && jobs.every(({ name }) => isRulesJob(name));
+
+  const readPipeline = async (pipeline: unknown): Promise<CiCheck[]> => {
+    // "[skip ci]" leaves a skipped pipeline, in which nothing was tested.
+    if (!pipeline || textAt(pipeline, "status") === "skipped") return [];
+    const whole = { ...readJob(pipeline), name: "pipeline" };
+    const isOnHead = commitAt(pipeline, "sha") === commit;
+    const isOurs = ({ name, state }: CiCheck) => state !== "passed" && isRulesJob(name);
+    if (whole.state === "passed" || (isOnHead && !checks.some(isOurs))) return [whole];
+    // Our status and our job make the pipeline fail or wait, so its parts are listed in its place.
+    const posted = isOnHead ? checks : await statusesOn(commitAt(pipeline, "sha") ?? "");
+    if (!posted.some(isOurs) || posted.every((check) => check.isOwn)) return [whole];
+    return [...(isOnHead ? [] : posted), ...(await partsOf(pipeline, "bridges"))];
+  };
+  return [...checks, ...(await Promise.all([newest, hasOnlyOurJob && ofBranch].map(readPipeline))).flat()];
 }
 
 /** From the hundred pipelines that changed last. One on a test merge is known by its ref. */
@@ -62,6 +78,10 @@ async function readSummaries(
       return latest ? [[number, ["id", "status", "updated_at"].map((field) => valueAt(latest, field)).join()]] : [];
     }),
   );
+}
+
+function readStatuses(items: readonly unknown[] | null): CiCheck[] {
+  return newestOfEach(items ?? [], (item) => `${isOwn(item)} ${textAt(item, "name")}`).map(readJob);
 }
 
 /** A job can be named like our status, but has no description. */
@@ -84,24 +104,4 @@ function readJob(item: unknown): CiCheck {
     mayFail: valueAt(item, "allow_failure") === true,
     ...(id !== null && !url && !description && { logRoute: `jobs/${id}/trace` }),
   };
-}
-
-/** A merged-result pipeline runs on a test merge, whose parents tell which head it was for. */
-async function newestPipelineFor(
-  { http, route }: RepositoryApi,
-  commit: string,
-  pipelines: unknown[],
-): Promise<unknown> {
-  // An external pipeline only holds statuses, which are already listed.
-  const real = pipelines.filter((pipeline) => textAt(pipeline, "source") !== "external");
-  const isTestMerge = (pipeline: unknown) =>
-    /^refs\/merge-requests\/\d+\/(merge|train)$/.test(textAt(pipeline, "ref") ?? "");
-  const [testMerge] = newestOfEach(real.filter(isTestMerge), () => null);
-  const merged = commitAt(testMerge, "sha");
-  const parents = merged
-    ? listAt(await unlessAbsent(http.get(`${route}/repository/commits/${merged}`)), "parent_ids")
-    : [];
-  const isForCommit = (pipeline: unknown) =>
-    commitAt(pipeline, "sha") === commit || (pipeline === testMerge && parents.includes(commit));
-  return newestOfEach(real.filter(isForCommit), () => null)[0];
 }
