@@ -9,6 +9,12 @@ const FIXED_IDENTITY = Object.fromEntries(
   ]),
 );
 
+/**
+ * GitHub leaves a new file where it was added, even if the other side has renamed its folder. Git calls that a conflict,
+ * or moves the file if the user's configuration says so.
+ */
+export const AS_FORGES_MERGE = ["-c", "merge.directoryRenames=false"];
+
 /** A commit, on no branch, with what merging `head` into `base` would give. Null before git 2.38. */
 export async function trialMerge(
   root: string,
@@ -18,7 +24,9 @@ export async function trialMerge(
   const gitDir = await git(root, ["rev-parse", "--absolute-git-dir"]);
   // An empty working tree has no .gitattributes, with which the change could pick a merge driver.
   const { status, stdout } = await withScratchFolder((empty) =>
-    runGit(empty, ["merge-tree", "--write-tree", base, head], { env: { GIT_DIR: gitDir, GIT_WORK_TREE: empty } }),
+    runGit(empty, [...AS_FORGES_MERGE, "merge-tree", "--write-tree", base, head], {
+      env: { GIT_DIR: gitDir, GIT_WORK_TREE: empty },
+    }),
   );
   const tree = /^[0-9a-f]{40,}$/m.exec(stdout.toString())?.[0];
   if (!tree) return null;

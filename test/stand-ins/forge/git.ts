@@ -34,6 +34,9 @@ export class BareRepo {
   readonly objects = new LooseObjects(this.path);
   readonly #answers = new Map<string, string>();
 
+  /** Set to false where the forge leaves a new file in a folder that the other side has renamed. */
+  detectsFolderRenames = true;
+
   constructor(readonly now: () => number) {
     // Forges refuse pushes to their pull request refs.
     writeEmptyGitDir(this.path, "[core]\nbare = true\n[receive]\nhideRefs = refs/pull\nautogc = false\n");
@@ -106,7 +109,8 @@ export class BareRepo {
   /** Throws on a conflict. */
   mergedTree(base: string, head: string): string {
     if (this.#ancestorsOf(head)?.has(base)) return this.#idOf(`${head}^{tree}`);
-    return this.git("merge-tree", "--write-tree", base, head);
+    const renames = `merge.directoryRenames=${this.detectsFolderRenames ? "conflict" : "false"}`;
+    return this.git("-c", renames, "merge-tree", "--write-tree", base, head);
   }
 
   /** Where `head` left `base`, and its commits since. Both are ids. */

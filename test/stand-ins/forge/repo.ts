@@ -30,6 +30,7 @@ export class HostedRepo {
     readonly slug: string,
   ) {
     this.bare = new BareRepo(forge.clock.now);
+    this.bare.detectsFolderRenames = forge.kind !== "github";
     this.id = forge.nextId();
   }
 

@@ -3,6 +3,7 @@ import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import type { CommitPair } from "../../../util/git/changes.js";
 import { GitError, git, gitBytes, runGit } from "../../../util/git/git.js";
+import { AS_FORGES_MERGE } from "../../../util/git/trial-merge.js";
 import { memo } from "../../../util/memo.js";
 import { withScratchFolder } from "../../../util/process/scratch.js";
 import { batched } from "./batch.js";
@@ -10,6 +11,8 @@ import { batched } from "./batch.js";
 export interface Merger {
   /** The tree of merging `head` into `base`, or null on a conflict. */
   merge(base: string, head: string): Promise<string | null>;
+  /** See `cherryPickedTree`. */
+  cherryPick(tree: string, change: CommitPair): Promise<string | null>;
   /** Equal for commits that change the same lines in the same way, whatever the line numbers. */
   patchId(commit: string): Promise<string>;
 }
@@ -32,6 +35,7 @@ export function createMerger(root: string): Merger {
   const merge = memo(inOneProcess);
   return {
     merge: (base, head) => merge(`${base} ${head}`),
+    cherryPick: (tree, change) => cherryPickedTree(root, tree, change),
     patchId: memo(async (commit) => {
       const input = gitBytes(root, ["diff-tree", "-p", "-U0", "--root", "--full-index", "--no-renames", commit]);
       return gitBytes(root, ["patch-id", "--verbatim"], { input }).toString().split(" ")[0] || commit;
@@ -74,7 +78,10 @@ function withScratchObjects<T>(
 
 async function mergePairs(scratch: string, env: NodeJS.ProcessEnv, pairs: string[]): Promise<(string | null)[]> {
   const args = ["merge-tree", "--stdin", "--name-only", "--no-messages", "--allow-unrelated-histories"];
-  const { status, stdout, stderr } = await runGit(scratch, args, { input: `${pairs.join("\n")}\n`, env });
+  const { status, stdout, stderr } = await runGit(scratch, [...AS_FORGES_MERGE, ...args], {
+    input: `${pairs.join("\n")}\n`,
+    env,
+  });
   if (/^usage:/m.test(stderr)) throw new GitError("Comparing what landed with a head needs git 2.39 or newer");
   const results = stdout.toString().split("\0\0").slice(0, -1);
   if (status !== 0 || results.length !== pairs.length) throw new GitError(`git merge-tree failed: ${stderr.trim()}`);
