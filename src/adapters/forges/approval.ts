@@ -13,7 +13,7 @@ export interface ApprovalRules {
   acceptBranchUpdates?: boolean;
 }
 
-export type ReviewedPull = Pick<Pull, "author" | "state" | "base" | "mergedAt"> & { head: string };
+export type ReviewedPull = Pick<Pull, "author" | "state" | "base" | "mergedAt" | "stackedOn"> & { head: string };
 
 /** The current verdict of one reviewer whom the policy lists. */
 export interface ReviewerStatus {
@@ -166,7 +166,9 @@ function classifyReview(
   const isUpdated = acceptBranchUpdates === true && review.isSameChange === true;
   if (other && !isUpdated) return stale(`it is for ${shortId(other)}, not the final head ${shortId(pull.head)}`);
   if (review.isStale && !isUpdated) return stale("the forge marks it so");
-  if (record && record.base !== pull.base) return stale(`it is for a merge into ${record.base}`);
+  const { stackedOn: below } = pull;
+  const isForLayer = below && record?.base === below.headBranch && (review.submittedAt ?? Infinity) <= below.mergedAt;
+  if (record && record.base !== pull.base && !isForLayer) return stale(`it is for a merge into ${record.base}`);
   if (!trustedRecord(review)) {
     if (review.precedesForcePush) return stale("the branch was force-pushed after it");
     if (review.precedesRetarget) return stale("the base branch was changed after it");

@@ -42,7 +42,7 @@ export interface HistoryReader {
   reviews(pull: Pull): Promise<Review[]>;
   /** What people and bots wrote in the conversation, in no set order. */
   comments(number: number): Promise<PullComment[]>;
-  /** The commits that the forge shows as a pull request's own, in no set order. GitHub stops at the oldest 250. */
+  /** The commits that the forge shows as a pull request's own, in no set order. GitHub may stop at the oldest 250. */
   commitsOf(pull: Pull): Promise<string[]>;
   /** Commits that may once have been a pull request's head, newest first. The current head is among them. */
   pastHeads(number: number): Promise<string[]>;

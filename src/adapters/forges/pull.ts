@@ -24,6 +24,11 @@ export interface Pull {
   /** Gitea: where its diff starts. */
   mergeBase?: string;
   /**
+   * GitHub, once merged: the pull request below it in its stack, against whose branch it was reviewed. `base` is then
+   * the branch that the stack landed on.
+   */
+  stackedOn?: { number: number; head: string; headBranch: string; mergedAt: number };
+  /**
    * Gitea: when it recorded a merge that was made with git. `mergedAt` is then only the date that the commit's author
    * chose: see `Forge.pushes`.
    */
@@ -52,7 +57,9 @@ export interface Review {
   body: string;
   /** Whether the forge vouches that the body is still what the reviewer wrote. */
   isUnedited: boolean;
-  /** Gitea: a push has changed the content since. */
+  /** GitHub: a push or a new merge base dismissed it, and no person did. */
+  wasDismissedByForge?: boolean;
+  /** Gitea: a push has changed the content since. GitHub: so has a force-push to the layer below it in a stack. */
   isStale?: boolean;
   /** GitHub: the branch was force-pushed since, which can move `commit` to a head that the reviewer never saw. */
   precedesForcePush?: boolean;

@@ -19,6 +19,8 @@ export interface LandingInput {
   /** The commit that the forge says the pull request landed as. */
   tip: string;
   head: string;
+  /** In a stack: the head of the layer below, if this head holds it and it landed squashed or rebased. */
+  below?: string;
   /** Whether another pull request landed as this commit. */
   isLandedByOtherPull(commit: string): boolean;
   /**
@@ -84,7 +86,7 @@ async function traceRewrite(input: LandingInput): Promise<Landing> {
   const { graph, tip, head, isLandedByOtherPull } = input;
   const [parent] = graph.get(tip).parents;
   if (!parent) return { commits: [tip], onto: [], mismatch: describeMismatch(input) };
-  const incoming = graph.between(head, [parent]);
+  const incoming = graph.between(head, input.below ? [parent, input.below] : [parent]);
   const sequence = [tip];
   for (let id = parent; sequence.length < incoming.size && !isLandedByOtherPull(id) && !graph.reaches(head, id); ) {
     const [next, second] = graph.get(id).parents;
@@ -108,7 +110,9 @@ async function traceRewrite(input: LandingInput): Promise<Landing> {
   return { commits: [tip], onto: [parent], mismatch: describeMismatch(input) };
 }
 
-async function mergedTree({ graph, merger }: LandingInput, base: string, head: string): Promise<string | null> {
+async function mergedTree({ graph, merger, below }: LandingInput, base: string, head: string): Promise<string | null> {
+  // The base holds a rewritten copy of the layer below, so only what this layer adds is applied.
+  if (below) return merger.cherryPick(graph.get(base).tree, { from: below, to: head });
   return graph.reaches(head, base) ? graph.get(head).tree : merger.merge(base, head);
 }
 

@@ -102,7 +102,16 @@ export class AttributionVerifier {
     const before = push && !graph.reaches(push.before, head) ? push.before : null;
     const pullCommitTest = async (isNeeded: boolean) =>
       before ? (id: string) => !graph.reaches(before, id) : this.#pullCommitTest(pull, head, isNeeded);
-    const landing = await traceLanding({ graph, merger: this.#merger, tip, head, isLandedByOtherPull, pullCommitTest });
+    const below = [pull.stackedOn?.head].find((id) => id && graph.reaches(head, id) && !graph.reaches(tip, id));
+    const landing = await traceLanding({
+      graph,
+      merger: this.#merger,
+      tip,
+      head,
+      below,
+      isLandedByOtherPull,
+      pullCommitTest,
+    });
     // Gitea opens a pull request for a commit that the base already has. Its reviewers see an empty diff.
     const isEmpty = pull.mergeBase === head && !before && (await forge.commitsOf(pull)).length === 0;
     return isEmpty ? { ...landing, mismatch: `it had no commits: ${pull.base} held its head already` } : landing;
@@ -119,8 +128,13 @@ export class AttributionVerifier {
     const listed = new Set(await (isNeeded ? asking : unlessAbsent(asking)));
     const [oldest] = listed;
     if (!oldest) return null;
+    if (listed.has(head)) return (id) => listed.has(id);
     // A list without the head was cut short. What descends from a listed commit cannot have been in the base.
-    return (id) => listed.has(id) || (!listed.has(head) && graph.reaches(id, oldest));
+    if (isNeeded) return (id) => listed.has(id) || graph.reaches(id, oldest);
+    // Here git already shows which commits the base lacked. The list starts with the oldest, so it only proves that an
+    // ancestor of a listed commit was left out.
+    const newest = graph.newest([...listed].filter((id) => graph.has(id)));
+    return (id) => listed.has(id) || !newest.some((other) => graph.reaches(other, id));
   }
 
   async #loadAll(heads: readonly string[]): Promise<boolean[]> {

@@ -28,10 +28,19 @@ export function isForHeadAndBase(review: Review, { head, base }: Pick<Pull, "hea
   return head !== null && review.commit === head && !review.precedesForcePush && !review.precedesRetarget;
 }
 
-/** The account's latest review, if it is for the current head and base. Earlier reviews are superseded. */
+/** GitHub can keep dismissing each new approval of one head. Updating the branch ends that. */
+const MAX_DISMISSALS_BY_FORGE = 3;
+
+/**
+ * The account's latest review, if it is for the current head and base. Earlier reviews are superseded. One that the
+ * forge dismissed by itself has expired, whereas a person's dismissal stands.
+ */
 export function currentReview(login: string, reviews: readonly Review[], pull: Pull): PostedReview | null {
-  const last = postedBy(login, reviews).at(-1);
-  return last && isForHeadAndBase(last.review, pull) ? last : null;
+  const posted = postedBy(login, reviews);
+  const last = posted.at(-1);
+  if (!last || !isForHeadAndBase(last.review, pull)) return null;
+  const expired = posted.filter(({ review }) => review.wasDismissedByForge && isForHeadAndBase(review, pull));
+  return expired.includes(last) && expired.length < MAX_DISMISSALS_BY_FORGE ? null : last;
 }
 
 /** A pull request and its reviews, at one moment. */

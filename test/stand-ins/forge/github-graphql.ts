@@ -1,7 +1,7 @@
 // Queries run against GitHub's own schema, so a wrong field or argument fails here as it would there.
 import { readFileSync } from "node:fs";
 import { buildClientSchema, GraphQLError, type GraphQLSchema, graphql } from "graphql";
-import { githubEvents, githubState, isApp, visibleReviews } from "./github.js";
+import { githubEvents, githubState, isApp, STACKS, visibleReviews } from "./github.js";
 import type { StoredPull, StoredReview, User } from "./model.js";
 import type { HostedRepo } from "./repo.js";
 import { type Call, pullsIn, type Routes, utc } from "./route.js";
@@ -80,13 +80,17 @@ function pullNode(call: Call, repo: HostedRepo, pull: StoredPull): object {
     mergedAt: pull.merge && utc(pull.merge.at),
     updatedAt: utc(pull.updatedAt),
     labels: (slice: Slice) => connection(pull.labels, slice, (name) => ({ name })),
-    commits: (slice: Slice) => connection(repo.commitsOf(pull), slice, (oid) => ({ commit: { oid } })),
+    commits: (slice: Slice) => connection(repo.commitsOf(pull).slice(0, 250), slice, (oid) => ({ commit: { oid } })),
     reviews: (slice: Slice) => connection(visibleReviews(pull, call.user), slice, reviewNode),
     timelineItems: (slice: Slice) =>
-      connection(githubEvents(pull), slice, ({ event, at }) => ({
-        __typename: event === "base_ref_changed" ? "BaseRefChangedEvent" : "HeadRefForcePushedEvent",
+      connection(githubEvents(repo, pull), slice, ({ event, at, from, dismissal }) => ({
+        __typename: `${event.replace(/(?:^|_)(.)/g, (_, first: string) => first.toUpperCase())}Event`,
         createdAt: utc(at),
+        previousRefName: from,
+        dismissalMessage: dismissal?.dismissal_message,
+        review: dismissal && { fullDatabaseId: String(dismissal.review_id) },
       })),
+    stack: STACKS.get(repo)?.includes(pull) ? { number: 1 } : null,
   };
   return extend(call, fields, (extension) => extension.pull?.(call, repo, pull));
 }

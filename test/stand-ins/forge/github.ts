@@ -28,12 +28,46 @@ export function visibleReviews(pull: StoredPull, viewer: User): StoredReview[] {
   );
 }
 
-/** Force-pushes and changes of base, oldest first. */
-export function githubEvents({ pushes, retargets }: StoredPull) {
-  return [
-    ...pushes.filter(({ isForced }) => isForced).map(({ at }) => ({ event: "head_ref_force_pushed", at })),
-    ...retargets.map((at) => ({ event: "base_ref_changed", at })),
-  ].sort((a, b) => a.at - b.at);
+/** The layers of a repository's native stack, lowest first. */
+export const STACKS = new WeakMap<HostedRepo, StoredPull[]>();
+
+const DISMISSALS = new WeakMap<StoredReview, { message: string; at: number }>();
+
+/** GitHub itself does this when the merge base changes, with the default message. */
+export function dismiss(
+  repo: HostedRepo,
+  pull: StoredPull,
+  review: StoredReview,
+  message = "The merge-base changed after approval.",
+): void {
+  review.isDismissed = true;
+  DISMISSALS.set(review, { message, at: repo.touch(pull) });
+}
+
+export interface GithubEvent {
+  event: "head_ref_force_pushed" | "base_ref_force_pushed" | "base_ref_changed" | "review_dismissed";
+  at: number;
+  from?: string;
+  dismissal?: { review_id: number; dismissal_message: string };
+}
+
+/** Oldest first. */
+export function githubEvents(repo: HostedRepo, pull: StoredPull): GithubEvent[] {
+  const forced = (event: GithubEvent["event"], of?: StoredPull) =>
+    (of?.pushes ?? []).filter(({ isForced }) => isForced).map(({ at }) => ({ event, at }));
+  const layers = STACKS.get(repo) ?? [];
+  const formerBase = (at: number) => /from `(.*?)`/.exec(pull.notes.find((note) => note.at === at)?.body ?? "")?.[1];
+  const events: GithubEvent[] = [
+    ...forced("head_ref_force_pushed", pull),
+    ...forced("base_ref_force_pushed", layers[layers.indexOf(pull) - 1]),
+    ...pull.retargets.map((at): GithubEvent => ({ event: "base_ref_changed", at, from: formerBase(at) ?? "" })),
+    ...pull.reviews.flatMap((review): GithubEvent[] => {
+      const { at = 0, message } = DISMISSALS.get(review) ?? {};
+      const dismissal = message && { review_id: review.id, dismissal_message: message };
+      return dismissal ? [{ event: "review_dismissed", at, dismissal }] : [];
+    }),
+  ];
+  return events.sort((a, b) => a.at - b.at);
 }
 
 export function githubPull({ repo, headers }: Pick<Call, "repo" | "headers">, pull: StoredPull) {
@@ -47,7 +81,12 @@ export function githubPull({ repo, headers }: Pick<Call, "repo" | "headers">, pu
     state: pull.state === "open" ? "open" : "closed",
     draft: pull.isDraft,
     labels: pull.labels.map((name) => ({ name })),
-    base: { ref: pull.base, repo: { id: repo.id, full_name: repo.slug } },
+    ...(STACKS.get(repo)?.includes(pull) && { stack: { number: 1, base: { ref: "main" } } }),
+    base: {
+      ref: pull.base,
+      sha: pull.merge?.own.mergeBase ?? repo.bare.tip(pull.base) ?? undefined,
+      repo: { id: repo.id, full_name: repo.slug },
+    },
     head: {
       ref: pull.branch,
       sha: pull.head,
@@ -96,10 +135,19 @@ export const githubRoutes: Routes = {
   }),
   "GET /repos/{owner}/{repo}/pulls/{number}/commits": (call) =>
     paged(call, call.repo.commitsOf(call.pull).slice(0, 250), (sha) => ({ sha })),
+  "GET /repos/{owner}/{repo}/compare/{range}": (call) => {
+    const [base = "", head = ""] = call.params.range?.split("...") ?? [];
+    const page = paged(call, call.repo.bare.branchOf(base, head).commits, (sha) => ({ sha }));
+    return { ...page, body: { commits: page.body } };
+  },
   "GET /repos/{owner}/{repo}/pulls/{number}/reviews": (call) =>
     paged(call, visibleReviews(call.pull, call.user), githubReview),
   "GET /repos/{owner}/{repo}/issues/{number}/timeline": (call) =>
-    paged(call, githubEvents(call.pull), ({ event, at }) => ({ event, created_at: utc(at) })),
+    paged(call, githubEvents(call.repo, call.pull), ({ event, at, dismissal }) => ({
+      event,
+      created_at: utc(at),
+      dismissed_review: dismissal,
+    })),
   "GET /repos/{owner}/{repo}/commits/{sha}/pulls": (call) => {
     const { sha = "" } = call.params;
     if (!hasCommit(call.repo, sha)) throw new Refusal(422, `No commit found for SHA: ${sha}`);

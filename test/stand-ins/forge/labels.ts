@@ -84,7 +84,8 @@ export const labelRoutes: Record<ForgeKind, Routes> = {
       const labelled = labelEventsOf(call.pull).map(({ name, isAdded, at }) => {
         return { event: isAdded ? "labeled" : "unlabeled", label: { name }, at };
       });
-      return paged(call, [...labelled, ...githubEvents(call.pull)], ({ at, ...event }) => ({
+      const others = githubEvents(call.repo, call.pull).map(({ event, at }) => ({ event, at }));
+      return paged(call, [...labelled, ...others], ({ at, ...event }) => ({
         ...event,
         created_at: utc(at),
       }));

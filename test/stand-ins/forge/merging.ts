@@ -1,7 +1,7 @@
 // Opening, editing and merging pull requests, and reading branches and files.
 import type { ForgeKind } from "../../../src/adapters/forges/location.js";
 import { giteaPull } from "./gitea.js";
-import { githubPull } from "./github.js";
+import { githubPull, STACKS } from "./github.js";
 import { gitlabMergeRequest } from "./gitlab.js";
 import type { MergeStyle, StoredPull } from "./model.js";
 import { protectionBlock } from "./protection.js";
@@ -85,6 +85,7 @@ export const mergeRoutes: Record<ForgeKind, Routes> = {
     },
     [`PUT ${REPO}/pulls/{number}/merge`]: (call) => {
       const { sha, merge_method = "merge" } = call.body as Body;
+      if (STACKS.get(call.repo)?.includes(call.pull)) throw new Refusal(405, "A stack needs the asynchronous merge");
       return { body: { sha: merge(call, sha, merge_method as MergeStyle, false), merged: true, message: "Merged" } };
     },
     [`DELETE ${REPO}/git/refs/{ref}`]: ({ repo, params }) => {

@@ -3,11 +3,11 @@ import { listAt, numberAt, textAt, valueAt } from "../../../util/json.js";
 import type { RepositoryApi } from "../common/api.js";
 import { allOf } from "../common/paging.js";
 import { requireNumber } from "../json.js";
-import { connectionPages, queryRepository } from "./queries.js";
+import { pullRequestPages } from "./queries.js";
 
 // Counts by state are quick. Listing the checks of this many pull requests can exceed GitHub's time limit.
-const QUERY = `query($owner: String!, $name: String!, $after: String) {
-  repository(owner: $owner, name: $name) { pullRequests(states: [OPEN], first: 50, after: $after) {
+const queryOf = (size: number) => `query($owner: String!, $name: String!, $after: String) {
+  repository(owner: $owner, name: $name) { pullRequests(states: [OPEN], first: ${size}, after: $after) {
     pageInfo { hasNextPage endCursor }
     nodes { number commits(last: 1) { nodes { commit { statusCheckRollup { contexts(first: 1) {
       checkRunCountsByState { state count } statusContextCountsByState { state count }
@@ -19,9 +19,7 @@ const RUNNING = ["EXPECTED", "PENDING", "QUEUED", "IN_PROGRESS", "WAITING", "ACT
 
 /** For each open pull request, how many checks have failed, and whether any is running. */
 export async function readCiSummaries({ http, address }: RepositoryApi): Promise<Map<number, string>> {
-  const page = async (after: string | null) =>
-    valueAt(await queryRepository(http, address.slug, QUERY, { after }), "pullRequests");
-  const nodes = await allOf(connectionPages(await page(null), page));
+  const nodes = await allOf(pullRequestPages(http, address.slug, queryOf));
   return new Map(nodes.map((node) => [requireNumber(node, "number"), summaryOf(node)]));
 }
 

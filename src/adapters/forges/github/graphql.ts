@@ -9,11 +9,16 @@ export class NoGraphqlError extends ForgeError {
 }
 
 /** Runs a query or a mutation, and gives its `data`. A partial answer is a failure. Only queries are retried. */
-export async function graphql(http: Http, query: string, variables: Record<string, unknown> = {}): Promise<unknown> {
+export async function graphql(
+  http: Http,
+  query: string,
+  variables: Record<string, unknown> = {},
+  isRepeatable = !/^\s*mutation\b/.test(query),
+): Promise<unknown> {
   if (!http.hasToken) throw new NoGraphqlError("GitHub's GraphQL needs a token. Set GITHUB_TOKEN or GH_TOKEN.");
   // From /api/v3 this leads to /api/graphql, and from api.github.com to /graphql.
   const { body } = await http
-    .request("POST", "../graphql", { body: { query, variables }, isRepeatable: !/^\s*mutation\b/.test(query) })
+    .request("POST", "../graphql", { body: { query, variables }, isRepeatable })
     .catch((error: unknown) => {
       throw hasStatus(error, 400, 404, 405, 410, 501) ? new NoGraphqlError(error.message, error.status) : error;
     });
