@@ -24,6 +24,10 @@ export interface TightenedProtection {
   settings: ProtectionSettings;
   /** What this forge or plan cannot enforce, and what was kept because it is stricter. */
   notes: string[];
+  /** What may weaken the protection or stall merges, outside the settings. Each ends with how to fix it. */
+  warnings?: string[];
+  /** The same, where it is certain to defeat the settings. */
+  problems?: string[];
 }
 
 export interface Protector {
@@ -34,7 +38,7 @@ export interface Protector {
   /** For a name that has no rule, `protected` is false and the rest is what a new rule starts from. */
   read(name: string): Promise<ProtectionSettings>;
   /** Computes the stricter settings and writes nothing. Applying it to its own result changes nothing. */
-  tighten(current: ProtectionSettings, desired: DesiredProtection): Promise<TightenedProtection>;
+  tighten(current: ProtectionSettings, desired: DesiredProtection, name: string): Promise<TightenedProtection>;
   write(name: string, current: ProtectionSettings, wanted: ProtectionSettings): Promise<void>;
   /** Whether a setting is kept apart from the rule, and so stays when the rule is deleted. */
   isProjectWide?(setting: string): boolean;

@@ -87,7 +87,7 @@ export async function deliver(
     deleteBranch: true,
   };
   const { outcome, message, readiness, problem } = await mergePull(clone, number, mergeOptions);
-  if (outcome === "merged" || outcome === "already merged")
+  if (outcome === "merged" || outcome === "queued" || outcome === "already merged")
     return { state: problem ? "failed" : "done", text: [message, ...readiness.notes].join(" ") };
   const state = outcome === "not ready" && exitCodeOfConditions(readiness.conditions) === 2 ? "stopped" : "failed";
   return { state, text: outcome === "not ready" ? describeBlock(readiness) : message };

@@ -32,8 +32,8 @@ export interface MergeOptions extends Omit<ReadinessOptions, "ciOnly"> {
 }
 
 export interface MergeResult {
-  /** `not ready`: this program refused to merge. `refused`: the forge did. */
-  outcome: "merged" | "already merged" | "would merge" | "not ready" | "refused";
+  /** `not ready`: this program refused to merge. `refused`: the forge did. `queued`: its merge queue has the head. */
+  outcome: "merged" | "queued" | "already merged" | "would merge" | "not ready" | "refused";
   readiness: MergeReadiness;
   /** A sentence for people. */
   message: string;
@@ -42,6 +42,7 @@ export interface MergeResult {
 }
 
 const MAX_ATTEMPTS = 4;
+const QUEUED = Symbol("queued");
 
 /** Merges one head of a pull request, if its CI and approval are for that head. Rejects when the outcome is unknown. */
 export async function mergePull(clone: Clone, number: number, options: MergeOptions = {}): Promise<MergeResult> {
@@ -74,6 +75,13 @@ export async function mergePull(clone: Clone, number: number, options: MergeOpti
     }
     const parameters = { number, head, style, deleteBranch, isForced: force };
     const result = await attemptMerge(forge, pull, parameters, retryDelayMs);
+    if (result === QUEUED) {
+      if (options.style || deleteBranch)
+        readiness.notes.push(
+          "The repository's settings decide the style of a queued merge, and whether the branch is deleted.",
+        );
+      return resultOf("queued", `Added ${what} to the merge queue. It is not merged until the queue's checks pass.`);
+    }
     if (typeof result !== "string") {
       if (deleteBranch) {
         await forge.merging
@@ -129,18 +137,19 @@ async function attemptMerge(
   seen: PullWithHead,
   parameters: MergeParameters,
   pauseMs: number,
-): Promise<PullWithHead | string> {
+): Promise<PullWithHead | typeof QUEUED | string> {
   const { number, head } = parameters;
   // The forge guards the head but not the base, whose policy judged the approval.
   const { base } = await forge.pull(number);
   if (base !== seen.base) return `its base has changed from ${seen.base} to ${base}`;
   const failure = await forge.merging.merge(parameters).then(
-    () => null,
+    (result) => (result === "queued" ? QUEUED : null),
     (error: unknown) => {
       if (error instanceof ForgeError) return error;
       throw error;
     },
   );
+  if (failure === QUEUED) return QUEUED;
   const isRefused = hasStatus(failure, 400, 401, 403, 405, 406, 409, 422, 423);
   const unknown = (why: string) =>
     new ForgeError(`${why} Run \`invariants status ${number}\` to see whether it was merged.`);

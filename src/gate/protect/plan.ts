@@ -31,6 +31,8 @@ export interface RulePlan {
 export interface ProtectionPlan {
   rules: RulePlan[];
   notes: string[];
+  warnings: string[];
+  problems: string[];
   /** What still differs, given a rule as the forge shows it after the write. */
   remaining(rule: RulePlan, shown: ProtectionSettings): Promise<Difference[]>;
 }
@@ -45,11 +47,14 @@ export async function planPolicy(
   const protector = forge.protection;
   const desired = desiredProtection(policy, options);
   const notes: string[] = [];
+  const [warnings, problems] = [new Set<string>(), new Set<string>()];
   const rules: RulePlan[] = [];
   for (const name of await ruleNamesFor(forge, policy, notes)) {
     const current = await protector.read(name);
-    const tightened = await protector.tighten(current, desired);
+    const tightened = await protector.tighten(current, desired, name);
     notes.push(...tightened.notes);
+    for (const warning of tightened.warnings ?? []) warnings.add(warning);
+    for (const problem of tightened.problems ?? []) problems.add(problem);
     rules.push({ name, current, wanted: tightened.settings, changes: differences(current, tightened.settings) });
   }
   if (policy.maintainers.length > 0) {
@@ -57,14 +62,14 @@ export async function planPolicy(
       "No forge can require a maintainer's approval for a rule change. Only `invariants merge` and the audit do.",
     );
   }
-  const remaining: ProtectionPlan["remaining"] = async ({ wanted }, shown) => {
+  const remaining: ProtectionPlan["remaining"] = async ({ name, wanted }, shown) => {
     // A server may add to a list by itself, as when GitHub ties a check to an App. Only missing entries count.
     const isLost = ({ from, to }: Difference) =>
       from !== null && !(Array.isArray(from) && Array.isArray(to) && union(from, to).length === union(from).length);
-    const unmet = differences(shown, (await protector.tighten(shown, desired)).settings);
+    const unmet = differences(shown, (await protector.tighten(shown, desired, name)).settings);
     return uniqueBy([...differences(shown, wanted).filter(isLost), ...unmet], ({ setting }) => setting);
   };
-  return { rules, notes: [...new Set(notes)], remaining };
+  return { rules, notes: [...new Set(notes)], warnings: [...warnings], problems: [...problems], remaining };
 }
 
 function desiredProtection(
@@ -132,5 +137,11 @@ export async function planRestore(
     const wanted = { ...current, ...Object.fromEntries(changes.map(({ setting, to }) => [setting, to])) };
     rules.push({ name, current, wanted, changes });
   }
-  return { rules, notes: [], remaining: async ({ wanted }, shown) => changesToward(wanted, shown) };
+  return {
+    rules,
+    notes: [],
+    warnings: [],
+    problems: [],
+    remaining: async ({ wanted }, shown) => changesToward(wanted, shown),
+  };
 }

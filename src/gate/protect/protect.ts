@@ -37,7 +37,7 @@ export interface ProtectResult {
   repository: string;
   /**
    * `differs`: changes are needed, and nothing was written. `incomplete`: the forge did not apply every setting, or
-   * another rule takes precedence.
+   * another rule or a CI file defeats them.
    */
   outcome: "unchanged" | "differs" | "changed" | "incomplete" | "error";
   /** Where the wanted settings came from: a policy or a backup. */
@@ -60,7 +60,7 @@ export async function protect(
   try {
     const [source, plan] = await (action === "restore" ? fromBackup(forge, options) : fromPolicy(target, options));
     const rules = plan.rules.map((rule) => ({ ...rule, untaken: [] as Difference[] }));
-    Object.assign(result, { source, rules, notes: plan.notes });
+    Object.assign(result, { source, rules, notes: [...plan.notes, ...plan.warnings], problems: [...plan.problems] });
     const changing = rules.filter(({ changes }) => changes.length > 0);
     if (changing.length > 0 && (action === "show" || options.dryRun)) return { ...result, outcome: "differs" };
 

@@ -1,26 +1,12 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import type { ForgeKind } from "../../../src/adapters/forges/location.js";
 import { mergePull } from "../../../src/gate/merge/merge.js";
-import { type ProtectAction, type ProtectOptions, protect } from "../../../src/gate/protect/protect.js";
-import { guardOf } from "../../stand-ins/forge/protection.js";
-import { rawApi } from "../../stand-ins/forge/raw-api.js";
 import { FORGE_KINDS } from "../../stand-ins/forge/server.js";
 import { invariants } from "../../support/cli.js";
-import { type Files, scratchFolder } from "../../support/repo.js";
-import { policyFile, withPull, writesTo } from "../merge/support.js";
-
-async function repoToProtect(kind: ForgeKind, files?: Files) {
-  const opened = await withPull(kind, files);
-  const backupDir = scratchFolder();
-  const act = (action: ProtectAction, options?: ProtectOptions) =>
-    protect(action, opened.clone, { backupDir, ...options });
-  const { http, route } = rawApi(opened.server, opened.repo.slug);
-  const send = (method: "POST" | "PUT", path: string, body: unknown) => http.send(method, `${route}/${path}`, body);
-  const settings = async () => (await act("show")).rules.map(({ current }) => current);
-  return { ...opened, guard: guardOf(opened.repo), act, send, settings };
-}
+import { scratchFolder } from "../../support/repo.js";
+import { policyFile, writesTo } from "../merge/support.js";
+import { repoToProtect } from "./support.js";
 
 describe.each(FORGE_KINDS)("%s", (kind) => {
   test("applies once, makes the forge refuse an unreviewed merge, and restores", async () => {

@@ -6,7 +6,7 @@ import { giteaUser } from "./gitea.js";
 import { githubUser } from "./github.js";
 import type { HostedRepo } from "./repo.js";
 import { type Call, found, paged, Refusal, type Routes } from "./route.js";
-import { latestStatuses } from "./statuses.js";
+import { latestStatuses, statusesOf } from "./statuses.js";
 
 export type Fields = Record<string, unknown>;
 
@@ -19,11 +19,17 @@ export interface Guard {
   roles: Map<string, "admin" | "write" | "read" | "none">;
   /** GitLab Free, or a private repository on GitHub Free. */
   isFreePlan: boolean;
+  /** GitHub, as they were sent. */
+  rulesets: Fields[];
+  /** GitLab's Community Edition, as opposed to the Enterprise Edition without a licence. */
+  isCommunity?: boolean;
   /** GitLab: settings of the project, of its approvals, and its approval rules. */
   project: Fields;
   approvals: Fields;
   approvalRules: Fields[];
 }
+
+export const ACTIONS_APP = 15368;
 
 const GUARDS = new WeakMap<HostedRepo, Guard>();
 
@@ -32,6 +38,7 @@ export function guardOf(repo: HostedRepo): Guard {
     rules: new Map(),
     roles: new Map(),
     isFreePlan: false,
+    rulesets: [],
     project: { only_allow_merge_if_pipeline_succeeds: false, allow_merge_on_skipped_pipeline: false },
     approvals: {
       reset_approvals_on_push: false,
@@ -168,7 +175,11 @@ function saveGithubRule(call: Call): Fields {
     const all = [...(contexts ?? []).map((context) => ({ context })), ...(checks as Fields[])] as Fields[];
     rule.required_status_checks = {
       strict: valueAt(rule, "required_status_checks.strict"),
-      checks: all.map((check) => ({ context: check.context, app_id: numberAt(check, "app_id") })),
+      // A check that names no App, not even -1, is tied to the one that has reported it lately.
+      checks: all.map((check) => {
+        const hasJob = statusesOf(call.repo).some(({ name, isJob }) => isJob && name === check.context);
+        return { context: check.context, app_id: !check.app_id && hasJob ? ACTIONS_APP : numberAt(check, "app_id") };
+      }),
     };
   }
   rules.set(call.params.branch ?? "", rule);

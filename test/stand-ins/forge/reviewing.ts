@@ -1,6 +1,7 @@
 import type { ForgeKind } from "../../../src/adapters/forges/location.js";
 import { activityRoutes, checkRollups } from "./activity.js";
 import { gateRoutes } from "./gate.js";
+import { mergeQueues } from "./github-queue.js";
 import { gitlabReviewRoutes } from "./gitlab-reviews.js";
 import { labelRoutes } from "./labels.js";
 import { giteaReviewRoutes, githubReviewRoutes, reviewThreads } from "./rest-reviews.js";
@@ -26,6 +27,6 @@ export function reviewingForge(kind: ForgeKind): StandInOptions {
   }[kind];
   return {
     routes: { ...gateRoutes(kind), ...reviews, ...labelRoutes[kind], ...activityRoutes[kind] },
-    graphql: [reviewThreads, checkRollups],
+    graphql: [reviewThreads, checkRollups, mergeQueues],
   };
 }

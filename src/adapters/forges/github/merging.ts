@@ -1,11 +1,12 @@
-import { numberAt, textAt } from "../../../util/json.js";
+import { numberAt, textAt, valueAt } from "../../../util/json.js";
 import type { RepositoryApi } from "../common/api.js";
 import { restMergeStyles } from "../common/merging.js";
-import { unlessAbsent } from "../errors.js";
+import { hasStatus, unlessAbsent } from "../errors.js";
 import { commitAt } from "../json.js";
-import type { Merging } from "../merging.js";
+import type { MergeQueue, Merging } from "../merging.js";
+import { mergeLayer, requireLowestLayer } from "./stacks.js";
 
-export function githubMerging(api: RepositoryApi): Merging {
+export function githubMerging(api: RepositoryApi, queue: MergeQueue): Merging {
   const { http, route } = api;
   return {
     ...restMergeStyles(api, {
@@ -13,8 +14,24 @@ export function githubMerging(api: RepositoryApi): Merging {
       squash: "allow_squash_merge",
       rebase: "allow_rebase_merge",
     }),
-    async merge({ number, head, style }) {
-      await http.send("PUT", `${route}/pulls/${number}/merge`, { sha: head, merge_method: style });
+    queue,
+    async merge(parameters) {
+      const { number, head, style, isForced } = parameters;
+      const pull = await http.get(`${route}/pulls/${number}`);
+      const isInStack = Boolean(valueAt(pull, "stack"));
+      if (isInStack) requireLowestLayer(pull);
+      // An admin's request to merge would skip the queue without a word.
+      if (isForced || !(await queue.isRequired(textAt(pull, "base.ref") ?? ""))) {
+        try {
+          if (isInStack) await mergeLayer(api, parameters);
+          else await http.send("PUT", `${route}/pulls/${number}/merge`, { sha: head, merge_method: style });
+          return undefined;
+        } catch (error) {
+          if (!hasStatus(error, 405) || !/merge queue/i.test(error.detail)) throw error;
+        }
+      }
+      await queue.add(number, head);
+      return "queued";
     },
     temporaryRefusals: /try again later|base branch was modified/i,
     async deleteMergedBranch({ number, head }) {

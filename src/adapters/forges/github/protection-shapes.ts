@@ -2,8 +2,8 @@
 // So every setting is converted in both directions.
 
 import { listAt, numberAt, textAt, textsAt, valueAt } from "../../../util/json.js";
-import { STATUS_NAME } from "../checks.js";
 import { listSetting, type ProtectionSettings, type ProtectionValue } from "../protection.js";
+import { checksAsSettings, checksIn } from "./required-status.js";
 
 export const REVIEWS = "required_pull_request_reviews";
 export const CHECKS = "required_status_checks";
@@ -31,10 +31,12 @@ export function readProtection(reply: unknown): ProtectionSettings {
     ...textsAt(reply, `${place}.teams`, "slug").map((slug) => TEAM + slug),
     ...textsAt(reply, `${place}.apps`, "slug").map((slug) => slug + APP),
   ];
-  const checks = listAt(reply, `${CHECKS}.checks`);
-  const contexts = [
-    ...listAt(reply, `${CHECKS}.contexts`).map(String),
-    ...textsAt(reply, `${CHECKS}.checks`, "context"),
+  const checks = [
+    ...listAt(reply, `${CHECKS}.contexts`).map((context) => ({ context: String(context), app: null })),
+    ...listAt(reply, `${CHECKS}.checks`).map((check) => ({
+      context: textAt(check, "context") ?? "",
+      app: numberAt(check, "app_id"),
+    })),
   ];
   const entries: [string, ProtectionValue][] = [
     ...SWITCHES.map((name): [string, ProtectionValue] => [name, valueAt(reply, `${name}.enabled`) === true]),
@@ -45,18 +47,9 @@ export function readProtection(reply: unknown): ProtectionSettings {
     ...REVIEW_SWITCHES.map((name): [string, ProtectionValue] => [`${REVIEWS}.${name}`, has(`${REVIEWS}.${name}`)]),
     ...[BYPASS, DISMISSERS, "restrictions"].map((name): [string, ProtectionValue] => [`${name}.actors`, actors(name)]),
     [`${REVIEWS}.required_approving_review_count`, numberAt(reply, `${REVIEWS}.required_approving_review_count`) ?? 0],
-    [`${CHECKS}.contexts`, [...new Set(contexts)]],
-    [
-      `${CHECKS}.apps`,
-      checks.flatMap((check) => requireFromApp(textAt(check, "context") ?? "", numberAt(check, "app_id"))),
-    ],
+    ...Object.entries(checksAsSettings(CHECKS, checks)),
   ];
   return { ...Object.fromEntries(entries), protected: reply !== null };
-}
-
-/** Says that only this App may report that check. */
-export function requireFromApp(context: string, app: number | null): string[] {
-  return app === null ? [] : [`${app} ${context}`];
 }
 
 export function protectionBody(settings: ProtectionSettings) {
@@ -83,19 +76,14 @@ export function protectionBody(settings: ProtectionSettings) {
   };
 }
 
-/** GitHub refuses names in both lists. Only `checks` can keep which App a check must come from: -1 is any. */
+/**
+ * GitHub refuses names in both lists. It ties a name in `contexts` to the App that last reported it, which may be a job
+ * that a pull request can edit. So `checks` is used, where -1 is any App.
+ */
 function checksBody(settings: ProtectionSettings): {
   contexts: string[];
   checks?: { context: string; app_id: number }[];
 } {
-  const contexts = listSetting(settings, `${CHECKS}.contexts`);
-  const pins = listSetting(settings, `${CHECKS}.apps`);
-  if (pins.length === 0 && contexts.every((context) => context === STATUS_NAME)) return { contexts };
-  const checks = contexts.flatMap((context) => {
-    const apps = pins
-      .filter((one) => one.slice(one.indexOf(" ") + 1) === context)
-      .map((one) => Number.parseInt(one, 10));
-    return (apps.length > 0 ? apps : [-1]).map((app_id) => ({ context, app_id }));
-  });
-  return { contexts: [], checks };
+  const checks = checksIn(settings, CHECKS).map(({ context, app }) => ({ context, app_id: app ?? -1 }));
+  return { contexts: [], ...(checks.length > 0 && { checks }) };
 }
