@@ -8,6 +8,16 @@ import { type ProtectionOptions, planPolicy } from "../protect/plan.js";
 import { type DiagnosisResult, ok, problem, skipped, warning } from "./diagnosis.js";
 
 export async function examineToken(forge: Forge, policy: Policy | null): Promise<DiagnosisResult> {
+  const account = await examineAccount(forge, policy);
+  const { ci, branches } = forge;
+  if (!ci.describeLimits || account.state === "problem" || account.state === "skipped") return account;
+  const branch = await forge.defaultBranch();
+  const tip = branch && (await branches.tip(branch));
+  const limits = tip && (await ci.describeLimits(tip));
+  return limits ? warning(`${account.text}\n${limits}`) : account;
+}
+
+async function examineAccount(forge: Forge, policy: Policy | null): Promise<DiagnosisResult> {
   const { kind, slug } = forge.location;
   if (!forge.hasToken) {
     const text = `There is no token. Set ${tokenVariablesOf(kind)}`;
@@ -55,7 +65,7 @@ export async function examineProtection(
   options: ProtectionOptions,
 ): Promise<DiagnosisResult> {
   try {
-    const { rules, notes } = await planPolicy(forge, policy, options);
+    const { rules, notes, warnings, problems } = await planPolicy(forge, policy, options);
     const tooWeak = rules
       .filter(({ changes }) => changes.length > 0)
       .map(({ name, current, changes }) => {
@@ -63,14 +73,17 @@ export async function examineProtection(
           changes.map(({ setting }) => setting),
           4,
         );
-        return current.protected
+        return current.protected || !changes.some(({ setting }) => setting === "protected")
           ? `${name} is less strict than the policy in ${settings}.`
           : `${name} is not protected.`;
       });
-    if (tooWeak.length > 0) return problem(`${tooWeak.join(" ")} Run \`invariants protect apply\`.`);
+    if (tooWeak.length > 0)
+      return problem([`${tooWeak.join(" ")} Run \`invariants protect apply\`.`, ...problems, ...warnings].join("\n"));
     const overriddenBy = await Promise.all(rules.map(({ name }) => forge.protection.overriddenBy?.(name)));
-    if (overriddenBy.some(Boolean)) return problem(overriddenBy.filter(Boolean).join("\n"));
-    return ok([`${listSome(rules.map(({ name }) => name))}: protected as the policy requires.`, ...notes].join("\n"));
+    const defeats = [...overriddenBy.filter(Boolean), ...problems];
+    if (defeats.length > 0) return problem([...defeats, ...warnings].join("\n"));
+    const summary = `${listSome(rules.map(({ name }) => name))}: protected as the policy requires.`;
+    return (warnings.length > 0 ? warning : ok)([summary, ...warnings, ...notes].join("\n"));
   } catch (error) {
     if (hasStatus(error, 402)) return warning(error.message);
     if (hasStatus(error, 403))
