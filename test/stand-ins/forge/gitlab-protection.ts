@@ -18,6 +18,7 @@ function saveRule(call: Call, rule: Fields): Fields {
     const levels = listAt(rule, `${action}_access_levels`) as Fields[];
     for (const sent of listAt(call.body, `allowed_to_${action}`) as Fields[]) {
       if (sent.user_id && guardOf(call.repo).isFreePlan) continue;
+      if (!sent.deploy_key_id && guardOf(call.repo).isCommunity) continue;
       const known = levels.find(({ id }) => id === sent.id);
       if (known) Object.assign(known, sent);
       else levels.push({ id: call.forge.nextId(), access_level: 40, user_id: null, group_id: null, ...sent });

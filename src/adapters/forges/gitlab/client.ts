@@ -16,6 +16,11 @@ import { gitlabStatuses } from "./statuses.js";
 export function gitlabClient(address: RepositoryAddress, http: Http): ForgeClient {
   const api = { address, http, route: `projects/${encodeURIComponent(address.slug)}` };
   const history = gitlabHistory(api);
+  const branches = restBranches(api, {
+    branches: "repository/branches",
+    files: "repository/files",
+    pages: linkedPages,
+  });
   return {
     ...history,
     async createPull({ branch, base, title, body }) {
@@ -27,11 +32,11 @@ export function gitlabClient(address: RepositoryAddress, http: Http): ForgeClien
     },
     reviewWriter: (author) => gitlabReviewWriter(api, author),
     accounts: gitlabAccounts(api),
-    branches: restBranches(api, { branches: "repository/branches", files: "repository/files", pages: linkedPages }),
+    branches,
     ci: gitlabCi(api),
     labels: gitlabLabels(api),
     merging: gitlabMerging(api),
-    protection: gitlabProtector(api),
+    protection: gitlabProtector(api, branches),
     statuses: gitlabStatuses(api),
   };
 }

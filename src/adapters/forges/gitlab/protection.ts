@@ -1,6 +1,7 @@
 // GitLab keeps protection in four places: the branch, the project, its approval settings and its approval rules.
 
-import { listAt, numberAt, textAt, textsAt, valueAt } from "../../../util/json.js";
+import { numberAt, textAt, textsAt, valueAt } from "../../../util/json.js";
+import type { Branches } from "../branches.js";
 import { namesCheck, STATUS_NAME } from "../checks.js";
 import type { RepositoryApi } from "../common/api.js";
 import { allOf, linkedPages } from "../common/paging.js";
@@ -18,9 +19,10 @@ import {
   type TightenedProtection,
   union,
 } from "../protection.js";
-import { isRole, levelOfName, nameOfLevel, roleLevel, userId } from "./access-levels.js";
+import { isRole, userId } from "./access-levels.js";
+import { examinePipelineSetup } from "./pipeline-setup.js";
+import { ACTIONS, ProtectedBranches } from "./protected-branches.js";
 
-const ACTIONS = ["push", "merge"] as const;
 const BRANCH_SETTINGS = ["protected", "allow_force_push", "push_access_levels", "merge_access_levels"];
 const PIPELINE = "only_allow_merge_if_pipeline_succeeds";
 const APPROVAL_SETTINGS = {
@@ -30,48 +32,17 @@ const APPROVAL_SETTINGS = {
 };
 const [COUNT, APPROVERS] = ["approval_rule.approvals_required", "approval_rule.users"];
 
-export function gitlabProtector(api: RepositoryApi): Protector {
+export function gitlabProtector(api: RepositoryApi, branches: Branches): Protector {
   const { http, route } = api;
-  const rules = () => allOf(linkedPages(http, `${route}/protected_branches`));
-  const ruleNamed = async (name: string) => (await rules()).find((rule) => textAt(rule, "name") === name);
+  const rules = new ProtectedBranches(api);
   const approvalRules = () => unlessHidden(allOf(linkedPages(http, `${route}/approval_rules`)));
   const ourRuleName = (name: string) => `${STATUS_NAME} (${name})`;
   const ourRule = (all: unknown[] | null, name: string) =>
     all?.find((rule) => textAt(rule, "name") === ourRuleName(name));
-  const namesIn = (rule: unknown, action: string) =>
-    Promise.all(listAt(rule, `${action}_access_levels`).map((level) => nameOfLevel(http, level)));
   const matchingGlobRules = (all: unknown[], name: string) =>
     all.filter(
       (rule) => textAt(rule, "name") !== name && namesCheck(textAt(rule, "name") ?? "", name, { isGlob: true }),
     );
-
-  async function writeBranch(name: string, wanted: ProtectionSettings): Promise<void> {
-    const path = `${route}/protected_branches`;
-    const own = `${path}/${encodeURIComponent(name)}`;
-    if (!wanted.protected) return void (await http.send("DELETE", own));
-    const lowest = (action: string) =>
-      listSetting(wanted, `${action}_access_levels`).filter(isRole).map(roleLevel).sort()[0] ?? 0;
-    const { allow_force_push } = wanted;
-    const created = { name, push_access_level: lowest("push"), merge_access_level: lowest("merge"), allow_force_push };
-    // An existing rule is edited in place, so that the branch is never unprotected in between.
-    const rule = (await ruleNamed(name)) ?? (await http.send("POST", path, created));
-    const body: Record<string, unknown> =
-      valueAt(rule, "allow_force_push") === allow_force_push ? {} : { allow_force_push };
-    for (const action of ACTIONS) {
-      const [levels, had] = [listAt(rule, `${action}_access_levels`), await namesIn(rule, action)];
-      const entries = listSetting(wanted, `${action}_access_levels`);
-      const added = await Promise.all(
-        entries.filter((entry) => !had.includes(entry)).map((entry) => levelOfName(http, entry)),
-      );
-      const isDropped = (entry: string | null) => (entry === null ? entries.some(isRole) : !entries.includes(entry));
-      const dropped = levels
-        .filter((_, at) => isDropped(had[at] ?? null))
-        .map((level) => ({ id: numberAt(level, "id"), _destroy: true }));
-      const nobody = dropped.length > 0 && !entries.some(isRole) && !had.includes(null) ? [{ access_level: 0 }] : [];
-      if (added.length + dropped.length > 0) body[`allowed_to_${action}`] = [...dropped, ...added, ...nobody];
-    }
-    if (Object.keys(body).length > 0) await http.send("PATCH", own, body);
-  }
 
   async function writeApprovalRule(name: string, wanted: ProtectionSettings): Promise<void> {
     const path = `${route}/approval_rules`;
@@ -79,7 +50,7 @@ export function gitlabProtector(api: RepositoryApi): Protector {
     const own = `${path}/${numberAt(rule, "id")}`;
     if (wanted[COUNT] === 0 && listSetting(wanted, APPROVERS).length === 0)
       return void (rule && (await http.send("DELETE", own)));
-    const branch = numberAt(await ruleNamed(name), "id");
+    const branch = numberAt(await rules.named(name), "id");
     if (branch === null)
       throw new ForgeError(`GitLab does not show the protection of ${name}, which the approval rule needs.`);
     await http.send(rule ? "PUT" : "POST", rule ? own : path, {
@@ -92,10 +63,10 @@ export function gitlabProtector(api: RepositoryApi): Protector {
 
   return {
     supportsGlob: (glob) => !/[?[\]{}()|]/.test(glob),
-    ruleNames: async () => (await rules()).flatMap((rule) => textAt(rule, "name") ?? []),
+    ruleNames: async () => (await rules.list()).flatMap((rule) => textAt(rule, "name") ?? []),
     async read(name) {
       const [all, project, approvals, allApprovalRules] = await Promise.all([
-        rules(),
+        rules.list(),
         http.get(route),
         unlessHidden(http.get(`${route}/approvals`)),
         approvalRules(),
@@ -109,7 +80,7 @@ export function gitlabProtector(api: RepositoryApi): Protector {
         [PIPELINE]: valueAt(project, PIPELINE) === true,
       };
       for (const action of ACTIONS) {
-        const names = rule ? await namesIn(rule, action) : ["role developer"];
+        const names = rule ? await rules.namesIn(rule, action) : ["role developer"];
         settings[`${action}_access_levels`] = names.filter((entry) => entry !== null).sort();
       }
       for (const setting of Object.keys(APPROVAL_SETTINGS)) {
@@ -123,14 +94,17 @@ export function gitlabProtector(api: RepositoryApi): Protector {
       };
       return { ...settings, ...(allApprovalRules && approvalRule) };
     },
-    tighten: async (current, desired) => tighten(current, desired),
+    async tighten(current, desired) {
+      const branch = textAt(await http.get(route), "default_branch");
+      return { ...tighten(current, desired), ...(branch && (await examinePipelineSetup(branches, branch))) };
+    },
     async write(name, current, wanted) {
       const changes = differences(current, wanted);
       const among = (...names: string[]) => changes.filter(({ setting }) => names.includes(setting));
       const bodyOf = (...names: string[]) =>
         Object.fromEntries(among(...names).map(({ setting, to }) => [setting, to]));
       const branchChanges = among(...BRANCH_SETTINGS);
-      if (branchChanges.length > 0 && (current.protected || wanted.protected)) await writeBranch(name, wanted);
+      if (branchChanges.length > 0 && (current.protected || wanted.protected)) await rules.write(name, wanted);
       if (among(PIPELINE).length > 0) await http.send("PUT", route, bodyOf(PIPELINE));
       // A plan without these settings may still show them. Reading the rule back reveals which were not applied.
       const paid = Object.keys(APPROVAL_SETTINGS);
@@ -139,8 +113,8 @@ export function gitlabProtector(api: RepositoryApi): Protector {
     },
     isProjectWide: (setting) => !BRANCH_SETTINGS.includes(setting),
     async overriddenBy(name) {
-      for (const rule of matchingGlobRules(await rules(), name)) {
-        if (!(await namesIn(rule, "push")).some((entry) => entry !== null && isRole(entry))) continue;
+      for (const rule of matchingGlobRules(await rules.list(), name)) {
+        if (!(await rules.namesIn(rule, "push")).some((entry) => entry !== null && isRole(entry))) continue;
         return `The rule "${textAt(rule, "name")}" also matches ${name} and allows pushes, and GitLab applies the more permissive rule. Make it stricter.`;
       }
       return null;
