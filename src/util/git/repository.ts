@@ -39,7 +39,9 @@ export async function mergeBase(root: string, a: string, b: string): Promise<str
 
 /** Old paths by new path, between a commit and another (or, with null, the working tree). */
 export async function renamesBetween(root: string, from: string, to: string | null): Promise<Map<string, string>> {
-  const args = ["diff", "--name-status", "-z", "--find-renames", "--diff-filter=R", from, ...(to ? [to] : []), "--"];
+  // Unlike `git diff`, `git diff-index` never refreshes the index, which would lock it against the user.
+  const command = to ? ["diff", from, to] : ["diff-index", from];
+  const args = [...command, "--name-status", "-z", "--find-renames", "--diff-filter=R", "--"];
   const fields = nulSeparated(await git(root, args));
   const renames = new Map<string, string>();
   for (let at = 0; at < fields.length; at += 3) renames.set(fields[at + 2] ?? "", fields[at + 1] ?? "");
