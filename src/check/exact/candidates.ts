@@ -1,7 +1,6 @@
 import { posix } from "node:path";
 import type { PathTest } from "../../core/scope/globs.js";
-import { groupBy } from "../../util/collections.js";
-import { memo, once } from "../../util/memo.js";
+import { memo } from "../../util/memo.js";
 import type { Edge, Language } from "../imports/edge.js";
 import type { ImportGraph } from "../imports/graph.js";
 import { languageByExtension, unreadLanguageOf } from "../imports/languages.js";
@@ -36,14 +35,12 @@ export class Candidates {
     return same.length > 0 ? same : endingIn(posix.extname(name));
   }
 
-  /** The scripts that are imported by this name, as `theme.css.ts` and `user.sql.ts` are. */
-  scriptsNamed(from: string, name: string, within?: readonly string[]): readonly string[] {
+  /** The source files that an import ending in these steps could mean. `theme.css` may be `theme.css.ts`. */
+  sourcesEndingIn(from: string, steps: string, within?: readonly string[]): readonly string[] {
     const language = this.graph.languageOf(from);
-    const paths = this.#byStem().get(name) ?? [];
+    const paths = this.graph.project.endingIn(steps);
     return paths.filter((path) => isIn(within, path) && languageByExtension(path) === language);
   }
-
-  readonly #byStem = once(() => groupBy(this.#paths, (path) => posix.parse(path).name));
 
   /** The files that a path could name, where `*` stands for anything and an extension may be left out or differ. */
   matching(computed: string): readonly string[] {

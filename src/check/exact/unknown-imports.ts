@@ -79,6 +79,8 @@ function aboutEdge(edge: Edge, candidates: Candidates): UnknownImport | undefine
   }
   // Where a file stands in for it, as one in other case or the source of a native module does, that file is followed.
   const isExplained = ASSET.test(target) || ROUTE_TYPES.test(specifier) || candidates.hasStandIn(edge);
+  const misled = isExplained ? undefined : aboutMisleadingAlias(edge, candidates);
+  if (misled) return misled;
   const message = "An import leads to no file, and was matched by its path";
   const remedy =
     'Correct it, or if the file is generated, add its path to "exclude" in the spec or to .gitignore. In a review, that has to be merged first.';
@@ -90,6 +92,20 @@ function aboutEdge(edge: Edge, candidates: Candidates): UnknownImport | undefine
   };
 }
 
+/** An alias leads to no file, and another folder has one of that name. What builds the code may know better. */
+function aboutMisleadingAlias(
+  { from, line, specifier, aliasName }: Edge,
+  candidates: Candidates,
+): UnknownImport | undefined {
+  const [alias, ...steps] = aliasName?.split("/") ?? [];
+  const files = steps.length > 0 ? candidates.sourcesEndingIn(from, steps.join("/")) : [];
+  if (files.length === 0) return undefined;
+  const message = `The alias "${alias}" leads to no file, though another folder has one of that name`;
+  const remedy = 'Give its path under [aliases] in the spec, or if the file is generated, add it to "exclude".';
+  const doubt = { cause: "alias", message, remedy, path: from, line, specifier } as const;
+  return { from, doubt, files: () => files, leadsOnTo: "anything" };
+}
+
 function aboutDoubt(from: string, written: LineDoubt, candidates: Candidates): UnknownImport {
   const { cause, line, specifier, within, mayBePackage = cause === "computed" } = written;
   const known = { from, doubt: { ...wordingOf(written), path: from, line, ...(specifier && { specifier }) } };
@@ -97,7 +113,7 @@ function aboutDoubt(from: string, written: LineDoubt, candidates: Candidates): U
   const path = specifier?.replace(/\?.*/, "") ?? "";
   if (ASSET.test(path)) {
     const name = posix.basename(path);
-    const scripts = candidates.scriptsNamed(from, name, within);
+    const scripts = candidates.sourcesEndingIn(from, name, within);
     if (scripts.length === 0) return { ...known, files: () => candidates.named(name, within), leadsOnTo: "nothing" };
     const files = [...scripts, ...candidates.named(name, within).filter((file) => posix.basename(file) === name)];
     return { ...known, files: () => files, leadsOnTo: "files" };

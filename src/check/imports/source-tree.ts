@@ -13,12 +13,20 @@ export class ProjectConfigError extends Error {
   override name = "SettingsError";
 }
 
+const SCRIPT_EXTENSION = /\.([cm]?[jt]sx?|vue|svelte|astro|mdx)$/;
+
+/** An index file goes by the name of its folder. */
+function withoutExtension(path: string): string {
+  return path.replace(/(\/index)?\.\w+$/, "");
+}
+
 /** A snapshot, with the look-ups that resolvers share. */
 export class SourceTree {
   readonly #cache: Cache;
   readonly #byFolder = once(() => groupBy(this.snapshot.paths, folderOf));
   readonly #byName = once(() => groupBy(this.snapshot.paths, (path) => posix.basename(path)));
   readonly #byLowerCase = once(() => groupBy(this.snapshot.paths, (path) => path.toLowerCase()));
+  readonly #byModuleName = once(() => groupBy(this.snapshot.paths, (path) => posix.basename(withoutExtension(path))));
   readonly #folders = once(() => new Set([...this.#byFolder().keys()].flatMap(upwardsFrom)));
   readonly #followed = memo((path: string) => this.snapshot.realPath(path) ?? path);
   readonly #hasLinks = once(() => this.snapshot.paths.some((path) => this.snapshot.kindOf(path) === "link"));
@@ -77,6 +85,13 @@ export class SourceTree {
   /** The files that a path would name on a file system that ignores case. */
   inAnyCase(path: string): string[] {
     return this.#byLowerCase().get(path.toLowerCase()) ?? [];
+  }
+
+  /** The files, in any folder, that an import ending in these steps could mean: `db/client` gives `src/db/client.ts`. */
+  endingIn(steps: string): string[] {
+    const end = `/${steps.replace(SCRIPT_EXTENSION, "").replace(/\/index$/, "")}`;
+    const paths = this.#byModuleName().get(posix.basename(end)) ?? [];
+    return paths.filter((path) => `/${withoutExtension(path)}`.endsWith(end));
   }
 
   /** The files with one of these names in a folder and above it, nearest first. */

@@ -17,7 +17,7 @@ export interface UnreadLanguage {
 const named = (extensions: string) => new RegExp(`\\.(${extensions})$`, "i");
 const JVM = "java|kts?|scala|sc|groovy|clj[sc]?";
 const C = "[ch]|cc|hh|[chi]pp|[ch]xx|cppm|ixx|cuh?|ino|mm?";
-const SCRIPTS = "[cm]?[jt]sx?|vue|svelte|astro|mdx|coffee|g[jt]s|marko";
+const SCRIPTS = "[cm]?[jt]sx?|vue|svelte|astro|mdx|es6|coffee|g[jt]s|marko|svx|riot|civet|imba";
 
 export const UNREAD_LANGUAGES: UnreadLanguage[] = [
   ...[
@@ -63,7 +63,11 @@ export const UNREAD_LANGUAGES: UnreadLanguage[] = [
     namedIn: modulesNamedIn,
     isEntryOnly: true,
   },
-  { extensions: named("mdx|coffee|g[jt]s|marko"), imports: named(SCRIPTS), needs: /\b(import|require|from)\b/ },
+  {
+    extensions: named("coffee|g[jt]s|marko|svx|riot|civet|imba"),
+    imports: named(SCRIPTS),
+    needs: /\b(import|require|from)\b/,
+  },
   {
     extensions: named("html?"),
     imports: named(SCRIPTS),

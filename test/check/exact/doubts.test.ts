@@ -116,6 +116,34 @@ describe("an unknown alias", () => {
   ]);
 });
 
+describe("a name that fits a forbidden file only by its end", () => {
+  const stale = { ...inCore('import "@/web/page"'), "tsconfig.json": '{"compilerOptions":{"paths":{"@/*":["./*"]}}}' };
+  const short = { ...inCore('import "@site/page"'), "package.json": "{}" };
+  const amd = { "src/core/b.js": 'define(["views/page"], function () {})' };
+  decides([
+    ["could be that file if its alias leads nowhere", stale, NO_WEB, "error"],
+    ["is that file once [aliases] says so", stale, NO_WEB, "fail", { aliases: { "@": "src" } }],
+    ["is not if the missing file is generated", stale, NO_WEB, "pass", { exclude: ["web"] }],
+    ["cannot be a forbidden file of another name", stale, { forbid_imports: ["src/lib"] }, "pass"],
+    ["could be that file below a scope", inCore('import "@app/web/page"'), NO_WEB, "error"],
+    ["is a package if it is short", short, NO_WEB, "pass"],
+    ["unless the lockfile lacks it", { ...short, "yarn.lock": "" }, NO_WEB, "error"],
+    ["and is one if the lockfile has it", { ...short, "yarn.lock": '"@site/page@^1":' }, NO_WEB, "pass"],
+    ["could be that file in AMD", amd, NO_WEB, "error"],
+    ["which [aliases] settles", amd, NO_WEB, "pass", { aliases: { views: "node_modules/views" } }],
+  ]);
+});
+
+describe("other ways to reach a forbidden file", () => {
+  const browser = { ...inCore('import "page"'), "package.json": '{ "browser": { "page": "./src/web/page.ts" } }' };
+  decides([
+    ["the browser field", browser, NO_WEB, "fail"],
+    ["a Flow declaration", { "src/core/b.js.flow": 'import typeof A from "../web/page"' }, NO_WEB, "fail"],
+    ["an .es6 file", { "src/core/b.es6": 'import "../web/page"' }, NO_WEB, "fail"],
+    ["an mdsvex page", { "src/core/b.svx": '<script>import "../web/page"</script>' }, NO_WEB, "error"],
+  ]);
+});
+
 describe("markup that no parser reads", () => {
   const pug = (code: string) => ({ "src/core/A.vue": `<template lang="pug">\np(@click="${code}")\n</template>` });
   decides([

@@ -7,7 +7,7 @@ import { javascriptReader } from "./reader.js";
 export const JAVASCRIPT: LanguageDefinition = {
   id: "javascript",
   names: ["TypeScript", "JavaScript"],
-  extensions: /\.([cm]?[jt]s|[jt]sx|vue|svelte|astro|mdx)$/i,
+  extensions: /\.([cm]?[jt]s|[jt]sx|es6|js\.flow|vue|svelte|astro|mdx)$/i,
   shebang: /^#!.*\b(node|tsx|deno|bun)\b/,
   patternSyntaxes: [TYPESCRIPT_PATTERNS, TSX_PATTERNS],
   patternInput: javascriptPatternInput,

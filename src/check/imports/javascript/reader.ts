@@ -3,6 +3,7 @@ import { type LanguageReader, type LineDoubt, linkImports } from "../edge.js";
 import { folderOf } from "../paths.js";
 import type { SourceTree } from "../source-tree.js";
 import { type AutoImport, AutoImports } from "./auto-imports/auto-imports.js";
+import { doubtAmdName } from "./resolve/amd.js";
 import { resolveGlob } from "./resolve/globs.js";
 import { Resolver } from "./resolve/resolve.js";
 import type { Tsconfig } from "./resolve/tsconfig.js";
@@ -34,7 +35,11 @@ export function javascriptReader(project: SourceTree): LanguageReader {
     const imports: (JavascriptImport | AutoImport)[] = [...parsed.imports, ...autoImports.of(path)];
     const linked = linkImports(path, "javascript", { ...parsed, imports }, (written) => {
       if ("resolutions" in written) return written.resolutions.map((found) => resolver.withOwner(origin, found));
-      return written.glob ? resolveGlob(project, resolver, path, origin, written) : resolve(written.specifier);
+      if (written.glob) return resolveGlob(project, resolver, path, origin, written);
+      const found = resolve(written.specifier);
+      // What [aliases] calls a package is one.
+      if (!written.isAmd || project.aliased(written.specifier)) return found;
+      return [...found, ...found.flatMap((one) => doubtAmdName(project, resolver.workspace, origin, one))];
     });
     const endings = parsed.endings.map((written): LineDoubt => ({ cause: "computed", ...written }));
     return { ...linked, doubts: [...(linked.doubts ?? []), ...endings] };

@@ -45,6 +45,7 @@ export function aliasSetsOf(config: ConfigFile, home: string, isFallback: boolea
   const general = settings(ALIAS_KEYS, RESOLVE_ALIAS_KEYS).filter(
     (value) => value === UNKNOWN || !forTests.includes(value),
   );
+  const forBrowser = config.path.endsWith("package.json") ? config.settings(/^\.browser$/) : [];
   const jestRoot = config.settings(/^(\.jest)?\.rootDir$/).find((value) => typeof value === "string") ?? ".";
   const inJestRoot = (text: string) =>
     text.replace(
@@ -63,7 +64,7 @@ export function aliasSetsOf(config: ConfigFile, home: string, isFallback: boolea
     { ...setOf(general.flatMap(entriesOf).map(aliasOf)), isFallback },
     {
       ...setOf([
-        ...forTests.flatMap(entriesOf).map(aliasOf),
+        ...[...forTests, ...forBrowser].flatMap(entriesOf).map(aliasOf),
         ...mappers.map(([key, target]) =>
           patternAlias(
             key,

@@ -53,8 +53,10 @@ export class Configs {
     const paths = [folder, ...subfolders.filter((other) => this.workspace.around(other)[0] === folder)]
       .flatMap((parent) => this.project.filesIn(parent))
       .filter((path) => CONFIG.test(posix.basename(path)) || OTHER_CONFIG.test(path));
-    const { jest, babel, alias } = isPackage ? this.workspace.manifest(folder) : ({} as Record<string, unknown>);
-    if (jest || babel || alias) paths.push(joinPath(folder, "package.json"));
+    const { jest, babel, alias, browser } = isPackage
+      ? this.workspace.manifest(folder)
+      : ({} as Record<string, unknown>);
+    if (jest || babel || alias || typeof browser === "object") paths.push(joinPath(folder, "package.json"));
     return paths.map(this.#open(folder));
   });
 

@@ -5,7 +5,7 @@ export const RELATIVE = /^\.\.?(\/|$)/;
 
 const TYPESCRIPT = [".ts", ".tsx"];
 const JAVASCRIPT = [".js", ".jsx"];
-const OTHERS = [".mts", ".mjs", ".cts", ".cjs", ".d.ts", ".json", ".vue", ".svelte", ".mdx", ".node"];
+const OTHERS = [".mts", ".mjs", ".cts", ".cjs", ".d.ts", ".json", ".vue", ".svelte", ".mdx", ".es6", ".node"];
 const SOURCES: Record<string, string[]> = { js: TYPESCRIPT, jsx: [".tsx", ".ts"], mjs: [".mts"], cjs: [".cts"] };
 
 const EXTENSIONS = {

@@ -4,6 +4,7 @@ import { type Doubt, externalPackage, isUncertain, type Resolution, uncertain } 
 import { isInside, joinPath, upwardsFrom } from "../../paths.js";
 import type { SourceTree } from "../../source-tree.js";
 import type { AliasSet } from "../configs/aliases.js";
+import { findFile } from "./files.js";
 import type { Locator, Origin } from "./locate.js";
 import { splitSpecifier, type Workspace } from "./workspace.js";
 
@@ -41,7 +42,9 @@ export class UndeclaredNames {
     const mayBeLocal = !isPackageName || subpath !== "." || home !== undefined;
     const conventional = mayBeLocal ? this.#byConvention(origin, specifier, home ?? ".") : [];
     const elsewhere = mayBeLocal && conventional.length === 0 ? this.#byFolderName(origin, specifier, home ?? ".") : [];
-    const candidates = [...conventional, ...elsewhere].map(({ target }) => target);
+    const fitting = [...conventional, ...elsewhere].map(({ target }) => target);
+    const candidates =
+      fitting.length > 0 || !isPackageName ? fitting : this.#belowAlias(origin, specifier, home ?? ".");
     // Packages with names such as "utils" are in many lockfiles, so that alone does not outweigh a file that fits.
     const isOutweighed = conventional.length > 0 && (unread !== undefined || subpath !== ".");
     const isPackage = (candidates.length === 0 && !unread) || (!isOutweighed && this.isInstalled(origin, specifier));
@@ -104,6 +107,15 @@ export class UndeclaredNames {
     return folders
       .filter((folder) => isInside(home, folder) && !folder.includes("__mocks__"))
       .flatMap((folder) => this.locator.first(origin, [joinPath(folder, ...rest)]) ?? []);
+  }
+
+  /** The first step of `@app/db/client` may be an alias for any folder. */
+  #belowAlias({ folder }: Origin, specifier: string, home: string): string[] {
+    const [first = "", ...rest] = specifier.split("/");
+    // A short name fits some file by chance, so it takes a lockfile to tell that it is no package.
+    const isTelling = this.#lockfilesAbove(folder).length > 0 || (first.startsWith("@") && rest.length > 1);
+    const files = isTelling && rest.length > 0 ? this.project.endingIn(rest.join("/")) : [];
+    return files.filter((file) => isInside(home, file) && findFile(this.project, file.replace(/\.\w+$/, "")) === file);
   }
 
   readonly #foldersByName = once(() => {

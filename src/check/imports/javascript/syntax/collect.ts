@@ -6,6 +6,8 @@ import { dottedName, nodesOf, unwrapped } from "./tree.js";
 export interface JavascriptImport extends ParsedImport {
   /** Set if the specifier is a glob, and every file that it matches is imported. */
   glob?: { except: string[]; filter?: string };
+  /** Set if it is in AMD's list of dependencies. */
+  isAmd?: boolean;
 }
 
 export interface ParsedScript extends ParsedFile<JavascriptImport> {
@@ -130,10 +132,12 @@ class Collector {
     if (/^(define|require(js|\.ensure)?)$/.test(name) && list?.type === "ArrayExpression") {
       // With nothing after it, the list is what a module defines.
       if (name === "define" && list === call.arguments.at(-1)) return;
+      const start = this.imports.length;
       for (const element of list.elements) {
         if (element && !(element.type === "Literal" && AMD_BUILT_INS.test(String(element.value))))
           this.#add(element, element);
       }
+      for (const written of this.imports.slice(start)) written.isAmd = true;
     } else if (name === "require" || LOADERS.test(name)) this.#add(call, first);
     else if (LOCATORS.test(name)) {
       // `paths` resolves from another folder, and a virtual mock has no file.
