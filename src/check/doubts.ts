@@ -1,13 +1,22 @@
 // A doubt that could hide a violation makes a pass undecided, and a fail incomplete. Any other changes nothing.
 import { describeDoubts } from "../core/report/doubts.js";
 import type { ReportedDoubt } from "../core/report/report.js";
+import { expandFolders, includesOf } from "../core/scope/globs.js";
 import { count } from "../util/text.js";
-import type { Verdict } from "./verdict.js";
+import type { Task, Verdict } from "./verdict.js";
 
 export const STRICT_REMEDY = "With strict, an entry that matches nothing has to be corrected or removed.";
 
 const MOST_CAUSES = 5;
 const MOST_PLACES = 3;
+
+/** The globs of a scope that make its rule undecided under `strict`. A scope with no file at all is so already. */
+export function refusedGlobsOf({ invariant, scope }: Task, isStrict = false): string[] {
+  if (!isStrict || invariant.kind !== "must" || scope.paths.length === 0) return [];
+  return includesOf(invariant.scope).filter((glob) =>
+    expandFolders(glob).every((part) => scope.emptyGlobs.includes(part)),
+  );
+}
 
 /** The verdict with these doubts in place of those that it had. */
 export function withDoubts<T extends Verdict>(verdict: T, doubts: readonly ReportedDoubt[]): T {

@@ -1,9 +1,9 @@
 import { HOW_TO_GET_A_MODEL } from "../adapters/models/select.js";
 import type { ReportedDoubt, Result } from "../core/report/report.js";
-import { expandFolders, includesOf } from "../core/scope/globs.js";
+import { expandFolders } from "../core/scope/globs.js";
 import { readScope } from "../core/scope/scope.js";
 import { groupBy } from "../util/collections.js";
-import { STRICT_REMEDY, withDoubts } from "./doubts.js";
+import { refusedGlobsOf, STRICT_REMEDY, withDoubts } from "./doubts.js";
 import { knownCasesOf } from "./known-cases.js";
 import type { JudgeConfig } from "./model/judge/judge.js";
 import type { ModelInput } from "./model/judge/model-input.js";
@@ -56,13 +56,11 @@ export async function gradeChecks(
 }
 
 /** A glob of the scope that matches no file may be meant for the future, unless the spec is strict. */
-function remarksOnScope({ invariant, scope }: Task, isStrict = false): { warnings: string[]; doubts: ReportedDoubt[] } {
-  const isMust = invariant.kind === "must";
+function remarksOnScope(task: Task, isStrict = false): { warnings: string[]; doubts: ReportedDoubt[] } {
+  const { invariant, scope } = task;
   // A scope with no file at all is undecided already.
-  const empty = isMust && scope.paths.length === 0 ? [] : scope.emptyGlobs;
-  const wholly = includesOf(invariant.scope).filter(
-    (glob) => isStrict && isMust && expandFolders(glob).every((part) => empty.includes(part)),
-  );
+  const empty = invariant.kind === "must" && scope.paths.length === 0 ? [] : scope.emptyGlobs;
+  const wholly = refusedGlobsOf(task, isStrict);
   const refused = new Set(wholly.flatMap(expandFolders));
   return {
     warnings: empty.filter((glob) => !refused.has(glob)).map((glob) => `The glob ${glob} matches no file.`),

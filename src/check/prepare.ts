@@ -3,6 +3,7 @@ import type { Invariant } from "../core/spec/spec.js";
 import type { Cache } from "../util/cache/cache.js";
 import { digestOf } from "../util/digest.js";
 import { listSome } from "../util/text.js";
+import { refusedGlobsOf } from "./doubts.js";
 import { generatedCodeAmong } from "./model/judge/generated-files.js";
 import { type ModelInput, modelInputBuilder } from "./model/judge/model-input.js";
 import type { CheckSubject } from "./project.js";
@@ -48,9 +49,10 @@ export async function prepareChecks(
     const settled = (verdict: Verdict) => ({ task, verdict, inputs: () => null });
     if (task.invariant.kind === "allowed") return settled({ grade: "pass", rationale: "A permission.", findings: [] });
     if (task.scope.paths.length === 0) return settled(undecided(describeEmptyScope(task.invariant)));
+    const isInDoubt = refusedGlobsOf(task, spec.strict).length > 0;
     const verdict = exact[exactTasks.indexOf(task)];
     if (verdict) {
-      const isComplete = verdict.grade !== "error" && verdict.incomplete === undefined;
+      const isComplete = !isInDoubt && verdict.grade !== "error" && verdict.incomplete === undefined;
       return { task, verdict, inputs: () => (isComplete ? digestOf(rulesOf(subject, task), verdict.inputs) : null) };
     }
     const modelInput = modelInputOf(task);
@@ -58,7 +60,8 @@ export async function prepareChecks(
     return {
       task,
       modelInput,
-      inputs: () => digestOf(rulesOf(subject, task), spec.model, modelInput.ruleKey, modelInput.scopeKey),
+      inputs: () =>
+        isInDoubt ? null : digestOf(rulesOf(subject, task), spec.model, modelInput.ruleKey, modelInput.scopeKey),
     };
   });
 }

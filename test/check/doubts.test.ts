@@ -11,6 +11,10 @@ const rule = (forbid_imports = ["src/web"], scope = ["src/core", "src/jobs"], mo
 const SHOP = { ...rule(), "src/core/a.ts": "", "src/jobs/b.ts": "export const b = 1;\n", "src/web/page.ts": PAGE };
 const RENAMED = { "src/web/page.ts": null, "src/ui/page.ts": PAGE };
 
+const vite = (folder: string) => ({
+  "vite.config.ts": `export default { resolve: { alias: { x: "/src/${folder}" } } }`,
+});
+
 const run = (repo: Repo, options: CheckOptions = {}) =>
   check({ cwd: repo.root, cache: false, exactOnly: true, ...options });
 
@@ -41,6 +45,19 @@ describe("under --changed", () => {
       { ...rule(["shop"]), "lib/shop/__init__.py": "" },
       { "lib/__init__.py": "" },
       2,
+    ],
+    [
+      "a mistyped glob of the scope is not skipped under strict",
+      rule(undefined, ["src/core", "src/job"]),
+      { "src/jobs/c.ts": "" },
+      2,
+      { strict: true },
+    ],
+    [
+      "a bundler's config alone can make a violation",
+      { "src/core/a.ts": 'import "x/page"', ...vite("jobs"), "src/jobs/page.ts": "" },
+      vite("web"),
+      1,
     ],
     ["a doubt that the base had too is not skipped", { "src/core/a.ts": "import(name);" }, { "README.md": "" }, 2],
   ])("%s", async (...[, base, change, code, options]) => {
