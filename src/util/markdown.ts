@@ -2,8 +2,9 @@ import { oneLine, printable } from "./text.js";
 
 const WORD_JOINER = "\u2060";
 // Forges find these after the Markdown is parsed, where a backslash no longer helps: a mention or an address, an
-// issue, a milestone or an epic, a link, and an :emoji:, which `a::link::b` would otherwise hold.
-const BEFORE_REFERENCE = /@(?=\S)|[#!](?=[\w\\"])|[%&](?=\d)|\bGH-(?=\d)|:(?=\/\/)|www(?=\.)|:(?=[\w\\+-]+:)/gi;
+// issue, a milestone or an epic, a link, Gitea's [[link]], and an :emoji:, which `a::link::b` would otherwise hold.
+const BEFORE_REFERENCE =
+  /@(?=\S)|[#!](?=[\w\\"])|[%&](?=\d)|\bGH-(?=\d)|:(?=\/\/)|www(?=\.)|:(?=[\w\\+-]+:)|\[(?=\\\[)/gi;
 
 /**
  * Untrusted text for a line or a table cell of Markdown. It cannot start markup, HTML or a GitLab quick action,

@@ -43,7 +43,7 @@ test("no text closes its block", () => {
   );
 });
 
-test.each(["@name", "#12", "!12", "%12", "&12", "GH-12", "a::link::b", ":white_check_mark:"])(
+test.each(["@name", "#12", "!12", "%12", "&12", "GH-12", "a::link::b", ":white_check_mark:", "[[page]]"])(
   "%s is broken up, so that a forge finds no reference in it",
   (text) => {
     const html = htmlOf(markdownText(`see ${text}`));
