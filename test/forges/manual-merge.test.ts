@@ -1,33 +1,28 @@
-// Pull requests that were merged with git. The forge dates such a merge by the commit, whose author chooses the date.
+// Pull requests that were merged with git. The forge dates such a merge by when it learnt of it.
 import { setTimeout as sleep } from "node:timers/promises";
-import { expect, test, vi } from "vitest";
+import { expect, test } from "vitest";
 import { policyFile } from "../gate/audit/audited-repo.js";
 import { Project } from "./project.js";
 
 const POLICY = policyFile({ forge: "gitea", reviewers: ["lead"] });
-const HOUR = 3_600_000;
 const WAYS = {
   "fast-forward": ["--ff-only"],
   merge: ["--no-ff", "--no-commit"],
   squash: ["--squash"],
 };
 
-/** Opens a pull request of two commits that are an hour old. */
-async function openOld(project: Project, branch: string): Promise<number> {
+async function openPull(project: Project, branch: string): Promise<number> {
   project.updateMain();
-  vi.stubEnv("GIT_AUTHOR_DATE", new Date(Date.now() - HOUR).toISOString());
   project.branch(branch, [{ [branch]: "1" }, { [branch]: "2" }]);
-  vi.unstubAllEnvs();
   return project.open(branch);
 }
 
 /** Merges with git, and waits until the forge has recorded the push. */
-async function pushMerge(project: Project, branch: string, way: keyof typeof WAYS, date: number): Promise<string> {
+async function pushMerge(project: Project, branch: string, way: keyof typeof WAYS): Promise<string> {
   const { local } = project;
   project.updateMain();
   local.git("merge", "--quiet", ...WAYS[way], branch);
-  if (way !== "fast-forward")
-    local.git("commit", "--quiet", "-m", `Merge ${branch}`, `--date=${new Date(date).toISOString()}`);
+  if (way !== "fast-forward") local.git("commit", "--quiet", "-m", `Merge ${branch}`);
   local.git("push", "--quiet", "origin", "main");
   const push = { ref_name: "refs/heads/main", content: expect.stringContaining(local.head()) };
   await expect.poll(() => project.api("dev", "GET /activities/feeds")).toContainEqual(expect.objectContaining(push));
@@ -48,9 +43,9 @@ test.each(["detected", "marked"])("an approved pull request passes when its manu
   const ways =
     how === "detected" ? (["fast-forward", "merge"] as const) : (["fast-forward", "merge", "squash"] as const);
   for (const way of ways) {
-    const number = await openOld(project, way);
+    const number = await openPull(project, way);
     await project.approve(number, "lead");
-    const commit = await pushMerge(project, way, way, Date.now() - HOUR);
+    const commit = await pushMerge(project, way, way);
     if (how === "marked") {
       const head = project.local.git("rev-parse", way);
       if (way !== "squash") await expect.poll(() => project.pull(number)).toMatchObject({ merge_base: head });
@@ -62,14 +57,14 @@ test.each(["detected", "marked"])("an approved pull request passes when its manu
   expect(await project.audit()).toMatchObject({ outcome: "pass", pulls, direct: [] });
 });
 
-test("an approval between the push and the marking does not count, whatever the commit's date", async () => {
+test("an approval between the push and the marking does not count", async () => {
   const project = await Project.create(POLICY, { allow_manual_merge: true });
   for (const way of ["fast-forward", "merge", "squash"] as const) {
-    const number = await openOld(project, way);
+    const number = await openPull(project, way);
     const draft =
       way === "merge" &&
       (await project.api<{ id: number }>("lead", `POST /pulls/${number}/reviews`, { body: "Draft" }));
-    const commit = await pushMerge(project, way, way, Date.now() + HOUR);
+    const commit = await pushMerge(project, way, way);
     // The forge keeps whole seconds.
     await sleep(1100);
     if (draft)
@@ -85,9 +80,9 @@ test("an approval between the push and the marking does not count, whatever the 
 
 test("an unrelated commit that is marked as the merge is blocked", async () => {
   const project = await Project.create(POLICY, { allow_manual_merge: true });
-  await project.approve(await openOld(project, "honest"), "lead");
+  await project.approve(await openPull(project, "honest"), "lead");
   project.branch("other", [{ other: "x" }]);
-  await markMerged(project, 1, await pushMerge(project, "other", "squash", Date.now()));
+  await markMerged(project, 1, await pushMerge(project, "other", "squash"));
   expect(await project.audit()).toMatchObject({
     outcome: "fail",
     reasons: [expect.stringContaining("is not what merging")],

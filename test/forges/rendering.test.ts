@@ -48,7 +48,10 @@ test("the record is hidden, users' text stays text, and each comment is on its l
   for (const html of comments) {
     expect(textOf(html)).toContain(MARKUP);
     expect(textOf(html)).not.toContain("invariant-gate:");
-    expect(html).not.toMatch(/<(a|img|b|em|del)\b|class="[^"]*(math|mention)|aria-label="party/);
+    // The report's own links lead to commits.
+    expect(html).not.toMatch(
+      /<a (?!href="[^"]*\/commit\/)|<(img|b|em|del)\b|class="[^"]*(math|mention)|aria-label="party/,
+    );
   }
   expect(textOf(comments[0] ?? "")).toContain(ODD_PATH);
   expect(textOf(comments[0] ?? "")).toContain(QUOTE);

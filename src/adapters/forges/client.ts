@@ -52,7 +52,7 @@ export interface HistoryReader {
   finalHead?(pull: Pull): Promise<string | null>;
   /** Only where the reviews of a merged pull request leave `precedesRetarget` out, since it costs a request. */
   retargets?(pull: Pull): Promise<Retarget[]>;
-  /** Only where `Pull.markedAt` can be set: pages of the pushes to any branch, newest first. Some may be hidden. */
+  /** Only where a merge can be recorded long after its push: pages of pushes, newest first. Some may be hidden. */
   pushes?(): AsyncIterable<BranchPush[]>;
   /** The git ref that holds a pull request's head. */
   pullRef(number: number | "*"): string;

@@ -28,11 +28,6 @@ export interface Pull {
    * the branch that the stack landed on.
    */
   stackedOn?: { number: number; head: string; headBranch: string; mergedAt: number };
-  /**
-   * Gitea: when it recorded a merge that was made with git. `mergedAt` is then only the date that the commit's author
-   * chose: see `Forge.pushes`.
-   */
-  markedAt?: number;
 }
 
 /** A push that moved a branch, at a time that the forge's clock gave. */
@@ -54,6 +49,8 @@ export interface Review {
   /** The commit that the forge says was reviewed. */
   commit: string | null;
   submittedAt: number | null;
+  /** Gitea, where `submittedAt` is when the draft was begun: the time of its last change. */
+  updatedAt?: number;
   body: string;
   /** Whether the forge vouches that the body is still what the reviewer wrote. */
   isUnedited: boolean;

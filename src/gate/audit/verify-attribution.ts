@@ -66,9 +66,16 @@ export class AttributionVerifier {
       head = await orNull(this.#finalHead(pull));
       landing = await trace(head);
     }
-    const dating = this.#manualMerges.dated(pull, landing?.commits ?? [tip], reviews ?? []);
-    const dated = (await orNull(dating)) ?? { ...pull, mergedAt: null };
-    const attribution = { pull: dated, head, reviews, isTraced: landing !== null, mismatch: landing?.mismatch ?? null };
+    const redated =
+      reviews && head && landing && (await orNull(this.#manualMerges.redate({ pull, reviews }, head, landing.commits)));
+    const attribution = {
+      pull,
+      head,
+      reviews,
+      ...(redated || {}),
+      isTraced: landing !== null,
+      mismatch: landing?.mismatch ?? null,
+    };
     const onto = landing?.onto ?? graph.get(tip).parents;
     return {
       commit: tip,
@@ -98,7 +105,7 @@ export class AttributionVerifier {
       throw new UserError(`its head ${shortId(head)} is not in this clone and cannot be fetched. ${advice}`);
     }
     // After a manual merge, Gitea may show no commits. Its reviewers saw at least those that the push brought.
-    const push = pull.mergeBase === head ? await this.#manualMerges.pushOf(pull, tip) : null;
+    const push = pull.mergeBase === head ? await this.#manualMerges.pushOf(tip, pull.base) : null;
     const before = push && !graph.reaches(push.before, head) ? push.before : null;
     const pullCommitTest = async (isNeeded: boolean) =>
       before ? (id: string) => !graph.reaches(before, id) : this.#pullCommitTest(pull, head, isNeeded);

@@ -41,17 +41,22 @@ test.each(["detected", "marked"])(
   },
 );
 
-test("an approval between the push and the marking does not count, whatever the commit's date", async () => {
-  const { repo, forge, audit } = await released("gitea");
-  for (const way of WAYS) {
-    const pull = open(repo, way);
-    const commit = push(repo, pull, way, HOUR);
-    repo.approve(pull);
-    forge.clock.advance(2 * HOUR);
-    repo.markMerged(pull, commit);
-  }
-  expect((await audit()).pulls.map(({ reason }) => reason)).toEqual([LATE, LATE, LATE]);
-});
+test.each([0, HOUR])(
+  "an approval between the push and the marking does not count, with the commit's date off by %d",
+  async (skew) => {
+    const { repo, forge, audit } = await released("gitea");
+    for (const way of WAYS) {
+      const pull = open(repo, way);
+      const shown = repo.ownOf(pull);
+      const commit = push(repo, pull, way, skew);
+      repo.approve(pull);
+      forge.clock.advance(2 * skew);
+      // Gitea may not have compared it with the new base yet.
+      repo.markMerged(pull, commit, "manual", shown);
+    }
+    expect((await audit()).pulls.map(({ reason }) => reason)).toEqual([LATE, LATE, LATE]);
+  },
+);
 
 test("the bot's approval is late if its record shows the commits in the base, however slow the feed is", async () => {
   const { repo, forge, audit } = await released("gitea");
@@ -97,29 +102,28 @@ test("commits that were pushed before the approval are not cleared by pushing th
   });
 });
 
-test("where the push is hidden, a later push does not stand in for it", async () => {
+test("where the push is hidden, the marking counts as the merge, and a later push does not stand in for it", async () => {
   const { repo, audit } = await released("gitea");
   for (const way of ["squash", "fast-forward"] as const) {
     const pull = open(repo, way);
-    const commit = push(repo, pull, way, -HOUR);
-    repo.pushes.pop();
     repo.approve(pull);
-    repo.markMerged(pull, commit);
+    repo.markMerged(pull, push(repo, pull, way, -HOUR));
+    repo.pushes.pop();
   }
   repo.land({ later: "x" });
   expect((await audit()).pulls).toMatchObject([
-    { status: "unknown", reason: expect.stringContaining("does not say whether review-bot approved before the merge") },
+    { status: "approved" },
     { status: "blocked", reason: expect.stringContaining("it had no commits") },
     { status: "approved" },
   ]);
 });
 
-test("the pushes are read only for a manual merge, and a failure to read them is no pass", async () => {
+test("the pushes are not read for a commit that the forge wrote, and a failure to read them is no pass", async () => {
   const { repo, forge, audit } = await released("gitea");
   forge.intercept = ({ path }) => (path.endsWith("/activities/feeds") ? { status: 500 } : undefined);
   repo.land({ a: "a" });
   const pull = open(repo, "b");
   repo.approve(pull);
-  repo.markMerged(pull, push(repo, pull, "squash", 0));
+  repo.markMerged(pull, push(repo, pull, "squash", -HOUR));
   expect(digest(await audit()).pulls).toEqual(["#1 approved", "#2 unknown"]);
 });

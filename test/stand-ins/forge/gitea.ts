@@ -19,11 +19,6 @@ export function giteaUser(user: User | null) {
   return user && { id: user.id, login: user.login };
 }
 
-/** A manual merge is dated by its commit. */
-function mergeDate({ bare }: HostedRepo, { style, commit, at }: NonNullable<StoredPull["merge"]>): number {
-  return style === "manual" ? 1000 * Number(bare.git("log", "-1", "--format=%at", commit)) : at;
-}
-
 /** No Link, a total that counts only the page, and null for an empty one. */
 export function giteaTimeline(call: Call, more: { at: number }[] = []): Answer {
   const { notes, merge } = call.pull;
@@ -56,7 +51,8 @@ export function giteaPull(repo: HostedRepo, pull: StoredPull, { isListed = false
       repo: { full_name: pull.isFromFork ? `${pull.author.login}/fork` : repo.slug },
     },
     merged: pull.state === "merged",
-    merged_at: pull.merge ? giteaTime(mergeDate(repo, pull.merge)) : null,
+    // For a manual merge, this is when it was detected or marked.
+    merged_at: pull.merge ? giteaTime(pull.merge.at) : null,
     closed_at: pull.state === "open" ? null : giteaTime(pull.merge?.at ?? pull.updatedAt),
     merge_base: pull.merge?.own.mergeBase ?? "",
     merge_commit_sha: pull.merge?.commit ?? null,

@@ -10,7 +10,7 @@ import { unlessAbsent } from "../errors.js";
 import { commitAt, commitsIn, requireList, tagsIn, timeAt } from "../json.js";
 import type { Pull, Retarget, Review, ReviewState } from "../pull.js";
 import { trustedRecord } from "../record.js";
-import { branchPushes, withManualMerge } from "./manual-merge.js";
+import { branchPushes } from "./pushes.js";
 
 const STATES = new Map<string | null, ReviewState>([
   ["APPROVED", "approved"],
@@ -25,7 +25,7 @@ const IDS_ONLY = { files: false, verification: false };
 
 export function giteaHistory(api: RepositoryApi): HistoryReader {
   const { http, route } = api;
-  const { shared, readPull, readOwnPulls } = restReaders(api, "pulls", withManualMerge);
+  const { shared, readPull, readOwnPulls } = restReaders(api, "pulls", withClosingTime);
   const pulls = (state: string) =>
     mapPages(countedPages(http, `${route}/pulls`, { state, sort: "recentupdate" }), readPull);
   const retargets = async ({ number }: Pull) =>
@@ -43,8 +43,9 @@ export function giteaHistory(api: RepositoryApi): HistoryReader {
       return item ? readOwnPulls([item]) : [];
     },
     async reviews(pull) {
-      const read = pull.markedAt === undefined ? readGiteaReview : readWithLastChange;
-      const reviews = await allOf(mapPages(countedPages(http, `${route}/pulls/${pull.number}/reviews`), read));
+      const reviews = await allOf(
+        mapPages(countedPages(http, `${route}/pulls/${pull.number}/reviews`), readGiteaReview),
+      );
       const isBaseUnknown = reviews.some((review) => review.state === "approved" && !trustedRecord(review));
       if (pull.state !== "open" || !isBaseUnknown) return reviews;
       const all = await retargets(pull);
@@ -84,10 +85,9 @@ async function retargetsIn(timeline: AsyncIterable<unknown[]>): Promise<Retarget
   return retargets;
 }
 
-/** `submitted_at` is when the draft was begun, and a draft can still be submitted between a push and the marking. */
-function readWithLastChange(item: unknown): Review {
-  const review = readGiteaReview(item);
-  return { ...review, submittedAt: timeAt(item, "updated_at") ?? review.submittedAt };
+/** For a manual merge, Gitea's source sets `merged_at` to the commit's author date. Only its database layer undoes that. */
+function withClosingTime(pull: Pull, item: unknown): Pull {
+  return { ...pull, mergedAt: pull.mergedAt && (timeAt(item, "closed_at") ?? pull.mergedAt) };
 }
 
 export function readGiteaReview(item: unknown): Review {
@@ -100,6 +100,7 @@ export function readGiteaReview(item: unknown): Review {
     state: isVerdict && valueAt(item, "dismissed") === true ? "dismissed" : state,
     commit: commitAt(item, "commit_id"),
     submittedAt: timeAt(item, "submitted_at"),
+    updatedAt: timeAt(item, "updated_at") ?? undefined,
     body: textAt(item, "body") ?? "",
     // The API has no route that edits a review. Pushes never move commit_id, so the record decides nothing alone.
     isUnedited: true,
