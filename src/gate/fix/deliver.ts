@@ -1,5 +1,6 @@
 import { stripVTControlCharacters } from "node:util";
 import { type Ci, STATUS_NAME } from "../../adapters/forges/ci.js";
+import { isRulesJob } from "../../adapters/forges/workflow-files.js";
 import { shortId } from "../../util/git/short-id.js";
 import type { Clone } from "../merge/clone.js";
 import { describeUnmet, exitCodeOfConditions } from "../merge/conditions.js";
@@ -105,7 +106,8 @@ function hasTested(ci: Ci | null): boolean {
   const checks = ci?.checks ?? [];
   const jobs = checks.filter(({ name }) => name !== "pipeline");
   return (jobs.length > 0 ? jobs : checks).some(
-    ({ name, word }) => word === "success" && name.split(/[\s/(]/)[0]?.toLowerCase() !== STATUS_NAME,
+    ({ name, word }) =>
+      word === "success" && !isRulesJob(name) && name.split(/[\s/(]/)[0]?.toLowerCase() !== STATUS_NAME,
   );
 }
 

@@ -2,7 +2,7 @@ import { numberAt, textAt, valueAt } from "../../../util/json.js";
 import type { RepositoryApi } from "../common/api.js";
 import { allOf } from "../common/paging.js";
 import { ForgeError } from "../errors.js";
-import { commitAt } from "../json.js";
+import { commitAt, requireList } from "../json.js";
 import type { MergeGroup, MergeQueue } from "../merging.js";
 import { graphql, NoGraphqlError } from "./graphql.js";
 import { connectionPages, inRepository, queryRepository } from "./queries.js";
@@ -21,13 +21,24 @@ const ENQUEUE = `mutation($id: ID!, $head: GitObjectID!) {
 const DEQUEUE = "mutation($id: ID!) { dequeuePullRequest(input: {id: $id}) { clientMutationId } }";
 
 /** Only GraphQL shows the queue of both classic protection and rulesets. A server without those fields has no queue. */
-export function githubMergeQueue({ http, address }: RepositoryApi): MergeQueue {
+export function githubMergeQueue({ http, address, route }: RepositoryApi): MergeQueue {
   const ask = (query: string, variables: object) => queryRepository(http, address.slug, query, variables);
-  const askIfSupported = (query: string, variables: object) =>
-    ask(query, variables).catch((error: unknown) => {
+  /** `ifHidden` runs when the token may not read the queue. */
+  const askIfSupported = (query: string, variables: object, ifHidden = async () => {}) =>
+    ask(query, variables).catch(async (error: unknown) => {
       if (error instanceof NoGraphqlError) return null;
-      throw error;
+      if (!(error instanceof ForgeError) || !/not accessible by/.test(error.detail)) throw error;
+      await ifHidden();
+      return null;
     });
+  const requireEmptyQueues = async () => {
+    const refs = await http.get(`${route}/git/matching-refs/${encodeURIComponent("heads/gh-readonly-queue/")}`);
+    if (requireList(refs, "the merge queue's branches").length === 0) return;
+    throw new ForgeError(
+      "A merge queue is waiting, and this token may not read it. Grant it read access to merge queues.",
+      403,
+    );
+  };
   const entryOf = async (number: number) => valueAt(await ask(ENTRY, { number }), "pullRequest");
   return {
     isRequired: async (branch) => Boolean(valueAt(await askIfSupported(QUEUE, { branch }), "mergeQueue")),
@@ -54,7 +65,8 @@ export function githubMergeQueue({ http, address }: RepositoryApi): MergeQueue {
         branches.map((_, at) => `$b${at}: String!`).join(", "),
         branches.map((_, at) => `b${at}: mergeQueue(branch: $b${at}) ${queue}`).join(" "),
       );
-      const reply = await askIfSupported(query, Object.fromEntries(branches.map((name, at) => [`b${at}`, name])));
+      const variables = Object.fromEntries(branches.map((name, at) => [`b${at}`, name]));
+      const reply = await askIfSupported(query, variables, requireEmptyQueues);
       const groups: MergeGroup[] = [];
       for (const [at, branch] of branches.entries()) {
         const first = valueAt(reply, `b${at}.entries`);

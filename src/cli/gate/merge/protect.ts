@@ -39,7 +39,7 @@ function printResult(action: ProtectAction, result: ProtectResult, isFirst: bool
       label: change.setting,
       text: `${formatValue(change.from)} → ${formatValue(change.to)}${status === "failed" ? " (not applied)" : ""}`,
     });
-    const unchanged = Object.entries(action === "show" && current.protected ? current : {})
+    const unchanged = Object.entries(action === "show" && (current.protected || changes.length === 0) ? current : {})
       .filter(([setting, value]) => !isAmong(changes, setting) && isSet(value))
       .map(([label, value]): Row => ({ status: "passed", label, text: formatValue(value) }));
     printLine(`Branch ${name}${changes.length + unchanged.length === 0 ? ": nothing to change" : ""}`);

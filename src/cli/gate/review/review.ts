@@ -1,11 +1,12 @@
 import { openClone } from "../../../gate/merge/clone.js";
+import { MergeGroupChecker } from "../../../gate/merge/merge-groups.js";
 import { pullNumber } from "../../../gate/merge/reference.js";
 import { renderReviewBody } from "../../../gate/review/body.js";
 import { describeReviewResult, nextStepAfter, reviewOutcomeOf } from "../../../gate/review/describe.js";
 import { cloneUrl } from "../../../gate/review/fetch.js";
 import { OUTCOMES } from "../../../gate/review/outcome.js";
 import { type ReviewResult, reviewPull } from "../../../gate/review/review.js";
-import { openReviewer } from "../../../gate/review/reviewer.js";
+import { bestEffort, openReviewer } from "../../../gate/review/reviewer.js";
 import { withProgress } from "../../check/with-progress.js";
 import { print, printJson } from "../../output.js";
 import { emitReport } from "../../report-output.js";
@@ -37,7 +38,10 @@ export async function runReview(pr: string, flags: Flags): Promise<void> {
   const result = await withProgress(flags, (listeners) =>
     reviewPull(reviewer, number, { judge: { ...judgeOptionsOf(flags), ...listeners }, again, dryRun }),
   );
-  const lacksStatus = result.action !== "planned" && !result.hasStatus;
+  const queue = new MergeGroupChecker(reviewer, { judge: judgeOptionsOf(flags), dryRun, log: warn });
+  const checking = queue.list([result.pull.base]).then((groups) => queue.check(groups));
+  const hasQueueFailed = (await bestEffort(reviewer, "check the merge queue", checking)) === null;
+  const lacksStatus = result.action !== "planned" && (!result.hasStatus || hasQueueFailed);
   process.exitCode = OUTCOMES[reviewOutcomeOf(result)].exitCode || (lacksStatus ? 2 : 0);
   if (flags.format === "json") return printJson(resultAsJson(result, reviewer.login));
 
