@@ -9,14 +9,15 @@ import type { JudgeConfig } from "./model/judge/judge.js";
  */
 export async function withSteadyBlame(
   result: Result,
-  sides: Omit<BlameQuestion, "findings">,
+  sides: Omit<BlameQuestion, "findings" | "inherited">,
   wasSuppressed: (finding: Finding) => boolean,
   judgeConfig: JudgeConfig,
 ): Promise<Result> {
   const findings = newFindings(result).filter((finding) => !wasSuppressed(finding));
   if (findings.length === 0) return result;
   const { askWhoIsToBlame } = await import("./model/judge/blame.js");
-  const { preexisting, problem } = await askWhoIsToBlame({ ...sides, findings }, judgeConfig);
+  const inherited = result.findings.filter(({ status }) => status === "inherited");
+  const { preexisting, problem } = await askWhoIsToBlame({ ...sides, findings, inherited }, judgeConfig);
   const warning = `It is not known whether this change caused the findings in untouched code, so they count as new. ${problem}`;
   return {
     ...result,

@@ -1,9 +1,10 @@
 import { expect, it } from "vitest";
 import { type CheckOptions, check, exitCodeOf } from "../../src/index.js";
 import { reply, type Script } from "../stand-ins/model/server.js";
-import { answer, citing, failing, stageOf } from "../support/answers.js";
+import { answer, citing, failing, forbidding, stageOf } from "../support/answers.js";
 import { modelFor } from "../support/model.js";
 import { type Files, Repo } from "../support/repo.js";
+import { AWS_KEY } from "../support/secrets.js";
 import { specFile } from "../support/spec.js";
 
 const RULE = { id: "A", scope: ["src"] };
@@ -71,4 +72,25 @@ it.each<[string, Files, Files?]>([
   ],
 ])("does not ask when the change %s", async (_, change, base) => {
   expect(await checkChange(change, acquits, {}, base)).toMatchObject({ code: 1, statuses: ["new"], asked: [] });
+});
+
+const BLOCK = "open();\nbad();\nclose();\n";
+const NAMED = `first();\nsecond();\nthird();\nfourth();\n${BLOCK}`;
+
+it.each([
+  ["puts a copy above an old violation", NAMED, `a();\nb();\nc();\nd();\n${BLOCK}${NAMED}`, ["inherited", "new"]],
+  [
+    "replaces a secret with one that is masked alike",
+    `bad(\n"${AWS_KEY}");\nbad("${AWS_KEY}");\n`,
+    `bad(\n"${AWS_KEY}");\nbad("${AWS_KEY.replace("AKIA", "ASIA")}");\n`,
+    ["inherited", "new"],
+  ],
+])("blames, without asking, a change that %s", async (_, before, after, statuses) => {
+  const repo = Repo.create({ ...specFile([RULE]), "src/a.ts": before }).write({ "src/a.ts": after });
+  const { env } = await modelFor((request) => (stageOf(request) === "blame" ? acquits : forbidding("bad("))(request));
+  const report = await check({ cwd: repo.root, env, cache: false, changed: "HEAD" });
+  expect({ code: exitCodeOf(report), statuses: report.results[0]?.findings.map(({ status }) => status) }).toEqual({
+    code: 1,
+    statuses,
+  });
 });

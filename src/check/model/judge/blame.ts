@@ -2,10 +2,11 @@
 // them. So before such a finding is called new, the model is shown the change, and asked whether it is the cause.
 import type { Finding } from "../../../core/report/report.js";
 import { sum } from "../../../util/collections.js";
-import { changesBetween, excerptsOfChanges, isTouched } from "../prompt/changes.js";
+import { oneLine } from "../../../util/text.js";
+import { changesBetween, excerptsOfChanges, type FileChange, isTouched } from "../prompt/changes.js";
 import { mergeExcerpts, weightOfExcerpt } from "../prompt/excerpt.js";
 import { relatedExcerpts } from "../prompt/related.js";
-import { windowsAround } from "../prompt/windows.js";
+import { linesOfFinding, windowsAround } from "../prompt/windows.js";
 import { placeOf } from "../verdict/verify.js";
 import { askAndVerify } from "./ask-and-verify.js";
 import { readCache, writeCache } from "./cache.js";
@@ -21,6 +22,8 @@ export interface BlameQuestion {
   renames: ReadonlyMap<string, string>;
   /** Findings that the verdict on the merge base does not have. */
   findings: readonly Finding[];
+  /** Those that it has. */
+  inherited: readonly Finding[];
 }
 
 export interface Blame {
@@ -39,9 +42,7 @@ export async function askWhoIsToBlame(question: BlameQuestion, judgeConfig: Judg
   if (before.ruleKey !== after.ruleKey) return { preexisting: [] };
   const oldLines = new Map([...before.sources].map(([path, { lines }]) => [path, lines]));
   const changes = changesBetween(oldLines, after.sources, renames);
-  const untouched = findings.filter(
-    (finding) => !isTouched(finding, changes) && (finding.line !== null || before.isMissing(finding.path)),
-  );
+  const untouched = findings.filter((finding) => !isWrittenByChange(finding, question, changes));
   if (untouched.length === 0) return { preexisting: [] };
 
   const around = windowsAround(after.sources, untouched, [20, 20]);
@@ -81,6 +82,20 @@ export async function askWhoIsToBlame(question: BlameQuestion, judgeConfig: Judg
   const preexisting = untouched.filter((finding) => acquitting(finding).length > voters.length / 2);
   const failed = answers.flat().find(({ incomplete }) => incomplete !== undefined);
   return { preexisting, problem: preexisting.length < untouched.length ? failed?.incomplete : undefined };
+}
+
+/** Whether the change is to blame for certain, including where the model would be shown the finding as old code. */
+function isWrittenByChange(finding: Finding, question: BlameQuestion, changes: readonly FileChange[]): boolean {
+  const { before, after, renames, inherited } = question;
+  const { path } = finding;
+  if (isTouched(finding, changes)) return true;
+  if (finding.line === null) return !before.isMissing(path);
+  const source = after.sources.get(path);
+  const old = before.sources.get(path) ?? before.sources.get(renames.get(path) ?? path);
+  if (!source || !old || !source.sharesLinesWith(old, ...linesOfFinding(finding))) return true;
+  // A new copy of an old violation may have been paired with it, which leaves the original as the new one.
+  const textOf = ({ line }: Finding) => oneLine(source.lines[(line ?? 0) - 1] ?? "");
+  return inherited.some((one) => one.path === path && textOf(one) === textOf(finding) && isTouched(one, changes));
 }
 
 function unsentChanges(before: ModelInput, after: ModelInput): string[] {

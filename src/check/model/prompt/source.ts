@@ -45,6 +45,13 @@ export class PromptSource implements SourceFile {
     return found >= 0 && !this.#unmasked.slice(start, found).includes("\n");
   }
 
+  /** Whether `other` has these lines too, secrets included. Two different secrets have the same placeholder. */
+  sharesLinesWith(other: PromptSource, from: number, to: number): boolean {
+    const theirs = new Set(linesOf(other.#unmasked));
+    const ours = linesOf(this.#unmasked).slice(from, to);
+    return ours.every((line) => theirs.has(line));
+  }
+
   get lines(): readonly string[] {
     this.#lines ??= linesOf(this.text);
     return this.#lines;
