@@ -109,7 +109,7 @@ export async function askAndVerify<T extends AskedInvariant>(
     const isKept = verified.problems.length === 0 && (verified.grade === "fail" || again.violations.length === 0);
     if (isKept) return [one, toVerifiedAnswer(verified)];
     const advice = second.mayBeTruncated ? IF_TRUNCATED : verified.unproven.length > 0 ? IF_WITHDRAWN : "";
-    return [one, toVerifiedAnswer(withRepair(verified, again), advice)];
+    return [one, toVerifiedAnswer(withRepair(verified, again, one.modelInput), advice)];
   });
 }
 

@@ -54,7 +54,7 @@ export function lineNamedBy({ path, line, note }: Citation, citable: CitationSou
   return source && quote ? { path: source.path, line, quote, note: noteOf(note) } : null;
 }
 
-function sourceAt(path: string, { sources }: CitationSources): PromptSource | undefined {
+export function sourceAt(path: string, { sources }: CitationSources): PromptSource | undefined {
   const written = posix.normalize(path.trim());
   return [path, written, written.normalize("NFC"), written.normalize("NFD")]
     .map((one) => sources.get(one))

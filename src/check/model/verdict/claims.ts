@@ -1,19 +1,34 @@
+import { uniqueBy } from "../../../util/collections.js";
 import { listAt, textAt, valueAt } from "../../../util/json.js";
 import { shorten } from "../../../util/text.js";
 
-export const UNPLACED_FAIL = "a fail";
+/** A violation that an answer reports without valid evidence. */
+export interface Claim {
+  description: string;
+  path?: string;
+  quote?: string;
+}
 
-const FAIL_IN_TEXT = /\b(?:grade|verdict|result)\W{1,6}fail/i;
+export const UNPLACED_FAIL: Claim = { description: "a fail" };
 
-export function describeClaim(path: unknown, line: unknown): string {
-  return `a violation at ${shorten(String(path), 200)}${typeof line === "number" ? `:${line}` : ""}`;
+/** A fail in words, or in the JSON that a model makes up when its server does not enforce the schema. */
+const FAIL_IN_TEXT =
+  /\b(?:grade|verdict|result)\W{1,6}(?:fail|violated)|"(?:status|outcome)":\s*"(?:fail|violat)|"(?:pass|passed|passes|holds|compliant)":\s*false|"violations":\s*\[\s*[{"]/i;
+
+export function claimAt(path: string, line: unknown, quote: string | null): Claim {
+  const description = `a violation at ${shorten(path, 200)}${typeof line === "number" ? `:${line}` : ""}`;
+  return { description, path, quote: quote ?? undefined };
+}
+
+export function uniqueClaims(claims: readonly Claim[]): Claim[] {
+  return uniqueBy(claims, ({ description }) => description);
 }
 
 /**
  * The violations that an invalid answer reports for an invariant, as far as they can be made out. `data` is its JSON,
  * if it has any. When a fail cannot be traced to one of `ids`, it counts for all of them.
  */
-export function claimsIn(text: string, data: unknown, id: string, ids: readonly string[]): string[] {
+export function claimsIn(text: string, data: unknown, id: string, ids: readonly string[]): Claim[] {
   const results = listAt(data, "results");
   if (results.length === 0) {
     const entries = text.split(/(?=["']id["']\s*:)/);
@@ -31,10 +46,10 @@ export function claimsIn(text: string, data: unknown, id: string, ids: readonly 
     .flatMap((result) => {
       const cited = listAt(result, "evidence").filter((one) => textAt(one, "path") !== null);
       return cited.length > 0
-        ? cited.map((one) => describeClaim(textAt(one, "path"), valueAt(one, "line")))
+        ? cited.map((one) => claimAt(textAt(one, "path") ?? "", valueAt(one, "line"), textAt(one, "quote")))
         : [UNPLACED_FAIL];
     });
-  return [...new Set(claims)];
+  return uniqueClaims(claims);
 }
 
 /** An entry without its nested values, in which the grade may be under another name. */

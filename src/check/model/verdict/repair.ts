@@ -1,19 +1,26 @@
 import type { Finding } from "../../../core/report/report.js";
 import { listSome } from "../../../util/text.js";
+import { type CitationSources, sourceAt } from "./citation.js";
+import type { Claim } from "./claims.js";
+import { locateQuote } from "./quote.js";
 import { placeOf, sortedUnique, type Verification } from "./verify.js";
 
 /**
  * Joins an answer with its repair. A repair may correct evidence, but it cannot take anything back: a model that is
  * told that its quote is wrong will readily agree that nothing is.
  */
-export function withRepair(first: Verification, repair: Verification): Verification {
+export function withRepair(first: Verification, repair: Verification, citable: CitationSources): Verification {
   const addedTo = (key: "violations" | "uncleared" | "passages") => {
     const known = new Set(first[key].map(placeOf));
     return repair[key].filter((finding) => !known.has(placeOf(finding)));
   };
   const problems = [...repair.problems];
-  if (addedTo("violations").length + addedTo("uncleared").length < first.unproven.length)
-    problems.push(`it reported ${listSome(first.unproven, 3)}, and then dropped that instead of correcting it`);
+  const added = [...addedTo("violations"), ...addedTo("uncleared")];
+  const dropped = first.unproven
+    .filter((claim) => added.length < first.unproven.length || !added.some((one) => mayCorrect(one, claim, citable)))
+    .map(({ description }) => description);
+  if (dropped.length > 0)
+    problems.push(`it reported ${listSome(dropped, 3)}, and then dropped that instead of correcting it`);
 
   // A passage whose quote was wrong is still shown to the deciding request, by its line.
   const areCorrected = addedTo("passages").length >= first.misquoted.length;
@@ -35,4 +42,10 @@ export function withRepair(first: Verification, repair: Verification): Verificat
     needsMore: first.needsMore || repair.needsMore,
     problems,
   };
+}
+
+/** A correction keeps the file or the quote. Any other violation may be an old one, which a baseline would hide. */
+function mayCorrect(finding: Finding, { path, quote }: Claim, citable: CitationSources): boolean {
+  const source = path === undefined ? undefined : sourceAt(path, citable);
+  return !source || source.path === finding.path || locateQuote(finding.quote ?? "", quote ?? "", 1) !== null;
 }

@@ -6,7 +6,7 @@ import type { Excerpt } from "../prompt/excerpt.js";
 import { isFollowUp, isGathering, type Stage } from "../prompt/question.js";
 import type { AnswerResult, Citation } from "./answer.js";
 import { type CitationSources, lineNamedBy, noteOf, verifyCitation } from "./citation.js";
-import { describeClaim, UNPLACED_FAIL } from "./claims.js";
+import { type Claim, claimAt, UNPLACED_FAIL, uniqueClaims } from "./claims.js";
 
 /** The outcome of checking the citations in one `AnswerResult`: those that are real, and the problems with the rest. */
 export interface Verification {
@@ -16,8 +16,8 @@ export interface Verification {
   violations: Finding[];
   /** Earlier violations that it did not clear. */
   uncleared: Finding[];
-  /** Violations that it reports without valid evidence, in words. */
-  unproven: string[];
+  /** Violations that it reports without valid evidence. */
+  unproven: Claim[];
   /** The evidence for a pass. */
   support: Finding[];
   /** What it quotes for a later request. */
@@ -45,7 +45,7 @@ const NOTHING: Verification = {
   problems: [],
 };
 
-export function unverified(problem: string, unproven: string[]): Verification {
+export function unverified(problem: string, unproven: Claim[]): Verification {
   return { ...NOTHING, unproven, problems: [problem] };
 }
 
@@ -81,7 +81,7 @@ export function verifyResult(result: AnswerResult, context: VerifyContext): Veri
   const proven = new Set([...violations, ...uncleared].map(placeOf));
   const unproven = (isFail ? evidence.invalid : [])
     .filter(({ citation }) => !proven.has(placeOf(citation)))
-    .map(({ citation }) => describeClaim(citation.path, citation.line));
+    .map(({ citation }) => claimAt(citation.path, citation.line, citation.quote));
   const cleared = reportedViolations.flatMap((one, index) => {
     const reason = reasonFor(index);
     return reason ? [{ ...one, note: noteOf(reason) }] : [];
@@ -108,7 +108,7 @@ export function verifyResult(result: AnswerResult, context: VerifyContext): Veri
     grade,
     violations,
     uncleared,
-    unproven: [...new Set(unproven)],
+    unproven: uniqueClaims(unproven),
     support,
     passages: sortedUnique([...quoted.found, ...(isForgiven ? byLine.filter((one) => one !== null) : [])]),
     misquoted: isForgiven ? [] : byLine,

@@ -1,9 +1,11 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { check } from "../../../../src/index.js";
 import { reply, type SeenRequest } from "../../../stand-ins/model/server.js";
 import { answer, codesOf, failing, isRepair } from "../../../support/answers.js";
 import { modelFor } from "../../../support/model.js";
-import { Repo } from "../../../support/repo.js";
+import { Repo, scratchFolder, writeFiles } from "../../../support/repo.js";
 import { specFile } from "../../../support/spec.js";
 
 const repo = Repo.create({
@@ -151,6 +153,8 @@ describe("a repair", () => {
     ["a grade in capitals", aboutA({ evidence: [TRUE], grade: "FAIL" })],
     ["an unknown key", aboutA({ ...failing([TRUE]), confidence: 1 })],
     ["broken JSON", (request) => JSON.stringify(aboutA(failing([TRUE]))(request)).slice(0, -1)],
+    ["a made-up status", aboutA({ grade: undefined, status: "violated" })],
+    ["a made-up flag", aboutA({ grade: undefined, passed: false })],
   ])("cannot withdraw a fail that had %s", async (_, first) => {
     const { a, grades } = await run(first, answer);
     expect({ grades, rationale: a?.rationale }).toEqual({
@@ -162,6 +166,33 @@ describe("a repair", () => {
   it("cannot drop one violation of several, which a baseline for the others would turn into a pass", async () => {
     const { a } = await run(aboutA(failing([INVENTED, TRUE])), aboutA(failing([TRUE])));
     expect(a).toMatchObject({ grade: "fail", findings: [TRUE], incomplete: expect.stringContaining("src/cart.ts:1") });
+  });
+
+  it("cannot exchange a violation for one in another file, which a baseline may hold", async () => {
+    const other = { ...TRUE, path: "src/empty.ts", line: 1, quote: "" };
+    const { a } = await run(aboutA(failing([INVENTED])), aboutA(failing([other])));
+    expect(a).toMatchObject({ findings: [other], incomplete: expect.stringContaining("src/cart.ts:1") });
+  });
+
+  it("may move a quote to the file that has it", async () => {
+    const { a } = await run(aboutA(failing([{ ...TRUE, path: "src/empty.ts" }])), aboutA(failing([TRUE])));
+    expect({ findings: a?.findings, incomplete: a?.incomplete }).toEqual({ findings: [TRUE], incomplete: undefined });
+  });
+
+  it("cannot withdraw a fail through a folder of answers, on any later run either", async () => {
+    const answers = scratchFolder();
+    const grades = async () => (await check({ cwd: repo.root, answers })).results.map(({ grade }) => grade);
+    for (const result of [failing([INVENTED]), {}]) {
+      await grades();
+      const [, name] = /^- (\w+)/m.exec(readFileSync(join(answers, "pending.md"), "utf8")) ?? [];
+      const request = JSON.parse(readFileSync(join(answers, `${name}.request.json`), "utf8"));
+      writeFiles(answers, { [`${name}.answer.json`]: JSON.stringify(aboutA(result)(request)) });
+    }
+    expect({ first: await grades(), again: await grades() }).toEqual({
+      first: ["error", "pass"],
+      again: ["error", "pass"],
+    });
+    expect(readFileSync(join(answers, "pending.md"), "utf8")).toBe("Nothing is left to answer.\n");
   });
 
   it("may correct a pass", async () => {
