@@ -39,6 +39,7 @@ export async function prepareChecks(
           exclude: spec.exclude,
           strict: spec.strict,
           aliases: spec.aliases,
+          env,
         });
   const judged = tasks.filter(({ invariant }) => invariant.kind === "must" && !invariant.check);
   const hasGeneratedCode = judged.some(({ scope }) => generatedCodeAmong(snapshot, scope.paths).length > 0);

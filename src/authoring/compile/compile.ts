@@ -50,7 +50,8 @@ export async function compile(options: CompileOptions): Promise<Compilation> {
   const opened = await openProject(options);
   const chosen = choose(opened.spec, options.ids ?? []);
   const session = await openSession(opened, { ...opened.spec.model, confirm: undefined }, options);
-  const project = { ...opened, spec: { ...opened.spec, exclude: [...opened.spec.exclude, ...session.ownFiles] } };
+  const spec = { ...opened.spec, exclude: [...opened.spec.exclude, ...session.ownFiles] };
+  const project = { ...opened, spec, env: options.env };
   const results = await Promise.all(chosen.map(taskBuilder(project)).map(compiler(project, session, options)));
   session.close();
 
@@ -70,14 +71,10 @@ function choose(spec: Spec, ids: readonly string[]): Invariant[] {
   return spec.invariants.filter((invariant) => named.includes(invariant));
 }
 
-function compiler(
-  project: Project,
-  { judgeConfig, cache, answerFolder }: Session,
-  { write, fresh, env }: CompileOptions,
-) {
+function compiler(project: Project, { judgeConfig, cache, answerFolder }: Session, { write, fresh }: CompileOptions) {
   const { snapshot, spec, root } = project;
   const graph = new ImportGraph(snapshot, cache, spec.aliases);
-  const inputOf = modelInputBuilder({ ...project, exclude: spec.exclude, env });
+  const inputOf = modelInputBuilder({ ...project, exclude: spec.exclude });
   // It is unknown who wrote the answers in an answer folder, so they are not put in the shared cache.
   const proposalCache = answerFolder ? memoryCache() : cache;
 

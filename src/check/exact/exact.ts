@@ -27,6 +27,8 @@ export interface ExactContext {
   aliases?: Aliases;
   /** The spec's `strict`. */
   strict?: boolean;
+  /** Its keys are hidden in quotes, as those of `process.env` are. */
+  env?: NodeJS.ProcessEnv;
 }
 
 export interface ExactVerdict extends Verdict {
@@ -41,7 +43,7 @@ export async function checkExactly(tasks: readonly Task[], context: ExactContext
   const isGenerated = matchGenerated(context.snapshot, isExcluded, context.trusted);
   const evaluations = tasks.map((task) =>
     once(() => {
-      const rule = new RuleSources(task, graph, isExcluded, isGenerated, context.strict);
+      const rule = new RuleSources(task, graph, isExcluded, isGenerated, context.strict, context.env);
       return { rule, verdict: { ...decide(rule), ...remarksOf(rule) } };
     }),
   );

@@ -2,7 +2,7 @@ import type { Finding, ReportedDoubt } from "../../core/report/report.js";
 import { includesOf, matchGlobs, type PathTest } from "../../core/scope/globs.js";
 import type { Check } from "../../core/spec/spec.js";
 import { linesOf } from "../../util/decode.js";
-import { secretHider } from "../../util/masking/mask.js";
+import { type Mask, secretHider } from "../../util/masking/mask.js";
 import { memo } from "../../util/memo.js";
 import { shorten } from "../../util/text.js";
 import { STRICT_REMEDY } from "../doubts.js";
@@ -56,6 +56,7 @@ export class RuleSources {
   /** The imports that are not known for certain, by the file that has them. The checkers decide which matter. */
   readonly unknownImports = new Map<string, UnknownImport[]>();
   readonly candidates: Candidates;
+  readonly #mask: Mask;
   readonly #asksForTests: PathTest;
   readonly #permissions: { paths: Set<string>; allows: EdgeTest }[];
 
@@ -65,7 +66,9 @@ export class RuleSources {
     readonly isExcluded: PathTest,
     isGenerated: PathTest,
     readonly isStrict = false,
+    env: NodeJS.ProcessEnv = {},
   ) {
+    this.#mask = secretHider({ ...process.env, ...env });
     const { snapshot } = graph.project;
     const { forbid_imports, only_imports, ...others } = task.invariant.check ?? {};
     this.check = {
@@ -208,6 +211,4 @@ export class RuleSources {
     // One line may have thousands of findings.
     return memo((line: number) => shorten(this.#mask(lines[line - 1]?.trim() ?? ""), MAX_QUOTE_LENGTH));
   });
-
-  readonly #mask = secretHider(process.env);
 }
