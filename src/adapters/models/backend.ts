@@ -28,6 +28,8 @@ export interface Backend {
   readonly identity: string;
   /** Whether it takes `files`. */
   readonly canExplore: boolean;
+  /** Whether it may parse the prompt, and so needs a number on every line of source. */
+  readonly needsEveryLineNumber?: boolean;
   /** What is missing and how to add it, found without sending a request. Null when nothing is. */
   missingSetup?(): string | null;
   /** Null when the model's price is not known. */

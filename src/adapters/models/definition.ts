@@ -8,6 +8,8 @@ import type { Billing } from "./prices.js";
 export interface BackendDefinition {
   /** Whether it is an agent that can read a copy of the files by itself, as `--explore` requires. */
   canExplore: boolean;
+  /** Whether it may parse the prompt, and so needs a number on every line of source. */
+  needsEveryLineNumber?: boolean;
   /** A variable that names the model for this backend alone. `INVARIANTS_MODEL` takes precedence. */
   modelVariable?: string;
   /** Whether to use it when no backend is named. Without this, it is used only when named. */

@@ -42,6 +42,7 @@ export function selectBackend(options: ModelOptions, settings: ModelSettings): B
   return {
     identity: redact([name, ...configured.identity].filter(Boolean).join(" "), env),
     canExplore: definition.canExplore,
+    needsEveryLineNumber: definition.needsEveryLineNumber,
     missingSetup: () => definition.missingSetup?.(config) ?? null,
     loadPrice: () => loadPrice(configured.billing ?? { model: config.model }),
     async ask(request, signal) {

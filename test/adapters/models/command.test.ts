@@ -1,5 +1,8 @@
+import { readFileSync } from "node:fs";
 import { expect, it } from "vitest";
-import { scratchFolder, writeFiles } from "../../support/repo.js";
+import { check } from "../../../src/index.js";
+import { Repo, scratchFolder, writeFiles } from "../../support/repo.js";
+import { specFile } from "../../support/spec.js";
 import { backendFor, failureOf, KEY, REQUEST } from "./support.js";
 
 it("writes the prompt and the schema to the command, and estimates usage", async () => {
@@ -40,4 +43,17 @@ it.each([
 it("is stopped at the deadline", async () => {
   const backend = backendFor({ command: "echo {}; sleep 100", timeout: 0.2 });
   expect((await failureOf(backend.ask(REQUEST))).message).toMatch(/no answer within 0.2 s/);
+});
+
+it("gets a number on every line unless it opts out, and the two do not share a cached verdict", async () => {
+  const text = Array.from({ length: 1000 }, (_, index) => `step${index}();\n`).join("");
+  const cwd = Repo.create({ ...specFile([{ id: "A", scope: ["src"] }]), "src/a.ts": text }).root;
+  const folder = scratchFolder();
+  const passed = { results: [{ id: "A", evidence: [], rationale: "Fine.", grade: "pass" }], summary: "" };
+  const command = `cat > ${folder}/request.json; echo '${JSON.stringify(passed)}'`;
+  const numbered = async (setting?: string) => {
+    await check({ cwd, command, cacheDir: folder, env: { ...process.env, INVARIANTS_LINE_NUMBERS: setting } });
+    return JSON.parse(readFileSync(`${folder}/request.json`, "utf8")).prompt.match(/^\d+\|/gm).length;
+  };
+  expect({ sparse: await numbered("sparse"), byDefault: await numbered() }).toEqual({ sparse: 63, byDefault: 1000 });
 });

@@ -4,6 +4,8 @@ import type { BackendDefinition } from "../definition.js";
 
 export const commandBackend: BackendDefinition = {
   canExplore: false,
+  // A script that looks for `NUMBER|` would skip the other lines, and pass them.
+  needsEveryLineNumber: true,
   configure(config) {
     const { command, model } = config;
     if (command === undefined) {
