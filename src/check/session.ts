@@ -9,6 +9,7 @@ import type { ModelSettings } from "../core/spec/spec.js";
 import { type Cache, memoryCache } from "../util/cache/cache.js";
 import { UserError } from "../util/errors.js";
 import { ownKeyMasker } from "../util/masking/mask.js";
+import { type CostLimit, costLimitOf } from "./model/judge/cost-limit.js";
 import { Dispatcher } from "./model/judge/dispatch.js";
 import type { JudgeConfig } from "./model/judge/judge.js";
 import type { CheckOptions } from "./options.js";
@@ -22,6 +23,8 @@ const DEFAULT_CONCURRENCY = 4;
 export interface SessionOptions extends CheckOptions {
   /** Plan the requests and send none. */
   dryRun?: boolean;
+  /** In place of `maxCost`, where several checks count against one limit. */
+  costLimit?: CostLimit;
 }
 
 export interface Session extends Storage {
@@ -44,7 +47,8 @@ function missingBackend(model: string | undefined): Backend {
 }
 
 export async function openSession(root: Root, settings: ModelSettings, options: SessionOptions): Promise<Session> {
-  const { env = process.env, maxTokens, maxCost, dryRun, signal, log, explore = false } = options;
+  const { env = process.env, maxTokens, dryRun, signal, log, explore = false } = options;
+  const costLimit = costLimitOf(options);
   const storage = await openStorage(root, options);
   const cache = storage.disk ?? memoryCache();
   const states = new Map<string, Progress["invariants"][number]["state"]>();
@@ -66,7 +70,7 @@ export async function openSession(root: Root, settings: ModelSettings, options: 
     64,
   );
   const maskOwnKeys = ownKeyMasker(env);
-  const dispatcher = new Dispatcher({ concurrency, maxTokens, maxCost, dryRun, maskOwnKeys, signal, log, onChange });
+  const dispatcher = new Dispatcher({ concurrency, maxTokens, costLimit, dryRun, maskOwnKeys, signal, log, onChange });
 
   const choose = (model: string | undefined) =>
     storage.answerFolder ?? selectBackend({ ...options, cwd: root.root, model }, settings);
@@ -83,7 +87,7 @@ export async function openSession(root: Root, settings: ModelSettings, options: 
     cache: options.cache === false ? cache : (storage.answerFolder?.cache ?? cache),
     budget: inRange("--budget", options.budget ?? (env.INVARIANTS_BUDGET || DEFAULT_BUDGET), 2000, 4_000_000),
     explore,
-    numbersEveryLine: numbersEveryLine(env),
+    numbersEveryLine: numbersEveryLine(env, backend),
     votes: options.votes === undefined ? undefined : inRange("--votes", options.votes, 1, 9),
     onState(id: string, state: Progress["invariants"][number]["state"]) {
       states.set(id, state);
@@ -91,7 +95,7 @@ export async function openSession(root: Root, settings: ModelSettings, options: 
     },
   };
   // An unknown price must stop the run before anything is spent, even if it is only the confirming model's.
-  if (judgeConfig && maxCost !== undefined) {
+  if (judgeConfig && costLimit) {
     for (const one of [judgeConfig, judgeConfig.confirmer]) if (one) await dispatcher.spending.priceOf(one.backend);
   }
   const close = () => {
@@ -101,10 +105,10 @@ export async function openSession(root: Root, settings: ModelSettings, options: 
   return { ...storage, cache, dispatcher, judgeConfig, close };
 }
 
-function numbersEveryLine({ INVARIANTS_LINE_NUMBERS: given }: NodeJS.ProcessEnv): boolean {
-  const value = given?.trim().toLowerCase() || "some";
-  if (value === "all" || value === "some") return value === "all";
-  throw new UserError(`INVARIANTS_LINE_NUMBERS is ${given}. Set it to "all" or "some".`);
+function numbersEveryLine({ INVARIANTS_LINE_NUMBERS: given }: NodeJS.ProcessEnv, backend: Backend): boolean {
+  const value = given?.trim().toLowerCase() || (backend.needsEveryLineNumber ? "all" : "sparse");
+  if (value === "all" || value === "sparse") return value === "all";
+  throw new UserError(`INVARIANTS_LINE_NUMBERS is ${given}. Set it to "all" or "sparse".`);
 }
 
 function inRange(name: string, given: number | string, least: number, most: number): number {

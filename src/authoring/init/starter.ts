@@ -5,6 +5,7 @@ import { locateRules, specOnDisk } from "../../check/rules.js";
 import { openSession } from "../../check/session.js";
 import { openStorage } from "../../check/storage.js";
 import { RULES_FOLDER } from "../../core/policy/rules.js";
+import type { Usage } from "../../core/report/report.js";
 import { parseSpec } from "../../core/spec/load.js";
 import { SPEC_PATH, type Spec } from "../../core/spec/spec.js";
 import { UserError } from "../../util/errors.js";
@@ -18,6 +19,8 @@ import { renderSpec, SPEC_SCHEMA_NAME } from "./spec-text.js";
 export interface Starter extends Inferred {
   /** Undefined when there is a spec already. The entries are then drafts for the user to add. */
   addition?: Addition;
+  /** What the drafts cost. */
+  usage?: Usage;
 }
 
 /** The exact rules for a new spec. A repository that has a spec is not read, unless `always`. */
@@ -44,18 +47,19 @@ export async function starterFor(
   const drafted = options.draft ? await drafts(facts, exact, options) : null;
   const entries = [...(exact?.entries ?? []), ...(drafted?.entries ?? [])];
   const notes = [...(exact?.notes ?? []), ...(drafted?.notes ?? [])];
-  if (!exact) return { entries, notes };
+  const usage = drafted?.usage;
+  if (!exact) return { entries, notes, usage };
   const text = renderSpec(facts.name, entries, exact);
   await parseSpec(text, SPEC_PATH);
   const companion = { path: `${RULES_FOLDER}/${SPEC_SCHEMA_NAME}`, text: `${JSON.stringify(schema, null, 2)}\n` };
-  return { entries, notes, addition: { path: SPEC_PATH, text, companion } };
+  return { entries, notes, usage, addition: { path: SPEC_PATH, text, companion } };
 }
 
 async function existingSpec(facts: RepositoryFacts): Promise<Spec | null> {
   return exists(facts.root, SPEC_PATH) ? specOnDisk(locateRules(facts, undefined).spec) : null;
 }
 
-async function drafts(facts: RepositoryFacts, exact: Inferred | null, options: CheckOptions): Promise<Inferred> {
+async function drafts(facts: RepositoryFacts, exact: Inferred | null, options: CheckOptions): Promise<Starter> {
   const spec = await existingSpec(facts);
   const session = await openSession(facts, { ...spec?.model, confirm: undefined }, { ...options, cache: false });
   if (!session.judgeConfig) throw new UserError(NO_MODEL);
@@ -64,7 +68,8 @@ async function drafts(facts: RepositoryFacts, exact: Inferred | null, options: C
     exclude: [...(spec?.exclude ?? []), ...session.ownFiles],
   };
   try {
-    return await draftRules(material, exact?.entries ?? spec?.invariants ?? [], session.judgeConfig);
+    const drafted = await draftRules(material, exact?.entries ?? spec?.invariants ?? [], session.judgeConfig);
+    return { ...drafted, usage: session.dispatcher.usage };
   } finally {
     session.close();
   }

@@ -9,11 +9,10 @@ import { isProduct } from "../../authoring/graph/roles.js";
 import { tomlLines } from "../../authoring/write-toml.js";
 import type { ResultStatus } from "../../core/report/outcome.js";
 import type { Result } from "../../core/report/report.js";
-import { describeUsage } from "../../reporters/describe.js";
 import { type TextStyle, visible } from "../../reporters/text/style.js";
 import { count, oneLine } from "../../util/text.js";
-import { printSessionWarnings, withProgress } from "../check/with-progress.js";
-import { print, printJson, printToStderr } from "../output.js";
+import { printCost, printSessionWarnings, withProgress } from "../check/with-progress.js";
+import { print, printJson } from "../output.js";
 import { stdoutStyle } from "./style.js";
 
 const HEADINGS: Record<CompiledInvariant["status"], [ResultStatus, string]> = {
@@ -36,8 +35,7 @@ export async function runCompile(flags: CompileOptions & { format: string; verbo
     const style = stdoutStyle(flags.verbose);
     const blocks = [...results.map((one) => describe(one, style)), style.prose(nextStep(compilation), 0)];
     print(blocks.map((lines) => lines.join("\n")).join("\n\n"));
-    const { usage } = session.dispatcher;
-    if (usage.cost_usd !== undefined) printToStderr(`${describeUsage(usage)}.`);
+    printCost(session.dispatcher.usage);
   }
   printSessionWarnings(session);
 }

@@ -8,7 +8,7 @@ import { findRoot } from "../../check/root.js";
 import { SPEC_PATH } from "../../core/spec/spec.js";
 import { labelled, type TextStyle } from "../../reporters/text/style.js";
 import { count, printable } from "../../util/text.js";
-import { withProgress } from "../check/with-progress.js";
+import { printCost, withProgress } from "../check/with-progress.js";
 import { runHookChange } from "../gate/release/hook.js";
 import { isInteractive } from "../interactive.js";
 import { print, printToStderr } from "../output.js";
@@ -42,6 +42,7 @@ export async function runInit({ input, print: isPrinting, ...flags }: InitFlags)
   }
   const options = { ...flags, draft: choices.draft || namesModel };
   const starter = await withProgress({}, (listeners) => starterFor(facts, exact, { ...options, ...listeners }));
+  printCost(starter.usage);
   const additions = [...(starter.addition ? [starter.addition] : []), ...extras];
   if (isPrinting) {
     printFiles(additions);

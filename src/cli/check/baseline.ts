@@ -1,7 +1,7 @@
 import { type BaselineOptions, recordBaseline } from "../../check/record-baseline.js";
 import { count, printable } from "../../util/text.js";
 import { print, printToStderr } from "../output.js";
-import { printSessionWarnings, withProgress } from "./with-progress.js";
+import { printCost, printSessionWarnings, withProgress } from "./with-progress.js";
 
 export async function runBaseline(flags: BaselineOptions): Promise<void> {
   const recorded = await withProgress({}, (listeners) => recordBaseline({ ...flags, ...listeners }));
@@ -19,5 +19,6 @@ export async function runBaseline(flags: BaselineOptions): Promise<void> {
   for (const { id, incomplete, rationale } of undecided)
     printToStderr(`${id} was not recorded: ${incomplete ?? rationale}`);
   if (undecided.some(({ severity }) => severity === "error")) process.exitCode = 2;
+  printCost(recorded.report.usage);
   printSessionWarnings(recorded.session);
 }

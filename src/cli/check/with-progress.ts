@@ -1,6 +1,8 @@
 import { join } from "node:path";
 import type { CheckOptions } from "../../check/options.js";
 import type { Session } from "../../check/session.js";
+import type { Usage } from "../../core/report/report.js";
+import { describeUsage } from "../../reporters/describe.js";
 import { count } from "../../util/text.js";
 import { showProgress } from "../live/progress.js";
 import { printToStderr } from "../output.js";
@@ -18,6 +20,11 @@ export async function withProgress<T>(
   } finally {
     await display.stop();
   }
+}
+
+/** For a command that prints no report. It prints nothing when the model's price is not known. */
+export function printCost(usage: Usage | undefined): void {
+  if (usage?.cost_usd !== undefined) printToStderr(`${describeUsage(usage)}.`);
 }
 
 /** Warns about results that were not cached, and about requests that still need an answer. */

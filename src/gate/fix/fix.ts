@@ -1,5 +1,6 @@
 import { mkdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { costLimitOf } from "../../check/model/judge/cost-limit.js";
 import { findRoot, requireGit } from "../../check/root.js";
 import { UserError } from "../../util/errors.js";
 import { runGit } from "../../util/git/git.js";
@@ -26,7 +27,8 @@ export async function fixRootOf({ cwd }: FixOptions): Promise<string> {
  * Has an agent fix the findings of HEAD on a new branch. Resolves to null when there are none. Once a run has started,
  * it resolves with the run's `state`. It rejects with a `UserError` only before that.
  */
-export async function fix(options: FixOptions): Promise<FixRun | null> {
+export async function fix(given: FixOptions): Promise<FixRun | null> {
+  const options = { ...given, costLimit: costLimitOf(given) };
   const root = await fixRootOf(options);
   const prepared = await prepareFix(root, options);
   const { run, start } = prepared;
@@ -52,7 +54,8 @@ export async function planFix(options: FixOptions): Promise<{ run: FixRun; promp
 }
 
 /** Resumes a run. `attempts` sets a new total, and `pr` or `merge` extends the run's goal. */
-export async function resumeFix(id: string | undefined, options: FixOptions): Promise<FixRun> {
+export async function resumeFix(id: string | undefined, given: FixOptions): Promise<FixRun> {
+  const options = { ...given, costLimit: costLimitOf(given) };
   const root = await fixRootOf(options);
   const furthestGoal = ({ goal }: FixRun) =>
     GOALS.indexOf(goal) > GOALS.indexOf(goalOf(options)) ? goal : goalOf(options);

@@ -1,11 +1,12 @@
 import type { MergeStyle } from "../../adapters/forges/merging.js";
 import type { CheckOptions } from "../../check/options.js";
+import type { SessionOptions } from "../../check/session.js";
 import type { CloneOptions } from "../merge/clone.js";
 
 type JudgeOptions = Omit<CheckOptions, "at" | "staged" | "rulesFrom" | "changed" | "shard" | "answers">;
 
 /** Times are in seconds. */
-export interface FixOptions extends JudgeOptions, CloneOptions {
+export interface FixOptions extends JudgeOptions, CloneOptions, Pick<SessionOptions, "costLimit"> {
   /** A shell command that edits the files of its working folder. The default is INVARIANTS_AGENT. */
   agent?: string;
   /** A shell command that must also succeed on the commit, such as a build and the tests. */

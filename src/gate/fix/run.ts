@@ -1,4 +1,5 @@
 import { basename, join } from "node:path";
+import { formatCost } from "../../core/report/usage.js";
 import { messageOf, UserError } from "../../util/errors.js";
 import { git, runGit } from "../../util/git/git.js";
 import { findCommit } from "../../util/git/repository.js";
@@ -87,6 +88,14 @@ async function attemptUntilFixed(fixContext: FixContext, clone: FixStart["clone"
       const result = await deliver(fixContext, clone, await publishFix(fixContext, clone, current));
       if (!Array.isArray(result)) return result;
       failures = result;
+    }
+    // Another attempt could not be checked either.
+    if (options.costLimit?.isReached) {
+      const limit = formatCost(options.costLimit.dollars);
+      return {
+        state: "stopped",
+        text: `The checks reached the limit of ${limit}. Raise --max-cost, or resume the run.`,
+      };
     }
     if (run.used >= run.attempts) {
       const remaining = isFixed(current)

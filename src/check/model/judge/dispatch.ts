@@ -110,13 +110,13 @@ export class Dispatcher {
   async #ask(backend: Backend, request: ModelRequest, plan: PlannedRequest): Promise<string | BackendError> {
     const { signal, log } = this.#options;
     const price = await this.spending.priceOf(backend);
-    signal?.throwIfAborted();
-    const fatal = this.#fatal.get(backend);
-    if (fatal) return fatal;
-    const reservation = this.spending.reserve(plan.estimated_tokens, price);
-    if (typeof reservation === "string") return new NotSentError(reservation);
-    log?.(`${plan.stage} request for ${plan.ids.join(", ")}: about ${formatNumber(plan.estimated_tokens)} tokens`);
+    const reservation = await this.spending.reserve(plan.estimated_tokens, price);
     try {
+      signal?.throwIfAborted();
+      const fatal = this.#fatal.get(backend);
+      if (fatal) return fatal;
+      if (typeof reservation === "string") return new NotSentError(reservation);
+      log?.(`${plan.stage} request for ${plan.ids.join(", ")}: about ${formatNumber(plan.estimated_tokens)} tokens`);
       const reply = await backend.ask(request, signal);
       this.spending.charge(reply.usage, price);
       return reply.text;
@@ -127,7 +127,7 @@ export class Dispatcher {
       if (error.isFatal) this.#fatal.set(backend, error);
       return error;
     } finally {
-      reservation.release();
+      if (typeof reservation !== "string") reservation.release();
     }
   }
 

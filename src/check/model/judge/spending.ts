@@ -3,15 +3,17 @@ import type { Usage } from "../../../core/report/report.js";
 import { addUsage, formatCost, totalUsage } from "../../../core/report/usage.js";
 import { UserError } from "../../../util/errors.js";
 import { formatNumber } from "../../../util/text.js";
+import type { CostLimit } from "./cost-limit.js";
 
 export interface SpendingLimits {
   maxTokens?: number;
-  /** In US dollars. */
-  maxCost?: number;
+  costLimit?: CostLimit;
 }
 
 /** Tokens reserved for an answer, whose size is not known when the request is sent. */
 export const ANSWER_ALLOWANCE = 500;
+/** About the most that a reasoning model writes for one answer. */
+const LONG_ANSWER = 32_000;
 
 export function expectedUsage(inputTokens: number): Usage {
   return { requests: 1, input_tokens: inputTokens, output_tokens: ANSWER_ALLOWANCE };
@@ -26,9 +28,6 @@ export class Spending {
   #longestAnswer = ANSWER_ALLOWANCE;
 
   constructor(limits: SpendingLimits) {
-    const { maxCost = 0 } = limits;
-    if (!Number.isFinite(maxCost) || maxCost < 0)
-      throw new UserError(`--max-cost is ${maxCost}. Give an amount in US dollars, such as 0.50.`);
     this.#limits = limits;
   }
 
@@ -37,31 +36,45 @@ export class Spending {
     const loading = this.#prices.get(backend) ?? backend.loadPrice?.() ?? Promise.resolve(null);
     this.#prices.set(backend, loading);
     const price = await loading;
-    if (price || this.#limits.maxCost === undefined) return price;
+    if (price || !this.#limits.costLimit) return price;
     throw new UserError(
       `--max-cost needs the model's price, and none is known for "${backend.identity}". ` +
         "Give the full name of a hosted model with --model, or set the limit with --max-tokens.",
     );
   }
 
-  /** Sets aside the likely cost of a request until `release` is called, or says which limit it would pass. */
-  reserve(inputTokens: number, price: Price | null): { release(): void } | string {
-    const { maxTokens = Number.POSITIVE_INFINITY, maxCost = Number.POSITIVE_INFINITY } = this.#limits;
-    const request = expectedUsage(inputTokens);
-    // Output costs several times as much as input, and a reasoning model writes far more than the allowance.
-    request.cost_usd = price?.({ ...request, output_tokens: this.#longestAnswer });
-    const expected = totalUsage([this.usage, ...this.#reserved, request]);
+  /** Sets aside the cost of a request until `release` is called, or says which limit it would pass. */
+  async reserve(inputTokens: number, price: Price | null): Promise<{ release(): void } | string> {
+    const { maxTokens = Number.POSITIVE_INFINITY, costLimit } = this.#limits;
     const stop = (limit: string, flag: string) =>
       `Stopped at the limit of ${limit}. Raise ${flag}, or run again to continue from the cache.`;
-    if (expected.input_tokens + expected.output_tokens > maxTokens)
-      return stop(`${formatNumber(maxTokens)} tokens`, "--max-tokens");
-    if ((expected.cost_usd ?? 0) > maxCost) return stop(formatCost(maxCost), "--max-cost");
+    const releaseCost =
+      costLimit && price ? await costLimit.reserve(() => this.#costOf(inputTokens, price)) : undefined;
+    if (costLimit && releaseCost === null) return stop(formatCost(costLimit.dollars), "--max-cost");
+
+    const request = expectedUsage(inputTokens);
+    const expected = totalUsage([this.usage, ...this.#reserved, request]);
+    const release = () => {
+      this.#reserved.delete(request);
+      releaseCost?.();
+    };
     this.#reserved.add(request);
-    return { release: () => this.#reserved.delete(request) };
+    if (expected.input_tokens + expected.output_tokens <= maxTokens) return { release };
+    release();
+    return stop(`${formatNumber(maxTokens)} tokens`, "--max-tokens");
   }
 
   charge(usage: Usage, price: Price | null): void {
+    const cost = price?.(usage);
     this.#longestAnswer = Math.max(this.#longestAnswer, usage.output_tokens);
-    addUsage(this.usage, { ...usage, cost_usd: price?.(usage) });
+    this.#limits.costLimit?.charge(cost ?? 0);
+    addUsage(this.usage, { ...usage, cost_usd: cost });
+  }
+
+  /** Output costs several times as much as input, and a reasoning model writes far more than the allowance. */
+  #costOf(inputTokens: number, price: Price): { likely: number; most: number } {
+    const costWith = (input_tokens: number, answer: number) =>
+      price({ requests: 1, input_tokens, output_tokens: Math.max(answer, this.#longestAnswer) });
+    return { likely: costWith(inputTokens, ANSWER_ALLOWANCE), most: costWith(2 * inputTokens, LONG_ANSWER) };
   }
 }

@@ -2,9 +2,10 @@ import { calcPrice } from "@pydantic/genai-prices";
 import { expect, it } from "vitest";
 import { loadPrice } from "../../../../src/adapters/models/prices.js";
 import { formatCost, totalUsage } from "../../../../src/core/report/usage.js";
+import { fix } from "../../../../src/gate/fix/fix.js";
 import { check } from "../../../../src/index.js";
 import { reply } from "../../../stand-ins/model/index.js";
-import { answer } from "../../../support/answers.js";
+import { answer, forbidding } from "../../../support/answers.js";
 import { invariants } from "../../../support/cli.js";
 import { modelFor } from "../../../support/model.js";
 import { Repo } from "../../../support/repo.js";
@@ -46,6 +47,45 @@ it("stops at the limit on cost, and leaves the rest undecided", async () => {
     { grade: "error", rationale: expect.stringMatching(/limit of \$0\.015\. Raise --max-cost/) },
   ]);
   expect(server.requests).toHaveLength(1);
+});
+
+it("sends one request at a time near the limit, so that long answers do not add up past it", async () => {
+  const usage = { input: 10_100, output: 20_000 };
+  const maxCost =
+    1.5 * (calcPrice({ input_tokens: usage.input, output_tokens: usage.output }, model)?.total_price ?? 0);
+  const { env } = await modelFor((request) => reply.withUsage(answer(request), usage));
+  const report = await check({ cwd, env, model, cache: false, votes: 3, maxCost });
+  expect({ requests: report.usage.requests, isWithin: Number(report.usage.cost_usd) <= maxCost }).toEqual({
+    requests: 1,
+    isWithin: true,
+  });
+});
+
+it("sends every request that the limit allows", async () => {
+  const { results } = await check({ cwd, env: (await counting()).env, model, cache: false, maxCost: 0.1 });
+  expect(results.map(({ grade }) => grade)).toEqual(["pass", "pass"]);
+});
+
+it("counts all the checks of a fix against one limit, and then runs the agent no more", async () => {
+  const repo = Repo.create({ ...specFile([{ id: "A", scope: ["src"] }]), "src/a.ts": "eval(x);\n" });
+  const { env, server } = await modelFor((request) => reply.withUsage(forbidding("eval(")(request), COUNTS));
+  const run = await fix({ cwd: repo.root, env, model, cache: false, maxCost: 0.015, agent: "echo 'a();' >> src/a.ts" });
+  expect({ state: run?.state, used: run?.used, requests: server.requests.length }).toEqual({
+    state: "stopped",
+    used: 1,
+    requests: 1,
+  });
+});
+
+it.each([[["baseline"]], [["init", "--draft"]]])("prints the cost of %j", async (args) => {
+  const repo = Repo.create({
+    ...specFile([{ id: "A", scope: ["src"] }]),
+    "src/a.ts": "a();",
+    "AGENTS.md": "Be brief.",
+  });
+  const { env } = await modelFor((request) => (args[0] === "init" ? { rules: [] } : answer(request)));
+  const { stderr } = await invariants([...args, "--model", model], { cwd: repo.root, env });
+  expect(stderr).toMatch(/^1 request \(.* about \$0\.\d+\)\.$/m);
 });
 
 it.each([
