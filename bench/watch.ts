@@ -10,6 +10,7 @@ import { withRecord } from "../src/adapters/forges/record.js";
 import { OUTCOMES, withOutcome } from "../src/gate/review/outcome.js";
 import { SECOND_OPINION_COMMAND } from "../src/gate/review/second-opinion.js";
 import { WatchedRepository } from "../src/gate/watch/repository.js";
+import { setLabel } from "../test/stand-ins/forge/labels.js";
 import type { StoredPull } from "../test/stand-ins/forge/model.js";
 import type { HostedRepo } from "../test/stand-ins/forge/repo.js";
 import { reviewingForge } from "../test/stand-ins/forge/reviewing.js";
@@ -38,7 +39,7 @@ function openApprovedPull(repo: HostedRepo, index: number): StoredPull {
   repo.approve(pull, BOT, { body: withRecord({ ...record, verdict: "approved" }, withOutcome("clean", "")) });
   setStatus(repo, pull.head, "invariants", "success", { description: OUTCOMES.clean.status.description });
   setStatus(repo, pull.head, "build", "success", { isJob: true });
-  pull.labels = ["ai-reviewed"];
+  setLabel(repo, pull, "ai-reviewed");
   return pull;
 }
 

@@ -5,7 +5,9 @@ import { isBlocking, isUndecided } from "../../core/report/outcome.js";
 import type { Result } from "../../core/report/report.js";
 import { UserError } from "../../util/errors.js";
 import { mergeBases } from "../../util/git/changes.js";
+import { isShallow } from "../../util/git/clone.js";
 import { presentCommits } from "../../util/git/objects.js";
+import { fetchObjects } from "../../util/git/remote.js";
 import { shortId } from "../../util/git/short-id.js";
 import { listSome, oneLine, shorten } from "../../util/text.js";
 import { readCheckedBase } from "../review/checked-base.js";
@@ -47,7 +49,7 @@ export async function mergedRulesCondition(
   const { root } = clone;
   const { pull, tip } = approved;
   if (!(await hasSpec(root, tip))) return null;
-  const approvedBase = await approvedBaseOf(root, approved);
+  const approvedBase = await approvedBaseOf(clone, approved);
   if (approvedBase === tip) return null;
   const place = `merged with ${pull.base} at ${shortId(tip)}`;
   const now = await mergedCommitOf(root, tip, pull.head);
@@ -151,14 +153,21 @@ function botReviewsOf({ pull, reviews, listed }: ApprovedPull): PostedReview[] {
 }
 
 /** The base in the latest review that an approver could have read. Without one, where the branch began. */
-async function approvedBaseOf(root: string, approved: ApprovedPull): Promise<string> {
+async function approvedBaseOf(clone: Clone, approved: ApprovedPull): Promise<string> {
+  const { root } = clone;
+  const { tip, pull } = approved;
   const approvals = approved.approval.reviewerStatuses.filter(({ state }) => state === "approved");
   const read = botReviewsOf(approved).filter(({ review }) =>
     approvals.some((status) => (status.review.submittedAt ?? 0) >= (review.submittedAt ?? Number.POSITIVE_INFINITY)),
   );
-  const [fork] = await mergeBases(root, approved.tip, approved.pull.head);
+  if (read.at(-1)?.record.baseCommit === tip || (await mergeBases(root, tip, pull.head)).includes(tip)) {
+    return (await latestBaseOf(root, read)) ?? tip;
+  }
+  // A shallow clone may lack the merge base, or show a wrong one.
+  if (await isShallow(root)) await fetchObjects(clone, [`refs/heads/${pull.base}`], "--unshallow");
+  const [fork] = await mergeBases(root, tip, pull.head);
   if (fork) return (await latestBaseOf(root, read)) ?? fork;
-  throw new UserError("This clone does not show where the pull request began. Run `git fetch --unshallow`.");
+  throw new UserError(`The head shares no history with ${pull.base}. Rebase the branch onto it.`);
 }
 
 /** A force-push to the base branch can remove the commit that a record names. */

@@ -1,4 +1,4 @@
-// What to do about each condition that is not met. A condition that could not be read says so in its own reason.
+// What to do about each condition that is not met.
 import type { Condition } from "./conditions.js";
 import type { MergeReadiness } from "./readiness.js";
 
@@ -12,6 +12,8 @@ function nextStepFor({ name, state }: Condition, { pull, ci }: MergeReadiness): 
   const { number, base } = pull;
   const review = `\`invariants review ${number}\``;
   const wait = `\`invariants wait ${number}\``;
+  if (state === "unknown" && name === "rules")
+    return `Deal with that cause and try again, or merge ${base} into the branch, so that the review checks the result.`;
   if (state === "unknown") return `Deal with what could not be read, and run \`invariants status ${number}\`.`;
   switch (name) {
     case "pull":

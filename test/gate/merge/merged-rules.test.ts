@@ -1,4 +1,5 @@
 import { expect, test, vi } from "vitest";
+import { openClone } from "../../../src/gate/merge/clone.js";
 import { mergePull } from "../../../src/gate/merge/merge.js";
 import { nextStepsFor } from "../../../src/gate/merge/next-steps.js";
 import { presentCommits } from "../../../src/util/git/objects.js";
@@ -75,4 +76,13 @@ test("a change that lands together with the request is found out", async () => {
     outcome: "merged",
     problem: expect.stringMatching(/main moved.*CYCLE-001.*fix or revert/),
   });
+});
+
+test("a shallow clone is deepened to find where the branch began", async () => {
+  const { repo, local, env, pull } = await withPull("gitea", { ...RULES, ...policyFile() }, A_TO_B);
+  repo.approve(pull);
+  repo.pushDirectly(B_TO_A);
+  local.git("fetch", "--quiet", "--depth=1", "origin", "main");
+  const clone = await openClone({ cwd: local.root, env }, "a test");
+  expect((await mergePull(clone, 1, OPTIONS)).readiness.conditions[3]?.state).toBe("failed");
 });
