@@ -1,6 +1,6 @@
 // Counts the requests of an hour of `watch` over 100 reviewed pull requests, idle and with all their CI running, and
 // then how long it takes to act on each kind of event. The forges are on loopback, and the clock is simulated.
-// Usage: npx tsx bench/watch.ts [gitea] [github] [gitlab] [--move-base]
+// Usage: npx tsx bench/watch.ts [gitea] [github] [gitlab]
 
 import { rmSync } from "node:fs";
 import pLimit from "p-limit";
@@ -110,10 +110,10 @@ async function measure(kind: ForgeKind): Promise<void> {
   approval.isDismissed = true;
   repo.touch(pushed);
   await printDelay("its dismissal", () => isRed(pushed));
-  if (process.argv.includes("--move-base")) {
-    repo.pushDirectly({ "src/b.ts": 'import "./a.js";\n' });
-    await printDelay("a moved base", () => pulls.slice(0, 1).every(isRed));
-  }
+  // Each open pull request gets a trial merge, which takes real time and no request.
+  for (const pull of pulls.slice(3)) repo.close(pull);
+  repo.pushDirectly({ "src/b.ts": 'import "./a.js";\n' });
+  await printDelay("a moved base, with 3 left open", () => pulls.slice(0, 1).every(isRed));
   await server.close();
   for (const folder of [stateDir, repo.bare.path]) rmSync(folder, { recursive: true });
 }

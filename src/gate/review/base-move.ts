@@ -1,16 +1,16 @@
 // Decides whether commits that landed on the base branch could change a review's outcome. It asks no model.
+import { deciderOf } from "../../check/results.js";
 import { isBlocking, isUndecided } from "../../core/report/outcome.js";
 import { InvalidFileError } from "../../util/errors.js";
-import { mergeBases } from "../../util/git/changes.js";
-import { findCommit } from "../../util/git/repository.js";
+import { findCommit, mergeBase } from "../../util/git/repository.js";
+import { once } from "../../util/memo.js";
 import { errorsInRules } from "../rule-changes/errors.js";
-import { proposedRuleChanges } from "../rule-changes/proposed.js";
 import { altersRules, RuleChangeReader } from "../rule-changes/rule-changes.js";
 import { readCheckedBase } from "./checked-base.js";
 import {
+  type CheckedCommit,
   checkMergedCommit,
   hasSpec,
-  type MergedCommit,
   type ModelCheckOptions,
   mergedCommitOf,
   rulesToJudgeAgain,
@@ -37,24 +37,30 @@ export async function doesBaseMoveMatter(
   const { root } = reviewer.clone;
   const { head, baseCommit } = current.record;
   if (tip === (known ?? baseCommit)) return false;
-  const forks = await mergeBases(root, tip, head);
-  const from = known ?? (await lastCheckedBase(reviewer, current, { tip, number })) ?? forks[0];
+  const from =
+    known ?? (await lastCheckedBase(reviewer, current, { tip, number })) ?? (await mergeBase(root, tip, head));
   if (from === tip) return false;
-  if (from === undefined || forks.length === 0) return true;
+  if (from === null) return true;
   const [hadSpec, stillHasSpec] = [await hasSpec(root, from), await hasSpec(root, tip)];
   if (!hadSpec || !stillHasSpec) return hadSpec !== stillHasSpec;
 
-  const [earlier, now] = [await mergedCommitOf(root, from, head), await mergedCommitOf(root, tip, head)];
+  const now = await mergedCommitOf(root, tip, head);
+  if (now.obstacle === "no shared history") return true;
+  const earlier = once(() => mergedCommitOf(root, from, head));
+  const exactOnly = { ...options, exactOnly: true };
   try {
-    const blocks = await exactBlocksOf(root, now, options);
+    const checked = await checkMergedCommit(root, now, exactOnly);
+    const blocks = blocksIn(checked);
     const couldDiffer = blocks !== "" || current.outcome === "violations";
-    if (couldDiffer && blocks !== (await exactBlocksOf(root, earlier, options))) return true;
-    if (!options.exactOnly && (await rulesToJudgeAgain(root, now, earlier)).length > 0) return true;
+    if (couldDiffer && blocks !== blocksIn(await checkMergedCommit(root, await earlier(), exactOnly))) return true;
+    const asksModel = !options.exactOnly && checked.invariants.some((invariant) => deciderOf(invariant) === "model");
+    if (asksModel && (await rulesToJudgeAgain(root, now, await earlier())).length > 0) return true;
 
-    if (!altersRules(await proposedRuleChanges(root, { base: tip, head, forks }))) return false;
+    const steps = [{ from: checked.report.base, to: now.commit, rulesAt: tip }];
+    if (!(await new RuleChangeReader(root).read(steps)).some(altersRules)) return false;
     const [onBase] = await new RuleChangeReader(root, false).read([{ from, to: tip }]);
     if (onBase?.files.length || (await errorsInRules(root, now.commit)).length > 0) return true;
-    return (await violationsOfProposedRules(root, now, earlier, options)) !== null;
+    return (await violationsOfProposedRules(root, now, await earlier(), options)) !== null;
   } catch (error) {
     if (error instanceof InvalidFileError) return true;
     throw error;
@@ -69,8 +75,7 @@ async function lastCheckedBase(reviewer: Reviewer, { record }: PostedReview, mov
 }
 
 /** The exact rules that fail or are undecided, as a text to compare. */
-async function exactBlocksOf(root: string, merged: MergedCommit, options: ModelCheckOptions): Promise<string> {
-  const { report } = await checkMergedCommit(root, merged, { ...options, exactOnly: true });
+function blocksIn({ report }: CheckedCommit): string {
   return report.results
     .filter((result) => isBlocking(result) || isUndecided(result))
     .map(({ id, grade }) => `${id} ${grade}`)

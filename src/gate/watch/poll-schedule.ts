@@ -33,6 +33,7 @@ export interface PollState {
   /** The final review, and the latest tip of the base that it is known to hold for. */
   current?: PostedReview;
   checkedBase?: string;
+  baseFollowedAt?: number;
   /** Only while CI can change the outcome. */
   ci?: { digest: string; isRunning: boolean; isWithheld: boolean; readAt: number };
   ciSummary?: string;

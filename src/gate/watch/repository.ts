@@ -102,9 +102,7 @@ export class WatchedRepository {
       for (const one of due) {
         await this.#reportErrors(`#${one.pull.number}: `, () => this.#context.jobs(() => this.#review(session, one)));
       }
-      for (const pull of pulls) {
-        await this.#reportErrors(`#${pull.number}: `, () => this.#followBase(session, pull, tips.get(pull.base)));
-      }
+      await this.#followBases(session, pulls, tips);
     });
     this.lastPoll = { at: Date.now(), isOk: !this.#hasFailed };
   }
@@ -139,15 +137,26 @@ export class WatchedRepository {
     return [...due.values()].flat();
   }
 
+  /** With many pull requests this takes a while, so it stops after one interval, and new heads do not wait for it. */
+  async #followBases(session: RepositorySession, pulls: readonly PinnedPull[], tips: ReadonlyMap<string, string>) {
+    const deadline = this.#context.once ? Number.POSITIVE_INFINITY : Date.now() + this.schedule.intervalMs;
+    const followedAt = (pull: PinnedPull) => this.schedule.stateOf(pull).baseFollowedAt ?? 0;
+    for (const pull of pulls.toSorted((a, b) => followedAt(a) - followedAt(b) || a.number - b.number)) {
+      this.schedule.stateOf(pull).baseFollowedAt = Date.now();
+      await this.#reportErrors(`#${pull.number}: `, () => this.#followBase(session, pull, tips.get(pull.base)));
+      if (Date.now() > deadline) return;
+    }
+  }
+
   /** Reviews a head again if its base has moved in a way that matters. Finding that out takes only git. */
   async #followBase(session: RepositorySession, pull: PinnedPull, listedTip: string | undefined): Promise<void> {
     const { reviewer } = session;
     const { forge, clone } = reviewer;
     const { signal, jobs, review } = this.#context;
     const state = this.schedule.stateOf(pull);
+    if (listedTip === state.current?.record.baseCommit) state.checkedBase ??= listedTip;
     const { current, checkedBase: from } = state;
-    if (!current || !listedTip || listedTip === (from ?? current.record.baseCommit)) return;
-    if (!this.schedule.mayCheck(pull)) return;
+    if (!current || !listedTip || listedTip === from || !this.schedule.mayCheck(pull)) return;
     const present = await presentCommits(clone.root, [listedTip, pull.head]);
     const isFetched = present.has(listedTip) && present.has(pull.head);
     const tip = isFetched ? listedTip : await fetchPull(clone, forge, pull, signal);
