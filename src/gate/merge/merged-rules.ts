@@ -32,6 +32,8 @@ export interface ApprovedPull {
   pull: PullWithHead;
   /** The tip of the base branch. */
   tip: string;
+  /** The commit that a merge queue has built on `tip`. It is checked in place of a trial merge. */
+  built?: string;
   reviews: readonly Review[];
   approval: Approval;
   /** The logins that the policy lists. */
@@ -47,12 +49,12 @@ export async function mergedRulesCondition(
   options: ModelCheckOptions,
 ): Promise<Condition | null> {
   const { root } = clone;
-  const { pull, tip } = approved;
+  const { pull, tip, built } = approved;
   if (!(await hasSpec(root, tip))) return null;
   const approvedBase = await approvedBaseOf(clone, approved);
-  if (approvedBase === tip) return null;
+  if (approvedBase === tip && !built) return null;
   const place = `merged with ${pull.base} at ${shortId(tip)}`;
-  const now = await mergedCommitOf(root, tip, pull.head);
+  const now: MergedCommit = built ? { base: tip, commit: built } : await mergedCommitOf(root, tip, pull.head);
   if (now.obstacle === "conflict") return condition("failed", `it conflicts with ${pull.base}`);
   if (now.obstacle)
     throw new UserError(`A trial merge needs git 2.38. Upgrade git, or merge ${pull.base} into the branch.`);
@@ -184,7 +186,7 @@ async function unjudgedRules(clone: Clone, approved: ApprovedPull, now: MergedCo
   let ids = await rulesToJudgeAgain(root, now, earlier);
   if (ids.length === 0) return ids;
   const passed = botReviewsOf(approved).filter(({ outcome }) => OUTCOMES[outcome].status.state === "success");
-  const noted = await readCheckedBase(clone, { head: pull.head, tip });
+  const noted = await readCheckedBase(clone, { head: pull.head, number: pull.number, tip });
   for (const base of [await latestBaseOf(root, passed), noted?.hasPassed ? noted.commit : undefined]) {
     if (base === undefined || base === earlier.base) continue;
     const left = await rulesToJudgeAgain(root, now, await mergedCommitOf(root, base, pull.head));

@@ -3,9 +3,11 @@ import type { LimitFunction } from "p-limit";
 import type { Ci } from "../../adapters/forges/ci.js";
 import { unlessAbsent } from "../../adapters/forges/errors.js";
 import type { Forge, PinnedPull } from "../../adapters/forges/forge.js";
+import type { MergeGroup } from "../../adapters/forges/merging.js";
 import { messageOf, UserError } from "../../util/errors.js";
 import { GitError } from "../../util/git/git.js";
 import { presentCommits } from "../../util/git/objects.js";
+import { MergeGroupChecker } from "../merge/merge-groups.js";
 import { doesBaseMoveMatter } from "../review/base-move.js";
 import { describeReviewResult, reviewOutcomeOf } from "../review/describe.js";
 import { fetchPull, type ReviewClone } from "../review/fetch.js";
@@ -48,6 +50,7 @@ interface RepositorySession {
   reviewer: Reviewer;
   statusLabels: StatusLabels;
   activity: ActivityReader;
+  mergeGroups: MergeGroupChecker;
 }
 
 /** How long a pull request that another run has claimed is left alone. */
@@ -96,12 +99,23 @@ export class WatchedRepository {
         if (pulls[0]) await ensureClone(session.reviewer.clone.root, pulls[0].head);
         tips = await session.activity.baseTips(pulls, this.#context.signal);
       });
+      let groups: MergeGroup[] = [];
+      await this.#reportErrors("merge queue: ", async () => {
+        groups = await session.mergeGroups.list(pulls.map(({ base }) => base));
+      });
       // The quick steps come first, so that withdrawing an approval never waits for a model.
       const due = await this.#readPulls(session, pulls);
       due.sort((a, b) => Number(a.current !== null) - Number(b.current !== null) || a.pull.number - b.pull.number);
+      // A queue holds up every merge, so it goes ahead of the reviews. A group that waits for one of them follows.
+      const checkGroups = () =>
+        this.#reportErrors("merge queue: ", async () => {
+          if (groups.length > 0) await this.#context.jobs(() => session.mergeGroups.check(groups));
+        });
+      await checkGroups();
       for (const one of due) {
         await this.#reportErrors(`#${one.pull.number}: `, () => this.#context.jobs(() => this.#review(session, one)));
       }
+      if (due.length > 0) await checkGroups();
       await this.#followBases(session, pulls, tips);
     });
     this.lastPoll = { at: Date.now(), isOk: !this.#hasFailed };
@@ -109,13 +123,18 @@ export class WatchedRepository {
 
   async #open(): Promise<RepositorySession> {
     const { forge, remote, token } = this.#target;
-    const { stateDir, login, labels = true, review } = this.#context;
+    const { stateDir, login, labels = true, review, signal, log } = this.#context;
     const folder = folderOf(stateDir, forge.location);
     const warn = (line: string) => this.#context.warn(`${this.slug}: ${line}`);
     const reviewer = await openReviewer(forge, { root: join(folder, "clone"), remote, token }, { login, warn });
     return {
       reviewer,
       activity: new ActivityReader(reviewer, this.schedule),
+      mergeGroups: new MergeGroupChecker(reviewer, {
+        judge: { ...review.judge, signal },
+        dryRun: review.dryRun,
+        log: (line) => log(`${this.slug} ${line}`),
+      }),
       statusLabels: new StatusLabels(reviewer, join(folder, "claims"), !labels || review.dryRun === true),
     };
   }
