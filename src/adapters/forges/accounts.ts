@@ -10,4 +10,6 @@ export interface Accounts {
   accessOf(login: string): Promise<AccessLevel | null>;
   /** The present login of the account that had this one. Only Gitea follows a rename. Null when there is no such account. */
   currentLogin(login: string): Promise<string | null>;
+  /** When the account that has this login was made, in milliseconds. Null when there is none, or the forge does not say. */
+  createdAt?(login: string): Promise<number | null>;
 }

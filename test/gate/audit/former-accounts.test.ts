@@ -73,3 +73,33 @@ test("a deleted account's approval does not clear a change for its first release
   land(policyFile({ ...NEW_BOT, waiver: [{ commit, reason: "Read" }] }), "new-bot", "owner");
   expect(digest(await audit()).pulls).toEqual(["#2 waived", "#3 approved", "#4 approved"]);
 });
+
+test("a bot that is made again under its old name keeps its releases clean", async () => {
+  const { land, remove, register, audit } = await twoReleases("gitea");
+  remove("review-bot");
+  register("review-bot");
+  land({ b: "b" }, "review-bot");
+  expect(await audit()).toMatchObject({ passed: true, from: "2026.2.0", notes: [] });
+});
+
+test.each([
+  ["owner", "github"],
+  ["dev", "gitea"],
+] as const)("whoever takes the bot's old name after %s replaced it on %s approves nothing", async (author, kind) => {
+  const { repo, land, rename, register, audit } = await twoReleases(kind);
+  rename("review-bot", "new-bot");
+  const edit = land(policyFile(NEW_BOT), "new-bot", author);
+  register("review-bot");
+  land(policyFile({ ...NEW_BOT, baseline: edit }), "review-bot");
+  expect(digest(await audit()).pulls.at(-1)).toBe("#3 blocked");
+  land(policyFile({ ...NEW_BOT, baseline: repo.tip() }), "new-bot", "owner");
+  expect((await audit()).outcome).toBe("pass");
+});
+
+test("the only maintainer's own rule changes outlive a rename that Gitea confirms", async () => {
+  const { land, rename, audit } = await twoReleases("gitea");
+  land(policyFile({ maintainers: ["lead"] }), "review-bot", "owner");
+  land({ "invariants/notes.md": "x" }, "review-bot", "lead");
+  rename("lead", "chief");
+  expect(digest(await audit()).pulls).toEqual(["#2 approved", "#3 approved"]);
+});

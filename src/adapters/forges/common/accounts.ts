@@ -1,6 +1,7 @@
 import { textAt, valueAt } from "../../../util/json.js";
 import type { AccessLevel, Accounts } from "../accounts.js";
 import { ForgeError, hasStatus, unlessAbsent } from "../errors.js";
+import { timeAt } from "../json.js";
 import type { RepositoryApi } from "./api.js";
 import { loginAt } from "./rest-pull.js";
 
@@ -24,6 +25,10 @@ export function restAccounts({ http, route }: RepositoryApi): Accounts {
       }),
     currentLogin: async (login) =>
       loginAt({ user: await unlessAbsent(http.get(`users/${encodeURIComponent(login)}`)) }, "user"),
+    async createdAt(login) {
+      const user = await unlessAbsent(http.get(`users/${encodeURIComponent(login)}`));
+      return timeAt(user, "created_at") ?? timeAt(user, "created");
+    },
   };
 }
 

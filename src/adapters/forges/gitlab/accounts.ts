@@ -2,7 +2,7 @@ import { numberAt, textAt } from "../../../util/json.js";
 import type { AccessLevel, Accounts } from "../accounts.js";
 import { lookUpAccess, requireLogin } from "../common/accounts.js";
 import type { RepositoryApi } from "../common/api.js";
-import { requireList } from "../json.js";
+import { requireList, timeAt } from "../json.js";
 import { userId } from "./access-levels.js";
 
 const [DEVELOPER, MAINTAINER] = [30, 40];
@@ -24,6 +24,8 @@ export function gitlabAccounts({ http, route }: RepositoryApi): Accounts {
       }),
     currentLogin: async (username) =>
       textAt(requireList(await http.get("users", { username }), "users")[0], "username"),
+    // The list of users leaves the date out.
+    createdAt: async (login) => timeAt(await http.get(`users/${await userId(http, login)}`), "created_at"),
   };
 }
 
