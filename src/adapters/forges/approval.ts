@@ -94,8 +94,15 @@ export function decideApproval(
     reviewerStatuses.filter(({ state }) => states.includes(state));
   const problemWith = (approvers: readonly ReviewerStatus[]): string | null => {
     const hasMaintainer = approvers.some((status) => status.isMaintainer);
-    const objections = inState("changes-requested").filter((status) => status.isMaintainer || !hasMaintainer);
-    if (objections.length > 0) return joinReasons(objections);
+    const isOverruled = (objection: ReviewerStatus) =>
+      !objection.isMaintainer && approvers.some((one) => one.isMaintainer && overrules(one.review, objection, reviews));
+    const objections = inState("changes-requested").filter((status) => !isOverruled(status));
+    if (objections.length > 0) {
+      const isNew = hasMaintainer && objections.some((status) => !status.isMaintainer);
+      return (
+        joinReasons(objections) + (isNew ? "; these findings came with the update, so approve again to overrule" : "")
+      );
+    }
     if (approvers.length < rules.approvals) {
       const progress = `${approvers.length} of ${count(rules.approvals, "approval")}`;
       const why = joinReasons(reviewerStatuses) || describeMissingApproval(reviews, listed);
@@ -116,6 +123,18 @@ export function decideApproval(
   return problemWith(inState("approved", "unclear")) === null
     ? { outcome: "unclear", reason: joinReasons(inState("unclear")), reviewerStatuses, isInferred }
     : { outcome: "blocked", reason: problem, reviewerStatuses, isInferred };
+}
+
+/** An approval from before an update of the branch overrules only the invariants that the bot had objected to then. */
+function overrules(approval: Review, { reviewer, review }: ReviewerStatus, reviews: readonly Review[]): boolean {
+  const record = parseRecord(review.body);
+  if (!approval.isSameChange || !record) return true;
+  const earlier = reviews
+    .filter((one) => isReviewBy(one, reviewer) && (one.submittedAt ?? 0) <= (approval.submittedAt ?? 0))
+    .map(({ body }) => parseRecord(body))
+    .findLast((one) => one?.head === approval.commit);
+  const isKnown = ([id, grade]: [string, string]) => grade !== "fail" || earlier?.grades[id] === grade;
+  return earlier?.verdict === record.verdict && Object.entries(record.grades).every(isKnown);
 }
 
 function joinReasons(reviewerStatuses: readonly ReviewerStatus[]): string {

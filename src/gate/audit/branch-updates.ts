@@ -26,7 +26,10 @@ export async function markBranchUpdates(
   const [tree, merger] = [await git(root, ["rev-parse", `${head}^{tree}`]), createMerger(root)];
   const same = new Set<string | null>();
   for (const commit of await presentCommits(root, approved)) {
-    if ((await merger.merge(fork, commit)) === tree) same.add(commit);
+    if ((await merger.merge(fork, commit)) !== tree) continue;
+    // On an older base, the same files would also bring back whatever the base branch has reverted since.
+    const unreviewed = await git(root, ["rev-list", "-1", `^${fork}`, ...(await mergeBases(root, base, commit))]);
+    if (unreviewed === "") same.add(commit);
   }
   return reviews.map((review) =>
     isCandidate(review) && same.has(review.commit) ? { ...review, isSameChange: true } : review,

@@ -51,6 +51,8 @@ export interface InspectedChange extends Change {
   filesBeyondRelease?: string[];
   /** For a direct commit: the pull request on another branch of which it is an exact cherry-pick, or a part of one. */
   pickedFrom?: InspectedChange;
+  /** For such a pull request: whether the bot judged it by rules that the audited branch cannot rely on. */
+  hadOtherRules?: boolean;
   /** For an edit that drops an account which is gone. */
   handover?: HandoverFacts;
   /** Whether it adds the first policy. */

@@ -1,11 +1,17 @@
 // Finds the direct pushes that are exact cherry-picks of a pull request on another covered branch. Trees decide: a
 // commit's message can say anything, and a patch id ignores where in a file the lines go.
+import { blobsAt } from "../../core/policy/history.js";
 import type { Policy } from "../../core/policy/policy.js";
+import { SPEC_PATH } from "../../core/spec/spec.js";
+import { mergeBases } from "../../util/git/changes.js";
+import { git } from "../../util/git/git.js";
 import { presentCommits } from "../../util/git/objects.js";
 import { fetchCommits, remoteRefs } from "../../util/git/remote.js";
 import { isSharedBranch } from "./brought-changes.js";
 import type { InspectedChange } from "./change.js";
 import type { CommitGraph } from "./commit-graph.js";
+import { decideChange, passes } from "./decide-change.js";
+import { resolveEffectivePolicy } from "./effective-policy.js";
 import { type GatedHistory, type GatedHistorySources, openGatedHistory } from "./gated-history.js";
 import { cherryPickedTree } from "./git/merges.js";
 import { loadCommitsInto } from "./verify-attribution.js";
@@ -29,8 +35,12 @@ export async function markCherryPicks(
     // Newest first, since a pull request of several commits is proved by the last of their copies.
     for (const last of [...unexplained.values()].reverse()) {
       const pick = await findOriginal(sources.root, graph, runEndingAt(last, unexplained), originals);
-      for (const { commit } of pick?.copies ?? []) {
-        if (pick) origins.set(commit, pick.original);
+      if (!pick) continue;
+      const { original, copies } = pick;
+      const hadOtherRules =
+        original.hadOtherRules || (await missesSpecEdit(sources.root, original, copies.at(-1) ?? last));
+      for (const { commit } of copies) {
+        origins.set(commit, { ...original, hadOtherRules });
         unexplained.delete(commit);
       }
     }
@@ -57,10 +67,30 @@ async function otherBranchTips({ root, remote }: GatedHistorySources, graph: Com
 async function pullsOnlyOn(sources: GatedHistorySources, tip: string, released: string): Promise<InspectedChange[]> {
   const origin = await sources.history.origin(tip, sources.remote);
   if (!origin) return [];
-  const { graph, changesIn } = await openGatedHistory(sources, tip, origin);
+  const gated = await openGatedHistory(sources, tip, origin);
+  const { graph, changesIn, policy } = gated;
   await loadCommitsInto(graph, sources.root, [released]);
   const changes = await changesIn(graph.between(tip, [released]));
-  return changes.filter(({ attribution, brought = [] }) => attribution && brought.length === 0);
+  // Anyone who may create a covered branch could push weaker rules to it, and have the bot approve by those.
+  const { after } = resolveEffectivePolicy({ ...gated, changes: gated.edits });
+  const unapproved = changes.filter(
+    (change) => change.changesRules && !passes(decideChange(change, after(change.onto[0]), policy.waivers)),
+  );
+  return changes
+    .filter(({ attribution, brought = [] }) => attribution && brought.length === 0)
+    .map((change) => ({
+      ...change,
+      hadOtherRules: unapproved.some(({ commit }) => graph.reaches(change.onto[0] ?? "", commit)),
+    }));
+}
+
+/** Whether the copy's branch has a spec that the original's branch has not had since the two parted. */
+async function missesSpecEdit(root: string, original: InspectedChange, copy: InspectedChange): Promise<boolean> {
+  const [theirs = "", ours = ""] = [original.onto[0], copy.onto[0]];
+  const edits = await git(root, ["rev-list", "--first-parent", theirs, `^${ours}`, "--", SPEC_PATH]);
+  const commits = [ours, ...(await mergeBases(root, theirs, ours)), ...edits.split("\n").filter(Boolean)];
+  const [own = null, ...known] = (await blobsAt(root, commits, SPEC_PATH)).slice(0, commits.length);
+  return !known.includes(own);
 }
 
 /** The unbroken sequence of unexplained commits that ends with this one, newest first. */

@@ -1,4 +1,5 @@
 import { decideApproval } from "../../adapters/forges/approval.js";
+import { parseRecord } from "../../adapters/forges/record.js";
 import { matchesRef, type Policy, type Waiver } from "../../core/policy/policy.js";
 import type { Grade } from "../../core/report/report.js";
 import { matchGlobs } from "../../core/scope/globs.js";
@@ -45,7 +46,17 @@ function exemptionOf(change: InspectedChange, policy: Policy): string | null {
     return "a release commit: it changes only the project's version or a changelog, in release_files";
   }
   if (!pickedFrom || !policy.acceptCherryPicks) return null;
-  const original = { ...pickedFrom, changesRules: changesRules || pickedFrom.changesRules };
+  const { attribution, hadOtherRules } = pickedFrom;
+  // What was an ordinary edit there may be a rule change here, which the bot never weighed.
+  const needsPerson = hadOtherRules || (changesRules && !pickedFrom.changesRules);
+  const reviews = attribution?.reviews?.filter(
+    ({ state, body }) => !(needsPerson && state === "approved" && parseRecord(body)),
+  );
+  const original = {
+    ...pickedFrom,
+    attribution: attribution && { ...attribution, reviews: reviews ?? null },
+    changesRules: changesRules || pickedFrom.changesRules,
+  };
   const { status, reason } = decideByReviews(original, policy, []);
   return status === "approved" ? `an exact cherry-pick of ${describeChange(original)}, ${reason}` : null;
 }
@@ -66,7 +77,7 @@ function describeDirectPush(change: InspectedChange, policy: Policy): string {
       `to let later release commits through, list ${listSome(ruleChanges.touched)} in "release_files"`,
     pickedFrom &&
       policy.acceptCherryPicks &&
-      `it copies ${describeChange(pickedFrom)}, which this policy does not accept`,
+      `it copies ${describeChange(pickedFrom)}, which ${pickedFrom.hadOtherRules ? "was reviewed under other rules" : "this policy does not accept"}`,
   ];
   return remarks.filter(Boolean).join("; ");
 }

@@ -1,9 +1,11 @@
 import { expect, test } from "vitest";
+import { withRecord } from "../../../src/adapters/forges/record.js";
 import { openClone } from "../../../src/gate/merge/clone.js";
 import { checkReadiness } from "../../../src/gate/merge/readiness.js";
 import type { StoredPull } from "../../stand-ins/forge/model.js";
 import type { Files } from "../../support/repo.js";
-import { reviewedRepo } from "../review/reviewed-repo.js";
+import { specFile } from "../../support/spec.js";
+import { A_TO_B, B_TO_A, LAYERS, NO_CYCLES, reviewedRepo, VIOLATION } from "../review/reviewed-repo.js";
 import { auditedRepo, digest, longFile, policyFile, released } from "./audited-repo.js";
 
 const manifest = (version: string, more = {}) => ({ "package.json": JSON.stringify({ version, ...more }) });
@@ -89,3 +91,68 @@ test.each(["gitea", "github", "gitlab"] as const)(
     });
   },
 );
+
+test("a release commit cannot hide an edit in line ends or in the encoding", async () => {
+  const source = (version: string, end = "\n") => `const Version = "${version}"\n// On.${end}var _ = guard()\n`;
+  const names = ["crlf.go", "cr.go", "wide.go"];
+  const files = Object.fromEntries(names.map((name) => [name, source("1.0")]));
+  const { repo, audit } = await released("gitea", { ...files, ...policyFile({ release_files: names }) });
+  repo.pushDirectly({ "crlf.go": source("1.1", "\r\n") });
+  const hidden = [
+    repo.pushDirectly({ "cr.go": source("1.1", "\r") }),
+    repo.pushDirectly({ "wide.go": source("1.1").replace(/./gs, "$&\0") }),
+  ];
+  expect(digest(await audit()).direct).toEqual(hidden);
+});
+
+test("the bot's approval carries over to a cherry-pick only from rules that this branch can rely on", async () => {
+  const policy = policyFile({ branch: ["main", "release/*"], accept_cherry_picks: true });
+  const { repo, audit } = await released("gitea", { ...policy, ...specFile([{ ...LAYERS, id: "OLD-1" }]) });
+  repo.bare.setRef("refs/heads/release/old", repo.tip());
+  repo.land(specFile([LAYERS]));
+  for (const name of ["same", "weakened"]) repo.bare.setRef(`refs/heads/release/${name}`, repo.tip());
+  repo.pushDirectly(specFile([{ ...LAYERS, severity: "warning" }]), "Weaken", "release/weakened");
+  const [, ...refused] = ["same", "weakened", "old"].map((name) => {
+    const pull = repo.openPull({ commits: [{ [name]: name }], base: `release/${name}` });
+    const record = { head: pull.head, base: pull.base, verdict: "approved", specDigest: "", grades: {} } as const;
+    repo.approve(pull, "review-bot", { body: withRecord(record, "") });
+    repo.merge(pull, "squash");
+    return repo.pushDirectly({ [name]: name });
+  });
+  expect((await audit()).direct_pushes).toMatchObject(
+    refused.map((sha) => ({ sha, reason: expect.stringContaining("reviewed under other rules") })),
+  );
+});
+
+test("the approved files on an older base are not the same change, since they undo a revert", async () => {
+  const { repo, audit } = await released("gitea", policyFile({ accept_branch_updates: true }));
+  const older = repo.tip();
+  repo.land({ mistake: "x" });
+  const pull = repo.openPull({ commits: [{ a: "a" }] });
+  repo.approve(pull);
+  repo.land({ mistake: null });
+  repo.moveHead(pull, repo.bare.commitTree(`${pull.head}^{tree}`, [older], "Same files"));
+  repo.merge(pull);
+  expect(digest(await audit()).pulls).toEqual(["#1 approved", "#3 approved", "#2 blocked"]);
+});
+
+test.each([
+  ["stays for the findings that they saw", VIOLATION, {}, { status: "success", outcome: "pass" }],
+  ["does not cover findings that the update brought", A_TO_B, NO_CYCLES, { status: "red", outcome: "fail" }],
+])("after an update of the branch, a maintainer's overrule %s", async (_, change, files, expected) => {
+  const s = await reviewedRepo("gitea", {
+    ...files,
+    ...policyFile({ maintainers: ["lead"], accept_branch_updates: true }),
+  });
+  const { repo } = s;
+  const [from, pull] = [repo.tip(), s.open(change)];
+  await s.review(pull);
+  repo.approve(pull, "lead");
+  repo.land(B_TO_A);
+  const parents = [pull.head, repo.tip()] as const;
+  repo.moveHead(pull, repo.bare.commitTree(repo.bare.mergedTree(...parents), parents, "Update branch"));
+  await s.review(pull);
+  const status = s.status(pull);
+  repo.merge(pull);
+  expect({ status, outcome: (await auditedRepo(repo).audit({ from })).outcome }).toEqual(expected);
+});

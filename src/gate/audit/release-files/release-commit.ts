@@ -19,23 +19,37 @@ export async function filesBeyondRelease(
   const isReleaseEdit = (path: string) => {
     const row = fields[fields.indexOf(path) - 1] ?? "";
     const [oldMode, mode = "", oldBlob = "", blob = "", status] = row.slice(1).split(" ");
-    if (status === "A") return mode === "100644" && isChangelog(path) && textOf(root, blob) !== null;
+    const isText = () => {
+      const bytes = bytesOf(root, blob);
+      return bytes !== undefined && decodeText(bytes) !== null;
+    };
+    if (status === "A") return mode === "100644" && isChangelog(path) && isText();
     if (oldMode !== mode || !mode.startsWith("100")) return false;
-    if (isChangelog(path) && mode === "100644") return textOf(root, blob) !== null;
-    const [before, after] = [versionOf(root, from, path, oldBlob), versionOf(root, to, path, blob)];
+    if (isChangelog(path) && mode === "100644") return isText();
+    const [oldBytes, bytes] = [bytesOf(root, oldBlob), bytesOf(root, blob)];
+    if (!oldBytes || !bytes || !isSavedAlike(oldBytes, bytes)) return false;
+    const [before, after] = [versionOf(root, from, path, oldBytes), versionOf(root, to, path, bytes)];
     return before !== null && after !== null && isVersionEdit(path, before, after);
   };
   return touched.filter((path) => !isReleaseEdit(path));
 }
 
-function textOf(root: string, blob: string): string | null {
-  if ((blobSizes(root, [blob]).get(blob) ?? Number.POSITIVE_INFINITY) > SIZE_LIMIT) return null;
-  const bytes = readBlobs(root, [blob]).get(blob);
-  return bytes ? decodeText(bytes) : null;
+function bytesOf(root: string, blob: string): Buffer | undefined {
+  if ((blobSizes(root, [blob]).get(blob) ?? Number.POSITIVE_INFINITY) > SIZE_LIMIT) return undefined;
+  return readBlobs(root, [blob]).get(blob);
 }
 
-function versionOf(root: string, commit: string, path: string, blob: string): FileVersion | null {
-  const text = textOf(root, blob);
+/**
+ * Decoding hides two edits that matter to a compiler: a change to or from UTF-16, and a lone CR, which does not end a
+ * `//` comment in Go or Rust and so can switch off the next line.
+ */
+function isSavedAlike(before: Buffer, after: Buffer): boolean {
+  const hasLoneCr = (bytes: Buffer) => /\r(?!\0?\n)/.test(bytes.toString("latin1"));
+  return before.includes(0) === after.includes(0) && !hasLoneCr(before) && !hasLoneCr(after);
+}
+
+function versionOf(root: string, commit: string, path: string, bytes: Buffer): FileVersion | null {
+  const text = decodeText(bytes);
   const readRelative = (relative: string) => {
     try {
       return decodeText(gitBytes(root, ["cat-file", "blob", `${commit}:${posix.join(posix.dirname(path), relative)}`]));
