@@ -160,3 +160,16 @@ test.each(["", "maintainers = []\n"])(
     await expect(setBaseline({ cwd, maintainers: ["bob"] })).rejects.toThrow("names other maintainers");
   },
 );
+
+test.each([
+  ["lead\n", { code: 0, maintainers: ['maintainers = ["lead"]'], warns: false }],
+  ["\n", { code: 0, maintainers: null, warns: true }],
+  ["", { code: 2, maintainers: null, warns: false }],
+])("in a terminal, --set-baseline asks for maintainers and takes the answer %j", async (input, expected) => {
+  const repo = Repo.create(policyFile());
+  const env = { CI: "", NODE_OPTIONS: "--import=data:text/javascript,process.stdin.isTTY=process.stderr.isTTY=true" };
+  const { code, stdout, stderr } = await invariants(["audit", "--set-baseline"], { cwd: repo.root, env, input });
+  const maintainers = repo.read("invariants/gate.toml").match(/^maintainers.*/gm);
+  expect({ code, maintainers, warns: stdout.includes("names no maintainers") }).toEqual(expected);
+  expect(stderr).toContain("Who approves waivers");
+});
