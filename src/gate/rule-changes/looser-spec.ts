@@ -52,7 +52,9 @@ function looserKeysOf(before: Invariant, after: Invariant): string[] {
   if (before.kind === "allowed") return looserKeys(before, after, { area: anyValue });
   const common: Comparisons<Invariant> = { area: anyValue, severity: (_, severity) => severity === "error" };
   if (!before.check || !after.check) return looserKeys(before, after, common);
-  const isPerFile = Object.keys(before.check).every((key) => PER_FILE_KEYS.includes(key));
+  // A wildcard for packages spares the repository's own packages that are in the scope.
+  const sparesScope = before.check.forbid_packages?.some((name) => name.startsWith("*"));
+  const isPerFile = !sparesScope && Object.keys(before.check).every((key) => PER_FILE_KEYS.includes(key));
   // Code decides an exact rule, so its words change no verdict.
   const words = { statement: anyValue, hint: anyValue, examples: anyValue };
   return [

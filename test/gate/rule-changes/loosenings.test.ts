@@ -27,6 +27,7 @@ test.each<[Fields, Fields, string[]]>([
   [EXACT, { check: undefined }, changes("check")],
   [ONLY, { check: { only_imports: ["src/b", "src/d"] } }, changes("only_imports")],
   [ONLY, { scope: ["src/a", "lib"] }, changes("scope")],
+  [{ ...EXACT, check: { forbid_packages: ["*"] } }, { scope: ["src/a", "lib"] }, changes("scope")],
   [ENGLISH, { statement: "In other words." }, changes("statement")],
   [ENGLISH, { hint: "Be kind." }, changes("hint")],
   [ENGLISH, { id: "A-2" }, ["removes A-1"]],
