@@ -14,6 +14,8 @@ import type { TestFailure } from "./messages.js";
 import type { FixRun } from "./record.js";
 
 const DEFAULT_GRACE = 30;
+/** Forgejo reports a skipped job as a success with this description. */
+const SKIPPED_AS_SUCCESS = "Has been skipped";
 
 export interface FixOutcome {
   state: Exclude<FixRun["state"], "running">;
@@ -106,8 +108,11 @@ function hasTested(ci: Ci | null): boolean {
   const checks = ci?.checks ?? [];
   const jobs = checks.filter(({ name }) => name !== "pipeline");
   return (jobs.length > 0 ? jobs : checks).some(
-    ({ name, word }) =>
-      word === "success" && !isRulesJob(name) && name.split(/[\s/(]/)[0]?.toLowerCase() !== STATUS_NAME,
+    ({ name, word, description }) =>
+      word === "success" &&
+      description !== SKIPPED_AS_SUCCESS &&
+      !isRulesJob(name) &&
+      name.split(/[\s/(]/)[0]?.toLowerCase() !== STATUS_NAME,
   );
 }
 

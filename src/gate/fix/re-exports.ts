@@ -6,7 +6,7 @@ import type { Finding } from "../../core/report/report.js";
 import type { PathTest } from "../../core/scope/globs.js";
 import { linesOf } from "../../util/decode.js";
 import { oneLine } from "../../util/text.js";
-import type { ImportChange } from "./broken-imports.js";
+import type { ImportChange } from "./removed-names.js";
 
 /** The share of a file's code that must be in another file for the whole to count as moved there. */
 const MOVED_SHARE = 0.8;

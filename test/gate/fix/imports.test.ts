@@ -14,6 +14,25 @@ const PYTHON = {
   "src/domain/cart.py": "from ..web.view import view\n\ncart = view\n",
   "src/main.py": "from .domain.cart import cart\n",
 };
+const GO_CART = 'package domain\n\nimport "shop/src/web"\n\nfunc Cart() int {\n\treturn web.View\n}\n';
+const GO = {
+  [ORDER]: GOOD,
+  "go.mod": "module shop\n",
+  "src/web/view.go": "package web\n\nvar View = 1\n",
+  "src/domain/cart.go": GO_CART,
+  "src/main.go": 'package main\n\nimport d "shop/src/domain"\n\nvar total = d.Cart()\n',
+};
+const GO_PACKAGE = { ...GO, "src/domain/tax.go": "package domain\n\n// Cart has no tax.\nvar Tax = 1\n" };
+const RUST_CART = "use crate::web::VIEW;\n\npub fn total() -> i32 {\n    VIEW\n}\n";
+const RUST_MAIN = "mod domain;\nmod web;\nuse crate::domain::cart::total;\n\nfn main() {\n    total();\n}\n";
+const RUST = {
+  [ORDER]: GOOD,
+  "Cargo.toml": '[package]\nname = "shop"\nedition = "2021"\n',
+  "src/web/mod.rs": "pub const VIEW: i32 = 1;\n",
+  "src/domain/mod.rs": "pub mod cart;\n",
+  "src/domain/cart.rs": RUST_CART,
+  "src/main.rs": RUST_MAIN,
+};
 const BROKEN = /^it leaves imports broken: src\/main/;
 const HIDDEN = /behind a re-export: src\/domain\/\w+\.\w+ -> src\/lib/;
 
@@ -23,6 +42,43 @@ test.each<[string, Files, Files, RegExp | null]>([
   ["empties it", USED, { [ORDER]: "export {};\n" }, /broken: src\/main.ts:\d \(total of/],
   ["deletes a Python module that is imported", PYTHON, { "src/domain/cart.py": null }, BROKEN],
   ["empties it", PYTHON, { "src/domain/cart.py": "other = 1\n" }, BROKEN],
+  [
+    "removes a default export",
+    { [ORDER]: `${BAD}export default total;\n`, "src/main.ts": 'import sum from "./domain/order.js";\n' },
+    { [ORDER]: GOOD },
+    BROKEN,
+  ],
+  ["deletes a Go package", GO, { "src/domain/cart.go": null }, BROKEN],
+  ["deletes one file of it", GO_PACKAGE, { "src/domain/cart.go": null }, BROKEN],
+  [
+    "moves a function to another file of it",
+    GO_PACKAGE,
+    { "src/domain/cart.go": null, "src/domain/basket.go": "package domain\n\nfunc Cart() int { return 1 }\n" },
+    null,
+  ],
+  [
+    "re-exports it in Go",
+    GO,
+    {
+      "src/lib/cart.go": GO_CART.replace("domain", "lib"),
+      "src/domain/cart.go": 'package domain\n\nimport "shop/src/lib"\n\nvar Cart = lib.Cart\n',
+    },
+    HIDDEN,
+  ],
+  ["deletes a Rust module that is declared", RUST, { "src/domain/cart.rs": null }, /imports broken/],
+  ["deletes its declaration too", RUST, { "src/domain/cart.rs": null, "src/domain/mod.rs": "\n" }, BROKEN],
+  ["empties a Rust module", RUST, { "src/domain/cart.rs": "\n" }, BROKEN],
+  ["repairs a Rust module", RUST, { "src/domain/cart.rs": "pub fn total() -> i32 {\n    1\n}\n" }, null],
+  [
+    "re-exports it in Rust",
+    RUST,
+    {
+      "src/main.rs": `mod library;\n${RUST_MAIN}`,
+      "src/library.rs": RUST_CART,
+      "src/domain/cart.rs": "pub use crate::library::total;\n",
+    },
+    HIDDEN,
+  ],
   [
     "moves it and updates the import",
     USED,

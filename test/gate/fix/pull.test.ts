@@ -93,6 +93,7 @@ test("silence after a CI failure is no pass, and a resumed run needs no agent to
 test("a fix that nothing has tested is merged only once --verify passes", async () => {
   const { repo, options } = await repoToFix("gitea", (pull) => {
     setStatus(repo, pull.head, "invariants / invariants (pull_request)", "success");
+    setStatus(repo, pull.head, "ci / unit (pull_request)", "success", { description: "Has been skipped" });
     repo.approve(pull);
   });
   const run = await fix({ ...options, merge: true, verify: " " });
