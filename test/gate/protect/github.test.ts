@@ -98,6 +98,24 @@ test("what rulesets lack goes into one of our own, which restore removes and can
   });
 });
 
+test("restore does not delete rules that someone has added to our ruleset", async () => {
+  const { repo, guard, act } = await repoToProtect("github");
+  addRuleset(repo, { name: "Org", rules: [REVIEWS] });
+  await act("apply");
+  const rules = listAt(guard.rulesets[1], "rules");
+  rules.push({ type: "merge_queue" });
+  expect(await act("restore")).toMatchObject({
+    outcome: "error",
+    problems: [saying("added rules to it: merge_queue")],
+  });
+  expect(guard.rulesets).toHaveLength(2);
+  rules.pop();
+  expect({ outcome: (await act("restore")).outcome, left: guard.rulesets.length }).toEqual({
+    outcome: "changed",
+    left: 1,
+  });
+});
+
 test("a ruleset that takes the status only from Actions is named, and is not edited", async () => {
   const { repo, act } = await repoToProtect("github");
   addRuleset(repo, { name: "Team", rules: [REVIEWS, checks({ context: "invariants", integration_id: ACTIONS_APP })] });

@@ -3,7 +3,7 @@ import { isRecord } from "../../../util/collections.js";
 import { listAt, numberAt, textAt, valueAt } from "../../../util/json.js";
 import type { RepositoryApi } from "../common/api.js";
 import { allOf, linkedPages } from "../common/paging.js";
-import { unlessHidden } from "../errors.js";
+import { ForgeError, unlessHidden } from "../errors.js";
 import {
   atLeast,
   type DesiredProtection,
@@ -89,6 +89,13 @@ export async function writeOwnRuleset(api: RepositoryApi, branch: string, wanted
   const { http, route } = api;
   const existing = await fetchOwnRuleset(api, branch);
   const path = existing ? `${route}/rulesets/${numberAt(existing, "id")}` : `${route}/rulesets`;
+  const added = wanted.ruleset ? [] : addedRules(listAt(existing, "rules")).map((rule) => textAt(rule, "type"));
+  // A backup does not hold them, so nothing could bring them back.
+  if (added.length > 0) {
+    throw new ForgeError(
+      `The ruleset "${ownRulesetName(branch)}" was not deleted, since someone has added rules to it: ${added.join(", ")}. Move them to another ruleset or remove them, and restore again.`,
+    );
+  }
   if (!wanted.ruleset) return void (existing && (await http.send("DELETE", path)));
   await http.send(existing ? "PUT" : "POST", path, {
     name: ownRulesetName(branch),
@@ -103,6 +110,11 @@ export async function writeOwnRuleset(api: RepositoryApi, branch: string, wanted
     }),
     rules: rulesBody(wanted, listAt(existing, "rules")),
   });
+}
+
+function addedRules(rules: readonly unknown[]): unknown[] {
+  const ownTypes = [...PLAIN_RULES, "pull_request", "required_status_checks"];
+  return rules.filter((rule) => !ownTypes.includes(textAt(rule, "type") ?? ""));
 }
 
 /** PUT replaces all rules, so what someone has added to the ruleset, such as a merge queue, is sent again. */
@@ -125,9 +137,8 @@ function rulesBody(wanted: ProtectionSettings, existing: readonly unknown[]): un
     { strict_required_status_checks_policy: false },
     { required_status_checks: required },
   );
-  const ownTypes = [...PLAIN_RULES, reviews.type, checks.type];
   return [
-    ...existing.filter((one) => !ownTypes.includes(textAt(one, "type") ?? "")),
+    ...addedRules(existing),
     ...PLAIN_RULES.filter((type) => wanted[`ruleset.${type}`]).map((type) => ({ type })),
     ...(wanted[REVIEWS] ? [reviews] : []),
     ...(required.length > 0 ? [checks] : []),
