@@ -7,6 +7,7 @@ import type { OwnStatus } from "../../adapters/forges/own-status.js";
 import { policyAt } from "../../core/policy/load.js";
 import { mergeBases } from "../../util/git/changes.js";
 import { presentCommits } from "../../util/git/objects.js";
+import { markBranchUpdates } from "../audit/branch-updates.js";
 import { fetchPull } from "../review/fetch.js";
 import type { ModelCheckOptions } from "../review/merged-commit.js";
 import { OUTCOMES } from "../review/outcome.js";
@@ -79,9 +80,13 @@ export class MergeGroupChecker {
   async #statusOf({ base, commit }: MergeGroup, pull: PinnedPull): Promise<OwnStatus | null> {
     const { reviewer, options } = this;
     const { forge, clone, login } = reviewer;
-    const { reviews, current } = await fetchReviewState(reviewer, pull);
+    const { reviews: listedReviews, current } = await fetchReviewState(reviewer, pull);
     if (!current?.review.isUnedited) return null;
-    const policy = await policyAt(clone.root, await fetchPull(clone, forge, pull, options.judge.signal));
+    const tip = await fetchPull(clone, forge, pull, options.judge.signal);
+    const policy = await policyAt(clone.root, tip);
+    const reviews = policy?.acceptBranchUpdates
+      ? await markBranchUpdates(clone, listedReviews, { head: pull.head, base: tip })
+      : listedReviews;
     const approval = decideApproval(pull, reviews, policy ?? { reviewers: [login], maintainers: [], approvals: 1 });
     const isOverruled =
       approval.outcome === "approved" &&

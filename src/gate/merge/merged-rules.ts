@@ -159,8 +159,11 @@ async function approvedBaseOf(clone: Clone, approved: ApprovedPull): Promise<str
   const { root } = clone;
   const { tip, pull } = approved;
   const approvals = approved.approval.reviewerStatuses.filter(({ state }) => state === "approved");
-  const read = botReviewsOf(approved).filter(({ review }) =>
-    approvals.some((status) => (status.review.submittedAt ?? 0) >= (review.submittedAt ?? Number.POSITIVE_INFINITY)),
+  const read = botReviewsOf(approved).filter(({ review, record }) =>
+    approvals
+      // Only a maintainer can accept the findings of a request for changes.
+      .filter(({ isMaintainer }) => isMaintainer || record.verdict !== "changes-requested")
+      .some((status) => (status.review.submittedAt ?? 0) >= (review.submittedAt ?? Number.POSITIVE_INFINITY)),
   );
   if (read.at(-1)?.record.baseCommit === tip || (await mergeBases(root, tip, pull.head)).includes(tip)) {
     return (await latestBaseOf(root, read)) ?? tip;

@@ -1,6 +1,6 @@
 import type { PinnedPull } from "../../adapters/forges/forge.js";
 import { deciderOf, withoutKeys } from "../../check/results.js";
-import { exitCodeOf, summarise } from "../../core/report/outcome.js";
+import { exitCodeOf, isBlocking, isUndecided, summarise } from "../../core/report/outcome.js";
 import type { Report } from "../../core/report/report.js";
 import type { Snapshot } from "../../core/scope/snapshot.js";
 import { redactor } from "../../util/secrets.js";
@@ -14,6 +14,7 @@ import {
   type MergedCommit,
   type ModelCheckOptions,
   rulesToJudgeAgain,
+  violationsBeyond,
   violationsOfProposedRules,
 } from "./merged-commit.js";
 import { type Dispute, reconsider, type SecondOpinion, withoutWithdrawn } from "./second-opinion.js";
@@ -57,22 +58,26 @@ export async function checkHeadAndMerge(
 
   const own = await checkOne(alone);
   const findLine = diffLines(root, own.report.base ?? base, head);
-  if (merged === head || exitCodeOf(own.report) !== 0) return shown(own, findLine);
+  if (merged === head) return shown(own, findLine);
 
   // A model has just judged the other English rules on the same files.
   const exactIds = own.invariants.filter((invariant) => deciderOf(invariant) !== "model").map(({ id }) => id);
   const modelIds = options.exactOnly ? [] : await rulesToJudgeAgain(root, together, alone);
-  const after = await checkOne(together, [...exactIds, ...modelIds]);
-  const canCheckProposed =
-    files.length > 0 && exitCodeOf(after.report) === 0 && (await errorsInRules(root, merged)).length === 0;
+  // A head that fails by itself is merged too: whoever overrules this review must have seen what the merge adds.
+  const hasPassed = exitCodeOf(own.report) === 0;
+  const unpassed = own.report.results.filter((one) => isBlocking(one) || isUndecided(one)).map(({ id }) => id);
+  const after = await checkOne(together, [...exactIds, ...modelIds.filter((id) => !unpassed.includes(id))]);
+  const isWorse = hasPassed ? exitCodeOf(after.report) !== 0 : violationsBeyond(after, own).length > 0;
+  const canCheckProposed = files.length > 0 && !isWorse && (await errorsInRules(root, merged)).length === 0;
   const proposed = canCheckProposed ? await violationsOfProposedRules(root, together, alone, options) : null;
-  if (exitCodeOf(after.report) === 0 && !proposed) return shown(own, findLine);
+  if (!isWorse && !proposed) return shown(own, findLine);
 
   const checkedAgain =
     proposed?.violated ?? after.report.results.filter((one) => one.skipped_because !== "not-selected");
   const results = [...new Map([...own.report.results, ...checkedAgain].map((one) => [one.id, one])).values()];
   const report = { ...after.report, results, summary: summarise(results) };
-  const reason = `The head passes by itself, but not once it is merged with ${branch}. The report is of that merge. Merge ${branch} into the branch to see it.`;
+  const difference = hasPassed ? "passes by itself, but not" : "has further findings";
+  const reason = `The head ${difference} once it is merged with ${branch}. The report is of that merge. Merge ${branch} into the branch to see it.`;
   return { ...shown({ ...after, report }, async () => null), reason };
 }
 

@@ -70,7 +70,7 @@ export async function reconsider(
 ): Promise<{ report: Report; opinion: SecondOpinion }> {
   // A first model that happens to pass this time withdraws nothing by itself.
   const isDisputed = (result: Result) => result.decided_by === "model" && (isNew || isBlocking(result));
-  const candidates = report.results.filter(({ id }) => ids.includes(id));
+  const candidates = report.results.filter((one) => ids.includes(one.id) && one.skipped_because !== "not-selected");
   const disputed = candidates.filter(isDisputed);
   const describe = ({ id, incomplete, rationale }: Result) => `${id}: ${incomplete ?? rationale}`;
   const unjudged = candidates.find((result) => result.grade === "error" || result.skipped_because === "exact-only");

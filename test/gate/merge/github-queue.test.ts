@@ -3,7 +3,7 @@ import { openClone } from "../../../src/gate/merge/clone.js";
 import { type MergeOptions, mergePull } from "../../../src/gate/merge/merge.js";
 import { StandInQueue } from "../../stand-ins/forge/github-queue.js";
 import { invariants } from "../../support/cli.js";
-import { auditedRepo, digest } from "../audit/audited-repo.js";
+import { auditedRepo, digest, policyFile } from "../audit/audited-repo.js";
 import { A_TO_B, B_TO_A, FIX, NO_CYCLES, reviewedRepo, VIOLATION, WITH_MAINTAINER } from "../review/reviewed-repo.js";
 import { watcher } from "../watch/support.js";
 
@@ -62,6 +62,20 @@ test("`review` posts on the group too: a rejected head fails there unless a main
   expect(await statesAfterReview()).toEqual(["failure"]);
   repo.approve(pull, "lead");
   expect(await statesAfterReview()).toEqual(["success"]);
+});
+
+test("an overrule that outlives an update of the branch holds in the queue", async () => {
+  const setup = await reviewedRepo("github", policyFile({ maintainers: ["lead"], accept_branch_updates: true }));
+  const { repo, open, review } = setup;
+  const queue = new StandInQueue(repo);
+  const pull = open(VIOLATION);
+  await review(pull);
+  repo.approve(pull, "lead");
+  const landed = { "b.txt": "b" };
+  repo.moveHead(pull, repo.bare.commit([pull.head, repo.pushDirectly(landed)], landed));
+  queue.add(pull);
+  await watcher(setup).once();
+  expect({ head: setup.status(pull), group: queue.states() }).toEqual({ head: "success", group: ["success"] });
 });
 
 test("a push just before the head is queued is refused", async () => {

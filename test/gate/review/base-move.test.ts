@@ -2,9 +2,11 @@ import { expect, test } from "vitest";
 import { openClone } from "../../../src/gate/merge/clone.js";
 import { nextStepsFor } from "../../../src/gate/merge/next-steps.js";
 import { checkReadiness } from "../../../src/gate/merge/readiness.js";
+import { guardOf } from "../../stand-ins/forge/protection.js";
 import { FORGE_KINDS } from "../../stand-ins/forge/server.js";
 import { modelServer } from "../../stand-ins/model/index.js";
 import { specFile } from "../../support/spec.js";
+import { policyFile } from "../audit/audited-repo.js";
 import { watcher } from "../watch/support.js";
 import {
   A_TO_B,
@@ -47,6 +49,30 @@ test.each(FORGE_KINDS)("%s: watch takes back an approval only when the base brea
     labels: ["ai-changes-requested"],
     warnings: [],
   });
+});
+
+test("a maintainer overrules only the findings that a review has shown, with those of the merge", async () => {
+  const cycles = { id: "CYCLE-001", scope: ["src/**"], check: { no_cycles: true } };
+  const rules = policyFile({ maintainers: ["lead"], reviewers: ["review-bot", "ann"] });
+  const s = await reviewedRepo("gitea", { ...NO_CYCLES, ...specFile([LAYERS, cycles]), ...rules });
+  const pull = s.open({ ...A_TO_B, ...VIOLATION });
+  const clone = await openClone({ cwd: s.local.root, env: s.env }, "a test");
+  const rulesState = async () => (await checkReadiness(clone, 1, { judge: { cache: false } })).conditions[3]?.state;
+  await s.review(pull);
+  s.repo.approve(pull, "lead");
+  s.repo.pushDirectly(B_TO_A);
+  await s.review(pull);
+  s.repo.approve(pull, "ann");
+  expect({ last: (await s.posted(pull)).at(-1), status: s.status(pull), rules: await rulesState() }).toMatchObject({
+    last: {
+      review: { body: expect.stringContaining("further findings once it is merged") },
+      record: { grades: { "CORE-001": "fail", "CYCLE-001": "fail" } },
+    },
+    status: "red",
+    rules: "failed",
+  });
+  s.repo.approve(pull, "lead");
+  expect(await rulesState()).toBeUndefined();
 });
 
 test("an English rule is judged again only if both sides touch it, and merge waits for that", async () => {
@@ -97,6 +123,15 @@ const RENAMED = {
   ...specFile([{ ...LAYERS, scope: ["src/core/**"] }]),
 };
 const WEB_RULE = { id: "WEB-001", scope: ["src/web/**"], check: { no_cycles: true } };
+
+test.each([
+  ["write", "needs-person"],
+  ["admin", "clean"],
+] as const)("with no maintainers, a folder that is renamed by someone with %s access is %s", async (role, outcome) => {
+  const s = await reviewedRepo("github");
+  guardOf(s.repo).roles.set("dev", role);
+  expect(await s.review(s.open(RENAMED))).toMatchObject({ current: { outcome } });
+});
 
 test.each([
   ["a folder that is renamed with its scope goes to a maintainer", RENAMED, "needs-person"],
