@@ -2,8 +2,9 @@ import { setMaxListeners } from "node:events";
 import pLimit from "p-limit";
 import { type Delivery, slugOfDelivery } from "../../adapters/forges/webhook.js";
 import { count } from "../../util/text.js";
+import type { WatchContext } from "./context.js";
 import { lockState } from "./lock.js";
-import { type WatchContext, WatchedRepository, type WatchTarget } from "./repository.js";
+import { WatchedRepository, type WatchTarget } from "./repository.js";
 import { type ListenOptions, serve } from "./server.js";
 import { WakeableTimer } from "./wakeable-timer.js";
 
