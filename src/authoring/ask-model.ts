@@ -18,7 +18,7 @@ export interface JsonRequest<T> {
 export const NO_MODEL =
   "No model is set up. Set OPENAI_API_KEY or OPENAI_BASE_URL, pass --backend, or answer through files with --answers DIR.";
 
-const REPAIR = "Your answer had the problems listed below. Give the whole answer again, with each of them mended.";
+const REPAIR = "Your answer had the problems listed below. Give the whole answer again, with each of them fixed.";
 
 /** Asks for one JSON answer, and once more if it has problems that can be fixed. Returns the last answer with its outcome. */
 export async function askWithRepair<T>(

@@ -2,7 +2,7 @@
 import picomatch from "picomatch";
 import validate from "#validators/proposal";
 import { gradeChecks } from "../../check/grade.js";
-import { stringsOf } from "../../check/imports/table.js";
+import { stringsOf } from "../../check/imports/manifest-values.js";
 import { prepareChecks } from "../../check/prepare.js";
 import type { Task } from "../../check/verdict.js";
 import type { Result } from "../../core/report/report.js";

@@ -8,7 +8,8 @@ export type SpecEntry = Pick<Invariant, "id" | "kind" | "statement"> &
 
 export const SPEC_SCHEMA_NAME = "invariants.schema.json";
 
-const ABOUT_STRICT = "A doubt about a rule's reach, such as a forbidden glob that matches no file, makes it undecided.";
+const ABOUT_STRICT =
+  "A glob that matches no file makes its rule undecided, and a model is tested before its passes count.";
 
 /** A spec needs one invariant. This one changes no verdict, since models leave out test code anyway. */
 const PLACEHOLDER: SpecEntry = {

@@ -1,7 +1,7 @@
 import { messageOf } from "../../util/errors.js";
 import { load } from "./load.js";
+import { type Table, tableOf } from "./manifest-values.js";
 import { ProjectConfigError, type SourceTree } from "./source-tree.js";
-import { type Table, tableOf } from "./table.js";
 
 /** Reads a Cargo.toml or a pyproject.toml. Cargo takes TOML 1.1, which the parser of our own files does not. */
 export function readToml(project: SourceTree, path: string): Table {

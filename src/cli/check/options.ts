@@ -56,7 +56,10 @@ export function addJudgeOptions(command: Command): Command {
 }
 
 export function strictOption(): Option {
-  return new Option("--strict", "as strict = true in the spec: a doubt about a rule's reach makes it undecided");
+  return new Option(
+    "--strict",
+    "make a rule undecided if a glob matches no file, and test a model before its passes count",
+  );
 }
 
 function parseDollars(text: string): number {

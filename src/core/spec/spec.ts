@@ -41,7 +41,7 @@ export interface Spec {
   version: 1;
   name: string;
   /**
-   * Whether a doubt about a rule's reach makes the rule undecided. In a check this is the effective value: the key, or
+   * Whether unmatched globs and unproven passes make a rule undecided. In a check this is the effective value: the key, or
    * `--strict`.
    */
   strict?: boolean;

@@ -9,7 +9,7 @@ async function signalParent(signal: NodeJS.Signals, mode = "") {
   const file = join(scratchFolder(), "pids");
   const TMPDIR = scratchFolder();
   const left = () => readdirSync(TMPDIR).filter((name) => name.startsWith("invariants-"));
-  const args = ["--import", "tsx", "test/process/parent.ts", stubbornFamily(file), mode];
+  const args = ["--import", "tsx", "test/util/process/parent.ts", stubbornFamily(file), mode];
   const { child, done } = start(process.execPath, args, { cwd: process.cwd(), env: { TMPDIR } });
   const pids = await familyIn(file);
   expect(left()).toHaveLength(1);

@@ -1,8 +1,8 @@
 import type { ParseError } from "jsonc-parser";
 import { lineFinder } from "../lines.js";
 import { load } from "../load.js";
+import { type Table, tableOf } from "../manifest-values.js";
 import { ProjectConfigError, type SourceTree } from "../source-tree.js";
-import { type Table, tableOf } from "../table.js";
 
 /** Reads a package.json or a tsconfig.json, which may have comments and trailing commas. */
 export function readJson(project: SourceTree, path: string): Table {

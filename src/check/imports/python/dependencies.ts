@@ -1,6 +1,6 @@
+import { stringsOf, tableOf } from "../manifest-values.js";
 import { joinPath, upwardsFrom } from "../paths.js";
 import type { SourceTree } from "../source-tree.js";
-import { stringsOf, tableOf } from "../table.js";
 import { readToml } from "../toml.js";
 import { PYTHON_CONVENTIONS } from "./conventions.js";
 import { importedNames } from "./package-names.js";

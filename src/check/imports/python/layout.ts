@@ -1,7 +1,8 @@
 // Where a project's manifests say that its packages are.
+
+import { stringOf, stringsOf, type Table, tableOf, tablesOf } from "../manifest-values.js";
 import { folderOf, joinPath } from "../paths.js";
 import type { SourceTree } from "../source-tree.js";
-import { stringOf, stringsOf, type Table, tableOf, tablesOf } from "../table.js";
 import { readToml } from "../toml.js";
 
 /** A dotted name and its folder. The empty name stands for a folder that holds top-level packages. */

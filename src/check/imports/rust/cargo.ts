@@ -1,8 +1,8 @@
 import { groupBy } from "../../../util/collections.js";
 import { memo, once } from "../../../util/memo.js";
+import { stringOf, stringsOf, type Table, tableOf, tablesOf } from "../manifest-values.js";
 import { folderOf, joinPath, nearestFirst } from "../paths.js";
 import { ProjectConfigError, type SourceTree } from "../source-tree.js";
-import { stringOf, stringsOf, type Table, tableOf, tablesOf } from "../table.js";
 import { readToml } from "../toml.js";
 
 export interface Crate {

@@ -2,9 +2,9 @@
 import { isBuiltin } from "node:module";
 import { posix } from "node:path";
 import type { Edge } from "../../../../check/imports/edge.js";
+import { stringOf, tableOf } from "../../../../check/imports/manifest-values.js";
 import { folderOf, isInside, joinPath } from "../../../../check/imports/paths.js";
 import type { SourceTree } from "../../../../check/imports/source-tree.js";
-import { stringOf, tableOf } from "../../../../check/imports/table.js";
 import { groupBy, uniqueBy } from "../../../../util/collections.js";
 import { tryJson } from "../../../../util/json.js";
 import { memo } from "../../../../util/memo.js";

@@ -1,7 +1,7 @@
 import type { Options } from "micromark";
 import { messageOf } from "../../../../util/errors.js";
 import { load } from "../../load.js";
-import { tableOf } from "../../table.js";
+import { tableOf } from "../../manifest-values.js";
 import { isValid, syntaxProblem } from "../syntax/tree.js";
 import { type Component, emptyComponent, expressionBlock } from "./component.js";
 

@@ -3,7 +3,7 @@ import type { AST } from "svelte/compiler";
 import { messageOf } from "../../../../util/errors.js";
 import { lineFinder } from "../../lines.js";
 import { load } from "../../load.js";
-import { tableOf } from "../../table.js";
+import { tableOf } from "../../manifest-values.js";
 import { forEachChild, syntaxProblem } from "../syntax/tree.js";
 import { type Attributes, addScript, addSource, type Component, emptyComponent, expressionBlock } from "./component.js";
 

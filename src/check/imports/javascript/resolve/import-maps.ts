@@ -1,6 +1,6 @@
+import { stringsOf, tableOf } from "../../manifest-values.js";
 import { folderOf, joinPath } from "../../paths.js";
 import type { SourceTree } from "../../source-tree.js";
-import { stringsOf, tableOf } from "../../table.js";
 import { readJson } from "../json.js";
 
 /**

@@ -1,8 +1,8 @@
 import { posix } from "node:path";
 import { localFile, type Resolution, unresolved } from "../../edge.js";
+import { stringsOf } from "../../manifest-values.js";
 import { folderOf, joinPath } from "../../paths.js";
 import type { SourceTree } from "../../source-tree.js";
-import { stringsOf } from "../../table.js";
 import { candidatesFor, findFile } from "./files.js";
 import type { Tsconfig } from "./tsconfig.js";
 import type { Workspace } from "./workspace.js";

@@ -1,9 +1,9 @@
 import { posix } from "node:path";
 import { matchGlobs } from "../../../../core/scope/globs.js";
 import { memo } from "../../../../util/memo.js";
+import { stringOf, stringsOf, type Table, tableOf, tablesOf } from "../../manifest-values.js";
 import { folderOf, joinPath } from "../../paths.js";
 import { ProjectConfigError, type SourceTree } from "../../source-tree.js";
-import { stringOf, stringsOf, type Table, tableOf, tablesOf } from "../../table.js";
 import { readJson } from "../json.js";
 import { exportedAs, splitSpecifier, type Workspace } from "./workspace.js";
 

@@ -1,9 +1,9 @@
 import { matchGlobs } from "../../../../core/scope/globs.js";
 import { groupBy } from "../../../../util/collections.js";
 import { memo, once } from "../../../../util/memo.js";
+import { stringOf, stringsOf, type Table, tableOf, tablesOf } from "../../manifest-values.js";
 import { folderOf, isInside, joinPath, nearestFirst } from "../../paths.js";
 import { ProjectConfigError, type SourceTree } from "../../source-tree.js";
-import { stringOf, stringsOf, type Table, tableOf, tablesOf } from "../../table.js";
 import { readJson } from "../json.js";
 import { matchEntry } from "./files.js";
 

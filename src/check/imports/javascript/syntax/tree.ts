@@ -4,7 +4,7 @@ import { messageOf } from "../../../../util/errors.js";
 import { oneLine, shorten } from "../../../../util/text.js";
 import { lineFinder } from "../../lines.js";
 import { load } from "../../load.js";
-import { tableOf } from "../../table.js";
+import { tableOf } from "../../manifest-values.js";
 import { isSafeForOxc, oxc, parseLazily } from "./oxc.js";
 
 export type Dialect = "jsx" | "ts" | "tsx" | "dts";
