@@ -4,9 +4,9 @@ import { fileURLToPath } from "node:url";
 import glob from "fast-glob";
 
 const TESTS = fileURLToPath(new URL("..", import.meta.url));
-const NOT_UNIT = /^(support[\\/]cli\.ts|stand-ins[\\/].*)$/;
+const NOT_UNIT = /^(support[\\/](cli|repo)\.ts|stand-ins[\\/].*)$/;
 
-/** The test files that need neither the built package nor a stand-in server, as their imports show. */
+/** The test files that need no built package, stand-in server or repository on disk, as their imports show. */
 export function unitTests(): string[] {
   const ignore = ["**/node_modules/**", "{agents,compat,fixtures,forges,gate}/**"];
   return glob
