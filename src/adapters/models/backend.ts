@@ -6,6 +6,8 @@ export interface ModelRequest {
   prompt: string;
   /** Shallow and all-required, with no `$schema` and no constraint keywords. */
   schema: Record<string, unknown>;
+  /** Top-level keys that the schema asks for, but that an answer may omit. For a backend that rejects invalid answers. */
+  optionalKeys?: readonly string[];
   /** For an agent that explores: the only files that it may see. */
   files?: readonly SourceFile[];
   /** Distinguishes requests with the same text whose answers must be independent. It ends in the vote's number, from 0. */

@@ -117,3 +117,13 @@ describe("exploring", () => {
     expect(showsSource([output], FILES)).toBe(expected);
   });
 });
+
+it("Claude Code is not told to require a key that the answer may omit", async () => {
+  const source = `
+    const schema = JSON.parse(process.argv[process.argv.indexOf("--json-schema") + 1]);
+    console.log(JSON.stringify({ type: "result", subtype: "success", structured_output: schema }));`;
+  const backend = backendFor({ backend: "claude", env: { PATH: installProgram("claude", source) } });
+  const schema = { type: "object", required: ["results", "end_code"] };
+  const { text } = await backend.ask({ ...REQUEST, schema, optionalKeys: ["end_code"] });
+  expect(JSON.parse(text)).toEqual({ type: "object", required: ["results"] });
+});

@@ -1,6 +1,7 @@
 import { listAt, numberAt, ofType, textAt, valueAt } from "../../../util/json.js";
 import { variable } from "../../../util/process/environment.js";
 import { type Attempt, AttemptError, type BackendConfig, RETRIES } from "../attempt.js";
+import type { ModelRequest } from "../backend.js";
 import { cutOffError, refusalError, serverFailure } from "../failures.js";
 import { redactedExcerpt } from "../keys.js";
 import { type AgentOutput, agentAttempt } from "./agent.js";
@@ -31,9 +32,9 @@ export function claudeAttempt(config: BackendConfig, server: URL | undefined): A
       npmPackage: "@anthropic-ai/claude-code",
       hasOtherServer: server !== undefined && server.hostname !== "api.anthropic.com",
       usesKey: ["ANTHROPIC_API_KEY", "ANTHROPIC_AUTH_TOKEN"].some((name) => variable(env, name)),
-      invocation: ({ schema }, { copy, empty }) => ({
+      invocation: (request, { copy, empty }) => ({
         args: [
-          ...["-p", "--output-format", "stream-json", "--verbose", "--json-schema", schemaArgument(schema)],
+          ...["-p", "--output-format", "stream-json", "--verbose", "--json-schema", schemaArgument(request)],
           ...["--system-prompt", SYSTEM_PROMPT, "--tools", copy ? "Read,Grep,Glob" : ""],
           ...["--max-turns", String(copy ? MAX_TURNS.exploring : MAX_TURNS.answering)],
           ...(model ? [`--model=${model}`] : []),
@@ -71,8 +72,10 @@ export function claudeAttempt(config: BackendConfig, server: URL | undefined): A
   );
 }
 
-function schemaArgument(schema: object): string {
-  const text = JSON.stringify(schema);
+/** Claude Code validates the answer itself, so it must not require more than we do. */
+function schemaArgument({ schema, optionalKeys = [] }: ModelRequest): string {
+  const required = listAt(schema, "required").filter((key) => !optionalKeys.includes(String(key)));
+  const text = JSON.stringify({ ...schema, required });
   if (Buffer.byteLength(text) <= MAX_SCHEMA_BYTES) return text;
   throw new AttemptError(`${NAME} cannot take a schema of over 128 KiB. Check fewer invariants at once, with --only.`);
 }

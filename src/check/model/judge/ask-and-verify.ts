@@ -4,7 +4,7 @@ import type { Finding } from "../../../core/report/report.js";
 import { isRecord } from "../../../util/collections.js";
 import { tryJson } from "../../../util/json.js";
 import { listSome } from "../../../util/text.js";
-import { problemWithCodes, withoutCodes } from "../prompt/codes.js";
+import { CODE_KEYS, problemWithCodes, withoutCodes } from "../prompt/codes.js";
 import type { Question, QuestionInvariant } from "../prompt/question.js";
 import { renderQuestion, renderRepair } from "../prompt/render.js";
 import { readAnswer } from "../verdict/answer.js";
@@ -72,7 +72,7 @@ export async function askAndVerify<T extends AskedInvariant>(
   const { prompt, schema, codes } = renderQuestion({ ...shown, subjects, context, numbersEveryLine });
   const ids = subjects.map(({ invariant }) => invariant.id);
   const files = stage === "explore" ? [...(asked[0]?.modelInput.sources.values() ?? [])] : undefined;
-  const request = { prompt, schema, sample: voter.sample, files };
+  const request = { prompt, schema, optionalKeys: strict ? [] : CODE_KEYS, sample: voter.sample, files };
   const about = { ids, files: files?.length ?? new Set(shown.excerpts.map(({ source }) => source)).size };
 
   const read = (reply: string, needsCodes: boolean) => {

@@ -7,6 +7,8 @@ export interface Codes {
   end_code: string;
 }
 
+export const CODE_KEYS = ["start_code", "end_code"] as const;
+
 /** Six digits that depend on the text alone, so that the same input gives the same prompt. */
 export function codeOf(text: string): string {
   return String(100_000 + (Number.parseInt(sha256(text).slice(0, 10), 16) % 900_000));
@@ -14,9 +16,8 @@ export function codeOf(text: string): string {
 
 /** Why an answer does not show that both ends were read, or null. An answer may omit both unless they are required. */
 export function problemWithCodes(answer: Record<string, unknown>, codes: Codes, areRequired: boolean): string | null {
-  const keys = ["start_code", "end_code"] as const;
-  if (keys.every((key) => answer[key] === undefined) && !areRequired) return null;
-  const wrong = keys.filter((key) => String(answer[key]).replace(/\D/g, "") !== codes[key]);
+  if (CODE_KEYS.every((key) => answer[key] === undefined) && !areRequired) return null;
+  const wrong = CODE_KEYS.filter((key) => String(answer[key]).replace(/\D/g, "") !== codes[key]);
   if (wrong.length === 0) return null;
   const names = wrong.map((key) => `"${key}"`).join(" and ");
   return `the answer does not repeat the prompt's ${names}`;
