@@ -39,3 +39,8 @@ export function printable(text: string): string {
 export function inWords(items: readonly string[], joiner: "and" | "or" = "and"): string {
   return items.length > 1 ? `${items.slice(0, -1).join(", ")} ${joiner} ${items.at(-1)}` : items.join("");
 }
+
+/** The source of a regular expression that matches exactly this text. (`RegExp.escape` needs Node 24.) */
+export function escapeRegExp(text: string): string {
+  return text.replace(/[.*+?^${}()|[\]\\]/g, "\\$&");
+}

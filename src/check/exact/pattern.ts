@@ -1,4 +1,5 @@
 import type { Rule, SgNode } from "@ast-grep/napi";
+import { escapeRegExp } from "../../util/text.js";
 import type { PatternContext, PatternSyntax } from "../imports/pattern-syntax.js";
 import { type Simplification, simplify } from "../imports/simplify.js";
 import { kindOf, parseLoosely, spanOf, syntaxErrorsIn } from "../imports/syntax.js";
@@ -31,7 +32,7 @@ function commentRule({ lineComment, blockComment }: PatternSyntax, pattern: stri
   const opener = pattern.startsWith("/*") ? "/*" : lineComment.start;
   const kind = opener === "/*" ? blockComment : lineComment.kind;
   if (kind === undefined || !pattern.startsWith(opener)) return undefined;
-  const source = (text: string) => text.replace(/[.*+?^${}()|[\]\\]/g, "\\$&").replace(/\s+/g, "\\s*");
+  const source = (text: string) => escapeRegExp(text).replace(/\s+/g, "\\s*");
   const text = pattern.slice(opener.length).replace(/\s*\*\/$/, "");
   return { kind, regex: `^${source(opener)}\\s*${text.split(METAVARIABLE).map(source).join(".*")}` };
 }

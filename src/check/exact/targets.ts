@@ -1,5 +1,6 @@
 import { includesOf, matchGlobs } from "../../core/scope/globs.js";
 import { memo } from "../../util/memo.js";
+import { escapeRegExp } from "../../util/text.js";
 import type { Edge, Language } from "../imports/edge.js";
 import type { PackageNames } from "../imports/language.js";
 import { languageById } from "../imports/languages.js";
@@ -55,7 +56,7 @@ function expressionFor(naming: PackageNames, written: string): RegExp {
     .map((spelling) => {
       const entry = comparable(naming, spelling);
       const prefix = naming.optionalPrefix?.(entry);
-      return (prefix ? `(${prefix})?` : "") + entry.replace(/[.+?^${}()|[\]\\]/g, "\\$&").replace(/\*+/g, ".*?");
+      return (prefix ? `(${prefix})?` : "") + entry.split(/\*+/).map(escapeRegExp).join(".*?");
     });
   return new RegExp(`^(${bodies.join("|")})(?=${naming.separator}|$)`);
 }

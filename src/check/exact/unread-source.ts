@@ -1,5 +1,6 @@
 import { posix } from "node:path";
 import { memo, once } from "../../util/memo.js";
+import { escapeRegExp } from "../../util/text.js";
 import type { ImportGraph } from "../imports/graph.js";
 import { mayBeSource, unreadLanguageOf } from "../imports/languages.js";
 import type { Candidates } from "./candidates.js";
@@ -67,7 +68,7 @@ export function mayNamePackage(text: string | null, entry: string): boolean {
 
 const usesOf = memo((entry: string) => {
   const start = entry.trim().replace(/[*{].*|\/(\.\.\.)?$/, "");
-  const name = start.replace(/[.+?^$()|[\]\\}]/g, "\\$&").replace(/[-_]/g, "[-_]?");
+  const name = escapeRegExp(start).replace(/[-_]/g, "[-_]?");
   const whole = `(?<![\\w-])${name}${start === entry.trim() ? "(?![\\w-])" : ""}`;
   const keyword = "\\b(c?import|using|require\\w*|include|use|open|alias|from|src)\\b";
   if (name === "") return new RegExp(keyword);

@@ -3,6 +3,7 @@
 import { expandBraces } from "../../../check/exact/targets.js";
 import { folderOf } from "../../../check/imports/paths.js";
 import { expandFolders, includesOf } from "../../../core/scope/globs.js";
+import { escapeRegExp } from "../../../util/text.js";
 import { notPlanted, type Planting } from "../planting.js";
 import { filesMeantBy } from "./dead-globs.js";
 import type { Host } from "./languages/language.js";
@@ -87,9 +88,7 @@ function isImportedAs({ language }: Site, name: string): boolean {
 /** The names to import an entry by, starting with those that the project has. */
 function packageNamesFor(site: Site, entry: string): string[] {
   const plain = (name: string) => name.replace(/^node:/, "");
-  const body = plain(entry)
-    .replace(/[.+?^${}()|[\]\\]/g, "\\$&")
-    .replace(/\*+/g, ".*");
+  const body = plain(entry).split(/\*+/).map(escapeRegExp).join(".*");
   const pattern = new RegExp(`^${body}(/.*)?$`);
   const written = site.language
     .imports()
